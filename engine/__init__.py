@@ -1,0 +1,1 @@
+"""Annuli's engine."""

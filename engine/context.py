@@ -1,0 +1,31 @@
+"""What an analysis may ask of the project that it runs in."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from engine.data.sheet import Sheet
+from engine.data.spec import CaptureAnalysis, Subset, TableSpec
+from engine.data.study import Study
+from engine.progress import Progress
+from engine.results import Result
+from engine.spec import Analysis
+
+
+class Context(Protocol):
+    """A `link` is the id of another analysis."""
+
+    progress: Progress
+
+    def study(self, spec: CaptureAnalysis) -> Study:
+        """The animals, occasions and columns that an analysis takes."""
+
+    def sheet(self, file: str, spec: TableSpec, expected: Sequence[str] = ()) -> Sheet: ...
+
+    def text(self, file: str) -> str: ...
+
+    def spec(self, link: str) -> Analysis: ...
+
+    def result(self, link: str) -> Result: ...
+
+    def on_subset(self, link: str, subset: Subset) -> Result:
+        """The result that an analysis, and all that it builds on, would have on part of the data."""

@@ -1,0 +1,1 @@
+"""Capture files, from bytes to capture histories, with their checks."""

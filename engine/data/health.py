@@ -1,0 +1,175 @@
+"""The health check: what looks wrong in a study. Nothing here changes the data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Mask, distinct
+from engine.data.sheet import Sheet, row_notice
+from engine.data.spec import DAYS
+from engine.data.study import NOT_SAMPLED, STATE_UNKNOWN, Captures, Study
+from engine.data.traits import lacking
+from engine.data.variables import UNKNOWN, Variable, find_name
+from engine.results import Notice, offer
+from engine.words import count, listing
+
+
+def duplicate_rows(sheet: Sheet, notices: list[Notice]) -> None:
+    first, group = distinct([column.codes for column in sheet.columns], len(sheet))
+    if (copies := first[group] != np.arange(len(sheet))).any():
+        message = f"Exact copies of an earlier row: {count(copies.sum(), 'row')}"
+        notices.append(
+            row_notice(
+                "duplicate_rows", message, sheet.rows[copies], "They count as repeat captures and change no estimate."
+            )
+        )
+
+
+def check(study: Study) -> Iterator[Notice]:
+    yield from _unsampled(study)
+    yield from _empty_groups(study)
+    yield from _missing(study)
+    yield from _unknown_states(study)
+    if study.captures is not None:
+        yield from _sizes(study, study.captures.take(~np.isnan(study.captures.size)))
+        yield from _backwards(study, study.captures)
+        if (wrong := age_conflicts(study)).any():
+            message = "Some known ages do not agree with the time between an animal's captures"
+            yield row_notice(
+                "age_conflict", message, study.rows_of(wrong), "Correct them; until then the earliest counts."
+            )
+
+
+def _unsampled(study: Study) -> Iterator[Notice]:
+    looked = (study.codes != NOT_SAMPLED).any(axis=0)
+    if empty := np.flatnonzero(np.isin(study.occasions.numbers, study.unsampled) & looked).tolist():
+        yield Notice(
+            code="unsampled_occasions",
+            message=f"Nothing was caught in {study.occasions.noun} {listing((study.occasions.labels[at] for at in empty), 12)}. "
+            "Annuli takes it that nobody looked, and fixes capture probability there at 0. If you did sample, say so.",
+            offers=[offer("They were sampled", "data", sampled=[*study.spec.sampled, *study.occasions.numbers[empty]])],
+        )
+
+
+def _empty_groups(study: Study) -> Iterator[Notice]:
+    """Sites or groups with no capture on an occasion when their usual numbers make that unlikely."""
+    seen, numbers = study.seen, study.occasions.numbers
+    catches = {
+        name: {
+            level: study.count[trait.codes == code] @ seen[trait.codes == code]
+            for code, level in enumerate(trait.levels)
+        }
+        for name, trait in study.traits.items()
+        if not trait.numeric and len(trait.levels) <= 100
+    }
+    if len(study.states) > 1 and not study.spec.stages:
+        catches["stratum"] = {state: study.count @ (study.codes == code) for code, state in enumerate(study.states, 1)}
+    sampled = study.count @ seen > 0
+    for name, by_level in catches.items():
+        gaps = {}
+        for level, caught in by_level.items():
+            empty = sampled & (caught == 0)
+            for condition in study.spec.unsampled:
+                own = {key: match for key, match in condition.items() if key != "time"}
+                key = find_name(name, own)
+                if (
+                    key
+                    and len(own) == 1
+                    and Variable(np.zeros(1, int), [level]).matches(own[key], name, list(by_level))[0]
+                ):
+                    empty &= ~Variable.of(numbers).matches(condition["time"], "time") if "time" in condition else False
+            if level != UNKNOWN and caught.any() and empty.any():
+                gaps[level] = np.flatnonzero(empty)
+        if gaps:
+            words = listing(
+                (f"{level} in {listing(study.occasions.labels[at] for at in when)}" for level, when in gaps.items()), 4
+            )
+            more = [{name: level, "time": numbers[when]} for level, when in gaps.items()]
+            yield Notice(
+                code="empty_group",
+                message=f"Nothing was caught for {'state' if name == 'stratum' else name} {words}, although others were. Annuli takes it that you looked. "
+                "If you did not, capture probability there should be 0.",
+                offers=[offer("These were not sampled", "data", unsampled=[*study.spec.get("unsampled"), *more])],
+            )
+
+
+def _missing(study: Study) -> Iterator[Notice]:
+    for name in study.covariates:
+        missing = lacking(study.traits[name])
+        if missing.any() and name != "size" and not find_name(name, study.spec.missing):
+            yield missing_notice(study, name, missing)
+
+
+def missing_notice(study: Study, name: str, missing: Mask) -> Notice:
+    offers = [
+        offer(label, "data", missing=study.spec.missing | {name: treatment})
+        for label, treatment in (("Leave these animals out", "leave_out"), ("Keep the mean", "mean"))
+    ]
+    message = f"{name} at first capture is missing for {count(study.count[missing].sum(), 'animal')}"
+    advice = "Models give them the mean of the others, which weakens the effect."
+    return row_notice("missing_covariate", message, study.rows[missing], advice, offers)
+
+
+def _unknown_states(study: Study) -> Iterator[Notice]:
+    unknown = study.codes == STATE_UNKNOWN
+    if unknown.any() and len(study.states) > 1:
+        rows = study.rows[unknown.any(axis=1)]
+        if study.captures is not None:
+            rows = study.sheet.rows[study.captures.index[unknown[study.captures.animal, study.captures.occasion]]]
+        message = f"The {'stage' if study.spec.stages else 'state'} is unknown at {count(study.count @ unknown.sum(axis=1), 'capture')}"
+        yield row_notice("unknown_state", message, rows, "They still count as captures.")
+
+
+def _pairs(study: Study, captures: Captures, wrong: Mask) -> Ints:
+    """The rows of the steps, from one capture to the same animal's next, that are wrong."""
+    wrong = wrong & (np.diff(captures.animal) == 0)
+    return study.sheet.rows[np.concatenate([captures.index[:-1][wrong], captures.index[1:][wrong]])]
+
+
+def _sizes(study: Study, captures: Captures) -> Iterator[Notice]:
+    size: Floats = captures.size
+    if len(size) < 2:
+        return
+    low, high = np.quantile(size, [0.05, 0.95])
+    ratio = size[1:] / size[:-1]
+    odd = (size < low / 5) | (size > high * 5)
+    # A whole year in another unit is too many rows to be outliers, but its median stands out.
+    medians = np.array([np.median(size[captures.occasion == at]) for at in np.unique(captures.occasion)])
+    shifted = np.abs(np.log(medians / np.median(medians))) > np.log(7)
+    odd |= np.isin(captures.occasion, np.unique(captures.occasion)[shifted])
+    if odd.any():
+        message = f"Sizes such as {size[odd][0]:g} lie far from the usual {np.median(size):g}, as if in another unit"
+        yield row_notice("size_unit", message, study.sheet.rows[captures.index[odd]], "Correct them.")
+    share = study.spec.shrink_share
+    if len(rows := _pairs(study, captures, ratio < 1 - share - 1e-12)):
+        message = f"An animal measured over {share * 100:g}% smaller than before, {count(len(rows) // 2, 'time')}"
+        yield row_notice("size_shrinks", message, rows, "Check the sizes and the tags.")
+    own = np.diff(captures.animal) == 0
+    rate = np.diff(size) / np.where(own, np.diff(study.occasions.elapsed[captures.occasion]), 1)
+    growing = rate[own & (rate > 0)]
+    if len(growing) >= 10 and len(
+        rows := _pairs(study, captures, (rate > 4 * np.quantile(growing, 0.9)) & (ratio > 1.25))
+    ):
+        message = f"An animal grew over four times as fast as nine in ten others, {count(len(rows) // 2, 'time')}"
+        yield row_notice("impossible_growth", message, rows, "Check the sizes and the tags.")
+
+
+def _backwards(study: Study, captures: Captures) -> Iterator[Notice]:
+    if study.spec.stages:
+        captures = captures.take(study.codes[captures.animal, captures.occasion] > 0)
+        stage = study.codes[captures.animal, captures.occasion]
+        if len(rows := _pairs(study, captures, np.diff(stage) < 0)):
+            offers = [offer("Let stages move only forward", "data", forward_stages=True)]
+            message = f"An animal went back to an earlier stage, {count(len(rows) // 2, 'time')}"
+            yield row_notice("stage_backwards", message, rows, "A model that forbids this cannot be fitted.", offers)
+
+
+def age_conflicts(study: Study) -> Mask:
+    """The animals whose known ages differ by a year or more from the time that passed, or precede their birth."""
+    wrong = np.zeros(len(study), bool)
+    if study.birth is not None and study.captures is not None:
+        captures = study.captures
+        years = study.occasions.elapsed * DAYS.get(study.spec.time_unit, DAYS["year"]) / DAYS["year"]
+        implied = years[captures.occasion] - study.birth[captures.animal]
+        wrong[captures.animal[(np.abs(implied - captures.age) >= 1) | (implied <= -1)]] = True
+    return wrong

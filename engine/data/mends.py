@@ -1,0 +1,95 @@
+"""The user's mends and filters, applied to a sheet. The file itself is never touched."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Mask
+from engine.data.numbers import is_numeric, numbers
+from engine.data.sheet import Column, Sheet
+from engine.data.spec import DataSpec, TableSpec
+from engine.data.variables import SEXES, Variable
+from engine.errors import InputError
+from engine.spec import Condition, Range, condition_words
+from engine.words import fold, listing, quoted, row_list
+
+
+def mended(sheet: Sheet, spec: TableSpec) -> Sheet:
+    columns = {id(column): column for column in sheet.columns}
+    for fix in spec.corrections:
+        original = sheet.column(fix.column)
+        column, at = columns[id(original)], np.flatnonzero(sheet.rows == fix.row)
+        if not len(at) or fix.was not in (None, original[at[0]]):
+            raise InputError(
+                f'A correction is for a cell that held "{fix.was}", which is not there.'
+                if len(at)
+                else "A correction is for a row that is not there.",
+                sheet.place(fix.column, [fix.row]),
+                "The file has changed since: remove that correction.",
+            )
+        codes = column.codes.copy()
+        codes[at] = len(column.texts)
+        columns[id(original)] = Column(column.name, codes, [*column.texts, fix.value.strip()])
+    for name, labels in spec.merge.items():
+        key, folded = id(sheet.column(name)), {fold(old): new for old, new in labels.items()}
+        columns[key] = columns[key].relabelled(lambda text, new=folded: new.get(fold(text), text))  # type: ignore[misc]
+    for original in {id(c): c for c in map(sheet.column, {fix.column for fix in spec.corrections})}.values():
+        columns[id(original)] = columns[id(original)].relabelled(str).take(np.arange(len(sheet)))
+    return replace(sheet, columns=list(columns.values()), decimal=spec.decimal)
+
+
+def kept_rows(sheet: Sheet, spec: TableSpec, keep: Condition) -> Mask:
+    if absent := np.setdiff1d(spec.leave_out, sheet.rows).tolist():
+        raise InputError(
+            "A row to leave out is not in the table.", sheet.place(rows=absent), "Remove it from leave_out."
+        )
+    kept = ~np.isin(sheet.rows, spec.leave_out)
+    for name, match in keep.items():
+        column = sheet.column(name)
+        if isinstance(match, Range) and is_numeric(column):
+            variable = Variable.of(numbers(sheet, column)[0], numeric=True)
+        else:
+            variable = Variable(column.codes, column.texts)
+        try:
+            kept &= variable.matches(match, column.name, [*column.texts, *SEXES.values()])
+        except InputError as error:
+            raise error.within(f"{sheet.name}, key keep") from None
+    if not kept.any():
+        raise InputError("The filters leave no rows.", sheet.name, "Keep more rows.")
+    return kept
+
+
+def mend_list(spec: DataSpec) -> list[tuple[str, dict[str, object]]]:
+    """Each mend in words, with the change of keys that takes it back."""
+    written = spec.written()
+
+    def without(key: str, item: object) -> dict[str, object]:
+        held = written[key]
+        if isinstance(held, dict):
+            return {key: {name: value for name, value in held.items() if name != item}}
+        return {key: [value for index, value in enumerate(held) if index != item]}
+
+    found: list[tuple[str, dict[str, object]]] = []
+    if spec.leave_out:
+        found.append((f"Left out {row_list(spec.leave_out)}.", {"leave_out": None}))
+    for index, fix in enumerate(spec.corrections):
+        was = "" if fix.was is None else f' instead of "{fix.was}"'
+        found.append((f'Read {fix.column} in row {fix.row} as "{fix.value}"{was}.', without("corrections", index)))
+    for column, labels in spec.merge.items():
+        pairs = listing(f'"{old}" as "{new}"' for old, new in labels.items())
+        found.append((f"In {column}, read {pairs}.", without("merge", column)))
+    found += [(f'Joined tag "{old}" to "{new}".', without("retag", old)) for old, new in spec.retag.items()]
+    found += [(f"Kept only rows where {condition_words({c: m})}.", without("keep", c)) for c, m in spec.keep.items()]
+    for name, treatment in spec.missing.items():
+        action = "Left out" if treatment == "leave_out" else "Gave the mean to"
+        found.append((f"{action} the animals without {name}.", without("missing", name)))
+    for index, condition in enumerate(spec.unsampled):
+        found.append((f"Took p as 0 where {condition_words(condition)}.", without("unsampled", index)))
+    switches = {
+        "sampled": f"Counted {quoted(spec.sampled)} as sampled, although nothing was caught.",
+        "forward_stages": "Let stages move only forward.",
+        "sex_at_first_capture": "Used sex as known at first capture.",
+        "pad_histories": "Put back the leading zeros of short histories.",
+        "tag_case": "Told tags apart by letter case.",
+    }
+    return found + [(words, {key: None}) for key, words in switches.items() if key in written]

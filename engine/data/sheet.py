@@ -1,0 +1,97 @@
+"""A table as text, before any column has a meaning."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Ints, Mask
+from engine.errors import InputError
+from engine.results import Notice
+from engine.words import fold, nearest, row_list
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Each distinct text once, and a code for each row: a million dates are parsed as a few thousand."""
+
+    name: str
+    codes: Ints
+    texts: list[str]
+
+    @staticmethod
+    def of(name: str, cells: Sequence[str]) -> "Column":
+        codes, texts = pd.factorize(np.array(cells, dtype=object))
+        return Column(name, codes.astype(np.int32), list(texts))
+
+    def __getitem__(self, index: int) -> str:
+        return self.texts[self.codes[index]]
+
+    def each(self, function: Callable[[str], Any], dtype: Any = float) -> Any:
+        """`function` of every row."""
+        return np.array([function(text) for text in self.texts], dtype=dtype)[self.codes]
+
+    def relabelled(self, function: Callable[[str], str]) -> "Column":
+        labels = Column.of(self.name, [function(text) for text in self.texts])
+        return replace(labels, codes=labels.codes[self.codes])
+
+    def take(self, chosen: Ints | Mask) -> "Column":
+        """Some of the rows, with only the texts that they use."""
+        codes, used = pd.factorize(self.codes[chosen])
+        return Column(self.name, codes.astype(np.int32), [self.texts[code] for code in used.tolist()])
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`rows` are the numbers that a spreadsheet shows beside the rows. `decimal` is the user's choice, if any."""
+
+    name: str
+    columns: list[Column]
+    rows: Ints
+    separator: str = ""
+    decimal: str | None = None
+    sheets: list[str] = field(default_factory=list)
+    sheet: str = ""
+    header_row: int = 0
+    is_inp: bool = False
+    notices: list[Notice] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def find(self, name: str) -> Column | None:
+        """Letter case and spacing matter only between columns that differ in nothing else."""
+        found = [c for c in self.columns if c.name == name] or [c for c in self.columns if fold(c.name) == fold(name)]
+        found = found or [c for c in self.columns if _bare(c.name) == _bare(name) != ""]
+        if len(found) > 1:
+            raise InputError(f'{len(found)} columns are called "{name}".', self.name, "Rename all but one in the file.")
+        return found[0] if found else None
+
+    def column(self, name: str) -> Column:
+        if (column := self.find(name)) is None:
+            raise InputError(f'There is no column "{name}".', self.name, nearest(name, self.names))
+        return column
+
+    def take(self, chosen: Ints | Mask) -> "Sheet":
+        return replace(self, columns=[column.take(chosen) for column in self.columns], rows=self.rows[chosen])
+
+    def place(self, column: str = "", rows: Iterable[int] = ()) -> str:
+        listed = list(rows)
+        return ", ".join(filter(None, [self.name, column and f'column "{column}"', row_list(listed) if listed else ""]))
+
+
+def _bare(name: str) -> str:
+    """R and databases turn "SVL (mm)" into SVL..mm. or svl_mm."""
+    return "".join(filter(str.isalnum, fold(name)))
+
+
+def row_notice(code: str, message: str, rows: Ints, advice: str = "", offers: Iterable[Any] = ()) -> Notice:
+    """A warning that names its first few rows and carries all of them."""
+    rows = np.unique(rows)
+    return Notice(code=code, message=f"{message} ({row_list(rows)}). {advice}".strip(), rows=rows, offers=list(offers))

@@ -1,0 +1,187 @@
+"""The specification of a data set, and of the part of it that an analysis takes."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
+
+from engine.spec import Analysis, Condition, Label, Many, Range, Spec, about, condition_words, refusal
+
+DEFAULT = "data"
+DAYS = {"year": 365.25, "month": 365.25 / 12, "week": 7.0, "day": 1.0}
+
+
+class Season(Spec):
+    start: str = Field(alias="from")
+    to: str
+
+    @field_validator("start", "to")
+    @classmethod
+    def _month_day(cls, text: str) -> str:
+        match = re.fullmatch(r"(\d\d?)-(\d\d?)", text.strip())
+        try:
+            return datetime.date(2000, int(match[1]), int(match[2])).strftime("%m-%d") if match else cls._refuse(text)
+        except ValueError:
+            return cls._refuse(text)
+
+    @staticmethod
+    def _refuse(text: str) -> str:
+        raise refusal(f'"{text}" is not a day of the year. Write month-day, such as "08-25".')
+
+
+class Period(Spec):
+    start: datetime.date = Field(alias="from")
+    to: datetime.date
+
+
+class Stage(Spec):
+    name: Label
+    up_to: float | dict[str, float] | None = None
+
+    def limit(self, sex: str) -> float:
+        if self.up_to is None:
+            return float("inf")
+        return self.up_to[sex] if isinstance(self.up_to, dict) else self.up_to
+
+    @field_validator("up_to")
+    @classmethod
+    def _both_sexes(cls, limit: Any) -> Any:
+        if isinstance(limit, dict):
+            limit = {sex.strip()[:1].upper(): size for sex, size in limit.items()}
+            if set(limit) != {"F", "M"}:
+                raise refusal("Give one limit, or one for each sex: { F = 510, M = 420 }.")
+        return limit
+
+
+class Correction(Spec):
+    row: int
+    column: Label
+    value: Label
+    was: Label | None = None
+
+
+class TableSpec(Spec):
+    """The keys of every table that Annuli reads."""
+
+    file_keys = ("file",)
+    sheet: Label | None = about("The sheet of a workbook.")
+    header_row: int | None = about("The row that names the columns; 0 if none does.", ge=0)
+    encoding: str | None = about('The code page of a text file, such as "cp1252" or "mac_roman".')
+    decimal: Literal[".", ","] | None = about("The decimal mark, where 1,234 could be read both ways.")
+    leave_out: Many[int] = about("Rows to leave out, numbered as a spreadsheet shows them.", ())
+    corrections: tuple[Correction, ...] = about("Cells to read differently.", ())
+    merge: dict[str, dict[str, Label]] = about("For a column, the labels to read as other labels.", {})
+
+
+def _names_or_levels(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+class DataSpec(TableSpec):
+    file: str
+    time_unit: str = about("Every rate is per this unit of time.", "year", min_length=1)
+    groups: Annotated[dict[str, Many[Label]] | tuple[Label, ...], BeforeValidator(_names_or_levels)] = about(
+        "Columns that sort the animals into groups. For an .inp file, a level for each frequency column.", ()
+    )
+    covariates: Many[Label] = about("Columns that measure each animal, such as its mass.", ())
+    intervals: tuple[PositiveFloat, ...] = about("The time between each occasion and the next.", ())
+    history: Label | None = about("The column of capture histories.")
+    frequency: Label | None = about("The column with the number of animals that share a history.")
+    unknown_state: Label | None = about('The letter for a capture in an unknown state, besides "?".')
+    live_recaptures: bool = about("Read histories that look like live-dead pairs as live recaptures.", False)
+    id: Many[Label] = about("The tag. With several columns, such as site and number, they name it together.", ())
+    date: Many[Label] = about("The date or year, or three columns: year, month and day.", ())
+    date_order: Literal["dmy", "mdy", "ymd"] | None = about("How to read a date such as 03/04/2021.")
+    sex: Label | None = about("The column of sex.")
+    size: Label | None = about("The column of body size.")
+    age: Label | None = about("The column of known age, in years.")
+    state: Label | None = about("The column of states, such as sites or breeding status.")
+    dead: Label | None = about("The column that marks an animal as dead or removed at that capture.")
+    dead_values: Many[Label] = about("What marks it so; by default yes, 1, x, dead, removed and the like.", ())
+    season: Season | None = about("Each year's season is one occasion. Captures outside it are left out.")
+    occasions: Literal["year", "month"] = about("One occasion a year, or one a month.", "year")
+    trip: Label | None = about("A column whose values are the occasions.")
+    periods: tuple[Period, ...] = about("The occasions, each from one date to another.", ())
+    wide: Many[Label] = about("In a sheet with a row per animal, the column of each occasion.", ())
+    cells: Literal["seen", "states", "sizes"] | None = about("What the cells of a wide sheet hold.")
+    stages: tuple[Stage, ...] = about("Stages by size, smallest first. A limit belongs to the stage below it.", ())
+    keep: Condition = about("Use only the rows with these values.", {})
+    sampled: Many[int] = about("Occasions that were sampled although nothing was caught.", ())
+    unsampled: tuple[Condition, ...] = about("Groups and occasions that were not sampled; their p is 0.", ())
+    retag: dict[str, Label] = about("Replaced tags, each with its successor.", {})
+    tag_case: bool = about("Tags that differ only in letter case are different animals.", False)
+    forward_stages: bool = about("An animal that measures smaller keeps the stage that it had reached.", False)
+    sex_at_first_capture: bool = about("Use sex as it was known at first capture.", False)
+    pad_histories: bool = about("Put back the leading zeros that a spreadsheet dropped.", False)
+    missing: dict[str, Literal["mean", "leave_out"]] = about("What to do with an animal that lacks a covariate.", {})
+    shrink_share: float = about("Warn when an animal shrinks by more than this share.", 0.05, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.stages:
+            if self.stages[-1].up_to is not None or any(stage.up_to is None for stage in self.stages[:-1]):
+                raise refusal("Give every stage but the last an up_to; the last takes all larger animals.")
+            if len({stage.name.casefold() for stage in self.stages}) < len(self.stages):
+                raise refusal("Two stages have the same name. Rename one.")
+            for sex in "FM":
+                limits = [stage.limit(sex) for stage in self.stages]
+                if limits != sorted(set(limits)):
+                    raise refusal("The stage limits must rise from each stage to the next. List the smallest first.")
+        if self.stages and self.state:
+            raise refusal("States come from size stages or from a column, not both. Remove one.")
+        if len(self.date) not in (0, 1, 3):
+            raise refusal("Name one date column, or three: year, month and day.")
+        ends = [day for period in self.periods for day in (period.start, period.to + datetime.timedelta(1))]
+        if ends != sorted(ends):
+            raise refusal("The periods overlap or run backwards. List them in order of time.")
+        if sum(map(bool, (self.trip, self.periods, self.occasions == "month"))) > 1:
+            raise refusal("Occasions come from months, a trip column or periods. Keep one of them.")
+        return self
+
+    @property
+    def layout(self) -> str:
+        if self.history:
+            return "histories"
+        if self.wide:
+            return "wide"
+        return "log" if self.id or self.date or self.trip else "inp"
+
+    def columns(self) -> list[str]:
+        """The columns that the specification names."""
+        single = [self.history, self.frequency, self.sex, self.size, self.age, self.state, self.dead, self.trip]
+        if self.layout == "inp":
+            return []
+        return [*self.id, *self.date, *self.wide, *filter(None, single), *self.groups, *self.covariates]
+
+
+class Subset(Spec):
+    data: str = about("The data set.", DEFAULT)
+    keep: Condition = about("Use only the animals with these values.", {})
+    span: Range | None = about("Use only the occasions from one to another.")
+
+
+class CaptureAnalysis(Subset, Analysis):
+    """An analysis of capture histories."""
+
+    only_stage: Label | None = about("Use only the captures in this stage, such as adults.")
+    known_age_only: bool = about("Use only the animals whose age is known.", False)
+
+    def datasets(self) -> list[str]:
+        return [self.data]
+
+    def variables(self) -> list[str]:
+        """The names that may be columns of the data."""
+        return list(self.keep)
+
+    def subset_keys(self) -> dict[str, Any]:
+        """The keys that give another analysis the same animals."""
+        return {k: v for k, v in self.written().items() if k in (*Subset.recipe_keys(), "only_stage", "known_age_only")}
+
+    def subset_words(self) -> str:
+        parts = [condition_words(self.keep | ({"time": self.span} if self.span else {}))]
+        parts += [
+            f"only captures in stage {self.only_stage}" if self.only_stage else "",
+            "known ages only" * self.known_age_only,
+        ]
+        return f" ({'; '.join(filter(None, parts))})" if any(parts) else ""

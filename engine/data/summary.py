@@ -1,0 +1,107 @@
+"""What a data set holds, as a result: animals, captures by occasion and group, the m-array."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.data.mends import mend_list
+from engine.data.study import Fate, Study, first_and_last
+from engine.results import Plot, Result, Series, Table, table
+from engine.words import capital, count
+
+
+def m_array(study: Study) -> tuple[Floats, Floats]:
+    """Releases at each occasion, and how many of them were next caught at each later one."""
+    occasions = len(study.occasions)
+    animal, at = np.nonzero(study.seen)
+    weight, again = study.count[animal], np.append(np.diff(animal) == 0, False)
+    released = np.bincount(at, weight * (again | ~study.lost[animal]), occasions).astype(float)
+    pairs = at[again] * occasions + at[np.flatnonzero(again) + 1]
+    return released, np.bincount(pairs, weight[again], occasions**2).astype(float).reshape(occasions, occasions)
+
+
+def summarise(study: Study) -> Result:
+    seen, occasions = study.seen, study.occasions
+    first, last = first_and_last(study.codes)
+    caught = study.count @ seen
+    new = np.bincount(first, study.count, len(occasions))
+    animals, recaptured = int(study.count.sum()), int(study.count[last > first].sum())
+    fates = {fate: int((study.fates == fate).sum()) for fate in Fate}
+    values = {
+        "animals": animals,
+        "occasions": len(occasions),
+        "captures": int(caught.sum()),
+        "recaptures": int(caught.sum()) - animals,
+        "animals_recaptured": recaptured,
+        "losses": int(study.count[study.lost].sum()),
+        "states": len(study.states),
+        "rows_read": len(study.sheet),
+    } | {f"rows_{fate.name.lower()}": rows for fate, rows in fates.items()}
+    span = f" from {occasions.labels[0]} to {occasions.labels[-1]}" if occasions.noun != "occasion" else ""
+    accounts = [
+        {"Rows": "read", "Number": len(study.sheet)},
+        *({"Rows": f.words, "Number": n} for f, n in fates.items()),
+    ]
+    tables = [_by_occasion(study, caught, new), _m_table(study), table("Rows of the file", accounts)]
+    if mends := mend_list(study.spec):
+        tables.append(table("Mends", [{"Mend": words} for words, _ in mends]))
+    x = np.arange(len(occasions))
+    series = [
+        Series(style="bars", x=x, y=caught, name="First captures", colour=0),
+        Series(style="bars", x=x, y=caught - new, name="Recaptures", colour=1),
+    ]
+    return Result(
+        kind="data",
+        summary=f"{count(animals, 'animal')} {'was' if animals == 1 else 'were'} caught on {count(len(occasions), 'occasion')}{span}; "
+        f"{recaptured:,} of them {'was' if recaptured == 1 else 'were'} caught again on a later occasion.",
+        values=values,
+        warnings=study.notices,
+        plots=[
+            Plot(
+                title="Animals caught",
+                x_label=capital(occasions.noun),
+                y_label="Animals",
+                series=series,
+                x_names=occasions.labels,
+            )
+        ],
+        tables=tables,
+    )
+
+
+def _by_occasion(study: Study, caught: Floats, new: Floats) -> Table:
+    columns = {"Caught": caught, "New": new, "Recaptured": caught - new}
+    seen = study.seen
+    for name in study.groups:
+        trait = study.traits[name]
+        for code in np.unique(trait.codes) if len(trait.levels) <= 12 else ():
+            columns[f"{name} {trait.levels[code]}"] = (study.count * (trait.codes == code)) @ seen
+    for code, state in enumerate(study.states if len(study.states) > 1 else (), 1):
+        columns[f"{'stage' if study.spec.stages else 'state'} {state}"] = study.count @ (study.codes == code)
+    counts = np.column_stack(list(columns.values())).astype(int)
+    rows = [
+        [label, *row]
+        for label, row in zip([*study.occasions.labels, "All"], [*counts, counts.sum(axis=0)], strict=True)
+    ]
+    return Table(
+        title="Captures by occasion and group",
+        columns=[capital(study.occasions.noun), *columns],
+        rows=rows,
+        note="An animal counts once in an occasion.",
+    )
+
+
+def _m_table(study: Study) -> Table:
+    released, next_caught = m_array(study)
+    labels = study.occasions.labels
+    rows = [
+        [
+            labels[at],
+            int(released[at]),
+            *[""] * at,
+            *next_caught[at, at + 1 :].astype(int),
+            int(released[at] - next_caught[at].sum()),
+        ]
+        for at in range(len(labels) - 1)
+    ]
+    note = "The animals released on each occasion, by the occasion on which they were next caught."
+    return Table(title="m-array", columns=["Released in", "Released", *labels[1:], "Never"], rows=rows, note=note)

@@ -1,0 +1,125 @@
+"""Columns as properties of animals: sex, groups and covariates."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Ints, Mask
+from engine.data.numbers import is_missing, is_numeric, measurements
+from engine.data.sheet import Column, Sheet, row_notice
+from engine.data.spec import DataSpec
+from engine.data.study import Fate, Study, first_and_last
+from engine.data.variables import SEXES, UNKNOWN, Variable
+from engine.results import Notice, offer
+from engine.words import count, fold, natural, quoted
+
+SEX_LEVELS = ["F", "M", UNKNOWN]
+_NO_SEX = {"u", "j", "unk", "unknown", "juv", "juvenile", "i", "imm", "immature", "ind", "undetermined", "unsexed"}
+# The words of formulas, and the keys of a row of estimates.
+RESERVED = {"time", "Time", "age", "Age", "cohort", "stratum", "tostratum", "true_age", "just_caught"} | {
+    "parameter", "estimate", "se", "lower", "upper", "estimability",
+}  # fmt: skip
+
+
+def sex_codes(sheet: Sheet, name: str, notices: list[Notice]) -> Ints:
+    """An index into SEX_LEVELS for each row."""
+    column = sheet.column(name)
+
+    def code(text: str) -> int:
+        word = fold(text).strip(".\ufe0e\ufe0f")
+        return SEX_LEVELS.index(SEXES[word]) if word in SEXES else 2 if is_missing(word) or word in _NO_SEX else 3
+
+    codes: Ints = column.each(code, np.int8)
+    if (strange := codes == 3).any():
+        message = f"Sex is written as {quoted(column.take(strange).texts, 5)} in {count(strange.sum(), 'row')}"
+        advice = "That counts as unknown. Merge these labels into F or M if they mean one."
+        notices.append(row_notice("sex_unreadable", message, sheet.rows[strange], advice))
+    return np.minimum(codes, 2)
+
+
+def labels(sheet: Sheet, column: Column, spec: DataSpec | None, notices: list[Notice]) -> Variable:
+    """A column as a factor. Spellings that differ only in case or spacing are one level, spelt as most rows have it."""
+    spellings: defaultdict[str, list[int]] = defaultdict(list)
+    uses = np.bincount(column.codes, minlength=len(column.texts))
+    for code in sorted(np.flatnonzero(uses).tolist(), key=lambda code: (-uses[code], column.texts[code])):
+        spellings[
+            UNKNOWN if column.texts[code].lower() in ("", "na", "n/a", "?", "-", "#n/a") else fold(column.texts[code])
+        ].append(code)
+    names = {
+        key: UNKNOWN if key == UNKNOWN else " ".join(column.texts[codes[0]].split()) for key, codes in spellings.items()
+    }
+    order = sorted(names, key=lambda key: (key == UNKNOWN, natural(key), key))
+    level = np.zeros(len(column.texts), np.int32)
+    for index, key in enumerate(order):
+        level[spellings[key]] = index
+    variable = Variable(level[column.codes], [names[key] for key in order])
+    if rare := [code for key, codes in spellings.items() if key != UNKNOWN for code in codes[1:]]:
+        pairs = ", ".join(f'"{column.texts[code]}" as "{variable.levels[level[code]]}"' for code in rare[:4])
+        notices.append(
+            row_notice("similar_labels", f"In {column.name}, read {pairs}", sheet.rows[np.isin(column.codes, rare)])
+        )
+    alike: defaultdict[str, list[str]] = defaultdict(list)
+    for key in sorted(names, key=lambda key: -uses[spellings[key]].sum()):
+        alike[re.sub(r"[\W_]+(?!\d)|(?<!\d)[\W_]+", "", unicodedata.normalize("NFKD", key))].append(names[key])
+    if merges := {name: same[0] for key, same in alike.items() if key for name in same[1:]}:
+        pairs = ", ".join(f'"{old}" and "{new}"' for old, new in list(merges.items())[:4])
+        rows = sheet.rows[np.isin(variable.codes, [variable.levels.index(name) for name in merges])]
+        offers = []
+        if spec:
+            offers = [
+                offer("Merge them", "data", merge=spec.merge | {column.name: spec.merge.get(column.name, {}) | merges})
+            ]
+        message = f"In {column.name}, {pairs} look alike but count as different"
+        notices.append(row_notice("similar_labels", message, rows, "Merge them if they are the same.", offers))
+    return variable
+
+
+def trait_name(name: str) -> str:
+    return f"{name}_column" if name in RESERVED else name
+
+
+def with_trait(study: Study, name: str, numeric: bool | None) -> Study:
+    """Add a column at each animal's first-capture value; `numeric` None goes by what the column holds."""
+    notices = list(study.notices)
+    counted = study.fates <= Fate.REPEAT_CAPTURES
+    sheet = study.sheet if counted.all() else replace(study.sheet, columns=[study.sheet.column(name)]).take(counted)
+    column = sheet.column(name)
+    if is_numeric(column) if numeric is None else numeric:
+        variable = Variable.of(measurements(sheet, name, notices), numeric=True)
+        known = ~np.isnan(variable.values())
+    else:
+        variable = labels(sheet, column, study.spec, notices)
+        known = variable.codes != (len(variable.levels) - 1 if UNKNOWN in variable.levels else -1)
+    position = np.cumsum(counted) - 1
+    trait = variable.take(position[study.origin])
+    if study.row_animal is not None and study.spec.layout == "log":
+        animal = study.row_animal[counted]
+        changes = known & known[position[study.origin]][animal] & (variable.codes != trait.codes[animal])
+        if changes.any():
+            message = f"{column.name} changes between the captures of {count(len(set(animal[changes])), 'animal')}"
+            advice = "Models use its value at first capture." + (
+                "" if trait.numeric else " To follow moves, make it the state."
+            )
+            notices.append(row_notice("covariate_changes", message, sheet.rows[changes], advice))
+    if trait_name(name) != name:
+        message = f'"{name}" has its own meaning in formulas, so they call this column "{trait_name(name)}".'
+        notices.append(Notice(code="column_renamed", message=message))
+    return replace(study, traits=study.traits | {trait_name(name): trait}, notices=notices)
+
+
+def lacking(trait: Variable) -> Mask:
+    if trait.numeric:
+        return np.isnan(trait.values())
+    return np.array([level == UNKNOWN for level in trait.levels])[trait.codes]
+
+
+def first_size(study: Study) -> Variable:
+    assert study.captures is not None
+    captures = study.captures
+    sizes = np.full(len(study), np.nan)
+    at_first = captures.occasion == first_and_last(study.codes)[0][captures.animal]
+    sizes[captures.animal[at_first]] = captures.size[at_first]
+    return Variable.of(sizes, numeric=True)

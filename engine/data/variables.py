@@ -1,0 +1,70 @@
+"""A variable of a model: groups of animals, their measurements, occasions, states."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Mask
+from engine.data.numbers import to_number
+from engine.errors import InputError
+from engine.spec import Match, Range
+from engine.words import fold, nearest
+
+UNKNOWN = "unknown"
+SEXES = {"f": "F", "female": "F", "fem": "F", "♀": "F", "m": "M", "male": "M", "♂": "M"}
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A level for each item. A `numeric` variable enters a formula as a slope, any other as a factor."""
+
+    codes: Ints
+    levels: Sequence[Any]
+    numeric: bool = False
+
+    @staticmethod
+    def of(values: Any, numeric: bool = False) -> "Variable":
+        levels, codes = np.unique(values, return_inverse=True)
+        whole = [int(x) if isinstance(x, float) and x.is_integer() else x for x in levels.tolist()]
+        return Variable(codes, whole, numeric)
+
+    def __getitem__(self, index: int) -> Any:
+        return self.levels[self.codes[index]]
+
+    def take(self, chosen: Ints | Mask) -> "Variable":
+        return replace(self, codes=self.codes[chosen])
+
+    def values(self) -> Floats:
+        return np.asarray(self.levels, float)[self.codes]
+
+    def present(self) -> list[Any]:
+        return [self.levels[code] for code in np.unique(self.codes)]
+
+    def matches(self, match: Match, name: str, allowed: Sequence[Any] | None = None) -> Mask:
+        """The items that a condition picks. A value outside `allowed` (by default the levels) is a slip, and refused."""
+        if isinstance(match, Range):
+            chosen = [match.holds(x if not isinstance(x, str) else to_number(x)) for x in self.levels]
+            if not self.numeric and not any(math.isfinite(to_number(str(x))) for x in self.levels):
+                raise InputError(f'"{name}" holds no numbers, so it has no range.', advice="List its levels instead.")
+            return np.array(chosen, bool)[self.codes]
+        allowed = self.levels if allowed is None else allowed
+        chosen = [False] * len(self.levels)
+        for wanted in match:
+            if not self.numeric and not any(same_level(wanted, level) for level in allowed):
+                raise InputError(f'"{name}" is never "{wanted}".', advice=nearest(wanted, allowed))
+            chosen = [was or same_level(wanted, level) for was, level in zip(chosen, self.levels, strict=True)]
+        return np.array(chosen, bool)[self.codes]
+
+
+def same_level(wanted: Any, level: Any) -> bool:
+    if isinstance(level, str):
+        return fold(wanted) == fold(level) or SEXES.get(fold(wanted), wanted) == SEXES.get(fold(level), level)
+    return level is not None and math.isclose(to_number(str(wanted)), level, rel_tol=1e-9, abs_tol=1e-9)
+
+
+def find_name(name: str, names: Any) -> str | None:
+    """The one of `names` that is meant, whatever its letter case."""
+    return name if name in names else next((known for known in names if fold(known) == fold(name)), None)

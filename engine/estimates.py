@@ -1,0 +1,165 @@
+"""Rows of estimates, and how they read in sentences, tables and plots."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.results import Plot, Row, Series, Table, table
+from engine.words import capital, listing, number, with_limits
+
+NUMBERS = ("estimate", "se", "lower", "upper")
+_REMARKS = {"estimated": "", "fixed": "fixed", "boundary": "on a boundary", "confounded": "cannot be estimated"}
+_MOST_SERIES = 12
+
+
+def estimate_row(parameter: str, labels: Mapping[str, Any], estimability: str, *numbers: float | None) -> Row:
+    """`numbers` are the estimate, its standard error and its limits, as far as they exist."""
+    named = dict(zip(NUMBERS, [*numbers, None, None, None, None], strict=False))
+    return {"parameter": parameter, **labels, **named, "estimability": estimability}
+
+
+def labels_of(row: Row) -> dict[str, Any]:
+    return {key: value for key, value in row.items() if key not in (*NUMBERS, "parameter", "estimability")}
+
+
+def known(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if row["estimability"] in ("estimated", "boundary")]
+
+
+def quote(row: Row, unit: str = "", digits: int = 2) -> str:
+    return with_limits(row["estimate"], row["lower"], row["upper"], unit, digits)
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A study's own words for the labels of its estimates. `times` names each occasion number."""
+
+    time_unit: str = "year"
+    occasion: str = "occasion"
+    state: str = "state"
+    times: dict[str, str] = field(default_factory=dict)
+
+    def heading(self, label: str) -> str:
+        words = {
+            "time": self.occasion,
+            "Time": "time elapsed",
+            "stratum": self.state,
+            "tostratum": "to",
+            "tostage": "to",
+        }
+        words |= {
+            "age": "time since marking",
+            "Age": "time since marking",
+            "true_age": "age",
+            "just_caught": "just caught",
+        }
+        return words.get(label, label)
+
+    def level(self, label: str, value: Any) -> str:
+        if label in ("time", "cohort"):
+            return self.times.get(str(value), str(value))
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+    def describe(self, labels: Mapping[str, Any]) -> str:
+        shown = {label: value for label, value in labels.items() if label != "Time" or "time" not in labels}
+        text = ", ".join(f"{self.heading(label)} {self.level(label, value)}" for label, value in shown.items())
+        return text.replace(", to ", " to ")
+
+    def name(self, row: Row, words: str = "") -> str:
+        where = self.describe(labels_of(row))
+        return f"{words or row['parameter']}{f' ({where})' if where else ''}"
+
+    def sentence(self, words: str, rows: Sequence[Row], unit: str = "") -> str:
+        """What a parameter's estimates come to: each of a few, or the range of many."""
+        if not (usable := known(rows)):
+            return f"{capital(words)} {'is fixed' if all(r['estimability'] == 'fixed' for r in rows) else 'cannot be estimated'}."
+
+        def part(row: Row, unit: str) -> str:
+            where = self.describe(labels_of(row))
+            return f"{quote(row, unit)}{f' for {where}' if where else ''}"
+
+        if len(usable) <= 3:
+            return (
+                f"{capital(words)} is {listing(part(row, '' if index else unit) for index, row in enumerate(usable))}."
+            )
+        low, high = (pick(usable, key=lambda row: row["estimate"]) for pick in (min, max))
+        ends = [
+            f"{number(row['estimate'])}{text} ({self.describe(labels_of(row))})"
+            for row, text in ((low, ""), (high, f" {unit}".rstrip()))
+        ]
+        return f"{capital(words)} ranges from {ends[0]} to {ends[1]}."
+
+    def table(self, title: str, rows: Sequence[Row], note: str = "", names: Mapping[str, str] | None = None) -> Table:
+        """With `names`, the rows are of several parameters, which these words name."""
+        labels = list(dict.fromkeys(label for row in rows for label in labels_of(row)))
+        remarks = any(row["estimability"] != "estimated" for row in rows)
+        numbers = dict(zip(NUMBERS, ("Estimate", "SE", "Lower 95%", "Upper 95%"), strict=True))
+        lines = [
+            ({"Parameter": capital(names.get(row["parameter"], row["parameter"]))} if names is not None else {})
+            | {capital(self.heading(label)): self.level(label, row[label]) if label in row else "" for label in labels}
+            | {heading: row[key] for key, heading in numbers.items()}
+            | ({"Note": _REMARKS[row["estimability"]]} if remarks else {})
+            for row in rows
+        ]
+        return table(title, lines, note)
+
+    def plot(
+        self, title: str, y_label: str, rows: Sequence[Row], y_range: tuple[float, float] | None = None, along: str = ""
+    ) -> Plot:
+        """Estimates with their limits, along time where they have it, with a colour for each group."""
+        rows = known(rows)
+        present = [
+            label
+            for label in ("time", "true_age", "age", "Age", "cohort")
+            if rows and all(label in row for row in rows)
+        ]
+        along = along or next(iter(present), "")
+        if not along:
+            names = [self.describe(labels_of(row)) or "all animals" for row in rows]
+            return Plot(
+                title=title, y_label=y_label, x_names=names, y_range=y_range, series=[points(rows, range(len(rows)))]
+            )
+        # A label that follows from the axis, such as a covariate of occasions, makes no series of its own.
+        apart = [
+            label
+            for label in dict.fromkeys(label for row in rows for label in labels_of(row))
+            if len({(row[along], row.get(label)) for row in rows}) > len({row[along] for row in rows})
+            and label != "time"
+        ]
+        groups: dict[str, list[Row]] = {}
+        for row in rows:
+            groups.setdefault(self.describe({label: row[label] for label in apart if label in row}), []).append(row)
+        shown = list(groups.items())[:_MOST_SERIES]
+        steps = sorted({row[along] for row in rows})
+        is_time = along in ("time", "cohort")
+        steps = list(range(steps[0], steps[-1] + 1)) if is_time else steps
+        gap = 1 if is_time else (steps[-1] - steps[0]) / max(len(steps) - 1, 1)
+        series = []
+        for index, (name, own) in enumerate(shown):
+            dodge = 0.5 * gap * (index - (len(shown) - 1) / 2) / max(len(shown), 3)
+            series.append(points(own, [row[along] - is_time * steps[0] + dodge for row in own], name, index))
+        if len(shown) < len(groups):
+            title += f" (the first {len(shown)} of {len(groups)} groups)"
+        names = [self.level(along, step) for step in steps] if is_time else []
+        return Plot(
+            title=title,
+            x_label=capital(self.heading(along)),
+            y_label=y_label,
+            series=series,
+            x_names=names,
+            y_range=y_range,
+        )
+
+
+def points(rows: Sequence[Row], x: Iterable[float], name: str = "", colour: int = 0) -> Series:
+    y, lower, upper = ([row[key] for row in rows] for key in ("estimate", "lower", "upper"))
+    return Series(
+        style="points",
+        x=list(x),
+        y=y,
+        lower=lower,
+        upper=upper,
+        name=name,
+        colour=colour,
+        labels=[quote(row) for row in rows],
+    )

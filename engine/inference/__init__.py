@@ -1,0 +1,1 @@
+"""Statistics that no one model owns: limits, ranks, covariance."""

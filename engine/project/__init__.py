@@ -1,0 +1,1 @@
+"""Recipes and projects, and running them."""

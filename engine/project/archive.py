@@ -1,0 +1,156 @@
+"""The .annuli file: a zip of JSON and the user's own files. Nothing in it is pickled, run or unpacked to a path."""
+
+import io
+import json
+import struct
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from engine.data.limits import LIMITS, within_limit
+from engine.data.spec import DataSpec
+from engine.errors import InputError
+from engine.project.files import File, read_file, writing
+from engine.project.kinds import read_analysis
+from engine.project.project import Project
+from engine.project.runner import Runner, fingerprint
+from engine.results import Result
+from engine.version import VERSION
+
+FORMAT = 1
+SUFFIX = ".annuli"
+_INDEX = "project.json"
+_UNPACKED = "bytes in an unpacked project"
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A project with its analyses' last results by id, and the ids of those that are out of date.
+
+    `damage` says what a damaged file had lost.
+    """
+
+    project: Project
+    results: dict[str, Result] = field(default_factory=dict)
+    outdated: frozenset[str] = frozenset()
+    damage: list[str] = field(default_factory=list)
+
+    def fill(self, runner: Runner) -> None:
+        for link, result in self.results.items():
+            if link not in self.outdated:
+                runner.results.put(fingerprint(self.project, link), result)
+
+
+def save(stored: Stored, path: Path) -> None:
+    project, files = stored.project, stored.project.used_files()
+    results = {a.id: stored.results[a.id] for a in project.analyses if a.id in stored.results}
+    index = {
+        "format": FORMAT,
+        "version": VERSION,
+        "title": project.title,
+        "notes": project.notes,
+        "datasets": {name: spec.written() for name, spec in project.datasets.items()},
+        "analyses": [analysis.written() for analysis in project.analyses],
+        "files": {name: f"files/{number}" for number, name in enumerate(files)},
+        "results": {
+            link: {"entry": f"results/{number}.json", "outdated": link in stored.outdated}
+            for number, link in enumerate(results)
+        },
+    }
+    # In order of worth, so that a file which is cut short loses what is easiest to make again.
+    entries = {_INDEX: json.dumps(index, indent=1).encode()}
+    entries |= {f"files/{number}": file.content for number, file in enumerate(files.values())}
+    entries |= {
+        f"results/{number}.json": result.model_dump_json().encode() for number, result in enumerate(results.values())
+    }
+    within_limit(_UNPACKED, sum(map(len, entries.values())), path.name, "Split the project.")
+    with writing(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+
+
+def is_project(path: Path) -> bool:
+    return path.suffix.lower() == SUFFIX
+
+
+def load(path: Path) -> Stored:
+    """As much as can be read. The caller decides what to do about any `damage`."""
+    entries, damage = _entries(read_file(path), path.name), []
+    try:
+        index = json.loads(entries[_INDEX])
+        if index["format"] > FORMAT:
+            raise _newer(index, path)
+        return _assembled(index, entries, damage, path)
+    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
+        if isinstance(error, InputError) and error.code == "newer_version":
+            raise
+        raise InputError(
+            "This project file is damaged, or is no Annuli project, and nothing can be read from it.",
+            path.name,
+            "Use a backup, or start again from your data file.",
+            code="damaged",
+        ) from None
+
+
+def _newer(index: Any, path: Path) -> InputError:
+    what = f"This project was saved by a newer Annuli ({index.get('version')}) than this one ({VERSION})."
+    return InputError(what, path.name, "Install that version or a later one to open it.", code="newer_version")
+
+
+def _assembled(index: Any, entries: dict[str, bytes], damage: list[str], path: Path) -> Stored:
+    def numbers(version: str) -> list[int]:
+        return [int(part) for part in version.split(".") if part.isdigit()]
+
+    files = {name: File.of(entries[entry]) for name, entry in index["files"].items() if entry in entries}
+    damage += [f'the file "{name}"' for name in index["files"] if name not in files]
+    try:
+        datasets = {name: DataSpec.read(keys) for name, keys in index["datasets"].items()}
+        analyses = tuple(map(read_analysis, index["analyses"]))
+    except InputError:
+        if numbers(index["version"]) > numbers(VERSION):  # it uses a key or a kind that came later
+            raise _newer(index, path) from None
+        raise
+    project = Project(str(index["title"]), str(index["notes"]), datasets, analyses, files)
+    project.refuse_circles()
+    results = {}
+    for link, about in index["results"].items():
+        try:
+            results[link] = Result.model_validate_json(entries[about["entry"]])
+        except (KeyError, ValueError):
+            damage.append(f'the result of "{project.analysis(link).name}"')
+    return Stored(project, results, frozenset(link for link in results if index["results"][link]["outdated"]), damage)
+
+
+def _entries(content: bytes, name: str) -> dict[str, bytes]:
+    entries = {}
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        within_limit(
+            _UNPACKED, sum(entry.file_size for entry in archive.infolist()), name, "Annuli saves no such file."
+        )
+        for entry in archive.infolist():
+            with archive.open(entry) as stream:
+                entries[entry.filename] = stream.read(entry.file_size + 1)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, struct.error):
+        return _scavenged(content)
+    return entries
+
+
+def _scavenged(content: bytes) -> dict[str, bytes]:
+    """The entries that are still whole, found by their own headers, as the zip's directory may be what is lost."""
+    entries, at, room = {}, -1, LIMITS[_UNPACKED]
+    while 0 <= (at := content.find(b"PK\x03\x04", at + 1)) <= len(content) - 30 and room > 0:
+        checksum, packed, _, name_length, extra = struct.unpack_from("<IIIHH", content, at + 14)
+        start = at + 30 + name_length + extra
+        try:
+            data = zlib.decompressobj(-15).decompress(memoryview(content)[start : start + packed], room)
+        except zlib.error:
+            continue
+        room -= len(data)
+        if zlib.crc32(data) == checksum:
+            entries[content[at + 30 : at + 30 + name_length].decode(errors="replace")] = data
+    return entries

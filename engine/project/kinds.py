@@ -1,0 +1,47 @@
+"""Every kind of analysis. A new one is a specification, a module with `run(spec, context)`, a form, and a line here."""
+
+import importlib
+from dataclasses import dataclass
+from typing import Any
+
+from engine.context import Context
+from engine.errors import InputError
+from engine.recapture import spec as recapture
+from engine.results import Result
+from engine.spec import Analysis
+from engine.words import nearest
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`module` is imported on first use, which keeps the start quick. `page` is its page of the manual."""
+
+    spec: type[Analysis]
+    module: str
+    title: str
+    page: str
+
+    def run(self, spec: Analysis, context: Context) -> Result:
+        result: Result = importlib.import_module(f"engine.{self.module}").run(spec, context)
+        return result
+
+
+KINDS = {
+    "cjs": Kind(recapture.Cjs, "recapture.run", "Survival", "survival"),
+    "multistate": Kind(recapture.Multistate, "recapture.run", "Survival by stage or state", "survival"),
+    "model_set": Kind(recapture.ModelSet, "recapture.model_set", "Model set", "choosing-models"),
+    "gof": Kind(recapture.Gof, "recapture.gof", "Goodness of fit", "choosing-models"),
+    "average": Kind(recapture.Average, "recapture.average", "Model average", "choosing-models"),
+    "variance": Kind(recapture.Variance, "recapture.variance", "Variation over time", "choosing-models"),
+    "pradel": Kind(recapture.Pradel, "recapture.run", "Population growth (Pradel)", "population-growth"),
+    "abundance": Kind(recapture.Abundance, "recapture.abundance", "Abundance", "population-growth"),
+    "compare": Kind(recapture.SideBySide, "project.side_by_side", "Side by side", "choosing-models"),
+}
+
+
+def read_analysis(keys: Any, where: str = "") -> Analysis:
+    kind = keys.get("kind") if isinstance(keys, dict) else None
+    if not isinstance(kind, str) or kind not in KINDS:
+        what = 'The key "kind" is missing.' if kind is None else f'There is no kind "{kind}".'
+        raise InputError(what, where, nearest(str(kind or ""), KINDS))
+    return KINDS[kind].spec.read(keys, where)

@@ -1,0 +1,86 @@
+"""Opening a recipe or project and running all of it, as the command line and the API do."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.data.spec import DEFAULT
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.project import archive
+from engine.project.files import read_file
+from engine.project.project import Project
+from engine.project.recipe import read_recipe
+from engine.project.runner import Runner
+from engine.recapture.ranking import families, ranking_table
+from engine.results import Result, Table
+from engine.words import listing
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A project with the summary of each data set by name, and the result of each analysis by id."""
+
+    project: Project
+    data: dict[str, Result]
+    results: dict[str, Result]
+
+    def rankings(self) -> list[Table]:
+        """Those that no single model set shows."""
+        sets = [len(result.members) for result in self.results.values() if result.kind == "model_set"]
+        groups = families(self.results.values())
+        return [
+            ranking_table(fits)
+            for fits in groups
+            if len(fits) not in sets or any(f.name != f.details["notation"] for f in fits)
+        ]
+
+
+def run_project(project: Project, runner: Runner, progress: Progress) -> Outcome:
+    data = {name: runner.summary(project, name, progress) for name in project.datasets}
+    results = {}
+    for analysis in project.analyses:
+        try:
+            results[analysis.id] = runner.run(project, analysis.id, progress)
+        except InputError as error:
+            raise error.within(f'analysis "{analysis.name}"') from None
+    return Outcome(project, data, results)
+
+
+def run_file(path: Path, data: Path | None, progress: Progress) -> Outcome:
+    if archive.is_project(path):
+        stored = archive.load(path)
+        if stored.damage:
+            raise InputError(
+                f"This project file is damaged, and has lost {listing(stored.damage)}.",
+                path.name,
+                "Open it in the window to save the rest.",
+                code="damaged",
+            )
+        project = stored.project
+    else:
+        project = read_recipe(path, spare_data=data is not None)
+    runner = Runner()
+    if data is None:
+        return run_project(project, runner, progress)
+    from engine.project.update import with_new_file
+
+    if project.datasets:
+        project, notices = with_new_file(project, DEFAULT, data.name, read_file(data), runner, progress)
+        outcome = run_project(project, runner, progress)
+        outcome.data[DEFAULT] = outcome.data[DEFAULT].but(warnings=notices + outcome.data[DEFAULT].warnings)
+        return outcome
+    return run_project(_with_table(project, data), runner, progress)
+
+
+def _with_table(project: Project, data: Path) -> Project:
+    """Without capture data, the new file stands in for the one table that the analyses read."""
+    names = {name for analysis in project.analyses if (name := getattr(analysis, "file", None))}
+    if len(names) != 1 or any(getattr(a, "leave_out", ()) or getattr(a, "corrections", ()) for a in project.analyses):
+        raise InputError(
+            "There is no [data] table for --data to replace.", advice="Change the file in the recipe instead."
+        )
+    project, name = project.with_file(data.name, read_file(data))
+    for analysis in project.analyses:
+        if getattr(analysis, "file", None):
+            project = project.with_changed(analysis.id, {"file": name})
+    return project

@@ -1,0 +1,107 @@
+"""A project: data sets, analyses and the files that they read. It is frozen; an edit makes a new one."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from engine.data.spec import DEFAULT, DataSpec
+from engine.errors import InputError
+from engine.project.files import File, unused
+from engine.project.kinds import KINDS, read_analysis
+from engine.spec import Analysis, Spec
+from engine.words import nearest
+
+
+@dataclass(frozen=True)
+class Project:
+    """Specifications name their files by the keys of `files`."""
+
+    title: str = ""
+    notes: str = ""
+    datasets: dict[str, DataSpec] = field(default_factory=dict)
+    analyses: tuple[Analysis, ...] = ()
+    files: dict[str, File] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.datasets or self.analyses)
+
+    def find(self, link: str) -> Analysis | None:
+        return next((analysis for analysis in self.analyses if analysis.id == link), None)
+
+    def analysis(self, link: str) -> Analysis:
+        if (analysis := self.find(link)) is None:
+            raise InputError(
+                "This builds on an analysis that has been deleted.",
+                advice="Choose another, or undo the deletion.",
+                code="broken_link",
+            )
+        return analysis
+
+    def dataset(self, name: str) -> DataSpec:
+        if name not in self.datasets:
+            advice = (
+                nearest(name, self.datasets)
+                if self.datasets
+                else "Add capture data to the project ([data] in a recipe)."
+            )
+            raise InputError(
+                "There are no capture data." if name == DEFAULT else f'There is no data set "{name}".', advice=advice
+            )
+        return self.datasets[name]
+
+    def dependents(self, key: str, is_data: bool = False) -> list[Analysis]:
+        """The analyses that build on an analysis or a data set, directly or not."""
+        found = [a for a in self.analyses if key in (a.datasets() if is_data else a.links())]
+        for analysis in found:
+            found += [a for a in self.analyses if analysis.id in a.links() and a not in found]
+        return found
+
+    def used_files(self) -> dict[str, File]:
+        specs: list[Spec] = [*self.datasets.values(), *self.analyses]
+        return {name: self.files[name] for spec in specs for name in spec.collected("file_keys") if name in self.files}
+
+    def with_file(self, name: str, content: bytes) -> tuple["Project", str]:
+        """Also gives the file's name in the project, which differs where another file has that name."""
+        file, files = File.of(content), self.used_files()
+        name = name if files.get(name) == file else unused(name, files, is_file=True)
+        return replace(self, files=self.files | {name: file}), name
+
+    def with_dataset(self, name: str, spec: DataSpec) -> "Project":
+        return replace(self, datasets=self.datasets | {name: spec})
+
+    def without_dataset(self, name: str) -> "Project":
+        return replace(self, datasets={key: spec for key, spec in self.datasets.items() if key != name})
+
+    def with_new(self, keys: dict[str, Any]) -> "Project":
+        """Add an analysis at the end, with an id that no link has ever meant and a name of its own."""
+        ids = [link for analysis in self.analyses for link in (analysis.id, *analysis.links())]
+        number = 1 + max((int(link[1:]) for link in ids if link[1:].isdigit()), default=0)
+        analysis = read_analysis(keys | {"id": f"a{number}"})
+        name = unused(analysis.name or KINDS[analysis.kind].title, (other.name for other in self.analyses))
+        return replace(self, analyses=(*self.analyses, analysis.changed(name=name)))
+
+    def with_changed(self, link: str, changes: dict[str, Any]) -> "Project":
+        changed = self.analysis(link).changed(**changes)
+        others = [other.name for other in self.analyses if other.id != link]
+        changed = changed.changed(name=unused(changed.name.strip() or KINDS[changed.kind].title, others))
+        if any(other.id in changed.links() for other in (changed, *self.dependents(link))):
+            raise InputError(
+                "An analysis cannot build on itself, or on one that builds on it.", advice="Choose another."
+            )
+        return replace(self, analyses=tuple(changed if other.id == link else other for other in self.analyses))
+
+    def without(self, link: str) -> "Project":
+        return replace(self, analyses=tuple(analysis for analysis in self.analyses if analysis.id != link))
+
+    def moved(self, link: str, position: int) -> "Project":
+        analyses = list(self.without(link).analyses)
+        analyses.insert(max(position, 0), self.analysis(link))
+        return replace(self, analyses=tuple(analyses))
+
+    def refuse_circles(self) -> None:
+        for analysis in self.analyses:
+            if analysis in self.dependents(analysis.id):
+                raise InputError(
+                    "It builds on itself, directly or through others.",
+                    f'analysis "{analysis.name}"',
+                    "Change one of the links.",
+                )

@@ -1,0 +1,136 @@
+"""Recipes: a project as a TOML file beside its data."""
+
+import tomllib
+from collections.abc import Callable
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+from engine.data.spec import DEFAULT, DataSpec
+from engine.data.text import decode
+from engine.errors import InputError
+from engine.project.files import File, make_folder, read_file, safe_name, unused, write_file
+from engine.project.kinds import KINDS, read_analysis
+from engine.project.project import Project
+from engine.spec import Label, Many, Spec
+from engine.words import fold, nearest
+
+S = TypeVar("S", bound=Spec)
+
+
+class _Recipe(Spec):
+    title: Label = ""
+    notes: str = ""
+    data: dict[str, Any] | None = None
+    datasets: dict[str, dict[str, Any]] = {}
+    analysis: Many[dict[str, Any]] = ()
+
+
+def read_recipe(path: Path, spare_data: bool = False) -> Project:
+    """With `spare_data`, the default data set's file may be absent, as it is about to be replaced."""
+    try:
+        keys = tomllib.loads(decode(read_file(path), path.name)[0])
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        advice = 'Put text in straight quotes ("), write paths with /, and give each key once.'
+        raise InputError(f"This is not a recipe in TOML: {error}.", path.name, advice) from None
+
+    def content(name: str) -> bytes:
+        file = path.parent / name
+        return read_file(file if file.exists() else path.parent / name.replace("\\", "/"))
+
+    return from_keys(keys, content, path.name, spare_data)
+
+
+def from_keys(keys: dict[str, Any], content: Callable[[str], bytes], where: str, spare_data: bool = False) -> Project:
+    """`content` gives the bytes of a file that the recipe names."""
+    recipe = _Recipe.read(keys, where)
+    if recipe.data is not None and DEFAULT in recipe.datasets:
+        raise InputError(
+            f'"{DEFAULT}" is the name of the [data] table.', f"{where}, [datasets.{DEFAULT}]", "Choose another name."
+        )
+    files: dict[str, File] = {}
+    names: dict[str, str] = {}
+
+    def loaded(spec: S, optional: bool = False) -> S:
+        def load(path: str) -> str:
+            if path not in names:
+                name = unused(path.replace("\\", "/").rsplit("/", 1)[-1], files, is_file=True)
+                try:
+                    files[name], names[path] = File.of(content(path)), name
+                except InputError:
+                    if not optional:
+                        raise
+            return names.get(path, path)
+
+        return spec.mapped("file_keys", load)
+
+    tables = ({} if recipe.data is None else {DEFAULT: recipe.data}) | recipe.datasets
+    datasets = {
+        name: loaded(
+            DataSpec.read(table, f"{where}, [{'datasets.' * (name != DEFAULT)}{name}]"), spare_data and name == DEFAULT
+        )
+        for name, table in tables.items()
+    }
+    analyses, ids = [], {}
+    for number, table in enumerate(recipe.analysis, 1):
+        place = f'{where}, analysis "{table["name"]}"' if "name" in table else f"{where}, analysis {number}"
+        analysis = read_analysis(table | {"id": f"a{number}"}, place)
+        name = analysis.name or unused(
+            KINDS[analysis.kind].title, [*ids, *(str(t.get("name")) for t in recipe.analysis)]
+        )
+        if name in ids:
+            raise InputError("Two analyses have this name.", place, "Rename one.")
+        ids[name] = analysis.id
+        analyses.append((analysis.changed(name=name), place))
+
+    def link(name: str, place: str) -> str:
+        if (found := ids.get(name) or next((ids[other] for other in ids if fold(other) == fold(name)), None)) is None:
+            raise InputError(f'There is no analysis "{name}" to build on.', place, nearest(name, ids))
+        return found
+
+    linked = tuple(loaded(a.mapped("link_keys", lambda name, place=place: link(name, place))) for a, place in analyses)  # type: ignore[misc]
+    project = Project(recipe.title, recipe.notes, datasets, linked, files)
+    if not project:
+        raise InputError("The recipe has neither data nor analyses.", where, "Add a [data] table or an [[analysis]].")
+    project.refuse_circles()
+    return project
+
+
+def export_recipe(project: Project, path: Path) -> None:
+    """Write the recipe, with its files in a folder of their own beside it."""
+    import tomli_w
+
+    folder, written = f"{path.stem} data", {}
+    for name in project.used_files():
+        written[name] = unused(safe_name(name), written.values(), is_file=True)
+
+    def keys(spec: Spec) -> dict[str, Any]:
+        spec = spec.mapped("file_keys", lambda name: f"{folder}/{written.get(name, name)}")
+        return {
+            key: value
+            for key, value in spec.mapped("link_keys", lambda link: project.analysis(link).name).written().items()
+            if key != "id"
+        }
+
+    tables = {name: keys(spec) for name, spec in project.datasets.items()}
+    recipe = {"title": project.title, "notes": project.notes, "data": tables.pop(DEFAULT, None), "datasets": tables}
+    text = tomli_w.dumps({key: value for key, value in recipe.items() if value})
+    for analysis in project.analyses:
+        try:
+            lines = [f"{key} = {_inline(value)}" for key, value in keys(analysis).items()]
+        except InputError as error:
+            raise error.within(f'analysis "{analysis.name}"') from None
+        text += "\n".join(["", "[[analysis]]", *lines, ""])
+    for name, file in project.used_files().items():
+        write_file(make_folder(path.parent / folder) / written[name], file.content)
+    write_file(path, text.encode())
+
+
+def _inline(value: Any) -> str:
+    """A value on one line, which keeps each analysis in one piece."""
+    import tomli_w
+
+    if isinstance(value, dict):
+        pairs = [f"{tomli_w.dumps({key: 0})[:-5]} = {_inline(item)}" for key, item in value.items() if item is not None]
+        return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
+    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else tomli_w.dumps({"x": value})[4:-1]

@@ -1,0 +1,174 @@
+"""Runs a project's analyses, for the window and the command line alike.
+
+A result is filed under a fingerprint of all that it depends on. So an edit puts exactly its dependents out of date,
+and undoing it brings their results back.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from engine.data.spec import CaptureAnalysis, DataSpec, Subset, TableSpec
+from engine.data.text import decode
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.project.cache import Cache
+from engine.project.files import File
+from engine.project.kinds import KINDS
+from engine.project.project import Project
+from engine.results import Result
+from engine.spec import Analysis, Spec
+from engine.version import VERSION
+
+if TYPE_CHECKING:
+    from engine.data.sheet import Sheet
+    from engine.data.study import Study
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def _described(project: Project, spec: Spec) -> list[Any]:
+    files = [project.files[name].digest if name in project.files else None for name in spec.collected("file_keys")]
+    return [{key: value for key, value in spec.written().items() if key not in ("name", "notes")}, files]
+
+
+def data_fingerprint(project: Project, name: str) -> str:
+    return _digest(_described(project, project.datasets[name])) if name in project.datasets else ""
+
+
+def fingerprint(project: Project, link: str) -> str:
+    if (spec := project.find(link)) is None:
+        return ""
+    spec = spec.completed(project.analyses)
+    links = [(fingerprint(project, other), getattr(project.find(other), "name", "")) for other in spec.links()]
+    return _digest(_described(project, spec), [data_fingerprint(project, name) for name in spec.datasets()], links)
+
+
+def _file(project: Project, name: str) -> File:
+    if name not in project.files:
+        raise InputError("The project does not hold this file.", name, "Choose the file again.")
+    return project.files[name]
+
+
+class Runner:
+    def __init__(self) -> None:
+        self.sheets: Cache[Sheet] = Cache(6)
+        self.studies: Cache[Study] = Cache(4)
+        self.results: Cache[Result] = Cache(500)
+
+    def sheet(self, project: Project, name: str, spec: TableSpec, expected: Sequence[str], progress: Progress) -> Sheet:
+        """The table as it was read, without the mends."""
+        from engine.data.reader import read_sheet
+
+        file = _file(project, name)
+        key = _digest(name, file.digest, spec.sheet, spec.header_row, spec.encoding)
+        # The expected columns only help to find the table, so one that was found without them, and has them, will do.
+        found = self.sheets.peek(key)
+        if (
+            found is not None
+            and not isinstance(found, InputError)
+            and not found.is_inp
+            and set(expected) <= set(found.names)
+        ):
+            return found
+        return self.sheets.get(
+            key + "".join(_digest(n) for n in expected),
+            lambda: read_sheet(file.content, name, spec, expected, progress),
+            progress,
+        )
+
+    def data_sheet(self, project: Project, spec: DataSpec, progress: Progress) -> Sheet:
+        return self.sheet(project, spec.file, spec, spec.columns(), progress)
+
+    def study(self, project: Project, name: str, progress: Progress) -> Study:
+        from engine.data.load import load_study
+
+        spec = project.dataset(name)
+        return self.studies.get(
+            data_fingerprint(project, name),
+            lambda: load_study(self.data_sheet(project, spec, progress), spec),
+            progress,
+        )
+
+    def summary(self, project: Project, name: str, progress: Progress) -> Result:
+        from engine.data.summary import summarise
+
+        project.dataset(name)
+        return self.results.get(
+            data_fingerprint(project, name), lambda: summarise(self.study(project, name, progress)), progress
+        ).but(name=name)
+
+    def known(self, project: Project, link: str) -> Result | InputError | None:
+        """The analysis's outcome, if it is up to date."""
+        outcome = self.results.peek(fingerprint(project, link))
+        return _named(outcome, project.analysis(link)) if isinstance(outcome, Result) else outcome
+
+    def run(self, project: Project, link: str, progress: Progress) -> Result:
+        spec, key = project.analysis(link).completed(project.analyses), fingerprint(project, link)
+        if isinstance(stored := self.results.peek(key), Result) and stored.version != VERSION:
+            self.results.forget(key)  # another version's result is shown, but never built on
+
+        def work() -> Result:
+            for name in spec.datasets():
+                self.study(project, name, progress)
+            context, started = _Context(self, project, progress), time.perf_counter()
+            result = KINDS[spec.kind].run(spec, context)
+            notes = [*result.notes, *dict.fromkeys(context.mends)]
+            return result.but(seconds=time.perf_counter() - started - context.elsewhere, notes=notes)
+
+        return _named(self.results.get(key, work, progress), spec)
+
+
+def _named(result: Result, spec: Analysis) -> Result:
+    members = [member.but(name=spec.name) if member.kind == "random_effects" else member for member in result.members]
+    return result.but(name=spec.name, members=members)
+
+
+@dataclass
+class _Context:
+    """`elsewhere` is the time spent in other analyses."""
+
+    runner: Runner
+    project: Project
+    progress: Progress
+    elsewhere: float = 0.0
+    mends: list[str] = field(default_factory=list)
+
+    def study(self, spec: CaptureAnalysis) -> Study:
+        from engine.data.load import select
+        from engine.data.mends import mend_list
+
+        study = self.runner.study(self.project, spec.data, self.progress)
+        if mends := mend_list(study.spec):
+            self.mends.append(f"The data were mended. {' '.join(words for words, _ in mends)}")
+        return select(study, spec)
+
+    def sheet(self, file: str, spec: TableSpec, expected: Sequence[str] = ()) -> Sheet:
+        return self.runner.sheet(self.project, file, spec, expected, self.progress)
+
+    def text(self, file: str) -> str:
+        return decode(_file(self.project, file).content, file)[0]
+
+    def spec(self, link: str) -> Analysis:
+        return self.project.analysis(link)
+
+    def result(self, link: str) -> Result:
+        name, started = self.spec(link).name, time.perf_counter()
+        try:
+            return self.runner.run(self.project, link, self.progress)
+        except InputError as error:
+            raise InputError(f'It builds on "{name}", which failed. {error}', code="broken_link") from None
+        finally:
+            self.elsewhere += time.perf_counter() - started
+
+    def on_subset(self, link: str, subset: Subset) -> Result:
+        changes = subset.written() | {"keep": {"+": subset.get("keep")}}
+        analyses = tuple(a.changed(**changes) if isinstance(a, CaptureAnalysis) else a for a in self.project.analyses)
+        return self.runner.run(replace(self.project, analyses=analyses), link, self.progress.silent())

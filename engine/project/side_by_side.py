@@ -1,0 +1,108 @@
+"""The same analyses on several parts of the data, in one table."""
+
+from engine.context import Context
+from engine.errors import InputError
+from engine.estimates import Wording, points, quote
+from engine.recapture.parameters import PARAMETERS
+from engine.recapture.spec import SideBySide
+from engine.results import Notice, Plot, Result, Row, Table
+from engine.words import capital, count, listing, number
+
+
+def _key_rows(result: Result) -> list[Row]:
+    """An analysis names its main parameters in `headline`; a fit's are all that it estimates."""
+    wanted = result.details.get("headline")
+    rows = [row for row in result.estimates if row["parameter"] != "coefficient" and row["estimability"] != "fixed"]
+    return rows if wanted is None else [row for name in wanted for row in result.estimates if row["parameter"] == name]
+
+
+def _cell(row: Row | None) -> str:
+    if row is None or row["estimate"] is None:
+        return "" if row is None else "cannot be estimated"
+    limits = (
+        "" if None in (row["lower"], row["upper"]) else f" ({number(row['lower'], 3)} to {number(row['upper'], 3)})"
+    )
+    return number(row["estimate"], 3) + limits
+
+
+def run(spec: SideBySide, context: Context) -> Result:
+    if not spec.subsets:
+        raise InputError(
+            "There are no subsets to compare yet.", "key subsets", "Add one for each site or span of years."
+        )
+    tables, plots, estimates, warnings, sentences, citations = [], [], [], [], [], []
+    for link in spec.of:
+        title, results = context.spec(link).name, {}
+        for index, (name, subset) in enumerate(spec.subsets.items()):
+            context.progress.report(index / len(spec.subsets), f"{title}: {name}")
+            try:
+                results[name] = context.on_subset(link, subset)
+                warnings += [
+                    Notice(code=w.code, message=f"{name}, {title}: {w.message}") for w in results[name].warnings
+                ]
+            except InputError as error:
+                if index == len(spec.subsets) - 1 and not results:
+                    raise error.within(f'subset "{name}"') from None
+                warnings.append(Notice(code="subset_failed", message=f"{name}, {title}: {error}"))
+        lines: dict[str, dict[str, Row]] = {}
+        for name, result in results.items():
+            wording = Wording(**result.details.get("wording", {}))
+            words = {key: p.title(wording.time_unit) for key, p in PARAMETERS.items()} | result.details.get("words", {})
+            for row in _key_rows(result):
+                lines.setdefault(
+                    capital(wording.name(row, words.get(row["parameter"], row["parameter"].replace("_", " ")))), {}
+                )[name] = row
+                estimates.append({"subset": name, "analysis": title} | row)
+            citations += result.citations
+        rows = [
+            [label, *(_cell(line.get(name)) if name in results else "failed" for name in spec.subsets)]
+            for label, line in lines.items()
+        ]
+        rows = rows or [["Result", *(results[name].summary if name in results else "failed" for name in spec.subsets)]]
+        tables.append(
+            Table(title=title, columns=["", *spec.subsets], rows=rows, note="Estimates with their 95% limits.")
+        )
+        shown = {
+            label: {n: row for n, row in line.items() if row["estimate"] is not None} for label, line in lines.items()
+        }
+        plots += _overlays(results) or [_plot(label, line) for label, line in list(shown.items())[:3] if line]
+        for label, line in [pair for pair in shown.items() if pair[1]][:1]:
+            sentences.append(f"{label} is {listing(f'{quote(row)} for {name}' for name, row in line.items())}.")
+    return Result(
+        kind="compare",
+        summary=" ".join(sentences) or f"The results for {count(len(spec.subsets), 'subset')} are side by side below.",
+        values={"subsets": len(spec.subsets)},
+        estimates=estimates,
+        warnings=warnings,
+        plots=plots,
+        tables=tables,
+        notes=[
+            "Each subset is fitted on its own, so their AICc values cannot be compared. To test a difference, fit one model with the group in its formula."
+        ],
+        methods=f"We repeated {listing(context.spec(link).name for link in spec.of)} separately for {listing(spec.subsets, 30)}.",
+        citations=list(dict.fromkeys(citations)),
+    )
+
+
+def _plot(label: str, line: dict[str, Row]) -> Plot:
+    return Plot(
+        title=label,
+        y_label=label.split(" (")[0],
+        x_names=list(line),
+        series=[points(list(line.values()), range(len(line)))],
+    )
+
+
+def _overlays(results: dict[str, Result]) -> list[Plot]:
+    """The plots that an analysis lists under `overlay`, with every subset's curves in them."""
+    merged: dict[str, Plot] = {}
+    for name, result in results.items():
+        for plot in (plot for plot in result.plots if plot.title in result.details.get("overlay", ())):
+            before = merged[plot.title].series if plot.title in merged else []
+            curves = [series for series in plot.series if series.style == "line"]
+            added = [
+                s.model_copy(update={"name": f"{name}, {s.name}" if s.name else name, "colour": len(before) + i})
+                for i, s in enumerate(curves)
+            ]
+            merged[plot.title] = plot.model_copy(update={"series": before + added})
+    return list(merged.values())

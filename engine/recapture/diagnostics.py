@@ -1,0 +1,120 @@
+"""What a user should know about a fit before trusting it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.data.health import missing_notice
+from engine.data.sheet import row_notice
+from engine.data.study import Study
+from engine.data.traits import lacking
+from engine.data.variables import find_name
+from engine.estimates import Wording
+from engine.recapture.fit import Fitted
+from engine.recapture.histories import sample_size
+from engine.results import Notice, offer
+from engine.words import count, listing, number
+
+
+def warnings(fitted: Fitted, wording: Wording) -> Iterator[Notice]:
+    yield from _convergence(fitted, wording)
+    yield from _estimability(fitted, wording)
+    yield from _set_up(fitted)
+    yield from fitted.design.study.notices
+    yield from animal_warnings(fitted.design.study, fitted.design.spec.variables())
+
+
+def _convergence(fitted: Fitted, wording: Wording) -> Iterator[Notice]:
+    more = offer("Try more starts", "self", starts=min(4 * fitted.starts, 1000))
+    if not (fitted.best.converged and fitted.curvature.is_minimum):
+        message = "The search did not settle on a best fit, so do not rely on these estimates or their AICc. Try more starts, or a simpler model."
+        yield Notice(code="not_converged", message=message, offers=[more])
+    if fitted.rivals:
+        rival = fitted.rivals[0]
+        gaps = [
+            (
+                abs(other - row["estimate"]),
+                f" There, {wording.name(row)} is {number(other)} instead of {number(row['estimate'])}.",
+            )
+            for reals, rows in zip(fitted.reals, fitted.estimates, strict=True)
+            for other, row in zip(reals.values(rival.theta), rows, strict=True)
+            if row["estimate"] is not None
+        ]
+        gap = rival.neg2lnl - fitted.best.neg2lnl
+        advice = (
+            "It fits nearly as well, and the limits do not show this: report both, or try a simpler model."
+            if gap < 4
+            else "A program that tries one start may report that one."
+        )
+        yield Notice(
+            code="rival_optima",
+            message=f"The likelihood has more than one peak; the best that {count(fitted.starts, 'start')} found is shown. "
+            f"The next is {gap:.2f} worse in -2lnL.{max(gaps, default=(0, ''))[1]} {advice}",
+            offers=[more],
+        )
+
+
+def _estimability(fitted: Fitted, wording: Wording) -> Iterator[Notice]:
+    def named(status: str) -> list[str]:
+        return [wording.name(row) for rows in fitted.estimates for row in rows if row["estimability"] == status]
+
+    shape, design = fitted.structure, fitted.design
+    if (names := named("confounded")) or shape.k < design.size:
+        what = (
+            f"These data cannot tell the value of {listing(names, 6)}, so none is shown"
+            if names
+            else "Some coefficients cannot be told apart"
+        )
+        yield Notice(
+            code="confounded",
+            message=f"{what}: other values fit just as well. This is usual for the last survival and capture when both vary by "
+            f"time. The model counts {count(shape.k, 'parameter')} that can be estimated. To estimate the rest, hold one "
+            "of them constant or pool occasions.",
+        )
+    if names := named("boundary"):
+        yield Notice(
+            code="boundary",
+            message=f"On the edge of what is possible: {listing(names, 6)}. That usually means few animals, not certainty. "
+            "There is no standard error, and the limits come from the profile likelihood. Try pooling with other occasions or groups.",
+        )
+    if shape.observed < shape.k or sample_size(design.study, design.conditional) <= shape.k + 1:
+        message = f"The data are too thin for this model's {count(shape.k, 'parameter')}: there are too few different histories. Try a simpler model."
+        yield Notice(code="thin_data", message=message)
+
+
+def _set_up(fitted: Fitted) -> Iterator[Notice]:
+    design = fitted.design
+    intervals = design.study.occasions.intervals
+    if design.spec.kind == "multistate" and np.ptp(intervals) > 0.05 * intervals.max():
+        message = "The intervals differ in length. Survival is scaled to them, but the chance of moving is not. Let psi vary by time, or keep a missed year as an occasion."
+        yield Notice(code="unequal_intervals", message=message)
+    for block in design.blocks:
+        own = [fix for fix in design.spec.fix if fix.parameter == block.parameter.name]
+        for index, fix in enumerate(own, len(block.fixes) - len(own)):
+            if not block.cells.matching(block.fixes[index]).any():
+                advice = "p belongs to the occasion of capture, and the others to the occasion at which their interval starts."
+                yield Notice(
+                    code="unused_fix",
+                    message=f"Fixing {fix.parameter} at {fix.value:g} changes nothing, as no such parameter exists. {advice}",
+                )
+
+
+def animal_warnings(study: Study, variables: list[str]) -> Iterator[Notice]:
+    """About the groups and covariates that a model uses."""
+    for name in dict.fromkeys(find_name(name, study.traits) for name in variables):
+        if name is None:
+            continue
+        missing = lacking(study.traits[name])
+        if missing.any() and not study.traits[name].numeric:
+            levels = [level for level in study.traits[name].present() if level != "unknown"]
+            message = f"{name} is unknown for {count(study.count[missing].sum(), 'animal')}"
+            advice = "They form a group of their own. If such animals tend to be young or seen only once, no group's survival is typical."
+            offers = [offer("Leave them out of this analysis", "self", keep={"+": {name: levels}})]
+            yield row_notice("unknown_group", message, study.rows[missing], advice, offers)
+        elif missing.any() and not find_name(name, study.spec.missing):
+            yield missing_notice(study, name, missing)
+        if study.traits[name] is study.traits.get("sex") and study.sexed_later is not None and study.sexed_later.any():
+            message = f"{count(study.sexed_later.sum(), 'animal')} had no known sex at first capture, only later"
+            advice = "They had to survive to be sexed, which makes the survival of both sexes look too high."
+            offers = [offer("Use sex as known at first capture", "data", sex_at_first_capture=True)]
+            yield row_notice("sex_conflict", message, study.rows[study.sexed_later], advice, offers)

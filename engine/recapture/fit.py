@@ -1,0 +1,99 @@
+"""Fitting one model: its optimum, its estimates, and how far each of them can be trusted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.estimates import estimate_row
+from engine.inference.curvature import Curvature, leans_on
+from engine.progress import Progress
+from engine.recapture.design import Design
+from engine.recapture.identify import Structure, structure
+from engine.recapture.optimise import Optimum, Search
+from engine.recapture.profile import BetterOptimum, profile_limit
+from engine.recapture.reals import Reals, reals_of
+from engine.results import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """`factor` is a square root of theta's covariance, c-hat included. `estimates` follow the order of `reals`."""
+
+    design: Design
+    best: Optimum
+    rivals: list[Optimum]
+    starts: int
+    structure: Structure
+    curvature: Curvature
+    factor: Floats
+    reals: list[Reals]
+    estimates: list[list[Row]]
+
+    def is_unknown(self, gradients: Floats) -> Any:
+        return leans_on(gradients, self.curvature.flat, 2e-3)
+
+
+def fit(design: Design, progress: Progress, hints: Sequence[Floats] = ()) -> Fitted:
+    shape = structure(design)
+    search = Search(design, progress)
+    best = search.run(hints)
+    if not np.isfinite(best.neg2lnl):
+        raise InputError(
+            "No starting point gave these histories any chance.", advice="Check the fixed parameters and the intervals."
+        )
+    reals = [reals_of(design, block) for block in design.blocks]
+    for tries_left in (3, 2, 1, 0):
+        curvature = Curvature.of(search.hessian(best.theta), design.size - shape.k)
+        factor = curvature.factor * np.sqrt(max(design.spec.c_hat, 1.0))
+        fitted = Fitted(design, best, search.rivals(best), len(search.found), shape, curvature, factor, reals, [])
+        try:
+            fitted.estimates.extend(_estimates(fitted, each, search if tries_left else None) for each in reals)
+            break
+        except BetterOptimum as better:
+            search.found.append(search.settle(better.theta))
+            best = search.polished(search.found[-1])
+    return fitted
+
+
+def _estimates(fitted: Fitted, reals: Reals, search: Search | None) -> list[Row]:
+    design, parameter, theta = fitted.design, reals.parameter, fitted.best.theta
+    links, gradients = reals.links(theta)
+    link_se = np.linalg.norm(gradients @ fitted.factor, axis=1)
+    confounded = leans_on(reals.links(fitted.structure.point)[1], fitted.structure.null, 1e-6)
+    flat = fitted.is_unknown(gradients)
+    low, high = design.edges(parameter, 1e-3)
+    at_edge = ((links < low) | ((links > high) & parameter.is_probability)) & (flat | (link_se > high - low))
+    shares, fixed = parameter.inverse(links), reals.fixed
+    rows = []
+    for index, labels in enumerate(reals.labels):
+        ceiling, share = float(reals.ceiling[index]), float(shares[index])
+        if not np.isnan(fixed[index]):
+            rows.append(estimate_row(parameter.name, labels, "fixed", float(fixed[index])))
+        elif at_edge[index] and not confounded[index]:
+            at_top = bool(links[index] > high)
+            if search:
+                search.share, search.message = 0.9, "Finding limits for the estimates on a boundary"
+            limit = profile_limit(search, fitted.best, reals, index, at_top) if search else None
+            if limit is not None and np.isinf(limit):  # any value at all fits as well
+                rows.append(estimate_row(parameter.name, labels, "confounded"))
+                continue
+            value, end = ceiling * at_top, None if limit is None else ceiling * float(parameter.inverse(limit))
+            rows.append(
+                estimate_row(
+                    parameter.name, labels, "boundary", value, None, *((end, value) if at_top else (value, end))
+                )
+            )
+        elif confounded[index] or flat[index]:
+            rows.append(estimate_row(parameter.name, labels, "confounded"))
+        else:
+            se = float(link_se[index]) * ceiling * share * (1 - share if parameter.is_probability else 1)
+            rows.append(
+                estimate_row(
+                    parameter.name, labels, "estimated", ceiling * share, se, *parameter.limits(ceiling * share, se)
+                )
+            )
+    return rows

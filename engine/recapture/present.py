@@ -1,0 +1,247 @@
+"""A fit as a result: its sentence, plots, tables and methods."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.citations import cite
+from engine.data.study import Study
+from engine.estimates import Wording, estimate_row, known
+from engine.inference.curvature import leans_on
+from engine.inference.links import Z95
+from engine.inference.selection import aicc
+from engine.recapture import diagnostics, growth_rate, histories
+from engine.recapture.fit import Fitted
+from engine.recapture.parameters import PARAMETERS, per
+from engine.recapture.reals import Reals
+from engine.results import Offer, Plot, Result, Row, Series, Table, offer, table
+from engine.spec import condition_words
+from engine.words import capital, count, listing
+
+_MODELS = {
+    "cjs": ("a Cormack-Jolly-Seber model (Lebreton et al. 1992)", "lebreton"),
+    "multistate": ("a multistate capture-recapture model (Brownie et al. 1993)", "brownie"),
+    "pradel": ("Pradel's (1996) model of survival and population growth", "pradel"),
+}
+APPARENT = "Survival is apparent survival: an animal that leaves the study area for good counts as dead."
+
+
+def wording_of(study: Study) -> Wording:
+    times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
+    return Wording(study.spec.time_unit, study.occasions.noun, "stage" if study.spec.stages else "state", times)
+
+
+def present(fitted: Fitted) -> Result:
+    design, theta = fitted.design, fitted.best.theta
+    spec, study, wording = design.spec, design.study, wording_of(design.study)
+    rows = [row for own in fitted.estimates for row in own]
+    gradients = [_real_gradients(reals, theta) for reals in fitted.reals]
+    warnings, notes = list(diagnostics.warnings(fitted, wording)), [APPARENT]
+    sentences = [
+        wording.sentence(r.parameter.words, own, r.parameter.unit(wording.time_unit))
+        for r, own in zip(fitted.reals, fitted.estimates, strict=True)
+    ]
+    values = _values(fitted)
+    if spec.kind == "pradel":
+        derived = growth_rate.derive(fitted, wording)
+        rows, gradients, warnings = (
+            rows + derived.rows,
+            [*gradients, np.array(derived.gradients)],
+            warnings + derived.warnings,
+        )
+        means = [row for row in rows if row["parameter"] == "mean_lambda"]
+        sentences = [growth_rate.verdict(means, wording), sentences[0]]
+        notes.append(
+            "lambda describes the animals in the area that you searched. If that area changed during the study, it means nothing."
+        )
+        if len(means) == 1:
+            values |= {"mean_lambda": means[0]["estimate"]} | {
+                f"mean_lambda_{key}": means[0][key] for key in ("se", "lower", "upper")
+            }
+    if design.covariates.means:
+        notes.append(f"The estimates are for an animal of mean {listing(design.covariates.means)}.")
+    factor = np.vstack(gradients) @ fitted.factor * np.array([[row["estimability"] == "estimated"] for row in rows])
+    coefficients = list(_coefficients(fitted))
+    basis = design.arrays.basis
+    return Result(
+        kind=spec.kind,
+        summary=" ".join(sentences),
+        values=values,
+        estimates=rows + coefficients,
+        warnings=warnings,
+        plots=[*parameter_plots(rows, wording), *_covariate_plots(fitted, wording)],
+        tables=[
+            *parameter_tables(rows, wording),
+            _fit_table(fitted, values),
+            _coefficient_table(coefficients, wording),
+        ],
+        notes=notes,
+        offers=list(_next_steps(fitted, rows)),
+        methods=_methods(fitted),
+        citations=cite(_MODELS[spec.kind][1], "burnham_anderson"),
+        details={
+            "spec": {key: value for key, value in spec.written().items() if key not in ("id", "name", "notes")},
+            "notation": spec.notation,
+            "signature": histories.signature(study, spec.kind),
+            "wording": asdict(wording),
+            "interval": design.interval if np.ptp(study.occasions.intervals) < 0.05 * design.interval else None,
+            "states": study.states,
+            "factor": factor,
+            "beta": basis @ theta,
+            "beta_factor": basis @ fitted.factor,
+        },
+    )
+
+
+def _real_gradients(reals: Reals, theta: Floats) -> Floats:
+    links, gradients = reals.links(theta)
+    shares = reals.parameter.inverse(links)
+    return gradients * (reals.ceiling * shares * (1 - shares if reals.parameter.is_probability else 1))[:, None]
+
+
+def _values(fitted: Fitted) -> dict[str, float | None]:
+    design, neg2lnl, k = fitted.design, fitted.best.neg2lnl, fitted.structure.k
+    sample, c_hat = histories.sample_size(design.study, design.conditional), max(design.spec.c_hat, 1.0)
+    return {
+        "neg2lnl": neg2lnl,
+        "deviance": neg2lnl - (0 if design.covariates.means else histories.saturated(design.study, design.conditional)),
+        "k": k,
+        "n_eff": sample,
+        "aicc": aicc(neg2lnl, k, sample),
+        "c_hat": c_hat,
+        "qaicc": aicc(neg2lnl, k, sample, c_hat),
+    }
+
+
+def parameter_plots(rows: list[Row], wording: Wording) -> Iterator[Plot]:
+    has_growth = any(row["parameter"] == "lambda" for row in rows)
+    for name in ("lambda", "phi", "p") if has_growth else ("phi", "S", "psi", "p", "gamma", "f"):
+        parameter, own = PARAMETERS[name], known(row for row in rows if row["parameter"] == name)
+        if own:
+            label, span = capital(parameter.title(wording.time_unit)), (0.0, 1.0) if parameter.is_probability else None
+            plot = wording.plot(capital(parameter.words), label, own, span)
+            if name == "lambda":
+                ends = [-0.5, max(len(plot.x_names), 1) - 0.5]
+                plot = plot.model_copy(update={"series": [Series(style="guide", x=ends, y=[1, 1]), *plot.series]})
+            yield plot
+
+
+def parameter_tables(rows: list[Row], wording: Wording) -> Iterator[Table]:
+    for name in dict.fromkeys(row["parameter"] for row in rows):
+        own = [row for row in rows if row["parameter"] == name]
+        if name == "mean_lambda":
+            yield wording.table(
+                f"Mean lambda {per(wording.time_unit)}",
+                own,
+                "The geometric mean over the intervals whose lambda can be estimated.",
+            )
+            continue
+        note = "The chance of staying is what remains. " if name == "psi" else ""
+        if name != "p" and any("time" in row for row in own):
+            note += f"Each interval is named by the {wording.occasion} at its start."
+        yield wording.table(f"{capital(PARAMETERS[name].title(wording.time_unit))} ({name})", own, note.strip())
+
+
+def _covariate_plots(fitted: Fitted, wording: Wording) -> Iterator[Plot]:
+    design = fitted.design
+    for reals, rows in zip(fitted.reals, fitted.estimates, strict=True):
+        parameter = reals.parameter
+        label, span = capital(parameter.title(wording.time_unit)), (0.0, 1.0) if parameter.is_probability else None
+        for name in reals.block.formula.variables:
+            title = f"{capital(parameter.words)} against {name}"
+            if name in design.spec.occasion_covariates and known(rows):
+                yield wording.plot(title, label, rows, span, along=name)
+            elif name in design.covariates.means:
+                yield Plot(
+                    title=title,
+                    x_label=name,
+                    y_label=label,
+                    y_range=span,
+                    series=_curves(fitted, reals, rows, name, wording),
+                )
+
+
+def _curves(fitted: Fitted, reals: Reals, rows: list[Row], name: str, wording: Wording) -> list[Series]:
+    chosen = [index for index, row in enumerate(rows) if row["estimability"] == "estimated"]
+    times = sorted({rows[index].get("time", 0) for index in chosen})
+    if len(chosen) > 4:  # the middle occasion stands for all
+        chosen = [index for index in chosen if rows[index].get("time", 0) == times[len(times) // 2]][:6]
+    values = fitted.design.study.traits[name].values()
+    x = np.linspace(np.nanmin(values), np.nanmax(values), 40)
+    along = [reals.links(fitted.best.theta, {name: value}) for value in x]
+    series = []
+    for colour, index in enumerate(chosen):
+        link = np.array([links[index] for links, _ in along])
+        reach = Z95 * np.array([np.linalg.norm(gradients[index] @ fitted.factor) for _, gradients in along])
+        y, lower, upper = (reals.ceiling[index] * reals.parameter.inverse(link + shift) for shift in (0, -reach, reach))
+        where = wording.describe({key: value for key, value in reals.labels[index].items() if key != name})
+        series.append(Series(style="line", x=x, y=y, lower=lower, upper=upper, name=where, colour=colour))
+    return series
+
+
+def _coefficients(fitted: Fitted) -> Iterator[Row]:
+    basis = fitted.design.arrays.basis
+    unknown = fitted.is_unknown(basis) | leans_on(basis, fitted.structure.null, 1e-6)
+    beta, se = basis @ fitted.best.theta, np.linalg.norm(basis @ fitted.factor, axis=1)
+    names = [{"of": block.parameter.name, "term": name} for block in fitted.design.blocks for name in block.names]
+    for labels, value, error, is_unknown in zip(names, beta, se, unknown, strict=True):
+        numbers = () if is_unknown else (value, error, value - Z95 * error, value + Z95 * error)
+        yield estimate_row("coefficient", labels, "confounded" if is_unknown else "estimated", *numbers)
+
+
+def _coefficient_table(rows: list[Row], wording: Wording) -> Table:
+    note = "On the logit scale; psi on the multinomial logit, and lambda and f on the log scale. A factor's first level is its reference."
+    return wording.table("Coefficients", rows, note)
+
+
+def _fit_table(fitted: Fitted, values: dict[str, float | None]) -> Table:
+    row = {
+        "Model": fitted.design.spec.notation,
+        "-2lnL": values["neg2lnl"],
+        "Deviance": values["deviance"],
+        "k": values["k"],
+        "AICc": values["aicc"],
+    }
+    if fitted.design.spec.c_hat > 1:
+        row |= {"c-hat": values["c_hat"], "QAICc": values["qaicc"]}
+    formats = dict.fromkeys(("-2lnL", "Deviance", "AICc", "QAICc", "c-hat"), ".2f")
+    return table(
+        "Fit", [row | {"Sample size": values["n_eff"]}], "k counts the parameters that can be estimated.", formats
+    )
+
+
+def _next_steps(fitted: Fitted, rows: list[Row]) -> Iterator[Offer]:
+    spec = fitted.design.spec
+    if not spec.id:
+        return
+    if spec.kind == "multistate" and fitted.design.study.spec.stages and len(fitted.design.study.states) == 2:
+        yield offer("Is this population viable?", "new", kind="matrix", of=spec.id)
+    if fitted.design.conditional:
+        yield offer("Does the model fit?", "new", kind="gof", **spec.subset_keys())
+        yield offer("How many are there?", "new", kind="abundance", of=spec.id)
+    if any("time" in row for row in known(rows) if row["parameter"] != "p"):
+        yield offer("How much does it vary over time?", "new", kind="variance", of=spec.id)
+
+
+def _methods(fitted: Fitted) -> str:
+    design = fitted.design
+    spec, study = design.spec, design.study
+    formulas = listing(f"{PARAMETERS[name].words} ({name}) as {text}" for name, text in spec.formulas.items())
+    text = (
+        f"We fitted {_MODELS[spec.kind][0]} by maximum likelihood to the histories of {count(study.count.sum(), 'animal')} on "
+        f"{count(len(study.occasions), 'occasion')}{spec.subset_words()}, from {count(fitted.starts, 'starting point')} (seed {spec.seed}). We modelled {formulas}."
+    )
+    for name, levels in spec.factors.items():
+        text += f' The factor "{name}" was {listing(f"{level} where {condition_words(where)}" for level, where in levels.items())}.'
+    for block in design.blocks:
+        for index, where in enumerate(block.fixes):
+            if (used := block.fix_of_cell == index).any():
+                text += f" We fixed {block.parameter.name} at {block.fixed[block.row_of_cell[used][0]]:g}{f' where {condition_words(where)}' if where else ''}."
+    text += " Standard errors come from the inverse Hessian and the delta method"
+    text += f", inflated by the square root of c-hat = {spec.c_hat:.3g}" if spec.c_hat > 1 else ""
+    return (
+        text
+        + ". The 95% limits are on the logit or log scale, or from the profile likelihood for estimates on a boundary."
+    )

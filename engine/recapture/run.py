@@ -1,0 +1,46 @@
+"""Running a fit, and taking a finished one up again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.context import Context
+from engine.errors import InputError
+from engine.recapture.design import Design, build
+from engine.recapture.fit import fit
+from engine.recapture.present import present
+from engine.recapture.spec import FITS, Fit
+from engine.results import Result
+
+
+def run(spec: Fit, context: Context) -> Result:
+    return present(fit(build(context.study(spec), spec), context.progress))
+
+
+@dataclass(frozen=True, eq=False)
+class Restored:
+    """`factor` is a square root of theta's covariance."""
+
+    result: Result
+    design: Design
+    theta: Floats
+    factor: Floats
+
+
+def fits_in(result: Result) -> list[Result]:
+    """A fit itself, or a model set's fits from the best down."""
+    fits = result.members if result.kind == "model_set" else [result]
+    if fits[0].kind not in FITS:
+        raise InputError(f'"{result.name}" is no capture-recapture fit.', "key of", "Choose a fit or a model set.")
+    return fits
+
+
+def restore(result: Result, context: Context) -> Restored:
+    """A model set stands for its best fit."""
+    result = fits_in(result)[0]
+    spec = FITS[result.kind].read(result.details["spec"])
+    design = build(context.study(spec), spec)
+    inverse = np.linalg.inv(design.arrays.basis)
+    factor = np.array(result.details["beta_factor"], float).reshape(design.size, -1 if design.size else 0)
+    return Restored(result, design, inverse @ np.array(result.details["beta"], float), inverse @ factor)

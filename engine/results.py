@@ -1,0 +1,142 @@
+"""The one shape of every result. The window, text, JSON and reports draw it without knowing its kind."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from engine.version import VERSION
+
+Row = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """Arrays as lists and numpy scalars as Python's, with None for a number that does not exist."""
+    if hasattr(value, "tolist"):
+        if getattr(value.dtype, "kind", "") in "iub":
+            return value.tolist()
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return value
+
+
+Plain = BeforeValidator(plain)
+Numbers = Annotated[list[float | None], Plain]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Edit(Part):
+    """New values for some keys of a specification.
+
+    `target` is "data" (the data set concerned), "self" (the analysis concerned), "new" or an analysis's id.
+    """
+
+    target: str
+    changes: Annotated[dict[str, Any], Plain]
+
+
+class Offer(Part):
+    """Something that the user can do at one click."""
+
+    label: str
+    edits: list[Edit]
+
+
+def offer(label: str, target: str, /, **changes: Any) -> Offer:
+    return Offer(label=label, edits=[Edit(target=target, changes=changes)])
+
+
+class Notice(Part):
+    """A coded warning, with the rows of the data file that it is about."""
+
+    code: str
+    message: str
+    rows: Annotated[list[int], Plain] = []
+    offers: list[Offer] = []
+
+
+class Table(Part):
+    """`formats` maps a column to a format specification, or "p" for a P value."""
+
+    title: str
+    columns: list[str]
+    rows: Annotated[list[list[Any]], Plain]
+    note: str = ""
+    formats: dict[str, str] = {}
+
+
+def table(
+    title: str, rows: Iterable[Mapping[str, Any]], note: str = "", formats: dict[str, str] | None = None
+) -> Table:
+    """A table from rows that name their columns; a column that a row lacks is blank there."""
+    listed = list(rows)
+    columns = list(dict.fromkeys(column for row in listed for column in row))
+    cells = [[row.get(column, "") for column in columns] for row in listed]
+    return Table(title=title, columns=columns, rows=cells, note=note, formats=formats or {})
+
+
+class Series(Part):
+    """Limits are whiskers on points and bars, and a band around a line. A None breaks a line.
+
+    A "thread" is a thin, faint line, and a "guide" a dashed grey one. `labels` name the points on hovering, or are the
+    words of a "text" series. Series of one `colour` (an index into the palette; -1 is ink) belong together.
+    """
+
+    style: Literal["points", "line", "bars", "thread", "guide", "text", "names"]
+    x: Numbers
+    y: Numbers
+    lower: Numbers = []
+    upper: Numbers = []
+    name: str = ""
+    labels: list[str] = []
+    colour: int = 0
+
+
+class Plot(Part):
+    """With `x_names`, x counts those categories from 0. A `diagram` has no axes."""
+
+    title: str
+    x_label: str = ""
+    y_label: str = ""
+    series: list[Series]
+    x_names: list[str] = []
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    diagram: bool = False
+    height: float = 1.0
+
+
+class Result(Part):
+    """`values` and `estimates` are for programs; the summary, plots and tables show them to people.
+
+    `details` holds what later analyses build on, such as the full covariance. `members` are the fits of a model set.
+    """
+
+    kind: str
+    name: str = ""
+    summary: str
+    values: Annotated[dict[str, Any], Plain] = {}
+    estimates: Annotated[list[Row], Plain] = []
+    warnings: list[Notice] = []
+    plots: list[Plot] = []
+    tables: list[Table] = []
+    notes: list[str] = []
+    offers: list[Offer] = []
+    methods: str = ""
+    citations: list[str] = []
+    details: Annotated[dict[str, Any], Plain] = {}
+    members: list["Result"] = []
+    seconds: float = 0.0
+    version: str = VERSION
+
+    def but(self, **changes: Any) -> "Result":
+        return self.model_copy(update=changes)

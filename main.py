@@ -1,0 +1,21 @@
+"""The `annuli` command: picks the window or the command line."""
+
+import os
+import sys
+
+
+def main() -> int:
+    # Annuli runs its own threads over small matrices, where BLAS's threads only get in the way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from engine import cli
+
+    arguments = cli.parse(sys.argv[1:])
+    if arguments.command == "run":
+        return cli.run(arguments)
+    from gui.launch import launch
+
+    return launch(arguments.file, self_test=arguments.self_test)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
