@@ -69,14 +69,14 @@ class Wording:
         where = self.describe(labels_of(row))
         return f"{words or row['parameter']}{f' ({where})' if where else ''}"
 
-    def sentence(self, words: str, rows: Sequence[Row], unit: str = "") -> str:
+    def sentence(self, words: str, rows: Sequence[Row], unit: str = "", digits: int = 2) -> str:
         """What a parameter's estimates come to: each of a few, or the range of many."""
         if not (usable := known(rows)):
             return f"{capital(words)} {'is fixed' if all(r['estimability'] == 'fixed' for r in rows) else 'cannot be estimated'}."
 
         def part(row: Row, unit: str) -> str:
             where = self.describe(labels_of(row))
-            return f"{quote(row, unit)}{f' for {where}' if where else ''}"
+            return f"{quote(row, unit, digits)}{f' for {where}' if where else ''}"
 
         if len(usable) <= 3:
             return (

@@ -19,11 +19,11 @@ class Curvature:
     is_minimum: bool
 
     @staticmethod
-    def of(hessian: Floats, at_least_flat: int = 0) -> "Curvature":
+    def of(hessian: Floats, at_least_flat: int = 0, flat_below: float = _FLAT) -> "Curvature":
         if not np.isfinite(hessian).all():
             return Curvature(np.zeros((len(hessian), 0)), np.eye(len(hessian)), False)
         values, vectors = np.linalg.eigh((hessian + hessian.T) / 2)
-        noise = max(_FLAT, 1e-10 * values.max(initial=0))
+        noise = max(flat_below, 1e-10 * values.max(initial=0))
         flat = (values < noise) | (np.arange(len(values)) < at_least_flat)
         return Curvature(
             vectors[:, ~flat] / np.sqrt(values[~flat]), vectors[:, flat], bool((values > -100 * noise).all())

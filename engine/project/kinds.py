@@ -6,6 +6,9 @@ from typing import Any
 
 from engine.context import Context
 from engine.errors import InputError
+from engine.comparative import spec as comparative
+from engine.growth import spec as growth
+from engine.matrix import spec as matrix
 from engine.recapture import spec as recapture
 from engine.results import Result
 from engine.spec import Analysis
@@ -35,6 +38,17 @@ KINDS = {
     "variance": Kind(recapture.Variance, "recapture.variance", "Variation over time", "choosing-models"),
     "pradel": Kind(recapture.Pradel, "recapture.run", "Population growth (Pradel)", "population-growth"),
     "abundance": Kind(recapture.Abundance, "recapture.abundance", "Abundance", "population-growth"),
+    "matrix": Kind(matrix.Matrix, "matrix.run", "Viability (stage matrix)", "viability"),
+    "projection": Kind(matrix.Projection, "matrix.projection", "Projection", "viability"),
+    "growth": Kind(growth.Growth, "growth.run", "Body growth", "body-growth"),
+    "growth_survival": Kind(growth.GrowthSurvival, "growth.run", "Mortality by age", "senescence"),
+    "senescence_study": Kind(
+        growth.SenescenceStudy, "growth.simulation_study", "Can a study detect ageing?", "senescence"
+    ),
+    "juvenile": Kind(comparative.Juvenile, "comparative.juvenile", "Juvenile survival", "juveniles"),
+    "life_history": Kind(comparative.LifeHistory, "comparative.life_history", "Many populations", "species"),
+    "contrasts": Kind(comparative.Contrasts, "comparative.contrasts", "Independent contrasts", "species"),
+    "pgls": Kind(comparative.Pgls, "comparative.pgls", "Phylogenetic regression", "species"),
     "compare": Kind(recapture.SideBySide, "project.side_by_side", "Side by side", "choosing-models"),
 }
 

@@ -31,7 +31,7 @@ class Classes:
     earliest: Ints
 
     @staticmethod
-    def of(study: Study, spec: Modelled, first: Ints) -> "Classes":
+    def of(study: Study, spec: Modelled, first: Ints, age_is_latent: bool = False) -> "Classes":
         for name in (*spec.factors, *spec.occasion_covariates):
             if name in WORDS or name in study.traits or (name in spec.factors and name in spec.occasion_covariates):
                 raise InputError(f'The name "{name}" is already in use.', advice="Give the new variable another name.")
@@ -45,7 +45,7 @@ class Classes:
                 keys.append(study.traits[found].matches(match, name))
         if names & _SINCE_MARKING:
             keys.append(first)
-        if "true_age" in names:
+        if "true_age" in names and not age_is_latent:
             keys.append(_births(study))
         example, of_animal = distinct(keys, len(study))
         earliest = np.full(len(example), len(study.occasions))
@@ -98,6 +98,7 @@ class Cells:
     state: Ints | None = None
     destination: Ints | None = None
     just_caught: Ints | None = None
+    true_age: Ints | None = None  # where cells are laid out by age, as that of most animals is unknown
     _made: dict[str, Variable] = field(default_factory=dict)
 
     @staticmethod
@@ -163,6 +164,8 @@ class Cells:
                 return Variable.of(np.round(since, 7), numeric=name == "Age")
             case "cohort":
                 return Variable(self.classes.first[animal], study.occasions.numbers.tolist())
+            case "true_age" if self.true_age is not None:
+                return Variable.of(self.true_age, numeric=True)
             case "true_age":
                 years = elapsed * DAYS.get(study.spec.time_unit, DAYS["year"]) / DAYS["year"]
                 return Variable.of(np.round(years[self.occasion] - _births(study)[animal], 7), numeric=True)

@@ -19,15 +19,19 @@ from engine.words import count, listing
 Rate = tuple[Floats, Floats]  # a value for each cell, and its gradient by theta
 
 
-def _rate(reals: Reals, theta: Floats) -> Rate:
+def _rate(fitted: Fitted, place: int, theta: Floats) -> Rate:
+    reals = fitted.reals[place]
     values = reals.values(theta)
+    if theta is fitted.best.theta:  # exactly on their boundaries, where they have no gradient
+        edges = [row["estimate"] if row["estimability"] == "boundary" else np.nan for row in fitted.estimates[place]]
+        values = np.where(np.isnan(edges), values, edges)
     by_link = values * (1 - values if reals.parameter.is_probability else 1)
     return values[reals.of_cell], (reals.links(theta)[1] * by_link[:, None])[reals.of_cell]
 
 
 def _rates(fitted: Fitted, theta: Floats) -> dict[str, Rate]:
     """lambda = phi + f = phi / gamma, all per unit of time."""
-    (phi, by_phi), (third, by_third) = _rate(fitted.reals[0], theta), _rate(fitted.reals[2], theta)
+    (phi, by_phi), (third, by_third) = _rate(fitted, 0, theta), _rate(fitted, 2, theta)
     form = fitted.reals[2].parameter.name
     with np.errstate(divide="ignore", invalid="ignore"):
         if form == "gamma":
@@ -55,6 +59,7 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
     survival, third = fitted.reals[0], fitted.reals[2]
     rates, generic = _rates(fitted, fitted.best.theta), _rates(fitted, fitted.structure.point)
     derived = Derived([], [], [])
+    certain = "boundary" if survival.block.size + third.block.size else "fixed"
     unknown = {
         name: ~np.isfinite(gradient).all(axis=1)
         | leans_on(generic[name][1], fitted.structure.null, 1e-6)
@@ -74,7 +79,7 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
         numbers = () if is_unknown else (value, se, *limits) if gradient.any() else (value,)
         derived.rows.append(
             estimate_row(
-                name, labels, "confounded" if is_unknown else "estimated" if gradient.any() else "fixed", *numbers
+                name, labels, "confounded" if is_unknown else "estimated" if gradient.any() else certain, *numbers
             )
         )
         derived.gradients.append(np.nan_to_num(gradient, posinf=0, neginf=0))
@@ -103,6 +108,9 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
         for cell in cells
         if not unknown["f"][cell] and rates["f"][0][cell] < -1e-6
     ]
+    if skipped := [wording.describe(labels[cell]) for cell in cells if unknown["lambda"][cell] or not values[cell] > 0]:
+        message = f"Mean lambda leaves out {listing(skipped, 6)}, where lambda cannot be estimated or is 0. It says nothing of those intervals."
+        derived.warnings.append(Notice(code="intervals_left_out", message=message))
     derived.warnings.extend(_warnings(fitted, short))
     return derived
 
@@ -122,13 +130,13 @@ def _warnings(fitted: Fitted, short: list[str]) -> Iterator[Notice]:
         yield Notice(code="losses_approximate", message=message)
 
 
-def verdict(means: list[Row], wording: Wording) -> str:
+def verdict(means: list[Row], wording: Wording, is_partial: bool) -> str:
     def sentence(row: Row) -> str:
         who = f"the population of {where}" if (where := wording.describe(labels_of(row))) else "the population"
         if row["lower"] is None:
             return f"The growth of {who} {'is fixed' if row['estimability'] == 'fixed' else 'cannot be estimated'}."
         trend = "growing" if row["lower"] > 1 else "declining" if row["upper"] < 1 else ""
         start = f"T{who[1:]} is {trend}" if trend else f"The data cannot tell whether {who} is growing or declining"
-        return f"{start}: mean lambda is {quote(row, per(wording.time_unit))}."
+        return f"{start}: mean lambda is {quote(row, per(wording.time_unit))}{', over the intervals that can be estimated' * is_partial}."
 
     return " ".join(map(sentence, means[:4]))

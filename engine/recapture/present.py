@@ -52,7 +52,10 @@ def present(fitted: Fitted) -> Result:
             warnings + derived.warnings,
         )
         means = [row for row in rows if row["parameter"] == "mean_lambda"]
-        sentences = [growth_rate.verdict(means, wording), sentences[0]]
+        sentences = [
+            growth_rate.verdict(means, wording, any(w.code == "intervals_left_out" for w in warnings)),
+            sentences[0],
+        ]
         notes.append(
             "lambda describes the animals in the area that you searched. If that area changed during the study, it means nothing."
         )
@@ -216,12 +219,18 @@ def _next_steps(fitted: Fitted, rows: list[Row]) -> Iterator[Offer]:
     spec = fitted.design.spec
     if not spec.id:
         return
-    if spec.kind == "multistate" and fitted.design.study.spec.stages and len(fitted.design.study.states) == 2:
+    by_time = any("time" in row for row in known(rows) if row["parameter"] != "p")
+    if (
+        spec.kind == "multistate"
+        and fitted.design.study.spec.stages
+        and len(fitted.design.study.states) == 2
+        and not by_time
+    ):
         yield offer("Is this population viable?", "new", kind="matrix", of=spec.id)
     if fitted.design.conditional:
         yield offer("Does the model fit?", "new", kind="gof", **spec.subset_keys())
         yield offer("How many are there?", "new", kind="abundance", of=spec.id)
-    if any("time" in row for row in known(rows) if row["parameter"] != "p"):
+    if by_time:
         yield offer("How much does it vary over time?", "new", kind="variance", of=spec.id)
 
 

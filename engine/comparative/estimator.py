@@ -1,0 +1,41 @@
+"""The juvenile survival that lets a population replace itself (Pike et al. 2008, Appendix A)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+
+def survival_to_maturity(traits: Mapping[str, Any], census: str) -> Any:
+    """lambda^a (1 - sA / lambda) / (c n f); the paper's other census divides this by sA / lambda too."""
+    growth = np.asarray(traits.get("growth_rate", 1.0), float)
+    staying = traits["adult_survival"] / growth
+    daughters = traits["clutch_size"] * traits["clutches_per_year"] * traits["female_share"]
+    return (
+        growth ** traits["age_at_maturity"]
+        * np.maximum(1 - staying, 0)
+        / daughters
+        / (staying if census == "before" else 1)
+    )
+
+
+def juvenile_survival(traits: Mapping[str, Any], census: str) -> Any:
+    """The a-th root of survival to maturity. Above 1, no survival would do."""
+    return survival_to_maturity(traits, census) ** (1 / traits["age_at_maturity"])
+
+
+def fault(name: str, value: float, census: str = "after") -> str:
+    """Why a value cannot be used, if so."""
+    if name in ("adult_survival", "female_share", "egg_survival", "measured") and value > 1:
+        return f"is {value:g}, but must be a share from 0 to 1" + (
+            f": write {value:g}% as {value / 100:g}" if value <= 100 else ""
+        )
+    if name == "adult_survival" and value == 1:
+        return "is 1, but adults that never die need no replacing"
+    if value < 0 or (value == 0 and (name not in ("adult_survival", "measured") or census == "before")):
+        return f"is {value:g}, but must be above 0"
+    return (
+        f"is {value:g}, which is beyond any animal"
+        if value > 1e9 or 0 < value < 1e-9 or (name == "age_at_maturity" and not 0.005 < value < 1000)
+        else ""
+    )

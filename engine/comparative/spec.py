@@ -1,0 +1,104 @@
+"""The specifications of the analyses of life histories and phylogenies."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from engine.data.spec import TableSpec
+from engine.links import Rate
+from engine.spec import Analysis, Condition, Label, Many, Seed, about, refusal
+from engine.words import nearest
+
+# The standard columns of a table of populations, with their words.
+COLUMNS = {
+    "species": "species",
+    "group": "group",
+    "adult_survival": "adult survival",
+    "age_at_maturity": "age at maturity",
+    "clutch_size": "clutch size",
+    "clutches_per_year": "clutches a year",
+    "female_share": "female share",
+    "offspring_size": "offspring size",
+    "female_size": "female size",
+    "mode": "reproductive mode",
+}
+TRAIT_WORDS = COLUMNS | {"juvenile_survival": "juvenile survival", "eggs_per_year": "eggs a year"}
+Census = Literal["after", "before"]
+_CENSUS = "After: a female breeds as she matures. Before: she is counted as an adult a year before she first breeds."
+
+
+class Juvenile(Analysis):
+    kind: Literal["juvenile"] = "juvenile"
+    adult_survival: Rate = about("The share of adult females that survive a year.", ...)
+    clutch_size: Rate = about("Eggs or young in a clutch or litter.", ...)
+    clutches_per_year: Rate = about("Under 1 where females skip years.", 1.0)
+    age_at_maturity: Rate = about("In years, counted from egg laying or birth.", ...)
+    female_share: Rate = about("The share of the young that are female.", 0.5)
+    census: Census = about(_CENSUS, "after")
+    growth_rate: Rate = about("The lambda to keep up; 1 is a stable population.", 1.0)
+    egg_survival: Rate | None = about("The share of eggs that hatch, nest losses included, if you know it.")
+    incubation: float = about("The time from laying to hatching, in years.", 0.0, ge=0)
+    measured: Rate | None = about(
+        "Juvenile survival as you measured it. By default, that of the linked fit's first stage."
+    )
+    measured_from: float | None = about("The age from which the measured rate holds. By default, hatching.", ge=0)
+    draws: int = about("Random draws of the inputs, for the limits.", 10_000, ge=100, le=1_000_000)
+    seed: Seed = 1
+
+
+class LifeHistory(TableSpec, Analysis):
+    kind: Literal["life_history"] = "life_history"
+    file: str = about("A table with a row for each population.", ...)
+    columns: dict[str, Label] = about(
+        'Which column holds what, where its name is not the standard one; "" for none.', {}
+    )
+    squamates: Many[Label] = about(
+        "The groups within which size and reproductive mode are tested. By default, all.", ()
+    )
+    traits: Many[Label] = about("Other columns to test against juvenile survival.", ())
+    census: Census = about(_CENSUS, "after")
+
+    @model_validator(mode="after")
+    def _known_columns(self) -> Self:
+        for name in self.columns:
+            if name not in COLUMNS:
+                raise refusal(f'There is no standard column "{name}". {nearest(name, COLUMNS)}')
+        return self
+
+
+class Phylogenetic(TableSpec, Analysis):
+    link_keys = ("of",)
+    file_keys = ("file", "tree")
+    of: str | None = about("A life-history analysis, whose table includes juvenile survival.")
+    file: str | None = about("A table of traits, with a row for each species or population.")
+    species: Label | None = about("The column of species names.")
+    tree: Many[str] = about("Newick or NEXUS files. Every tree in them is used.", ())
+    taxonomy: Many[Label] = about("Columns to build a tree from, highest rank first.", ())
+    x: Many[Label] = about("The predictors. For a life-history table, by default all its traits.", ())
+    y: Label = about("The trait to explain.", "juvenile_survival")
+    log: Many[Label] = about('The traits to take natural logarithms of: names, or "x" and "y".', ())
+    keep: Condition = about("Use only the rows with these values.", {})
+    branch_lengths: Literal["given", "unit", "grafen"] | None = about(
+        "By default as given, or all 1 where the tree has none."
+    )
+    populations: Literal["tips", "mean"] = about(
+        "Several populations of a species are sister tips, or are averaged.", "tips"
+    )
+    pairs: dict[str, Label] = about("For a name in the table, its name in the tree.", {})
+
+    @model_validator(mode="after")
+    def _one_table(self) -> Self:
+        if (self.of is None) == (self.file is None):
+            raise refusal("Give either a table (file) or a life-history analysis (of).")
+        if self.of and (keys := set(self.written()) & set(TableSpec.recipe_keys())):
+            raise refusal(f'"{min(keys)}" belongs to the analysis that reads the table. Move it there.')
+        return self
+
+
+class Contrasts(Phylogenetic):
+    kind: Literal["contrasts"] = "contrasts"
+
+
+class Pgls(Phylogenetic):
+    kind: Literal["pgls"] = "pgls"
+    pagel_lambda: float | None = about("Hold Pagel's lambda at a value instead of estimating it.", ge=0, le=1)

@@ -1,0 +1,1 @@
+"""Joint growth and survival, with every latent variable integrated out (Reinke et al. 2020)."""

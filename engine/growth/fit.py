@@ -1,0 +1,156 @@
+"""Fitting the joint model: its optimum on a grid that is fine enough, and its posterior."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.growth.model import Model
+from engine.inference.curvature import Curvature
+from engine.inference.links import logit
+from engine.progress import Progress
+
+_TOLERANCE = 0.01  # in lnL: what a finer grid or older ages may change
+_MOST_NODES, _MOST_AGES = 640, 400
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """`rivals` are the other optima's distances in -2lnL. `is_resolved` says that the grid and the ages suffice."""
+
+    model: Model
+    theta: Floats
+    log_density: float
+    hessian: Floats
+    curvature: Curvature
+    converged: bool
+    is_resolved: bool
+    rivals: list[float]
+
+
+def _first_guess(model: Model) -> Floats:
+    """Rough values from the data alone. K comes from the slope of each size on the last (Walford 1946)."""
+    records, x = model.records, []
+    for own in model.free:
+        members = np.isin(records.group[records.kind], own.groups)
+        sizes, known = records.sizes[members], records.age[members & (records.age >= 0)]
+        sizes = sizes if np.isfinite(sizes).any() else np.nan_to_num(records.sizes, nan=records.full_size)
+        small, full = np.nanquantile(sizes, [0.01, 0.85])
+        pairs = np.isfinite(sizes[:, 1:] + sizes[:, :-1])
+        before, after = sizes[:, :-1][pairs], sizes[:, 1:][pairs]
+        remains = np.cov(before, after)[0, 1] / before.var(ddof=1) if len(before) > 5 and np.ptp(before) else 0.75
+        guesses = {
+            "mean_L0": min(small, 0.4 * full),
+            "mean_LI": full,
+            "mean_logit_K": logit(np.clip(remains, 0.3, 0.93)),
+        }
+        guesses |= {"sd_L0": 0.03 * full, "sd_LI": 0.07 * full, "sd_logit_K": 0.25, "sd_measurement": 0.03 * full}
+        guesses |= {
+            "age_mean": (known.sum() + 25) / (len(known) + 5),
+            "age_size": 1.5,
+            "phi": 0.7,
+            "beta0": -2.5,
+            "beta1": 0.03,
+        }
+        x.append((guesses | {"c": 0.03, "a": 0.12, "b": 1.2, "s": 0.3, "a0": -2.0, "a1": 0.7})[own.name])
+    return np.append(model.coordinates.theta(np.array(x)), np.zeros(model.size - len(x)))
+
+
+def _climb(
+    model: Model, start: Floats, with_prior: bool, progress: Progress, inverse: Floats | None = None
+) -> tuple[Floats, float, float]:
+    """Theta, the log density and the largest slope where BFGS ends."""
+
+    def downhill(theta: Floats) -> tuple[float, Floats]:
+        progress.check()
+        value, gradient = model.log_density(theta, with_prior)
+        return (-value, -gradient) if np.isfinite(value) else (1e12, gradient)
+
+    inverse = np.eye(len(start)) * 10 / len(model.records.age) if inverse is None else (inverse + inverse.T) / 2
+    with np.errstate(all="ignore"):
+        found = minimize(
+            downhill,
+            start,
+            jac=True,
+            method="BFGS",
+            options={"gtol": 1e-4, "hess_inv0": inverse, "maxiter": 100 + 20 * len(start)},
+        )
+    return (found.x, -found.fun, float(np.abs(found.jac).max())) if found.fun < 1e12 else (found.x, -np.inf, np.inf)
+
+
+def _hessian(model: Model, theta: Floats, with_prior: bool, progress: Progress) -> Floats:
+    rows = []
+    for step in 1e-4 * np.eye(len(theta)):
+        progress.report(0.8, "Working out the standard errors")
+        rows.append(
+            (model.log_density(theta - step, with_prior)[1] - model.log_density(theta + step, with_prior)[1]) / 2e-4
+        )
+    return (np.array(rows) + np.array(rows).T) / 2
+
+
+def finer(model: Model, thetas: Floats, tolerance: float = _TOLERANCE) -> Model | None:
+    """The model with twice the nodes or twice the ages, if that changes lnL at these points."""
+    nodes, ages = len(model.animals.grid), model.animals.ages
+
+    def differs(other: Model) -> bool:
+        return bool(
+            np.mean([abs(other.log_density(theta)[0] - model.log_density(theta)[0]) for theta in thetas]) > tolerance
+        )
+
+    wanted = (
+        nodes * (1 + (model.uses_growth and differs(model.with_grid(2 * nodes, ages)))),
+        ages * (1 + differs(model.with_grid(nodes, 2 * ages))),
+    )
+    return None if wanted == (nodes, ages) else model.with_grid(*wanted)
+
+
+def is_affordable(model: Model) -> bool:
+    return len(model.animals.grid) <= _MOST_NODES and model.animals.ages <= _MOST_AGES
+
+
+def find_peak(
+    model: Model,
+    starts: int,
+    seed: int,
+    progress: Progress,
+    with_prior: bool = False,
+    watch: Callable[[list[float]], None] | None = None,
+) -> Peak:
+    rng, guess = np.random.default_rng(seed), _first_guess(model)
+    if not model.size:
+        raise InputError("Every parameter is fixed.", "key fixed", "Free at least one.")
+    found = []
+    for index in range(starts):
+        if watch:
+            watch([value for _, value, _ in found])
+        found.append(_climb(model, guess + 0.4 * rng.standard_normal(len(guess)) * bool(index), with_prior, progress))
+    theta, value, slope = max(found, key=lambda optimum: optimum[1])
+    if not np.isfinite(value):
+        raise InputError(
+            "The model gives some animal's history no chance at all.",
+            advice="Look for a capture where p is fixed at 0, a miss where it is 1, or an impossible fixed value.",
+            code="impossible_history",
+        )
+    rivals = sorted(2 * (value - other) for _, other, its_slope in found if value - other > 0.05 and its_slope < 0.01)
+    while (refined := finer(model, theta[None])) and is_affordable(refined):
+        progress.report(0.7, "Refining the integration")
+        model, rivals = refined, []  # on a coarse grid, they may have been its own ripples
+        theta, value, slope = _climb(model, theta, with_prior, progress)
+    if slope > 1e-3:
+        theta, value, slope = _climb(model, theta, with_prior, progress)
+    hessian = _hessian(model, theta, with_prior, progress)
+    curvature = Curvature.of(hessian, flat_below=1e-3)
+    gain = np.sum((model.log_density(theta, with_prior)[1] @ curvature.factor) ** 2)
+    return Peak(
+        model,
+        theta,
+        value,
+        hessian,
+        curvature,
+        bool(gain < 1e-3 and slope < 0.1 and curvature.is_minimum),
+        refined is None,
+        rivals,
+    )

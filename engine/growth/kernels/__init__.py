@@ -1,0 +1,1 @@
+"""The compiled marginal likelihood."""

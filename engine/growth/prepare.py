@@ -1,0 +1,206 @@
+"""From a study to the records that the joint model takes, with everything that would mislead it refused."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, distinct
+from engine.data.health import age_conflicts
+from engine.data.load import trait
+from engine.data.numbers import numbers
+from engine.data.sheet import row_notice
+from engine.data.spec import DAYS
+from engine.data.study import NOT_SAMPLED, Fate, Study
+from engine.data.traits import lacking
+from engine.data.variables import UNKNOWN, find_name
+from engine.errors import InputError
+from engine.growth.coordinates import is_possible
+from engine.growth.model import Detection, Records
+from engine.growth.spec import Growth, GrowthSurvival
+from engine.recapture.block import Covariates, make_block
+from engine.recapture.cells import Cells, Classes
+from engine.recapture.design import fixes, read_formula
+from engine.recapture.histories import need_recaptures
+from engine.recapture.parameters import PARAMETERS
+from engine.results import Notice, offer
+from engine.words import count
+
+_OLDEST = 300
+_P_AGES = 100
+
+
+def years_of(study: Study) -> Ints:
+    """Each occasion's year, from 0."""
+    years = study.occasions.elapsed * DAYS.get(study.spec.time_unit, np.nan) / DAYS["year"]
+    whole = np.round(np.nan_to_num(years)).astype(int)
+    if not (np.abs(years - whole) < 0.2).all() or (np.diff(whole) < 1).any() or whole[-1] > _OLDEST:
+        raise InputError(
+            "Age is counted in whole years here, and these occasions are not whole years apart.",
+            study.sheet.name,
+            "Use one occasion a year, with a season.",
+        )
+    return whole
+
+
+def _refuse(study: Study, what: str, rows: Ints, advice: str, code: str, column: str = "") -> InputError:
+    offers = [offer("Leave these rows out", "data", leave_out=[*study.spec.leave_out, *np.unique(rows)])]
+    return InputError(what, study.sheet.place(column, rows), advice, code=code, rows=rows, offers=offers)
+
+
+def _check(study: Study, spec: Growth, use_growth: bool) -> None:
+    if study.captures is None or (use_growth and np.isnan(study.captures.size).all()):
+        raise InputError(
+            "Growth needs sizes, and these data have none.",
+            study.sheet.name,
+            "Use a capture log, and name its size column (size).",
+            code="no_sizes",
+        )
+    if (
+        not use_growth
+        and (study.birth is None or np.isnan(study.birth).all())
+        and "age_mean" not in spec.fixed
+        and study.spec.age is None
+    ):
+        raise InputError(
+            "Without sizes or known ages, nothing tells the animals' age.",
+            study.sheet.name,
+            "Name the age column, or use growth.",
+        )
+    own = (study.fates <= Fate.REPEAT_CAPTURES) & np.isin(study.row_animal, study.row_animal[study.origin])  # type: ignore[arg-type,index]
+    for name, what in ((study.spec.age, "age"), (study.spec.size if use_growth else None, "size")):
+        if name and (wrong := own & (numbers(study.sheet, study.sheet.column(name))[0] < 0)).any():
+            raise _refuse(
+                study,
+                f"A known {what} is negative.",
+                study.sheet.rows[wrong],
+                "Correct it, or leave the cell empty.",
+                "impossible_value",
+                name,
+            )
+    if (wrong := age_conflicts(study)).any():
+        what = (
+            f"The known ages of {study.animal_name(int(wrong.argmax())).split(', history')[0]} do not agree with the years between its captures"
+            + f", nor do those of {count(wrong.sum() - 1, 'other')}" * int(wrong.sum() > 1)
+        )
+        raise _refuse(
+            study,
+            f"{what}.",
+            study.rows_of(wrong),
+            "Correct the ages, or keep only the one that you trust.",
+            "age_conflict",
+            study.spec.age or "",
+        )
+    for name, value in spec.fixed.items():
+        if not is_possible(name, value):
+            raise InputError(f"{name} cannot be {value:g}.", "key fixed", "Give a value within its range.")
+    for name in spec.by:
+        variable = trait(study, name)
+        if variable.numeric:
+            raise InputError(f'"{name}" is a measurement, not a group.', "key by", "Make it a group in the data.")
+        if (unknown := lacking(variable)).any():
+            keep = offer(
+                "Leave them out of this analysis",
+                "self",
+                keep={"+": {name: [level for level in variable.present() if level != UNKNOWN]}},
+            )
+            advice = f"Give it, or leave them out (keep). Animals whose {name} is unknown are often those that died young, so that raises the survival of the young."
+            raise InputError(
+                f"{name} is unknown for {count(unknown.sum(), 'animal')}.",
+                study.sheet.place(rows=study.rows[unknown]),
+                advice,
+                code="unknown_group",
+                rows=study.rows[unknown],
+                offers=[keep],
+            )
+
+
+def _first_ages(study: Study, first_years: Floats, notices: list[Notice]) -> Ints:
+    if study.birth is None:
+        return np.full(len(study), -1)
+    ages = first_years - study.birth
+    whole = np.maximum(np.floor(ages + 0.5), 0)
+    if (wrong := whole > _OLDEST).any():
+        raise _refuse(
+            study,
+            f"A known age is over {_OLDEST} years.",
+            study.rows_of(wrong),
+            "Give ages in years.",
+            "impossible_value",
+        )
+    if (rounded := np.abs(ages - whole) > 0.2).any():
+        notices.append(
+            row_notice(
+                "ages_rounded",
+                f"The known ages of {count(rounded.sum(), 'animal')} were rounded to whole years",
+                study.rows[rounded],
+            )
+        )
+    return np.nan_to_num(whole, nan=-1).astype(int)
+
+
+def prepare(study: Study, spec: Growth) -> tuple[Records, Detection, list[Notice]]:
+    joint = spec if isinstance(spec, GrowthSurvival) else None
+    _check(study, spec, not joint or joint.use_growth)
+    assert study.captures is not None
+    years, notices = years_of(study), list(study.notices)
+    seen, sizes = np.zeros((len(study), years[-1] + 1), bool), np.full((len(study), years[-1] + 1), np.nan)
+    seen[:, years], sizes[study.captures.animal, years[study.captures.occasion]] = study.seen, study.captures.size
+    first = study.seen.argmax(axis=1)
+    ages = _first_ages(study, study.occasions.elapsed[first] * DAYS[study.spec.time_unit] / DAYS["year"], notices)
+    if joint or (ages < 0).all():
+        need_recaptures(study)
+    variables = {find_name(name, study.traits) or name: trait(study, name) for name in spec.by}
+    examples, group = distinct([variable.codes for variable in variables.values()], len(study))
+    groups = [{name: variable[example] for name, variable in variables.items()} for example in examples]
+    if not joint:
+        return (
+            Records(seen, sizes, study.lost, ages, group, np.arange(len(groups)), groups),
+            Detection.constant(len(groups), seen.shape[1], False),
+            notices,
+        )
+    classes = Classes.of(study, joint, first, age_is_latent=True)
+    return (
+        Records(seen, sizes, study.lost, ages, classes.of_animal, group[classes.example], groups),
+        _detection(classes, joint, years),
+        notices,
+    )
+
+
+def _detection(classes: Classes, spec: GrowthSurvival, years: Ints) -> Detection:
+    study, formula = classes.study, read_formula(classes, "p", spec.p)
+    if ((study.codes == NOT_SAMPLED) & study.seen.any(axis=0)).any():
+        raise InputError(
+            "This model cannot take a year that was sampled for some animals only (dots).",
+            study.sheet.name,
+            "Name the groups that were not sampled instead (unsampled).",
+        )
+    if measured := [name for name in formula.variables if name in study.covariates]:
+        raise InputError(
+            f'Here p cannot depend on the measurement "{measured[0]}".',
+            "key p",
+            "Use time, groups and true_age, or pool it into a factor.",
+        )
+    cells, ages = (
+        Cells.of(classes, "p", 0, from_marking=True),
+        _P_AGES + years[-1] if "true_age" in spec.variables() else 1,
+    )
+    if cells.just_caught is not None:
+        raise InputError("This model has no trap response.", "key p", "Remove just_caught.")
+    cell, age = np.divmod(np.arange(len(cells) * ages), ages)
+    cells = Cells(classes, "p", cells.group[cell], cells.occasion[cell], true_age=np.maximum(age, 1))
+    try:
+        block = make_block(
+            PARAMETERS["p"], formula, cells, fixes(study, spec, "p", False), Covariates([()], np.ones((1, 1)), {}), 1.0
+        )
+    except InputError as error:
+        raise error.within("key p") from None
+    rows = np.full((len(classes.example), years[-1] + 1, ages), len(block.fixed))
+    rows[cells.group, years[cells.occasion], age] = block.row_of_cell
+    names = formula.variables + ["time"] * any(
+        cells.variable(name).numeric and classes.bases(name) == ["time"] for name in formula.variables
+    )
+    labels = [
+        {name: cells.variable(name)[example] for name in names}
+        for example in np.unique(block.row_of_cell, return_index=True)[1][block.free]
+    ]
+    return Detection(
+        rows, np.vstack([block.slopes(np.ones(1)), np.zeros(block.size)]), np.append(block.fixed, 0), labels
+    )

@@ -1,0 +1,170 @@
+"""The specifications of growth, of joint growth and survival, and of the simulation study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
+
+from engine.data.spec import CaptureAnalysis
+from engine.recapture.spec import FormulaText, Modelled
+from engine.spec import Analysis, Label, Many, Seed, Spec, about, refusal
+from engine.words import nearest
+
+# In the order in which the kernels take them.
+GROWTH = ("mean_L0", "mean_LI", "mean_logit_K", "sd_L0", "sd_LI", "sd_logit_K", "sd_measurement")
+FIRST_AGE = ("age_mean", "age_size")
+HAZARDS = {
+    "constant": ("beta0",),
+    "gompertz": ("beta0", "beta1"),
+    "makeham": ("beta0", "beta1", "c"),
+    "weibull": ("a", "b"),
+    "logistic": ("beta0", "beta1", "s"),
+    "siler": ("beta0", "beta1", "c", "a0", "a1"),
+}
+HAZARD_WORDS = {
+    "constant": "constant",
+    "gompertz": "Gompertz",
+    "makeham": "Gompertz-Makeham",
+    "weibull": "Weibull",
+    "logistic": "logistic",
+    "siler": "Siler",
+}
+WORDS = {
+    "mean_L0": "size at age 0 (L0)",
+    "mean_LI": "full size (LI)",
+    "mean_logit_K": "logit K",
+    "sd_L0": "SD of L0 among animals",
+    "sd_LI": "SD of LI among animals",
+    "sd_logit_K": "SD of logit K among animals",
+    "sd_measurement": "SD of measurement",
+    "age_mean": "mean age at first capture",
+    "age_size": "evenness of that age (size)",
+    "beta0": "log hazard at age 0 (beta0)",
+    "beta1": "rate of ageing (beta1)",
+    "c": "constant hazard (c)",
+    "a": "Weibull scale (a)",
+    "b": "Weibull shape (b)",
+    "s": "levelling off (s)",
+    "a0": "log infant hazard (a0)",
+    "a1": "fall of infant hazard (a1)",
+    "phi": "survival of the young",
+}
+HazardName = Annotated[
+    Literal["constant", "gompertz", "makeham", "weibull", "logistic", "siler"],
+    BeforeValidator(
+        lambda name: name.lower().removeprefix("gompertz_").removeprefix("gompertz-") if isinstance(name, str) else name
+    ),
+]
+
+
+class Prior(Spec):
+    uniform: tuple[float, float] | None = None
+    normal: tuple[float, PositiveFloat] | None = None
+    half_t: tuple[PositiveFloat, PositiveFloat] | None = None
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        if sum(map(bool, (self.uniform, self.normal, self.half_t))) != 1 or (
+            self.uniform and self.uniform[0] >= self.uniform[1]
+        ):
+            raise refusal("A prior is one of uniform = [low, high], normal = [mean, sd] and half_t = [df, scale].")
+        return self
+
+    @property
+    def words(self) -> str:
+        name, pair = next(iter(self.written().items()))
+        return f"{name.replace('_', '-')}({pair[0]:.4g}, {pair[1]:.4g})"
+
+
+class Growth(CaptureAnalysis):
+    kind: Literal["growth"] = "growth"
+    by: Many[Label] = about("The groups, such as sex, that get their own parameters.", ())
+    shared: Many[str] = about("The parameters that all groups share.", ("sd_measurement",))
+    fixed: dict[str, float] = about("Parameters held at a value, such as a known size at hatching (mean_L0).", {})
+    at_size: PositiveFloat | None = about("Give the age at which an average animal reaches this size.")
+    method: Literal["mle", "bayes"] = about(
+        "Maximum likelihood is quick; the posterior gives better limits on thin data.", "mle"
+    )
+    priors: dict[str, Prior] = about("Priors to use instead of the defaults.", {})
+    draws: int = about("Posterior draws to keep, over all chains.", 3000, ge=100, le=200_000)
+    chains: int = about("How many chains to run.", 4, ge=2, le=16)
+    warmup: int = about("The steps in which each chain tunes itself.", 200, ge=50, le=20_000)
+    acceptance: float = about("Raise this towards 1 if the chains diverge.", 0.85, ge=0.5, lt=1)
+    starts: int = about("How many starting points to try, in search of the best optimum.", 3, ge=1, le=100)
+    seed: Seed = 1
+
+    @property
+    def slow(self) -> bool:
+        return self.method == "bayes"
+
+    def variables(self) -> list[str]:
+        return [*super().variables(), *self.by]
+
+    @model_validator(mode="after")
+    def _known_parameters(self) -> Self:
+        for name in (*self.shared, *self.fixed, *self.priors):
+            if name not in WORDS:
+                raise refusal(f'There is no parameter "{name}". {nearest(name, WORDS)}')
+        return self
+
+
+class GrowthSurvival(Growth, Modelled):
+    kind: Literal["growth_survival"] = "growth_survival"  # type: ignore[assignment]
+    hazard: Many[HazardName] = about(
+        "How mortality changes with age. Several are ranked by AICc.", ("gompertz",), min_length=1
+    )
+    truncation_age: Many[Annotated[int, Field(ge=0, le=100)]] = about(
+        "The hazard holds from this age, such as maturity; each younger age has its own survival.", (0,), min_length=1
+    )
+    p: FormulaText = about("The chance that an animal that is there is caught in a year.", "~1")
+    use_growth: bool = about("Let size tell the age of animals whose age is unknown.", True)
+
+    @property
+    def slow(self) -> bool:
+        return self.method == "bayes" or len(self.hazard) * len(self.truncation_age) > 1
+
+    def formula_texts(self) -> list[str]:
+        return [self.p]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.method == "bayes" and len(self.hazard) * len(self.truncation_age) > 1:
+            raise refusal(
+                "Hazards and truncation ages are ranked by maximum likelihood. For the posterior, choose one of each."
+            )
+        if any(fix.parameter != "p" or fix.value > 1 for fix in self.fix):
+            raise refusal("Here fix holds p, at 0 to 1. Hold any other parameter with fixed = { name = value }.")
+        return self
+
+
+Known = Annotated[float, Field(ge=0, le=1)] | Literal["young", "old"]
+
+
+class SenescenceStudy(Analysis):
+    kind: Literal["senescence_study"] = "senescence_study"
+    new_animals: int = about("Animals marked each year.", 25, ge=2, le=2000)
+    years: int = about("Years of study.", 20, ge=3, le=100)
+    p: float = about("Capture probability.", 0.5, gt=0, le=1)
+    beta0: float = about("The true log hazard at age 0.", -4.0, ge=-20, le=3)
+    beta1: float = about("The true rate of ageing.", 0.2, ge=-2, le=2)
+    truncation_age: int = about("The age from which the Gompertz hazard holds.", 6, ge=0, le=50)
+    young_survival: float = about("Survival a year below that age.", 0.75, gt=0, le=1)
+    mean_L0: PositiveFloat = about("Size at age 0.", 30.0)
+    mean_LI: PositiveFloat = about("Full size.", 150.0)
+    mean_logit_K: float = about("Logit of the share of growth that remains after a year.", 1.2, ge=-5, le=5)
+    sd_L0: float = about("SD of size at age 0.", 1.0, ge=0)
+    sd_LI: float = about("SD of full size.", 10.0, ge=0)
+    sd_logit_K: float = about("SD of logit K.", 0.2, ge=0, le=3)
+    sd_measurement: PositiveFloat = about("SD of a measurement.", 2.0)
+    age_mean: float = about("Mean age at first capture.", 5.0, gt=0, le=50)
+    age_size: float = about("The negative binomial's size: smaller spreads the ages more.", 2.0, ge=0.2)
+    known: Many[Known] = about(
+        'Whose age is known: shares of the animals, "young" (0 and 1) or "old" (past truncation).',
+        (0.0, 0.1, 0.5, 1.0, "young", "old"),
+        min_length=1,
+    )
+    datasets_: int = about("Simulated data sets.", 100, ge=2, le=10_000, alias="datasets")
+    seed: Seed = 1
+
+    @property
+    def slow(self) -> bool:
+        return True

@@ -1,0 +1,209 @@
+"""Rates that are typed, typed with a standard error, or linked to an estimate of another analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
+
+from engine.arrays import Floats
+from engine.data.spec import DAYS
+from engine.errors import InputError
+from engine.estimates import Wording, labels_of
+from engine.inference.links import expit, logit
+from engine.results import Notice, Result, Row
+from engine.spec import Spec
+from engine.words import listing, nearest
+
+if TYPE_CHECKING:
+    from engine.context import Context
+
+_PER_TIME = ("phi", "S", "lambda", "mean_lambda", "gamma")
+_PROBABILITIES = ("phi", "S", "psi", "p", "gamma", "survival", "juvenile_survival", "survival_to_maturity")
+
+
+class Measured(Spec):
+    value: float
+    se: float = Field(0.0, ge=0)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_results_spell_it(cls, given: Any, handler: Any) -> Any:
+        return handler(
+            {"value" if key == "estimate" else key: item for key, item in given.items()}
+            if isinstance(given, dict)
+            else given
+        )
+
+
+class Link(Spec):
+    """Any further keys are labels that pick one estimate, such as stratum = "A"."""
+
+    model_config = ConfigDict(extra="allow")
+    open_keys = True
+    link_keys = ("source",)
+    source: str = Field(alias="from")
+    parameter: str
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+
+def _form(rate: Any) -> str:
+    if isinstance(rate, dict):
+        return "<link>" if "from" in rate or "parameter" in rate else "<measured>"
+    return "<link>" if isinstance(rate, Link) else "<measured>" if isinstance(rate, Measured) else "<number>"
+
+
+Rate = Annotated[
+    Annotated[float, Tag("<number>")] | Annotated[Measured, Tag("<measured>")] | Annotated[Link, Tag("<link>")],
+    Discriminator(_form),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """An annual rate. Quantities of one `source` have the covariance roots @ roots; all others are independent."""
+
+    value: float
+    roots: Floats = field(default_factory=lambda: np.zeros(0))
+    source: str = ""
+    origin: str = "typed"
+    is_probability: bool = False
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def se(self) -> float:
+        return float(np.linalg.norm(self.roots))
+
+
+def linkable(result: Result) -> list[Row]:
+    """The estimates that a link may pick: those whose covariance is kept."""
+    return [row for row in result.estimates[: len(result.details.get("factor", ()))] if row["parameter"] != "shrunk"]
+
+
+def linked_position(link: Link, result: Result) -> int:
+    """A label that the estimates do not have asks nothing of them, so a link survives a simpler model."""
+    from engine.data.variables import find_name, same_level
+
+    names = list(dict.fromkeys(row["parameter"] for row in linkable(result)))
+    wanted = link.parameter if link.parameter in names else {"S": "phi", "phi": "S"}.get(link.parameter)
+    if wanted not in names:
+        raise InputError(
+            f'"{result.name}" has no estimate of "{link.parameter}" to link to.',
+            advice=nearest(link.parameter, names),
+            code="broken_link",
+        )
+    own = {index: row for index, row in enumerate(result.estimates) if row["parameter"] == wanted}
+    found = [
+        i
+        for i, row in own.items()
+        if all(
+            (key := find_name(name, labels_of(row))) is None or same_level(value, row[key])
+            for name, value in link.labels.items()
+        )
+    ]
+    if len(found) != 1:
+        what = f"has {len(found)} estimates" if found else "has no estimate"
+        choices = listing((f"({Wording().describe(labels_of(own[index]))})" for index in found or own), 4, "or")
+        advice = f"Pick one of {choices}. For a rate that varies by time, link to its mean in a variance analysis."
+        raise InputError(
+            f'"{result.name}" {what} of {Wording().name(link.labels, link.parameter)}.',
+            advice=advice,
+            code="broken_link",
+        )
+    return found[0]
+
+
+def resolve(name: str, rate: Rate, context: Context) -> Quantity:
+    if isinstance(rate, Measured):
+        return Quantity(rate.value, np.array([rate.se]), f"typed {name}")
+    if not isinstance(rate, Link):
+        return Quantity(rate)
+    try:
+        return _linked(rate, context.result(rate.source))
+    except InputError as error:
+        raise error.within(f'rate "{name}"') from None
+
+
+def _linked(link: Link, result: Result) -> Quantity:
+    position = linked_position(link, result)
+    row, wording = result.estimates[position], Wording(**result.details.get("wording", {}))
+    origin = f'{wording.name(row)} of "{result.name}"'
+    if row["estimate"] is None:
+        raise InputError(
+            f"{origin} cannot be estimated, as it is confounded.", advice="Link to a simpler fit.", code="broken_link"
+        )
+    value, roots = row["estimate"], np.array(result.details["factor"][position], float)
+    stands_for = result.details.get("stands_for", row["parameter"])
+    meaning = stands_for if row["parameter"] == "mean" else row["parameter"]
+    per_year = DAYS["year"] / DAYS.get(wording.time_unit, np.nan)
+    if stands_for == "psi":
+        if not abs((result.details["interval"] or np.nan) / per_year - 1) < 0.05:
+            raise InputError(
+                f"{origin} is not annual, and a chance of moving cannot be converted to a year.",
+                advice="Fit it to one occasion a year, or type an annual value.",
+                code="not_annual",
+            )
+    elif per_year != 1 and stands_for in (*_PER_TIME, "f"):
+        if meaning not in _PER_TIME or np.isnan(per_year):
+            raise InputError(
+                f"{origin} is per {wording.time_unit}, and cannot be converted to a year.",
+                advice="Count the data's time in years.",
+                code="not_annual",
+            )
+        value, roots = value**per_year, roots * per_year * value ** (per_year - 1)
+        origin += f", converted from a {wording.time_unit} to a year"
+    warnings = [
+        Notice(code="linked_" + w.code, message=f'"{result.name}", which gives some rates, has a warning: {w.message}')
+        for w in result.warnings
+        if w.code in ("not_converged", "rival_optima")
+    ]
+    if row["estimability"] == "boundary":
+        message = f"{origin} lies on a boundary and has no standard error, so the limits here are too narrow. Link to a simpler fit."
+        warnings.append(Notice(code="boundary", message=message))
+    return Quantity(value, roots, link.source, origin, meaning in _PROBABILITIES, tuple(warnings))
+
+
+def link_warnings(quantities: Mapping[str, Quantity]) -> list[Notice]:
+    return list({w.message: w for quantity in quantities.values() for w in quantity.warnings}.values())
+
+
+def refuse_variance(name: str, mean: float, variance: float, is_probability: bool) -> None:
+    if variance > 0 and (variance >= mean * (1 - mean) if is_probability else mean <= 0):
+        what = f"A standard deviation of {variance**0.5:.3g} is too large for {'a probability' if is_probability else 'a rate'} of {mean:.3g}."
+        raise InputError(
+            what,
+            f'rate "{name}"',
+            "Check that it is not a percentage, and that variance and standard deviation are not swapped.",
+            code="variance_too_large",
+        )
+
+
+def draw(quantities: Mapping[str, Quantity], draws: int, rng: np.random.Generator) -> dict[str, Floats]:
+    """Normal draws on the logit scale for probabilities and on the log scale for the rest, with the full covariance."""
+    normals: dict[str, Floats] = {}
+    drawn = {}
+    for name, quantity in sorted(quantities.items()):
+        value, drawn[name] = quantity.value, np.full(draws, quantity.value)
+        if (se := quantity.se) > 0:
+            refuse_variance(name, value, se**2, quantity.is_probability)
+            if quantity.source not in normals:
+                normals[quantity.source] = rng.standard_normal((draws, len(quantity.roots)))
+            z = normals[quantity.source] @ quantity.roots / se
+            drawn[name] = (
+                expit(logit(value) + z * se / (value * (1 - value)))
+                if quantity.is_probability
+                else value * np.exp(z * np.sqrt(np.log1p((se / value) ** 2)))
+            )
+    return drawn
+
+
+def limits(draws: Floats) -> tuple[float, float, float]:
+    """The standard deviation and the equal-tailed 95% limits."""
+    lower, upper = np.quantile(draws, [0.025, 0.975])
+    return float(np.std(draws, ddof=1)), float(lower), float(upper)

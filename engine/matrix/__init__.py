@@ -1,0 +1,1 @@
+"""Stage matrices: their growth rate, what would change it, and their projection."""

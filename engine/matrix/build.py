@@ -1,0 +1,184 @@
+"""From a specification to a checked life cycle, with its rates resolved."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from engine.context import Context
+from engine.data.numbers import to_number
+from engine.data.spec import TableSpec
+from engine.data.variables import find_name
+from engine.errors import InputError
+from engine.links import Quantity, resolve
+from engine.matrix.arithmetic import parse
+from engine.matrix.cycle import Cells, LifeCycle
+from engine.matrix.spec import Matrix
+from engine.matrix.templates import template_of
+from engine.words import count, fold, listing, nearest
+
+_SHARE = re.compile("surv|share|prob|matur|growth|ratio", re.IGNORECASE)
+
+
+def life_cycle(spec: Matrix, context: Context) -> tuple[LifeCycle, dict[str, Quantity]]:
+    rates = {name: resolve(name, rate, context) for name, rate in spec.rates.items()}
+    cycle = _from_template(spec, rates) if spec.template else _free(spec, rates, context)
+    check(cycle, {})
+    quantities = {
+        name: rates.get(name, Quantity(value, origin="default" if spec.template else "typed"))
+        for name, value in cycle.values.items()
+    }
+    return cycle, {name: replace(q, is_probability=name in cycle.probabilities) for name, q in quantities.items()}
+
+
+def _from_template(spec: Matrix, rates: dict[str, Quantity]) -> LifeCycle:
+    template = template_of(spec)
+    for name in rates:
+        if name not in template.rates:
+            raise InputError(f'This template has no rate "{name}".', "key rates", nearest(name, template.rates))
+    if missing := [
+        f"{rate.words} ({name})" for name, rate in template.rates.items() if name not in rates and rate.default is None
+    ]:
+        raise InputError(
+            f"The matrix still needs {listing(missing)}.",
+            "key rates",
+            "Type a value, or link to an estimate.",
+            code="incomplete",
+        )
+    values = {
+        name: rates[name].value if name in rates else rate.default or 0.0 for name, rate in template.rates.items()
+    }
+    survival, births = (
+        {place: parse(text) for place, text in texts.items()} for texts in (template.survival, template.births)
+    )
+    probabilities = [name for name, rate in template.rates.items() if rate.is_probability]
+    return LifeCycle(
+        template.stages,
+        survival,
+        births,
+        values,
+        probabilities,
+        {name: rate.words for name, rate in template.rates.items()},
+    )
+
+
+def cells_of_file(spec: Matrix, context: Context) -> tuple[list[str], list[list[float | str]]]:
+    """The stages' names may head the columns, the rows, both or neither."""
+    assert spec.file
+    sheet = context.sheet(spec.file, TableSpec(sheet=spec.sheet, header_row=0))
+    rows = [[column[index] for column in sheet.columns] for index in range(len(sheet))]
+    while len(rows) > 2 and sum(map(bool, rows[0])) == 1 < len(rows[0]) - 1:  # a title
+        rows.pop(0)
+
+    def read(text: str) -> float | str:
+        return next(
+            (
+                value
+                for mark in ".,"
+                if math.isfinite(value := to_number(text, mark)) and (mark == "," or "," not in text)
+            ),
+            text,
+        )
+
+    def are_names(texts: list[str]) -> bool:
+        is_words = all(
+            isinstance(read(text), str) and text not in spec.rates and not re.search(r"[*^/]", text) for text in texts
+        )
+        return is_words and any(texts)
+
+    if len(rows) > 1 and not rows[0][-1] and rows[0][:-1] == [row[0] for row in rows[1:]]:  # R leaves out the corner
+        rows[0] = ["", *rows[0][:-1]]
+    across, down = rows[0][1:], [row[0] for row in rows[1:]]
+    numbered = len(rows) > 1 and across == down and (not rows[0][0] or are_names(rows[0][:1]))
+    has_top, has_side = numbered or are_names(across or rows[0]), numbered or are_names(down or [rows[0][0]])
+    top, side = rows[0][has_side:] if has_top else [], [row[0] for row in rows[has_top:]] if has_side else []
+    cells = [[read(text) for text in row[has_side:]] for row in rows[has_top:]]
+    if top and side and sorted(map(fold, top)) == sorted(map(fold, side)):
+        cells = [cells[list(map(fold, side)).index(fold(name))] for name in top]
+    return top or side, cells
+
+
+def _free(spec: Matrix, rates: dict[str, Quantity], context: Context) -> LifeCycle:
+    named, rows = cells_of_file(spec, context) if spec.file else ([], [list(row) for row in spec.matrix])
+    where = spec.file or "key matrix"
+    if not rows or len(rows) > 200 or any(len(row) != len(rows) for row in rows):
+        widths = listing(sorted({len(row) for row in rows}), last="or")
+        raise InputError(
+            f"The matrix must be square, with 1 to 200 stages, but has {count(len(rows), 'row')} of {widths or 0} cells.",
+            where,
+            "Give it a row and a column for each stage.",
+        )
+    stages = list(spec.stages) or named or [f"stage {number}" for number in range(1, len(rows) + 1)]
+    if len(set(stages)) != len(rows):
+        raise InputError(
+            f"There are {count(len(set(stages)), 'different stage name')} for {count(len(rows), 'stage')}.",
+            where,
+            "Give each its own.",
+        )
+
+    def position(stage: str) -> int:
+        if (found := find_name(stage, stages)) is None:
+            raise InputError(f'There is no stage "{stage}".', "key births", nearest(stage, stages))
+        return stages.index(found)
+
+    marked = (
+        None if spec.births is None else {(position(birth.tostage), position(birth.stage)) for birth in spec.births}
+    )
+    survival: Cells = {}
+    births: Cells = {}
+    values: dict[str, float] = {}
+    for row, column in np.ndindex(len(rows), len(rows)):
+        cell, own = rows[row][column], f"{stages[column]} to {stages[row]}".replace("`", "'")
+        try:
+            if isinstance(cell, str) and not cell.strip():
+                raise InputError("This cell is empty.", advice="Type 0 where nothing moves.")
+            if isinstance(cell, str) and not (expression := parse(cell)).names:
+                cell = float(expression.value({}))
+            if not isinstance(cell, str):  # a plain number is a rate of its own
+                if cell == 0:
+                    continue
+                expression, values[own] = parse(f"`{own}`"), cell
+            for name in expression.names if isinstance(cell, str) else ():
+                if name not in rates:
+                    raise InputError(
+                        f'The rate "{name}" has no value yet.', advice="Give it one under rates.", code="incomplete"
+                    )
+                values[name] = rates[name].value
+        except InputError as error:
+            raise error.within(f'{where}, the cell from "{stages[column]}" to "{stages[row]}"') from None
+        (births if (row == 0 if marked is None else (row, column) in marked) else survival)[row, column] = expression
+    if unused := [name for name in rates if name not in values]:
+        raise InputError(f'The rate "{unused[0]}" is in no cell.', "key rates", "Use it in the matrix, or remove it.")
+    surviving = {name for cell in survival.values() for name in cell.names}
+    probabilities = [
+        n
+        for n, v in values.items()
+        if v <= 1 and (n in surviving or (n in rates and (rates[n].is_probability or _SHARE.search(n))))
+    ]
+    return LifeCycle(stages, survival, births, values, probabilities, {name: name for name in values})
+
+
+def check(cycle: LifeCycle, changes: dict[str, float]) -> None:
+    for name, value in (cycle.values | changes).items():
+        if name not in cycle.values:
+            raise InputError(f'There is no rate "{name}".', advice=nearest(name, cycle.values))
+        if value < 0 or (value > 1 and name in cycle.probabilities):
+            what = "is negative" if value < 0 else "is above 1, but it is a probability"
+            raise InputError(
+                f"{value:g} {what}.", f'rate "{name}"', "Give 0 or more." if value < 0 else "Write 23% as 0.23."
+            )
+    survival, births = cycle.parts(changes)
+    for row, column in np.argwhere(~((np.minimum(survival, births) >= 0) & (survival + births < 1e15))):
+        where = f'the cell from "{cycle.stages[column]}" to "{cycle.stages[row]}"'
+        raise InputError(
+            f"This cell comes to {(survival + births)[row, column]:g}.", where, "A cell must be a number of 0 or more."
+        )
+    for stage, total in zip(cycle.stages, survival.sum(axis=0), strict=True):
+        if total > 1 + 1e-9:
+            advice = "Columns are the stage moved from. If one of its cells is births, mark it as such (births)."
+            raise InputError(
+                f'Survival out of "{stage}" adds up to {total:.4g}, which is above 1.',
+                advice=advice,
+                code="survival_above_one",
+            )

@@ -1,0 +1,99 @@
+"""A life cycle: a stage matrix as a function of its rates."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.matrix.arithmetic import Expression, parse
+
+Cells = dict[tuple[int, int], Expression]  # by (stage moved to, stage moved from)
+
+
+def spectral_radius(matrices: Floats) -> Any:
+    """lambda of each matrix. By Perron and Frobenius, the largest modulus is itself a real eigenvalue."""
+    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    return np.where(
+        finite, np.abs(np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))).max(axis=-1), np.nan
+    )
+
+
+@dataclass(frozen=True)
+class LifeCycle:
+    """A = U + F, with U the `survival` cells and F the `births`. `words` name the rates for people."""
+
+    stages: list[str]
+    survival: Cells
+    births: Cells
+    values: dict[str, float]
+    probabilities: list[str]
+    words: dict[str, str]
+
+    def parts(self, changes: Mapping[str, Any] | None = None) -> tuple[Floats, Floats]:
+        """U and F. Rates that are arrays give arrays of matrices."""
+        rates = self.values | dict(changes or {})
+        shape = (*np.broadcast_shapes(*map(np.shape, (changes or {}).values())), len(self.stages), len(self.stages))
+        survival, births = np.zeros(shape), np.zeros(shape)
+        for matrix, cells in ((survival, self.survival), (births, self.births)):
+            for (row, column), cell in cells.items():
+                matrix[..., row, column] = cell.value(rates)
+        return survival, births
+
+    def growth_rate(self, changes: Mapping[str, Any] | None = None) -> Any:
+        """NaN where the changes make a cell negative or let more than all of a stage survive."""
+        survival, births = self.parts(changes)
+        possible = (np.minimum(survival, births) >= -1e-12).all(axis=(-2, -1)) & (
+            survival.sum(axis=-2) <= 1 + 1e-9
+        ).all(axis=-1)
+        return np.where(possible, spectral_radius(survival + births), np.nan)
+
+    def slopes(self, sensitivities: Floats) -> dict[str, float]:
+        """d lambda / d rate = sum of s_ij d a_ij / d rate, the latter exact by a complex step."""
+        slopes = dict.fromkeys(self.values, 0.0)
+        for place, cell in (*self.survival.items(), *self.births.items()):
+            rates = {name: self.values[name] for name in cell.names}
+            for name, value in rates.items():
+                slopes[name] += float(sensitivities[place] * np.imag(cell.value(rates | {name: value + 1e-30j})) * 1e30)
+        return slopes
+
+    def span(self, name: str) -> tuple[float, float]:
+        """The values of a rate that are worth exploring."""
+        return 0.0, 1.0 if name in self.probabilities else 3 * self.values[name] or 1.0
+
+    def stored(self) -> dict[str, Any]:
+        cells = {
+            key: [[*place, cell.text] for place, cell in getattr(self, key).items()] for key in ("survival", "births")
+        }
+        return {
+            "stages": self.stages,
+            "values": self.values,
+            "probabilities": self.probabilities,
+            "words": self.words,
+        } | cells
+
+    @staticmethod
+    def restored(stored: dict[str, Any]) -> "LifeCycle":
+        cells = {
+            key: {(row, column): parse(text) for row, column, text in stored[key]} for key in ("survival", "births")
+        }
+        return LifeCycle(**stored | cells)
+
+
+def crossing(growth: Callable[[Floats], Floats], grid: Floats, near: float) -> float | None:
+    """Where lambda is 1, nearest to a value; lambda need not be monotonic."""
+    gaps = growth(grid) - 1
+    found = np.flatnonzero(gaps[:-1] * gaps[1:] <= 0)
+    if not len(found):
+        return None
+    at = found[np.abs(grid[found] + grid[found + 1] - 2 * near).argmin()]
+    low, high, below, above = grid[at], grid[at + 1], gaps[at], gaps[at + 1]
+    for _ in range(60):  # the Illinois method
+        if above == below or abs(above) < 1e-13:
+            break
+        middle = high - above * (high - low) / (above - below)
+        gap = float(growth(np.array([middle]))[0]) - 1
+        low, below = (high, above) if gap * above < 0 else (low, below / 2)
+        high, above = middle, gap
+    return float(high)
