@@ -12,6 +12,10 @@ def main() -> int:
     arguments = cli.parse(sys.argv[1:])
     if arguments.command == "run":
         return cli.run(arguments)
+    if arguments.warm_up:
+        from engine.warm_up import warm_up
+
+        return warm_up(arguments.warm_up)
     from gui.launch import launch
 
     return launch(arguments.file, self_test=arguments.self_test)

@@ -32,6 +32,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument(
         "--self-test", action="store_true", help="run every example through the window, and exit 0 or 1"
     )
+    parser.add_argument("--warm-up", choices=("recapture", "growth"), help=argparse.SUPPRESS)
     parser.add_argument("--version", action="version", version=f"Annuli {VERSION}")
     return parser.parse_args(words, argparse.Namespace(command="window"))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -19,7 +20,9 @@ def _cache_folder() -> str | None:
     all of them.
     """
     sources = [Path(__file__), *sorted(Path(__file__).parent.glob("*/kernels/*.py"))]
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+    # numba also files code by where its source lies, so each installation has its own.
+    installation = f"{sources[0]} {sources[0].stat().st_mtime} {sys.version}".encode(errors="replace")
+    digest = hashlib.sha256(installation + b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
     folder = Path(os.environ.get("ANNULI_CACHE") or platformdirs.user_cache_path("Annuli", False)) / f"kernels-{digest}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -29,7 +32,7 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
-_FOLDER = _cache_folder()
+FOLDER = _cache_folder()
 
 
 def _compiled(function: F, **options: Any) -> F:
@@ -37,9 +40,9 @@ def _compiled(function: F, **options: Any) -> F:
 
     # numba reads its folder when it decorates; other users of numba in this process keep theirs.
     config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, _FOLDER or ""
+    theirs, config.CACHE_DIR = config.CACHE_DIR, FOLDER or ""
     try:
-        return cast(F, numba.njit(nogil=True, cache=bool(_FOLDER), error_model="numpy", **options)(function))
+        return cast(F, numba.njit(nogil=True, cache=bool(FOLDER), error_model="numpy", **options)(function))
     finally:
         config.CACHE_DIR = theirs
 

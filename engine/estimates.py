@@ -9,6 +9,7 @@ from engine.words import capital, listing, number, with_limits
 
 NUMBERS = ("estimate", "se", "lower", "upper")
 _REMARKS = {"estimated": "", "fixed": "fixed", "boundary": "on a boundary", "confounded": "cannot be estimated"}
+_PLAINER = {"sex F": "females", "sex M": "males", "sex M − F": "males less females"}
 _MOST_SERIES = 12
 
 
@@ -62,7 +63,8 @@ class Wording:
 
     def describe(self, labels: Mapping[str, Any]) -> str:
         shown = {label: value for label, value in labels.items() if label != "Time" or "time" not in labels}
-        text = ", ".join(f"{self.heading(label)} {self.level(label, value)}" for label, value in shown.items())
+        parts = (f"{self.heading(label)} {self.level(label, value)}" for label, value in shown.items())
+        text = ", ".join(_PLAINER.get(part, part) for part in parts)
         return text.replace(", to ", " to ")
 
     def name(self, row: Row, words: str = "") -> str:
@@ -73,6 +75,14 @@ class Wording:
         """What a parameter's estimates come to: each of a few, or the range of many."""
         if not (usable := known(rows)):
             return f"{capital(words)} {'is fixed' if all(r['estimability'] == 'fixed' for r in rows) else 'cannot be estimated'}."
+
+        # A covariate's mean is the same in every row, and the notes give it.
+        means = [
+            key
+            for key, value in labels_of(usable[0]).items()
+            if isinstance(value, float) and all(row.get(key) == value for row in usable)
+        ]
+        usable = [{key: value for key, value in row.items() if key not in means} for row in usable]
 
         def part(row: Row, unit: str) -> str:
             where = self.describe(labels_of(row))

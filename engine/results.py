@@ -129,6 +129,7 @@ class Result(Part):
     warnings: list[Notice] = []
     plots: list[Plot] = []
     tables: list[Table] = []
+    leading_tables: int = 0  # how many of them are the answer itself, and so go above the plots
     notes: list[str] = []
     offers: list[Offer] = []
     methods: str = ""

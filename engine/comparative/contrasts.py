@@ -125,6 +125,7 @@ def run(spec: Contrasts, context: Context) -> Result:
     lengths = listing(dict.fromkeys(LENGTH_WORDS[matched.lengths] for matched in matches))
     return Result(
         kind="contrasts",
+        leading_tables=1,
         summary=_sentence(first) + f" The table has {count(len(found) - 1, 'more regression')}." * (len(found) > 1),
         values=figures,
         estimates=[

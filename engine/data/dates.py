@@ -11,7 +11,7 @@ from engine.data.sheet import Column, Sheet
 from engine.errors import InputError
 from engine.results import offer
 
-_NAMES = "january february march april may june july august september october november december".split()
+_NAMES = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
 _MONTHS = {name[:length]: number for number, name in enumerate(_NAMES, 1) for length in range(3, 10)}
 _CLOCK = re.compile(r"[ T,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap])?\.?m?\.?\s*(z|utc|[-+]\d\d:?\d*)?$", re.I)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")

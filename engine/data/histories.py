@@ -139,7 +139,7 @@ def _codes(sheet: Sheet, column: Column, spec: DataSpec, notices: list[Notice]) 
     occasions = int(lengths.max())
     if (ragged := (lengths != occasions) & (lengths > 0)).any():
         could_pad = all(
-            text.isdigit() and text[0] != "0" or text in ("", "0") for text in column.texts if len(text) < occasions
+            (text.isdigit() and text[0] != "0") or text in ("", "0") for text in column.texts if len(text) < occasions
         )
         if not (could_pad and spec.pad_histories):
             usual = int(np.bincount(lengths[lengths > 0]).argmax())

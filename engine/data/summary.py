@@ -1,12 +1,15 @@
 """What a data set holds, as a result: animals, captures by occasion and group, the m-array."""
 
+from dataclasses import asdict
+
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
+from engine.data.choices import Choices
 from engine.data.mends import mend_list
 from engine.data.study import Fate, Study, first_and_last
 from engine.results import Plot, Result, Series, Table, table
-from engine.words import capital, count
+from engine.words import capital, count, fold
 
 
 def m_array(study: Study) -> tuple[Floats, Floats]:
@@ -65,7 +68,55 @@ def summarise(study: Study) -> Result:
             )
         ],
         tables=tables,
+        details={"choices": asdict(choices_of(study))},
     )
+
+
+def choices_of(study: Study) -> Choices:
+    return Choices(
+        groups={name: study.traits[name].present()[:500] for name in study.groups},
+        covariates=study.covariates,
+        times=dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True)),
+        occasion=study.occasions.noun,
+        states=study.states if len(study.states) > 1 else [],
+        has_stages=bool(study.spec.stages),
+        has_ages=study.birth is not None and bool(np.isfinite(study.birth).any()),
+    )
+
+
+def find_animal(study: Study, text: str) -> tuple[Ints, list[Plot]]:
+    """The rows of the animal with this tag, or of all whose tags hold the text; and the sizes of the first few."""
+    wanted, tags = fold(text), [tag.casefold() for tag in study.tags or ()]
+    found = [at for at, tag in enumerate(tags) if tag == wanted] or [at for at, tag in enumerate(tags) if wanted in tag]
+    rows = study.rows[found] if study.row_animal is None else study.sheet.rows[np.isin(study.row_animal, found)]
+    series, captures = [], study.captures
+    for colour, animal in enumerate(found if len(found) <= 4 else ()):
+        if (
+            captures is not None
+            and study.tags
+            and (own := (captures.animal == animal) & np.isfinite(captures.size)).any()
+        ):
+            track = Series(style="line", x=captures.occasion[own], y=captures.size[own], colour=colour)
+            series += [track, track.model_copy(update={"style": "points", "name": study.tags[animal]})]
+    plot = Plot(
+        title="Sizes of this animal", y_label=study.spec.size or "Size", x_names=study.occasions.labels, series=series
+    )
+    return rows, [plot] * bool(series)
+
+
+def size_histogram(study: Study) -> Plot | None:
+    if study.captures is None or not (measured := np.isfinite(study.captures.size)).any():
+        return None
+    sizes = study.captures.size[measured]
+    edges = np.histogram_bin_edges(sizes, 40, tuple(np.quantile(sizes, [0.001, 0.999])))
+    middles, series = (edges[1:] + edges[:-1]) / 2, []
+    sex = study.traits["sex"].codes[study.captures.animal[measured]] if study.spec.sex else None
+    series.append(Series(style="bars", x=middles, y=np.histogram(sizes, edges)[0], colour=7))
+    for code, name in enumerate(("Females", "Males") if sex is not None else ()):
+        series.append(
+            Series(style="line", x=middles, y=np.histogram(sizes[sex == code], edges)[0], name=name, colour=code)
+        )
+    return Plot(title="Sizes", x_label=study.spec.size or "Size", y_label="Captures", series=series)
 
 
 def _by_occasion(study: Study, caught: Floats, new: Floats) -> Table:

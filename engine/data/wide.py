@@ -30,7 +30,7 @@ def year_of(name: str) -> int | None:
 
 def guess_cells(columns: list[Column]) -> str:
     texts = {text.lower() for column in columns for text in column.texts if not is_missing(text)} - {"0"}
-    if texts <= _YES | _NO and texts & _YES or all(to_number(text) in (0, 1) for text in texts):
+    if (texts <= _YES | _NO and texts & _YES) or all(to_number(text) in (0, 1) for text in texts):
         return "seen"
     is_code = all(len(text) == 1 for text in texts)
     return "sizes" if is_numeric(Column("", np.zeros(0, int), sorted(texts))) and not is_code else "states"

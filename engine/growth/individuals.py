@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from engine.arrays import Floats, Ints
 from engine.data.sheet import row_notice
 from engine.data.study import Study
 from engine.estimates import Wording
-from engine.growth.kernels.likelihood import L0, LI, LOGIT_K, SD_K, SD_L0, SD_LI, SD_SIZE
+from engine.growth.kernels.sizes import L0, LI, LOGIT_K, SD_K, SD_L0, SD_LI, SD_SIZE
 from engine.growth.model import Model
 from engine.growth.mortality import band
 from engine.growth.quantities import Estimates
@@ -20,7 +21,6 @@ from engine.words import count, number
 
 GROWTH_TITLE = "Growth"
 _DRAWS = 40
-_OUTLIER = 3.5
 
 
 def oldest_seen(model: Model, theta: Floats) -> tuple[int, float]:
@@ -88,6 +88,11 @@ class Individuals:
         assert self.study.captures is not None
         return self.study.sheet.rows[self.study.captures.index[np.isfinite(self.study.captures.size)]]
 
+    @property
+    def wild(self) -> float:
+        """The residual that chance alone exceeds in one study in twenty."""
+        return float(-special.ndtri(0.025 / max(self.residuals.shape[1], 20)))
+
     def table(self) -> Table:
         study, m, reached = self.study, self.model.animals, self.chances.cumsum(axis=1)
         columns = {
@@ -131,7 +136,7 @@ class Individuals:
         means = self.residuals.mean(axis=0)
         shown = np.flatnonzero((np.arange(len(means)) % (len(means) // 3000 + 1) == 0) | (np.abs(means) > 3))
         series = [
-            Series(style="guide", x=[m.size.min(), m.size.max()], y=[level] * 2) for level in (-_OUTLIER, 0, _OUTLIER)
+            Series(style="guide", x=[m.size.min(), m.size.max()], y=[level] * 2) for level in (-self.wild, 0, self.wild)
         ]
         series.append(
             Series(
@@ -165,7 +170,7 @@ class Individuals:
         if not model.uses_growth:
             return
         means = self.residuals.mean(axis=0)
-        if (wild := np.abs(means) > _OUTLIER).any():
+        if (wild := np.abs(means) > self.wild).any():
             message = f"{count(wild.sum(), 'size')} far from the animal's own growth curve, by up to {number(np.abs(means).max())} SDs of measurement"
             yield row_notice(
                 "size_outliers",

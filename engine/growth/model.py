@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.growth.coordinates import Coordinates
-from engine.growth.kernels.likelihood import HAZARD, YOUNG, Animals, likelihood
+from engine.growth.kernels.likelihood import YOUNG, Animals, likelihood
+from engine.growth.kernels.sizes import HAZARD
 from engine.growth.spec import FIRST_AGE, GROWTH, HAZARDS, Prior
 from engine.inference.links import expit
 
@@ -84,13 +85,13 @@ class Model:
 
     def with_grid(self, nodes: int, ages: int) -> "Model":
         """p beyond the ages that its design reaches is that of the oldest."""
-        rows = self.detection.rows
+        rows, reach = self.detection.rows, 5 if nodes < 64 else 6.5
         if rows.shape[2] > 1:
             rows = rows[:, :, np.minimum(np.arange(ages + rows.shape[1]), rows.shape[2] - 1)]
         return replace(
             self,
             animals=self.animals._replace(
-                grid=np.linspace(-6, 6, nodes), ages=ages, p_row=np.ascontiguousarray(rows, np.int64)
+                grid=np.linspace(-reach, reach, nodes), ages=ages, p_row=np.ascontiguousarray(rows, np.int64)
             ),
         )
 
@@ -144,7 +145,7 @@ class Model:
 
     def node_chances(self, theta: Floats, ages: Ints) -> Floats:
         """Animal x node of logit K, given these ages; not normalised."""
-        chances = np.tile(np.exp(-(self.animals.grid**2) / 2), (len(ages), 1))
+        chances = np.tile(-(self.animals.grid**2) / 2, (len(ages), 1))
         likelihood(
             self.animals._replace(age=ages),
             np.ascontiguousarray(self.parameters(theta)),
@@ -152,7 +153,7 @@ class Model:
             _NOTHING,
             chances,
         )
-        return chances
+        return np.exp(chances - chances.max(axis=1, keepdims=True))
 
 
 def assemble(
@@ -203,4 +204,4 @@ def assemble(
     )
     coordinates = Coordinates.of([own.name for own in free], records.full_size, {})
     model = Model(records, detection, hazard, truncation, free, place, constants, coordinates, animals)
-    return model.with_grid(40, max(50, truncation + 20, int(records.age.max()) + 10))
+    return model.with_grid(32, max(50, truncation + 20, int(records.age.max()) + 10))

@@ -11,7 +11,8 @@ from engine.estimates import estimate_row
 from engine.growth.coordinates import POSITIVE, SIGNED
 from engine.growth.fit import Peak
 from engine.growth.kernels import hazards
-from engine.growth.kernels.likelihood import HAZARD, L0, LI, LOGIT_K, YOUNG
+from engine.growth.kernels.likelihood import YOUNG
+from engine.growth.kernels.sizes import HAZARD, L0, LI, LOGIT_K
 from engine.growth.model import Model
 from engine.growth.spec import WORDS
 from engine.inference.curvature import leans_on

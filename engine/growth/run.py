@@ -79,6 +79,7 @@ def run(spec: Growth, context: Context) -> Result:
         tables=[ranking_table(order, "Ranking of hazards and truncation ages"), *best.tables],
         details={key: value for key, value in best.details.items() if key != "signature"},
         members=order,
+        leading_tables=1,
     )
 
 

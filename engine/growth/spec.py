@@ -88,7 +88,7 @@ class Growth(CaptureAnalysis):
     draws: int = about("Posterior draws to keep, over all chains.", 3000, ge=100, le=200_000)
     chains: int = about("How many chains to run.", 4, ge=2, le=16)
     warmup: int = about("The steps in which each chain tunes itself.", 200, ge=50, le=20_000)
-    acceptance: float = about("Raise this towards 1 if the chains diverge.", 0.85, ge=0.5, lt=1)
+    acceptance: float = about("Raise this towards 1 if the chains diverge.", 0.75, ge=0.5, lt=1)
     starts: int = about("How many starting points to try, in search of the best optimum.", 3, ge=1, le=100)
     seed: Seed = 1
 

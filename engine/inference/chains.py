@@ -28,7 +28,7 @@ def sample(
     warmup: int,
     seed: int,
     progress: Progress,
-    acceptance: float = 0.85,
+    acceptance: float = 0.8,
     watch: Callable[[list[Chain]], None] | None = None,
 ) -> Sample:
     """`draws` and `warmup` are for each chain. `root` starts as that of the Laplace fit's covariance.

@@ -52,7 +52,7 @@ class Chain:
     position: Floats
     root: Floats
     rng: np.random.Generator
-    acceptance: float = 0.85
+    acceptance: float = 0.8
     step: float = 0.4
     trace: list[Floats] = field(default_factory=list)
     divergences: int = 0

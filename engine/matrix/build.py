@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from engine.context import Context
 from engine.data.numbers import to_number
+from engine.data.sheet import Sheet
 from engine.data.spec import TableSpec
 from engine.data.variables import find_name
 from engine.errors import InputError
@@ -63,10 +65,8 @@ def _from_template(spec: Matrix, rates: dict[str, Quantity]) -> LifeCycle:
     )
 
 
-def cells_of_file(spec: Matrix, context: Context) -> tuple[list[str], list[list[float | str]]]:
+def cells_of(sheet: Sheet, rates: Collection[str]) -> tuple[list[str], list[list[float | str]]]:
     """The stages' names may head the columns, the rows, both or neither."""
-    assert spec.file
-    sheet = context.sheet(spec.file, TableSpec(sheet=spec.sheet, header_row=0))
     rows = [[column[index] for column in sheet.columns] for index in range(len(sheet))]
     while len(rows) > 2 and sum(map(bool, rows[0])) == 1 < len(rows[0]) - 1:  # a title
         rows.pop(0)
@@ -83,7 +83,7 @@ def cells_of_file(spec: Matrix, context: Context) -> tuple[list[str], list[list[
 
     def are_names(texts: list[str]) -> bool:
         is_words = all(
-            isinstance(read(text), str) and text not in spec.rates and not re.search(r"[*^/]", text) for text in texts
+            isinstance(read(text), str) and text not in rates and not re.search(r"[*^/]", text) for text in texts
         )
         return is_words and any(texts)
 
@@ -100,7 +100,11 @@ def cells_of_file(spec: Matrix, context: Context) -> tuple[list[str], list[list[
 
 
 def _free(spec: Matrix, rates: dict[str, Quantity], context: Context) -> LifeCycle:
-    named, rows = cells_of_file(spec, context) if spec.file else ([], [list(row) for row in spec.matrix])
+    named, rows = (
+        cells_of(context.sheet(spec.file, TableSpec(sheet=spec.sheet, header_row=0)), rates)
+        if spec.file
+        else ([], [list(row) for row in spec.matrix])
+    )
     where = spec.file or "key matrix"
     if not rows or len(rows) > 200 or any(len(row) != len(rows) for row in rows):
         widths = listing(sorted({len(row) for row in rows}), last="or")

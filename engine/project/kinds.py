@@ -4,9 +4,9 @@ import importlib
 from dataclasses import dataclass
 from typing import Any
 
+from engine.comparative import spec as comparative
 from engine.context import Context
 from engine.errors import InputError
-from engine.comparative import spec as comparative
 from engine.growth import spec as growth
 from engine.matrix import spec as matrix
 from engine.recapture import spec as recapture

@@ -23,6 +23,7 @@ class Outcome:
     project: Project
     data: dict[str, Result]
     results: dict[str, Result]
+    left_out: tuple[str, ...] = ()  # the names of analyses that have no result
 
     def rankings(self) -> list[Table]:
         """Those that no single model set shows."""
@@ -59,6 +60,10 @@ def run_file(path: Path, data: Path | None, progress: Progress) -> Outcome:
         project = stored.project
     else:
         project = read_recipe(path, spare_data=data is not None)
+    return run_with_data(project, data, progress)
+
+
+def run_with_data(project: Project, data: Path | None, progress: Progress) -> Outcome:
     runner = Runner()
     if data is None:
         return run_project(project, runner, progress)

@@ -2,7 +2,6 @@
 
 import tomllib
 from collections.abc import Callable
-
 from pathlib import Path
 from typing import Any, TypeVar
 

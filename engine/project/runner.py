@@ -10,6 +10,7 @@ import hashlib
 import json
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +22,7 @@ from engine.project.cache import Cache
 from engine.project.files import File
 from engine.project.kinds import KINDS
 from engine.project.project import Project
-from engine.results import Result
+from engine.results import Plot, Result
 from engine.spec import Analysis, Spec
 from engine.version import VERSION
 
@@ -57,6 +58,18 @@ def _file(project: Project, name: str) -> File:
     return project.files[name]
 
 
+@dataclass(frozen=True, eq=False)
+class DataView:
+    """As much of a data set as could be read: the table as it is in the file, as mended, and as histories."""
+
+    raw: Sheet | None = None
+    sheet: Sheet | None = None
+    study: Study | None = None
+    summary: Result | None = None
+    sizes: Plot | None = None
+    error: InputError | None = None
+
+
 class Runner:
     def __init__(self) -> None:
         self.sheets: Cache[Sheet] = Cache(6)
@@ -69,7 +82,7 @@ class Runner:
 
         file = _file(project, name)
         key = _digest(name, file.digest, spec.sheet, spec.header_row, spec.encoding)
-        # The expected columns only help to find the table, so one that was found without them, and has them, will do.
+        # The expected columns only help to find the table, so the last one found will do if it has them.
         found = self.sheets.peek(key)
         if (
             found is not None
@@ -78,11 +91,10 @@ class Runner:
             and set(expected) <= set(found.names)
         ):
             return found
-        return self.sheets.get(
-            key + "".join(_digest(n) for n in expected),
-            lambda: read_sheet(file.content, name, spec, expected, progress),
-            progress,
-        )
+        own_key = _digest(key, *expected)
+        sheet = self.sheets.get(own_key, lambda: read_sheet(file.content, name, spec, expected, progress), progress)
+        self.sheets.put(key, sheet)
+        return sheet
 
     def data_sheet(self, project: Project, spec: DataSpec, progress: Progress) -> Sheet:
         return self.sheet(project, spec.file, spec, spec.columns(), progress)
@@ -105,10 +117,25 @@ class Runner:
             data_fingerprint(project, name), lambda: summarise(self.study(project, name, progress)), progress
         ).but(name=name)
 
-    def known(self, project: Project, link: str) -> Result | InputError | None:
+    def view(self, project: Project, name: str, progress: Progress) -> DataView:
+        from engine.data.load import shown_sheet
+        from engine.data.summary import size_histogram
+
+        spec, view = project.dataset(name), DataView()
+        try:
+            raw = self.data_sheet(project, spec, progress)
+            view = DataView(raw, raw)
+            study = self.study(project, name, progress)
+            return DataView(raw, study.sheet, study, self.summary(project, name, progress), size_histogram(study))
+        except InputError as error:
+            with suppress(InputError):
+                view = replace(view, sheet=view.raw and shown_sheet(view.raw, spec))
+            return replace(view, error=error)
+
+    def known(self, its_fingerprint: str, spec: Analysis) -> Result | InputError | None:
         """The analysis's outcome, if it is up to date."""
-        outcome = self.results.peek(fingerprint(project, link))
-        return _named(outcome, project.analysis(link)) if isinstance(outcome, Result) else outcome
+        outcome = self.results.peek(its_fingerprint)
+        return _named(outcome, spec) if isinstance(outcome, Result) else outcome
 
     def run(self, project: Project, link: str, progress: Progress) -> Result:
         spec, key = project.analysis(link).completed(project.analyses), fingerprint(project, link)
@@ -121,12 +148,16 @@ class Runner:
             context, started = _Context(self, project, progress), time.perf_counter()
             result = KINDS[spec.kind].run(spec, context)
             notes = [*result.notes, *dict.fromkeys(context.mends)]
-            return result.but(seconds=time.perf_counter() - started - context.elsewhere, notes=notes)
+            return _named(
+                result.but(name="", seconds=time.perf_counter() - started - context.elsewhere, notes=notes), spec
+            )
 
         return _named(self.results.get(key, work, progress), spec)
 
 
 def _named(result: Result, spec: Analysis) -> Result:
+    if result.name == spec.name:
+        return result
     members = [member.but(name=spec.name) if member.kind == "random_effects" else member for member in result.members]
     return result.but(name=spec.name, members=members)
 

@@ -10,10 +10,10 @@ from engine.words import capital, count, listing, number
 
 
 def _key_rows(result: Result) -> list[Row]:
-    """An analysis names its main parameters in `headline`; a fit's are all that it estimates."""
+    """An analysis names its main parameters in `headline`, or else all count."""
     wanted = result.details.get("headline")
-    rows = [row for row in result.estimates if row["parameter"] != "coefficient" and row["estimability"] != "fixed"]
-    return rows if wanted is None else [row for name in wanted for row in result.estimates if row["parameter"] == name]
+    rows = [row for row in result.estimates if row["estimability"] != "fixed"]
+    return rows if wanted is None else [row for name in wanted for row in rows if row["parameter"] == name]
 
 
 def _cell(row: Row | None) -> str:
@@ -47,7 +47,11 @@ def run(spec: SideBySide, context: Context) -> Result:
         lines: dict[str, dict[str, Row]] = {}
         for name, result in results.items():
             wording = Wording(**result.details.get("wording", {}))
-            words = {key: p.title(wording.time_unit) for key, p in PARAMETERS.items()} | result.details.get("words", {})
+            words = (
+                {key: p.title(wording.time_unit) for key, p in PARAMETERS.items()}
+                | {"N": "animals", "N_part": "animals"}
+                | result.details.get("words", {})
+            )
             for row in _key_rows(result):
                 lines.setdefault(
                     capital(wording.name(row, words.get(row["parameter"], row["parameter"].replace("_", " ")))), {}
@@ -70,6 +74,7 @@ def run(spec: SideBySide, context: Context) -> Result:
             sentences.append(f"{label} is {listing(f'{quote(row)} for {name}' for name, row in line.items())}.")
     return Result(
         kind="compare",
+        leading_tables=len(tables),
         summary=" ".join(sentences) or f"The results for {count(len(spec.subsets), 'subset')} are side by side below.",
         values={"subsets": len(spec.subsets)},
         estimates=estimates,

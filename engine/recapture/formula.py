@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from engine.errors import InputError
 
 Term = tuple[str, ...]
+MOVE = ("stratum", "tostratum")
 _NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(rf"`[^`]+`|{_NAME}|[\d.]+|\S")
 _ADVICE = "Use names with +, *, :, 1, -1 and parentheses, such as ~sex * time. Put a name with spaces in `backticks`."
@@ -131,3 +132,40 @@ class _Parser:
                 code="bad_formula",
             )
         return [(token.strip("`"),)]
+
+
+def written(terms: Iterable[Term]) -> str:
+    """Terms as a formula, in the short form where there is one."""
+    formula = Formula(tuple(_union(terms)))
+    rest = [name for name in formula.variables if name not in MOVE]
+    for interact in (False, True):
+        for text in (joined(formula.variables, interact), joined(rest, interact, by_move=True)):
+            if len(formula.variables) <= 8 and parse(text).is_like(formula):
+                return text
+    parts = [":".join(map(spelt, term)) for term in formula.terms if term]
+    return "~" + " + ".join(["-1"] * (() not in formula.terms and bool(parts)) + (parts or ["1"]))
+
+
+def ticks(text: str) -> list[Term]:
+    """What a formula varies by. A move, which is a state and its destination, counts as one."""
+    names = parse(text).variables
+    return ([MOVE] if set(MOVE) <= set(names) else []) + [
+        (n,) for n in names if n not in MOVE or not set(MOVE) <= set(names)
+    ]
+
+
+def interacts(text: str) -> bool:
+    names = set(parse(text).variables)
+    return len(ticks(text)) > 1 and any(set(term) == names for term in parse(text).terms)
+
+
+def with_ticks(chosen: list[Term], interact: bool) -> str:
+    return joined([term[0] for term in chosen if term != MOVE], interact and len(chosen) <= 8, MOVE in chosen)
+
+
+def toggled(text: str, tick: Term, is_on: bool) -> str:
+    """A formula that tick boxes cannot spell keeps its other terms as they were typed."""
+    before, formula = ticks(text), parse(text)
+    if interacts(text) or parse(with_ticks(before, False)).is_like(formula):
+        return with_ticks([own for own in before if own != tick] + [tick] * is_on, interacts(text))
+    return written([*formula.terms, tick] if is_on else [term for term in formula.terms if not set(term) & set(tick)])

@@ -127,6 +127,7 @@ def run(spec: Gof, context: Context) -> Result:
         notes.append("Captures in an unknown state count as misses here.")
     return Result(
         kind="gof",
+        leading_tables=1,
         summary=summary,
         values=values,
         warnings=[*_failures(by_test, values, spec, study), *study.notices],

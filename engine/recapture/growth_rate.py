@@ -12,7 +12,6 @@ from engine.inference.curvature import leans_on
 from engine.inference.links import Z95, log_limits, logit_limits
 from engine.recapture.fit import Fitted
 from engine.recapture.parameters import per
-from engine.recapture.reals import Reals
 from engine.results import Notice, Row, offer
 from engine.words import count, listing
 

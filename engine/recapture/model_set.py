@@ -150,6 +150,7 @@ def run(spec: ModelSet, context: Context) -> Result:
     candidates = listing(f"{name} as {listing(texts, 20, 'or')}" for name, texts in spec.candidates.items())
     return best.but(
         kind="model_set",
+        leading_tables=1,
         summary=f"The best of {count(len(unique), 'model')} is {best.name}{share}{others}. {best.summary}",
         values=best.values | {"models": len(unique), "failed": len(failures), "best": best.name, "weight": weight},
         warnings=warnings + best.warnings,

@@ -91,6 +91,7 @@ def present(fitted: Fitted) -> Result:
             "wording": asdict(wording),
             "interval": design.interval if np.ptp(study.occasions.intervals) < 0.05 * design.interval else None,
             "states": study.states,
+            "headline": ["mean_lambda", *spec.formulas],
             "factor": factor,
             "beta": basis @ theta,
             "beta_factor": basis @ fitted.factor,

@@ -8,12 +8,9 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.compiled import kernel
 from engine.growth.kernels.hazards import MOST_PARAMETERS, yearly
-from engine.growth.kernels.sizes import BY_MEAN, BY_SD, LOG_WEIGHT, LOWEST, NODE_ROWS, add_size, integrate
+from engine.growth.kernels.sizes import AGE_MEAN, AGE_SIZE, HAZARD, growth_nodes, node_logs, sum_sizes, weigh_ages
 
-# The columns of a group's parameters.
-L0, LI, LOGIT_K, SD_L0, SD_LI, SD_K, SD_SIZE, AGE_MEAN, AGE_SIZE, HAZARD = range(10)
 YOUNG = HAZARD + MOST_PARAMETERS
-_NEGLIGIBLE = 1e-11
 
 
 class Animals(NamedTuple):
@@ -51,111 +48,25 @@ def _first_ages(mean: float, size: float, ages: int) -> Floats:
 
 
 @kernel
-def _growth_nodes(own: Floats, grid: Floats, ages: int) -> tuple[Floats, Floats]:
-    nodes, powers, total = np.zeros((NODE_ROWS, len(grid))), np.ones((ages, len(grid))), 0.0
-    for z in grid:
-        total += math.exp(-z * z / 2)
-    for k, z in enumerate(grid):
-        share = 1 / (1 + math.exp(-own[LOGIT_K] - own[SD_K] * z))
-        nodes[LOG_WEIGHT, k], nodes[BY_MEAN, k], nodes[BY_SD, k] = (
-            -z * z / 2 - math.log(total),
-            1 - share,
-            (1 - share) * z,
-        )
-        for age in range(1, ages):
-            powers[age, k] = powers[age - 1, k] * share if powers[age - 1, k] > 1e-30 else 0.0
-    return nodes, powers
-
-
-@kernel
-def _sizes(
-    m: Animals,
-    animal: int,
-    own: Floats,
-    nodes: Floats,
-    powers: Floats,
-    weight: Floats,
-    low: int,
-    high: int,
-    work: Floats,
-    kept: Floats,
-    by: Floats,
-) -> float:
-    """Multiply the weights of ages low..high by the density of the sizes. Add its scores to `by`; return ln of its scale."""
-    n = sum_y = sum_yy = 0.0
-    for row in range(LOG_WEIGHT):
-        for k in range(nodes.shape[1]):
-            nodes[row, k] = 0.0
-    for at in range(m.size_start[animal], m.size_start[animal + 1]):
-        y = m.size[at] - own[LI]
-        add_size(nodes, powers, m.size_years[at], y)
-        n, sum_y, sum_yy = n + 1, sum_y + y, sum_yy + y * y
-    variance = own[SD_SIZE] ** 2
-    shape = (own[L0] - own[LI], own[SD_L0] ** 2 / variance, own[SD_LI] ** 2 / variance, 1 / variance)
-    work[0, high] = 0.0
-    for age in range(high - 1, low - 1, -1):
-        work[0, age] = work[0, age + 1] + weight[age]  # the weight of this age and all later ones
-    shift = 0.0
-    for attempt in range(2):
-        total = by_start = by_full = by_mean = by_sd = by_alpha = by_beta = by_scale = before = 0.0
-        peak = -np.inf
-        for age in range(low, high):
-            work[1, age] = 0.0
-            if weight[age] > 0:
-                parts = integrate(nodes, powers, age, (n, sum_y, sum_yy), shape, shift, kept)
-                w = weight[age]
-                work[1, age], total = parts[0], total + w * parts[0]
-                by_start, by_full, by_mean, by_sd = (
-                    by_start + w * parts[1],
-                    by_full + w * parts[2],
-                    by_mean + w * parts[3],
-                    by_sd + w * parts[4],
-                )
-                by_alpha, by_beta, by_scale = by_alpha + w * parts[5], by_beta + w * parts[6], by_scale + w * parts[7]
-                if parts[0] < 1e-180:
-                    for k in range(nodes.shape[1]):
-                        peak = max(peak, kept[0, k])
-                else:
-                    peak = 0.0
-                # Past the ages that suit the sizes, their density only falls: stop once all that is left is negligible.
-                if parts[0] < before and parts[0] * work[0, age + 1] < _NEGLIGIBLE * total:
-                    high = age + 1
-                    break
-                before = parts[0]
-        if attempt or peak > LOWEST + 90:
-            break
-        shift = peak  # a wild size underflows at every node: start again from its own level
-    for age in range(low, len(weight)):
-        weight[age] = weight[age] * work[1, age] if age < high else 0.0
-    by[L0] += by_start / total
-    by[LI] += by_full / total
-    by[LOGIT_K] += by_mean / total
-    by[SD_K] += by_sd / total
-    by[SD_L0] += by_alpha / total * 2 * own[SD_L0] / variance
-    by[SD_LI] += by_beta / total * 2 * own[SD_LI] / variance
-    by[SD_SIZE] += ((by_scale - 2 * shape[1] * by_alpha - 2 * shape[2] * by_beta) / total - n) / own[SD_SIZE]
-    return shift - n / 2 * math.log(2 * math.pi * variance)
-
-
-@kernel
 def likelihood(
     m: Animals, parameters: Floats, p: Floats, age_chances: Floats, node_chances: Floats
 ) -> tuple[float, Floats, Floats]:
     """lnL, and its derivatives by each group's parameters and by logit p (Reinke et al. 2020).
 
     An animal's likelihood is the sum over its age A at first capture of NB(A) f(sizes | A) CJS(history | A). Where
-    they have rows, `age_chances` receives each animal's posterior of A, and `node_chances` that of logit K's nodes
+    they have rows, `age_chances` receives each animal's posterior of A, and `node_chances` the log of that of logit K's nodes,
     for an animal of known age.
     """
     seen, p_row, firsts, lasts, lost, known, kinds = m.seen, m.p_row, m.first, m.last, m.lost, m.age, m.kind
     years, oldest, by_age = seen.shape[1], m.ages + seen.shape[1], p_row.shape[2] > 1
     by_parameter, by_p, value = np.zeros(parameters.shape), np.zeros(len(p)), 0.0
-    weight, work, kept = np.empty(m.ages), np.empty((2, m.ages + 1)), np.empty((2, len(m.grid)))
+    sizes, size_years, size_start = m.size, m.size_years, m.size_start
+    weight, work = np.empty(m.ages), np.empty((3, m.ages + len(m.grid)))
     phi, dies, alive, chi = np.ones(oldest), np.zeros(oldest), np.ones((years, m.ages)), np.ones((years, oldest))
     for group in range(len(parameters)):
         own, by = parameters[group], by_parameter[group]
         first_ages = _first_ages(own[AGE_MEAN], own[AGE_SIZE], m.ages)
-        nodes, powers = _growth_nodes(own, m.grid, oldest)
+        nodes, powers = growth_nodes(own, m.grid, oldest)
         risk, risk_slopes = yearly(max(m.hazard, 0), own[HAZARD:YOUNG], m.hazard_parameters, oldest)
         young = len(own) - YOUNG
         for age in range(oldest if m.hazard >= 0 else 0):
@@ -195,10 +106,11 @@ def likelihood(
                             weight[age] *= chance if seen[animal, t] else 1 - chance
                         else:
                             detected *= chance if seen[animal, t] else 1 - chance
-                if m.size_start[animal + 1] > m.size_start[animal]:
-                    value += _sizes(m, animal, own, nodes, powers, weight, low, high, work, kept, by)
-                    for k in range(node_chances.shape[1]):
-                        node_chances[animal, k] = kept[1, k]
+                if size_start[animal + 1] > size_start[animal]:
+                    shape = sum_sizes(sizes, size_years, size_start[animal], size_start[animal + 1], own, nodes, powers)
+                    value += weigh_ages(nodes, powers, shape, own, weight, low, high, work, by)
+                    if len(node_chances):
+                        node_logs(nodes, powers, low, shape, node_chances[animal])
                 total = 0.0
                 for age in range(low, high):
                     total += weight[age]

@@ -1,0 +1,108 @@
+"""Running analyses from Python, with pandas tables in and out."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from engine.data.spec import DEFAULT
+from engine.errors import InputError
+from engine.progress import Progress
+from engine.project import archive
+from engine.project.files import read_file
+from engine.project.outcome import Outcome, run_file, run_with_data
+from engine.project.recipe import from_keys
+from engine.report.export import write_folder
+from engine.results import Result, Table
+
+__all__ = ["Analysis", "InputError", "Results", "run"]
+FilePath = str | os.PathLike[str]
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame(table.rows, columns=table.columns)
+
+
+class Analysis:
+    """One analysis's result, or a data set's summary."""
+
+    def __init__(self, result: Result) -> None:
+        self.name: str = result.name
+        self.kind: str = result.kind
+        self.summary: str = result.summary
+        self.values: dict[str, Any] = dict(result.values)
+        self.estimates: pd.DataFrame = pd.DataFrame(result.estimates)
+        self.tables: dict[str, pd.DataFrame] = {table.title: _frame(table) for table in result.tables}
+        self.warnings: pd.DataFrame = pd.DataFrame(
+            [(w.code, w.message, w.rows) for w in result.warnings], columns=["code", "message", "rows"]
+        )
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.summary}>"
+
+
+class Results(Mapping[str, Analysis]):
+    """The analyses by name. `data` summarises the default data set, and `rankings` rank the comparable fits."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+        self._analyses = {result.name: Analysis(result) for result in outcome.results.values()}
+        self.data: Analysis | None = Analysis(outcome.data[DEFAULT]) if DEFAULT in outcome.data else None
+        self.rankings: list[pd.DataFrame] = list(map(_frame, outcome.rankings()))
+
+    def __getitem__(self, name: str) -> Analysis:
+        return self._analyses[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._analyses)
+
+    def __len__(self) -> int:
+        return len(self._analyses)
+
+    def save(self, path: FilePath) -> None:
+        """Write a project file that the window opens."""
+        archive.save(archive.Stored(self._outcome.project, self._outcome.results), Path(path))
+
+    def write(self, folder: FilePath) -> None:
+        """Write the report, tables and figures, as `annuli run --out` does."""
+        write_folder(self._outcome, Path(folder), Progress())
+
+
+def run(recipe: FilePath | Mapping[str, Any], *, data: FilePath | None = None) -> Results:
+    """Run a recipe or project file, or a dictionary with a recipe's keys, in which any `file` may be a DataFrame.
+
+    `data` is a capture file to use instead of the recipe's own. Bad input raises InputError.
+    """
+    replacement = None if data is None else Path(data)
+    if not isinstance(recipe, Mapping):
+        return Results(run_file(Path(recipe), replacement, Progress()))
+    tables: dict[str, bytes] = {}
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, pd.DataFrame):
+            name = f"table {len(tables) + 1}.csv"
+            tables[name] = value.to_csv(index=any(value.index.names), float_format=_in_full).encode()
+            return name
+        if isinstance(value, Mapping):
+            return {key: plain(item) for key, item in value.items()}
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return (
+            list(map(plain, value))
+            if isinstance(value, (list, tuple))
+            else value.tolist()
+            if hasattr(value, "tolist")
+            else value
+        )
+
+    project = from_keys(
+        plain(recipe), lambda name: tables.get(name) or read_file(Path(name)), "recipe", data is not None
+    )
+    return Results(run_with_data(project, replacement, Progress()))
+
+
+def _in_full(value: float) -> str:
+    """pandas turns whole numbers with gaps among them into floats; a tag 17 must not become 17.0."""
+    return repr(float(value)).removesuffix(".0")

@@ -1,0 +1,45 @@
+"""Bringing a file into a project, as whatever it looks like."""
+
+from pathlib import PurePath
+
+from engine.comparative.traits import guess_columns
+from engine.data.guess import guess_roles
+from engine.data.numbers import is_numeric
+from engine.data.spec import DEFAULT, DataSpec, TableSpec
+from engine.progress import Progress
+from engine.project.files import unused
+from engine.project.project import Project
+from engine.project.runner import Runner
+
+
+def is_tree(name: str, content: bytes) -> bool:
+    head = content[:200].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    return PurePath(name).suffix.lower() in (".nwk", ".newick", ".tre", ".tree", ".nex", ".nexus") or head.startswith(
+        (b"#nexus", b"((")
+    )
+
+
+def guess_table(
+    name: str, content: bytes, wanted: str, runner: Runner, progress: Progress
+) -> tuple[str, dict[str, object]]:
+    """Whether a table holds "data" (captures), or is for "life_history" or "contrasts"; and the keys guessed for it.
+
+    `wanted` is "captures", "traits" or "" where the user has not said.
+    """
+    project, file = Project().with_file(name, content)
+    sheet = runner.sheet(project, file, TableSpec(), (), progress)
+    columns = {} if sheet.is_inp or wanted == "captures" else guess_columns(sheet.names, {})
+    if {"adult_survival", "clutch_size"} <= columns.keys():
+        return "life_history", {}
+    roles = {key: value for key, value in guess_roles(sheet).items() if value}
+    if wanted == "traits" or ("species" in columns and not roles.keys() & {"date", "history", "wide"}):
+        numeric = [column.name for column in sheet.columns if is_numeric(column)] or sheet.names
+        return "contrasts", {"x": numeric[:-1][:1], "y": numeric[min(1, len(numeric) - 1)]}
+    return "data", roles | ({"sheet": sheet.sheet} if len(sheet.sheets) > 1 else {})
+
+
+def with_data(project: Project, name: str, content: bytes, keys: dict[str, object]) -> tuple[Project, str]:
+    """The project with a new data set, and that set's name."""
+    project, file = project.with_file(name, content)
+    dataset = unused(PurePath(name).stem, project.datasets) if DEFAULT in project.datasets else DEFAULT
+    return project.with_dataset(dataset, DataSpec.read(keys | {"file": file})), dataset

@@ -1,0 +1,97 @@
+"""A report as a list of blocks, which the HTML, Word and PDF writers set in their own ways."""
+
+import datetime
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from engine.project.outcome import Outcome
+from engine.report.cells import is_numeric, texts
+from engine.report.text import printable
+from engine.results import Plot, Result, Table
+from engine.version import VERSION
+from engine.words import listing
+
+_MOST_ROWS, _MOST_COLUMNS = 120, 11
+
+
+class Words(NamedTuple):
+    style: Literal["title", "heading", "caption", "summary", "warning", "body", "note"]
+    text: str
+
+
+class Grid(NamedTuple):
+    """The first row is the header."""
+
+    rows: list[list[str]]
+    is_right: list[bool]
+
+    def widths(self, page: float, letter: float, margin: float) -> list[float]:
+        """Each column's width. On a full page, columns of long text give way down to their longest word."""
+        columns = list(zip(*self.rows, strict=True))
+        least = [
+            margin + letter * min(max((len(word) for text in column for word in text.split()), default=1), 22)
+            for column in columns
+        ]
+        wanted = [
+            max(low, margin + letter * max(min(len(column[0]), 12), *map(len, column[1:]), 0))
+            for low, column in zip(least, columns, strict=True)
+        ]
+        share = min(max((page - sum(least)) / (sum(wanted) - sum(least) or 1), 0), 1)
+        return [
+            (low + share * (high - low)) * min(page / sum(least), 1) for low, high in zip(least, wanted, strict=True)
+        ]
+
+
+Block = Words | Grid | Plot
+
+
+def _table(table: Table) -> Iterator[Block]:
+    """A wide table is cut into several, each of which starts with its first column."""
+    rows = [table.columns, *texts(table.model_copy(update={"rows": table.rows[:_MOST_ROWS]}))]
+    right = is_numeric(table)
+    yield Words("caption", table.title)
+    for start in range(1, max(len(table.columns), 2), _MOST_COLUMNS - 1):
+        chosen = [0, *range(start, min(start + _MOST_COLUMNS - 1, len(table.columns)))]
+        yield Grid([[printable(row[index]) for index in chosen] for row in rows], [right[index] for index in chosen])
+    more = f" These are the first {_MOST_ROWS} of {len(table.rows):,} rows; the workbook has them all." * (
+        len(table.rows) > _MOST_ROWS
+    )
+    yield Words("note", (table.note + more).strip())
+
+
+def _section(title: str, result: Result, own_notes: str = "") -> Iterator[Block]:
+    yield Words("heading", title)
+    yield Words("summary", result.summary)
+    yield from (Words("warning", f"Warning: {warning.message}") for warning in result.warnings)
+    yield from (Words("body", text) for text in (*own_notes.split("\n"), *result.notes))
+    if result.methods:
+        yield from (Words("caption", "Methods"), Words("body", f"{result.methods} We used Annuli {result.version}."))
+    yield from result.plots
+    for table in result.tables:
+        yield from _table(table)
+
+
+def _blocks(outcome: Outcome) -> Iterator[Block]:
+    project = outcome.project
+    yield Words("title", project.title or "Annuli report")
+    yield Words("note", f"Written by Annuli {VERSION} on {datetime.date.today().isoformat()}.")
+    yield from (Words("body", text) for text in project.notes.split("\n"))
+    if outcome.left_out:
+        yield Words(
+            "warning", f"Not in this report, as they have no up-to-date result: {listing(outcome.left_out, 50)}."
+        )
+    for name, result in outcome.data.items():
+        yield from _section(f"Data: {project.datasets[name].file}", result)
+    for link, result in outcome.results.items():
+        yield from _section(result.name, result, project.analysis(link).notes)
+    if rankings := outcome.rankings():
+        yield Words("heading", "Models compared")
+        yield from (block for table in rankings for block in _table(table))
+    if citations := sorted({citation for result in outcome.results.values() for citation in result.citations}):
+        yield Words("heading", "References")
+        yield from (Words("body", citation) for citation in citations)
+
+
+def document(outcome: Outcome) -> list[Block]:
+    blocks = (block for block in _blocks(outcome) if not isinstance(block, Words) or block.text.strip())
+    return [block._replace(text=printable(block.text)) if isinstance(block, Words) else block for block in blocks]

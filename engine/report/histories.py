@@ -1,0 +1,104 @@
+"""A study's histories for other programs, and a blank sheet for a new study."""
+
+import io
+import math
+import re
+import string
+
+import numpy as np
+
+from engine.arrays import distinct
+from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN, Study
+from engine.errors import InputError
+from engine.report.sheets import as_csv
+from engine.results import Table
+from engine.words import listing
+
+
+def _histories(study: Study) -> tuple[list[str], dict[str, str]]:
+    """One character an occasion, a dot where nobody looked, and the letter of each state."""
+    initials = [state[0] for state in study.states]
+    is_usable = len({letter.upper() for letter in initials}) == len(initials) and re.fullmatch(
+        "[A-Za-z1-9]+", "".join(initials)
+    )
+    letters = dict(zip(study.states, initials if is_usable else string.ascii_uppercase, strict=False))
+    signs = {MISSED: "0", NOT_SAMPLED: ".", STATE_UNKNOWN: "?"} | dict(enumerate(letters.values(), 1))
+    codes = np.where(np.isin(study.occasions.numbers, study.unsampled), NOT_SAMPLED, study.codes)
+    text = np.array([signs[code] for code in range(STATE_UNKNOWN, len(letters) + 1)], "S1")[codes - STATE_UNKNOWN]
+    return [row.tobytes().decode() for row in text], letters
+
+
+def histories_csv(study: Study) -> bytes:
+    columns = ({"tag": list(study.tags)} if study.tags else {}) | {
+        "ch": _histories(study)[0],
+        "freq": np.where(study.lost, -study.count, study.count).astype(int).tolist(),
+    }
+    columns |= {name: np.array(trait.levels, object)[trait.codes].tolist() for name, trait in study.traits.items()}
+    return as_csv(Table(title="", columns=list(columns), rows=list(zip(*columns.values(), strict=True))))
+
+
+def histories_inp(study: Study) -> bytes:
+    """MARK takes no gap in a covariate, so a missing value is written as the mean, and the heading says so."""
+
+    def comment(text: str) -> str:
+        return f"/* {' '.join(text.replace('*/', '* /').replace('/*', '/ *').replace(';', ',').split())} */"
+
+    histories, letters = _histories(study)
+    examples, group = distinct([study.traits[name].codes for name in study.groups], len(study))
+    if len(examples) > 500:
+        raise InputError(
+            f"{len(examples):,} groups are too many for an .inp file.", advice="Use fewer group columns, or export CSV."
+        )
+    names = [
+        " ".join(f"{name}={study.traits[name][example]}" for name in study.groups) or "all" for example in examples
+    ]
+    values = {name: own for name in study.covariates if np.isfinite(own := study.traits[name].values()).any()}
+    means = {
+        name: np.average(own[np.isfinite(own)], weights=study.count[np.isfinite(own)]) for name, own in values.items()
+    }
+    lines = [
+        f"Occasions: {' '.join(study.occasions.labels)}",
+        f"Intervals ({study.spec.time_unit}): {' '.join(f'{gap:.6g}' for gap in study.occasions.intervals)}",
+        f"Frequency columns: {' | '.join(names)}",
+        *[f"Covariates, a missing value being the mean: {' | '.join(values)}"] * bool(values),
+        *[f"States: {listing((f'{letter} = {state}' for state, letter in letters.items()), 30)}"] * (len(letters) > 1),
+        *["A ? is a capture in an unknown state, which MARK does not read"]
+        * any("?" in history for history in histories),
+    ]
+    lines = list(map(comment, lines))
+    for animal, history in enumerate(histories):
+        counts = ["0"] * len(examples)
+        counts[group[animal]] = str(int(study.count[animal]) * (-1 if study.lost[animal] else 1))
+        numbers = [f"{means[name] if math.isnan(own[animal]) else own[animal]:.12g}" for name, own in values.items()]
+        lines.append(
+            " ".join([*([comment(study.tags[animal])] if study.tags else []), history, *counts, *numbers]) + ";"
+        )
+    return "\r\n".join([*lines, ""]).encode()
+
+
+def blank_sheet() -> bytes:
+    """Tags are formatted as text beforehand, which is what keeps a spreadsheet from rounding them."""
+    import xlsxwriter
+
+    columns = {
+        "Tag": ("@", "The animal's mark, exactly as read. One row for each capture."),
+        "Date": ("yyyy-mm-dd", "The day of capture."),
+        "Sex": ("@", "F or M; leave it empty if unknown."),
+        "Size": ("General", "One number, always in the same unit, without the unit."),
+        "Known age": ("General", "In years, only where it is known for certain; 0 in the year of birth."),
+        "Mass": ("General", "One number. Add further columns as you need."),
+        "Site": ("@", "Spell each site the same way every time."),
+        "Dead": ("@", "yes if the animal died at this capture or was removed."),
+        "Notes": ("@", "Anything else."),
+    }
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet("Captures"), book.add_format({"bold": True, "bottom": 1})
+        sheet.freeze_panes(1, 0)
+        for index, (name, (style, advice)) in enumerate(columns.items()):
+            sheet.set_column(index, index, 16, book.add_format({"num_format": style}))
+            sheet.write_string(0, index, name, bold)
+            sheet.data_validation(
+                0, index, 100_000, index, {"validate": "any", "input_title": name, "input_message": advice}
+            )
+    return stream.getvalue()

@@ -1,0 +1,61 @@
+"""Tables as a workbook and as CSV, with their numbers in full."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+from engine.project.files import unused
+from engine.project.outcome import Outcome
+from engine.report.cells import as_text
+from engine.report.text import printable
+from engine.results import Table
+
+
+def sections(outcome: Outcome) -> Iterator[tuple[str, list[str], list[Table]]]:
+    """Each part's name, the sentences that must go with its numbers, and its tables."""
+    named = [(f"Data {outcome.project.datasets[name].file}", result) for name, result in outcome.data.items()]
+    for name, result in named + [(result.name, result) for result in outcome.results.values()]:
+        yield (
+            name,
+            [result.summary, *(f"Warning: {warning.message}" for warning in result.warnings), *result.notes],
+            result.tables,
+        )
+    if rankings := outcome.rankings():
+        yield "Models compared", [], rankings
+
+
+def as_csv(table: Table) -> bytes:
+    """With the byte-order mark by which Excel knows UTF-8."""
+    stream = io.StringIO()
+    csv.writer(stream).writerows([as_text(cell) for cell in row] for row in [table.columns, *table.rows])
+    return stream.getvalue().encode("utf-8-sig")
+
+
+def as_workbook(parts: Sequence[tuple[str, list[str], list[Table]]]) -> bytes:
+    import xlsxwriter
+
+    stream, names = io.BytesIO(), ["History"]  # Excel keeps that name for itself
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        bold, head = book.add_format({"bold": True}), book.add_format({"bold": True, "bottom": 1})
+        for name, sentences, tables in parts:
+            names.append(unused(re.sub(r"[\[\]:*?/\\'\s]+", " ", printable(name))[:27].strip() or "Sheet", names))
+            sheet = book.add_worksheet(names[-1])
+            sheet.set_column(0, 0, 28)
+            sheet.set_column(1, 30, 14)
+            lines: list[tuple[Sequence[object], object]] = [([name], bold), *(([text], None) for text in sentences)]
+            for table in tables:
+                lines += [
+                    ([], None),
+                    ([table.title], bold),
+                    (table.columns, head),
+                    *((row, None) for row in table.rows),
+                    ([table.note], None),
+                ]
+            for row, (cells, look) in enumerate(lines):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, (int, float)):
+                        sheet.write_number(row, column, cell, look)
+                    elif cell:
+                        sheet.write_string(row, column, printable(str(cell)), look)
+    return stream.getvalue()

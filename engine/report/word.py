@@ -1,0 +1,59 @@
+"""A report as a Word document."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.shared import Mm, Pt, RGBColor
+
+from engine.report.document import Block, Grid, Words
+from engine.report.figures import Style, figure
+
+_STYLES = {"title": "Title", "heading": "Heading 1", "caption": "Heading 3"}
+
+
+def write(blocks: Iterable[Block]) -> bytes:
+    document: Any = docx.Document()
+    section = document.sections[0]
+    section.page_width, section.page_height, section.left_margin, section.right_margin = (
+        Mm(210),
+        Mm(297),
+        Mm(20),
+        Mm(20),
+    )
+    document.core_properties.author = document.core_properties.comments = ""
+    cell_style = document.styles.add_style("Table text", 1)
+    cell_style.font.size, cell_style.paragraph_format.space_after = Pt(8.5), Pt(0)
+    for block in blocks:
+        if isinstance(block, Words):
+            run = document.add_paragraph(style=_STYLES.get(block.style)).add_run(block.text)
+            run.bold, run.font.size = block.style == "summary" or None, Pt(9) if block.style == "note" else None
+            if block.style == "warning":
+                run.font.color.rgb = RGBColor(0x9A, 0x4A, 0x00)
+        elif isinstance(block, Grid):
+            _table(document, block, cell_style.style_id)
+        else:
+            size = {"height": Mm(230)} if block.height > 2.9 else {"width": Mm(130)}
+            document.add_picture(io.BytesIO(figure(block, "png", Style(dpi=220))), **size)
+    stream = io.BytesIO()
+    document.save(stream)
+    return stream.getvalue()
+
+
+def _table(document: Any, grid: Grid, style_id: str) -> None:
+    table = document.add_table(0, len(grid.is_right), "Light List")
+    widths = grid.widths(170, 1.9, 4)
+    table.autofit = False
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Mm(width)
+    for texts in grid.rows:
+        for cell, text, is_right in zip(table.add_row().cells, texts, grid.is_right, strict=True):
+            paragraph = cell.paragraphs[0]
+            paragraph._p.style = style_id  # by name, python-docx searches all styles for every cell
+            paragraph.add_run(text)
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if is_right else None
+    table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))  # repeat it on every page
+    document.add_paragraph(style="Table text")

@@ -1,0 +1,1 @@
+"""The data panel: the sheet, its roles and settings, and its problems."""

@@ -1,0 +1,199 @@
+"""The data panel: the sheet and its problems, with the data set's options beside them."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QLineEdit, QSplitter, QTabWidget, QWidget
+
+from engine.arrays import Ints
+from engine.data.guess import guess_roles
+from engine.data.roles import ROLES, role_of, with_role
+from engine.data.study import Fate
+from engine.data.summary import find_animal
+from engine.project.runner import DataView
+from engine.results import Offer
+from engine.words import count
+from gui import theme
+from gui.data import dialogs
+from gui.data.settings import data_form
+from gui.data.sheet_view import SheetView
+from gui.forms.form import Form
+from gui.notices import Responses
+from gui.plots import PlotCard
+from gui.results_panel import Page, RunBar
+from gui.session import DATA, Session
+from gui.widgets import Flow, button, clear, column, label, row, scrolled
+
+
+class DataPanel(QWidget):
+    """`onward` is the next step: its words, and what takes it."""
+
+    def __init__(
+        self, session: Session, key: str, take: Callable[[Offer], None], onward: tuple[str, Callable[[], None]]
+    ) -> None:
+        super().__init__()
+        self._session, self._key, self._responses = session, key, Responses(take, self.show_rows)
+        self._view, self._look, self.asks_columns = DataView(), "", False
+        self._rows: Ints | None = None
+        self.form, self.sheet, self.summary = (
+            Form(session, key, data_form),
+            SheetView(self._correct, self._choose_role),
+            Page(session),
+        )
+        self.sentence, self.onward, self._bar = label(look="sentence"), button(*onward, "primary"), RunBar(session, key)
+        self.search = QLineEdit(placeholderText="Find a tag", clearButtonEnabled=True, accessibleName="Find a tag")
+        self.search.setMaximumWidth(170)
+        pause = QTimer(self, singleShot=True, interval=250)
+        pause.timeout.connect(self._find)
+        self.search.textEdited.connect(lambda: pause.start())
+        self._showing, self._all = label(look="faint"), button("Show all rows", lambda: self.show_rows(None), "link")
+        self._leave = button("Leave out the selected rows", self._leave_out)
+        self.sheet.selectionModel().selectionChanged.connect(
+            lambda: self._leave.setEnabled(self.sheet.selectionModel().hasSelection())
+        )
+        self._accounts, self._animal, problems = Flow(), PlotCard(height=130, background="window"), QWidget()
+        self.problems, self._problem_area = column(on=problems), scrolled(problems)
+        self._problem_area.setAccessibleName("Problems")
+        upper, split, self.tabs = QWidget(), QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False), QTabWidget()
+        column(
+            row(self.search, self._showing, self._all, self._leave),
+            self.sheet,
+            self._animal,
+            self._accounts,
+            on=upper,
+            margin=6,
+        ).setStretch(1, 1)
+        self._animal.hide()
+        for index, widget in enumerate((upper, self._problem_area)):
+            split.addWidget(widget)
+            split.setStretchFactor(index, 1 - index)
+        split.setSizes([400, 170])
+        self.tabs.addTab(split, "Sheet")
+        self.tabs.addTab(scrolled(self.summary), "Summary and m-array")
+        self.tabs.currentChanged.connect(self._summarise)
+        left, across = QWidget(), QSplitter(childrenCollapsible=False)
+        column(row(self.sentence, self.onward), self._bar, self.tabs, on=left, margin=8).setStretch(2, 1)
+        for index, widget in enumerate((left, self.form)):
+            across.addWidget(widget)
+            across.setStretchFactor(index, 1 - index)
+        column(across, on=self)
+
+    def refresh(self) -> None:
+        status, view = self._session.status(self._key), self._session.view(self._key.removeprefix(DATA))
+        self._bar.show_status(status)
+        self._bar.setVisible(
+            status.state == "outdated" or (status.state == "running" and (bool(status.update) or not view.sheet))
+        )
+        self.onward.setEnabled(status.state in ("done", "warning"))
+        self.form.refresh()
+        if view is not self._view or self._look != theme.colours["base"]:
+            self._show(view)
+        sheet = view.sheet
+        self.sheet.header.show_roles(
+            [role_of(self.form.spec, name) for name in sheet.names] if sheet and not sheet.is_inp else []
+        )
+        if self.asks_columns and view.raw:
+            self.asks_columns = False
+            if view.raw.is_inp and len(view.raw.columns) > 2:
+                dialogs.inp_columns(self.form, view.raw)
+
+    def _show(self, view: DataView) -> None:
+        is_new = not self._view.sheet or not view.sheet or view.sheet.names != self._view.sheet.names
+        self._view, self._look, place = view, theme.colours["base"], self.sheet.verticalScrollBar().value()
+        self.sentence.setText(
+            view.summary.summary
+            if view.summary
+            else "These data cannot be used yet: see below."
+            if view.error
+            else "Reading…"
+        )
+        self._list(self._rows)
+        self.sheet.verticalScrollBar().setValue(place)
+        if is_new:
+            self.sheet.resizeColumnsToContents()
+        clear(self.problems)
+        bars = (
+            [self._responses.error(view.error)]
+            if view.error
+            else [self._responses.warning(notice) for notice in view.summary.warnings]
+            if view.summary
+            else []
+        )
+        for bar in bars:
+            self.problems.addWidget(bar)
+        if view.error and view.raw and not view.error.offers:
+            self.problems.addLayout(row(button("Guess the roles again", self._guess), None))
+        self.problems.addStretch()
+        self._problem_area.setVisible(bool(bars))
+        clear(self._accounts)
+        if study := view.study:
+            self._accounts.addWidget(
+                button(f"{count(len(study.sheet), 'row')} read =", partial(self.show_rows, None), "link")
+            )
+            for fate, rows in zip(Fate, np.bincount(study.fates, minlength=len(Fate)), strict=True):
+                self._accounts.addWidget(
+                    button(
+                        f"{'+ ' * bool(fate)}{rows:,} {fate.words}",
+                        lambda own=fate: self.show_rows(study.sheet.rows[study.fates == own]),
+                        "link",
+                    )
+                )  # type: ignore[misc]
+        self._summarise()
+
+    def _summarise(self) -> None:
+        if self.tabs.currentIndex() == 1:
+            summary = self._view.summary
+            self.summary.fill(*((summary.plots, summary.tables) if summary else ([], [])))
+
+    def _list(self, rows: Ints | None) -> None:
+        self._rows = rows
+        self.sheet.cells.show_rows(self._view, rows)
+        self._showing.setText("" if rows is None else f"Showing {count(self.sheet.cells.rowCount(), 'row')}.")
+        self._all.setVisible(rows is not None)
+        self._leave.setEnabled(False)
+
+    def show_rows(self, rows: list[int] | Ints | None) -> None:
+        self.tabs.setCurrentIndex(0)
+        self.search.clear()
+        self._animal.hide()
+        self._list(None if rows is None else np.asarray(rows))
+
+    def _find(self) -> None:
+        study, text = self._view.study, self.search.text().strip()
+        if not (study and text):
+            self.show_rows(None)
+            return
+
+        def found(outcome: object) -> None:
+            if isinstance(outcome, tuple) and self.search.text().strip() == text:
+                self._list(outcome[0])
+                self._animal.setVisible(bool(outcome[1]))
+                for plot in outcome[1]:
+                    self._animal.draw(plot)
+
+        self.destroyed.connect(self._session.jobs.start(lambda _: find_animal(study, text), found).stop.set)
+
+    def _guess(self) -> None:
+        if raw := self._view.raw:
+            self.form.attempt(
+                lambda: dict.fromkeys([*filter(None, ROLES), "stages", "season", "cells"]) | guess_roles(raw)
+            )
+
+    def _choose_role(self, section: int, role: str) -> None:
+        if sheet := self._view.sheet:
+            self.form.attempt(lambda: with_role(self.form.spec, sheet.names[section], role, sheet.names))
+
+    def _correct(self, position: int, section: int, text: str) -> None:
+        raw, sheet = self._view.raw, self._view.sheet
+        if raw and sheet:
+            place, was = (
+                {"row": int(raw.rows[position]), "column": sheet.names[section]},
+                raw.columns[section][position],
+            )
+            others = [fix for fix in self.form.spec.get("corrections") if not place.items() <= fix.items()]
+            self.form.attempt(lambda: {"corrections": others + [place | {"value": text, "was": was}] * (text != was)})
+
+    def _leave_out(self) -> None:
+        self.form.attempt(lambda: {"leave_out": sorted({*self.form.spec.leave_out, *self.sheet.selected_rows()})})

@@ -1,0 +1,167 @@
+"""The options of a data set."""
+
+import calendar
+from functools import partial
+from typing import Any
+
+from engine.data.mends import mend_list
+from engine.data.spec import DAYS
+from engine.project.runner import DataView
+from engine.words import capital
+from gui.data import dialogs
+from gui.data.stages import stage_editor
+from gui.forms import fields
+from gui.forms.fields import Entry
+from gui.forms.form import Bound, Form
+from gui.forms.inputs import Choice, read_number
+from gui.plots import PlotCard
+from gui.widgets import button, label, row
+
+_ENCODINGS = {
+    None: "automatic",
+    "utf-8": "UTF-8",
+    "cp1252": "Windows Western",
+    "cp1250": "Windows Central",
+    "cp1251": "Windows Cyrillic",
+    "mac_roman": "Mac Roman",
+}
+
+
+def _view(form: Form) -> DataView:
+    return form.session.view(form.session.dataset_of(form.key))
+
+
+def _with_sheet(form: Form, dialog: Any) -> None:
+    if sheet := _view(form).raw if dialog is dialogs.inp_columns else _view(form).sheet:
+        dialog(form, sheet)
+
+
+def data_form(form: Form) -> None:
+    layout, is_inp = form.watch(lambda: (form.spec.layout, bool((raw := _view(form).raw) and raw.is_inp)))
+    if is_inp:
+        form.add(button("Name the groups and covariates…", partial(_with_sheet, form, dialogs.inp_columns)))
+    with form.section("Occasions", True):
+        card = PlotCard(height=120, background="window")
+        form.add(card)
+        form.follow(
+            lambda: card.setVisible(bool(summary := _view(form).summary)) or (summary and card.draw(summary.plots[0]))
+        )
+        if layout == "log":
+            _occasions(form)
+        else:
+            fields.several(form, "intervals", "Intervals between occasions", read_number, "all 1")
+        fields.choice(form, "time_unit", "Rates are per", {unit: unit for unit in (*DAYS, form.spec.time_unit)})
+    if layout in ("log", "wide"):
+        with form.section("Stages by size", True):
+            stage_editor(form)
+    with form.section("Mends and filters", True):
+        adds = {
+            "Filter rows…": partial(_with_sheet, form, dialogs.filter_rows),
+            "Merge labels…": partial(_with_sheet, form, dialogs.merge_labels),
+        }
+        adds |= {"Join tags…": partial(dialogs.join_tags, form)} if layout == "log" else {}
+        help = "Double-click a cell to correct it, or select rows to leave them out. The file itself is never changed."
+        fields.entries(form, lambda: [Entry(words, without) for words, without in mend_list(form.spec)], adds, help)
+    with form.section("More options"):
+        _more(form, layout)
+
+
+def _occasions(form: Form) -> None:
+    if form.watch(lambda: bool(form.spec.trip)):
+        fields.several(form, "intervals", "Intervals between trips", read_number, "from the dates")
+        return
+    if not form.watch(lambda: bool(form.spec.periods)):
+        fields.choice(form, "occasions", "One occasion", {"year": "a year", "month": "a month"})
+        fields.check(
+            form,
+            Bound(
+                lambda: form.spec.season,
+                lambda is_on: {"season": {"from": "01-01", "to": "12-31"} if is_on else None},
+                form.bind("season").help,
+            ),
+            "Only captures in a season",
+        )
+        for end in ("from", "to") if form.watch(lambda: bool(form.spec.season)) else ():
+            _day_of_year(form, end)
+        return
+    _periods(form)
+
+
+def _periods(form: Form) -> None:
+    def listed() -> list[Entry]:
+        periods = form.spec.get("periods")
+        return [
+            Entry(f"{own['from']} to {own['to']}", {"periods": [other for other in periods if other != own]})
+            for own in periods
+        ]
+
+    fields.entries(
+        form,
+        listed,
+        {"Add a period…": lambda: dialogs.add_period(form)},
+        "Instead of years or months, list the occasions by their dates.",
+    )
+
+
+def _day_of_year(form: Form, end: str) -> None:
+    bound = form.bind("season").entry(end)
+    day = Choice({number: str(number) for number in range(1, 32)}, name=f"Season {end}: day")
+    month = Choice(dict(enumerate(calendar.month_name[1:], 1)), name=f"Season {end}: month")
+
+    def follow() -> None:
+        for box, part in zip((month, day), bound.get().split("-"), strict=True):
+            box.show_value(int(part))
+
+    for box in (day, month):
+        box.activated.connect(
+            lambda: form.set(bound, f"{month.value}-{min(day.value, calendar.monthrange(2000, month.value)[1])}")
+        )
+    form.follow(follow)
+    form.add(row(label(capital(end)), day, month))
+
+
+def _more(form: Form, layout: str) -> None:
+    sheets = form.watch(lambda: raw.sheets if (raw := _view(form).raw) else [])
+    if len(sheets) > 1:
+        fields.choice(
+            form,
+            Bound(lambda: getattr(_view(form).raw, "sheet", None), _other_sheet),
+            "Sheet",
+            {name: name for name in sheets},
+        )
+    if layout == "log":
+        fields.choice(
+            form,
+            "date_order",
+            "Dates have",
+            {None: "automatic order", "dmy": "the day first", "mdy": "the month first", "ymd": "the year first"},
+        )
+        form.add(row(button("Date in three columns…", partial(_with_sheet, form, dialogs.date_parts)), None))
+        if not form.spec.periods:
+            _periods(form)
+        fields.check(form, "forward_stages", "Stages move only forward")
+        fields.check(form, "sex_at_first_capture", "Sex as known at first capture")
+        fields.several(form, "dead_values", "What marks an animal as dead", hint="yes, 1, x, dead, removed")
+    if layout == "wide":
+        fields.choice(
+            form, "cells", "The cells hold", {None: "automatic", "seen": "0 or 1", "states": "states", "sizes": "sizes"}
+        )
+    if layout in ("log", "wide"):
+        fields.number(form, "shrink_share", "Warn of shrinking by a share of")
+    else:
+        fields.text(form, "unknown_state", "Letter for an unknown state", "?")
+    for name in form.watch(lambda: form.spec.covariates):
+        fields.choice(
+            form,
+            form.bind("missing").entry(name),
+            f"Without {name}",
+            {None: "mean, and warn", "mean": "use the mean", "leave_out": "leave out"},
+        )
+    fields.number(form, "header_row", "Header in row", whole=True, hint="find it")
+    fields.choice(form, "decimal", "Decimal mark", {None: "automatic", ".": "point", ",": "comma"})
+    fields.choice(form, "encoding", "Encoding", _ENCODINGS)
+
+
+def _other_sheet(name: str) -> dict[str, Any]:
+    """Mends by row number belong to the sheet that they were made on."""
+    return {"sheet": name, "leave_out": None, "corrections": None, "header_row": None}

@@ -1,0 +1,135 @@
+"""The sheet as it was read, with a role above each column."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QSize, Qt
+from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QWidget
+
+from engine.arrays import Ints
+from engine.data.roles import ROLES
+from engine.data.study import Fate
+from engine.project.runner import DataView
+from gui import theme
+from gui.forms.inputs import Choice
+from gui.tables import ROOT, CopyingView, Index, Role
+
+
+class SheetModel(QAbstractTableModel):
+    """`shown` are the positions of the rows in view. An edit goes to `correct` with its row, column and text."""
+
+    def __init__(self, parent: QWidget, correct: Callable[[int, int, str], None]) -> None:
+        super().__init__(parent)
+        self.view, self.shown, self._correct = DataView(), np.zeros(0, int), correct
+
+    def show_rows(self, view: DataView, rows: Ints | None) -> None:
+        self.beginResetModel()
+        numbers = view.sheet.rows if view.sheet else np.zeros(0, int)
+        self.view, self.shown = (
+            view,
+            np.arange(len(numbers)) if rows is None else np.flatnonzero(np.isin(numbers, rows)),
+        )
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.shown)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.view.sheet.columns) if self.view.sheet else 0
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        sheet, raw, study, at = self.view.sheet, self.view.raw, self.view.study, self.shown[index.row()]
+        if not (sheet and raw):
+            return None
+        if role in (Role.DisplayRole, Role.EditRole):
+            return sheet.columns[index.column()][at]
+        if role == Role.BackgroundRole and sheet.columns[index.column()][at] != raw.columns[index.column()][at]:
+            return QColor(theme.colours["warning"])
+        if role in (Role.ForegroundRole, Role.ToolTipRole) and study and study.fates[at] != Fate.USED:
+            return (
+                QColor("#8a9099") if role == Role.ForegroundRole else f"Counted among the {Fate(study.fates[at]).words}"
+            )
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if value != self.data(index):
+            self._correct(int(self.shown[index.row()]), index.column(), str(value))
+        return False
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role != Role.DisplayRole or not self.view.sheet:
+            return None
+        return (
+            self.view.sheet.names[section]
+            if orientation == Qt.Orientation.Horizontal
+            else str(self.view.sheet.rows[self.shown[section]])
+        )
+
+
+class RoleHeader(QHeaderView):
+    """The choices are made only for the columns in view, as there may be a thousand."""
+
+    def __init__(self, choose: Callable[[int, str], None]) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._choose = choose
+        self.roles: list[str] = []
+        self.boxes: dict[int, Choice] = {}
+        self.setDefaultAlignment(Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft)
+        self.setSectionsClickable(True)
+        self.sectionResized.connect(self.place)
+
+    def sizeHint(self) -> QSize:
+        return super().sizeHint() + QSize(0, (self.fontMetrics().height() + 14) * bool(self.roles))
+
+    def show_roles(self, roles: list[str]) -> None:
+        self.roles = roles
+        self.geometriesChanged.emit()
+        self.place()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.place()
+
+    def _chosen(self, section: int, _: int) -> None:
+        self._choose(section, self.boxes[section].value)
+
+    def place(self) -> None:
+        for section in range(max(len(self.roles), *self.boxes, 0) + 1):
+            left = self.sectionViewportPosition(section)
+            is_shown = section < len(self.roles) and -self.sectionSize(section) < left < self.width()
+            if is_shown and section not in self.boxes:
+                self.boxes[section] = Choice(ROLES)
+                self.boxes[section].setParent(self.viewport())
+                self.boxes[section].setMaxVisibleItems(len(ROLES))
+                self.boxes[section].activated.connect(partial(self._chosen, section))
+            if (box := self.boxes.get(section)) is not None:
+                box.setVisible(is_shown)
+                if is_shown:
+                    box.setGeometry(left + 2, 3, self.sectionSize(section) - 5, self.fontMetrics().height() + 9)
+                    box.setAccessibleName(f"Role of {self.model().headerData(section, Qt.Orientation.Horizontal)}")
+                    box.show_value(self.roles[section])
+
+
+class SheetView(CopyingView):
+    def __init__(self, correct: Callable[[int, int, str], None], choose: Callable[[int, str], None]) -> None:
+        super().__init__()
+        self.cells, self.header = SheetModel(self, correct), RoleHeader(choose)
+        self.setAccessibleName("The sheet")
+        self.setHorizontalHeader(self.header)
+        self.header.setMinimumSectionSize(13 * self.fontMetrics().horizontalAdvance("0") + 8)
+        self.header.setResizeContentsPrecision(30)
+        self.setModel(self.cells)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.horizontalScrollBar().valueChanged.connect(self.header.place)
+
+    def selected_rows(self) -> list[int]:
+        """As the file numbers them."""
+        sheet = self.cells.view.sheet
+        spans = [self.cells.shown[own.top() : own.bottom() + 1] for own in self.selectionModel().selection()]  # type: ignore[attr-defined]
+        return np.unique(sheet.rows[np.concatenate(spans)]).tolist() if sheet and spans else []

@@ -1,0 +1,27 @@
+"""The options of each kind of analysis. A form is a function that adds fields to a Form."""
+
+from collections.abc import Callable
+
+from gui.forms import comparative, growth, matrix, recapture
+from gui.forms.form import Form
+
+FORMS: dict[str, Callable[[Form], None]] = {
+    "cjs": recapture.fit,
+    "multistate": recapture.fit,
+    "pradel": recapture.fit,
+    "model_set": recapture.model_set,
+    "gof": recapture.gof,
+    "average": recapture.average,
+    "variance": recapture.variance,
+    "abundance": recapture.abundance,
+    "compare": recapture.side_by_side,
+    "matrix": matrix.matrix,
+    "projection": matrix.projection,
+    "growth": growth.growth,
+    "growth_survival": growth.growth,
+    "senescence_study": growth.study,
+    "juvenile": comparative.juvenile,
+    "life_history": comparative.life_history,
+    "contrasts": comparative.phylogenetic,
+    "pgls": comparative.phylogenetic,
+}

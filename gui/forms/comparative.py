@@ -1,0 +1,175 @@
+"""The forms of juvenile survival and of comparison across species."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from engine.comparative.spec import COLUMNS, TRAIT_WORDS
+from engine.comparative.traits import guess_columns
+from engine.data.numbers import is_numeric
+from engine.data.sheet import Sheet
+from engine.project.files import read_file
+from engine.words import capital, fold
+from gui.forms import editors, fields
+from gui.forms.conditions import Subject
+from gui.forms.fields import Entry
+from gui.forms.form import Bound, Form
+from gui.forms.rates import rate
+from gui.messages import TABLES, TREES, choose_file
+from gui.widgets import button, label, row
+
+_CENSUS = {"after": "after breeding", "before": "before breeding"}
+
+
+def juvenile(form: Form) -> None:
+    rate(form, form.bind("adult_survival"), "Adult survival a year", span=(0, 0.995))
+    for key, words, span in (
+        ("clutch_size", "Clutch or litter size", (1, 101)),
+        ("clutches_per_year", "Clutches a year", (0.1, 5.1)),
+        ("age_at_maturity", "Age at maturity, years", (0.2, 40.2)),
+    ):
+        rate(form, form.bind(key), words, span=span, parameters=())
+    with form.section("Eggs and measured survival", bool(form.spec.egg_survival or form.spec.measured)):
+        rate(form, form.bind("egg_survival"), "Egg or nest survival", "unknown", parameters=())
+        fields.number(form, "incubation", "Incubation, years")
+        rate(form, form.bind("measured"), "Measured juvenile survival", "unknown")
+        fields.number(form, "measured_from", "Measured from age", hint="hatching")
+    with form.section("More options"):
+        rate(form, form.bind("female_share"), "Female share of the young", span=(0.05, 1), parameters=())
+        rate(form, form.bind("growth_rate"), "Population growth (lambda)", parameters=("mean_lambda",))
+        fields.choice(form, "census", "Counted", _CENSUS)
+        fields.number(form, "seed", "Seed", whole=True)
+
+
+def add_file(form: Form, key: str, path: Path) -> None:
+    """Give an analysis a table, or one more tree."""
+    project, name = form.session.project.with_file(path.name, read_file(path))
+    changes = (
+        {"tree": list(dict.fromkeys([*form.spec.tree, name]))}
+        if key == "tree"
+        else {"file": name, "leave_out": None, "corrections": None, "sheet": None}
+    )
+    form.session.apply(project.with_changed(form.key, changes), f"choice of {path.name}")
+
+
+def _table(form: Form, spec: Any) -> Sheet | None:
+    return form.session.table(spec.file, spec) if spec and spec.file else None
+
+
+def _file_section(form: Form, sheet: Sheet | None) -> None:
+    with form.section("The file"):
+        form.add(
+            row(
+                label(form.watch(lambda: form.spec.file)),
+                button(
+                    "Replace…",
+                    lambda: choose_file(form, "Open a table of traits", TABLES, partial(add_file, form, "file")),
+                ),
+            )
+        )
+        if sheet and len(sheet.sheets) > 1:
+            fields.choice(
+                form,
+                Bound(lambda: sheet.sheet, lambda name: {"sheet": name}),
+                "Sheet",
+                {name: name for name in sheet.sheets},
+            )
+        fields.choice(form, "decimal", "Decimal mark", {None: "automatic", ".": "point", ",": "comma"})
+        fields.several(form, "leave_out", "Rows to leave out", fields.whole_number)
+
+
+def _levels(sheet: Sheet | None, name: str | None) -> dict[str, str]:
+    found = sheet.find(name) if sheet and name else None
+    return (
+        {text: text for text in {fold(text): text for text in sorted(found.texts[:200]) if text}.values()}
+        if found
+        else {}
+    )
+
+
+def life_history(form: Form) -> None:
+    sheet = form.watch(lambda: _table(form, form.spec))
+    names = {name: name for name in sheet.names} if sheet else {}
+    columns = form.watch(lambda: guess_columns(list(names), form.spec.columns))
+    fields.ticks(form, "squamates", "Test size and mode within", _levels(sheet, columns.get("group")))
+    fields.ticks(form, "traits", "Other traits to test", {name: name for name in names if name not in columns.values()})
+    fields.choice(form, "census", "Counted", _CENSUS)
+    with form.section("Which column is which", True):
+        for role, words in COLUMNS.items():
+            bound = Bound(partial(columns.get, role, ""), form.bind("columns").entry(role).changes)
+            fields.choice(form, bound, capital(words), {"": "none"} | names)
+    _file_section(form, sheet)
+
+
+def phylogenetic(form: Form) -> None:
+    source = form.watch(lambda: form.session.project.find(form.spec.of or "") or (form.spec.file, form.spec.sheet))
+    owner: Any = source if form.spec.of else form.spec
+    sheet = form.watch(lambda: _table(form, owner if hasattr(owner, "file") else None))
+    names = sheet.names if sheet else []
+    columns = guess_columns(names, getattr(owner, "columns", {})) if form.spec.of else {}
+    traits = {
+        name: capital(TRAIT_WORDS[name])
+        for name in ("juvenile_survival", "eggs_per_year", *columns)
+        if form.spec.of and name != "species"
+    }
+    texts = [column.name for column in sheet.columns if not is_numeric(column)] if sheet else []
+    traits |= {
+        name: name
+        for name in names
+        if name not in columns.values() and (name not in texts or len(_levels(sheet, name)) <= 12)
+    }
+    if form.spec.of:
+        fields.choice(form, "of", "Traits from", form.analyses("life_history"))
+    form.heading("Trees", form.bind("tree").help)
+    add = partial(choose_file, form, "Open a tree", TREES, partial(add_file, form, "tree"))
+    fields.entries(
+        form,
+        lambda: [Entry(name, {"tree": [own for own in form.spec.tree if own != name]}) for name in form.spec.tree],
+        {"Add a tree…": add},
+    )
+    fields.choice(form, "y", "Explain", traits)
+    fields.ticks(
+        form, "x", "By" + " (none ticked means all)" * bool(form.spec.of and form.spec.kind == "contrasts"), traits
+    )
+    fields.choice(
+        form,
+        "branch_lengths",
+        "Branches",
+        {None: "automatic", "given": "as given", "unit": "all 1", "grafen": "Grafen's"},
+    )
+    fields.choice(form, "populations", "Populations", {"tips": "as sister tips", "mean": "species means"})
+    if form.spec.kind == "pgls":
+        fields.number(form, "pagel_lambda", "Pagel's lambda", hint="estimate")
+    with form.section("Logarithms and groups", bool(form.spec.log or form.spec.keep)):
+        fields.ticks(
+            form,
+            "log",
+            "Take logarithms of",
+            {name: words for name, words in traits.items() if columns.get(name, name) not in texts},
+        )
+        subjects = {name: Subject(name, _levels(sheet, name)) for name in texts}
+        editors.condition_field(form, "keep", subjects, "Choose groups", "Use only the rows with these values.")
+    unmatched = form.watch(lambda: form.result.details["unmatched"] if form.result else {})
+    with form.section("Names and taxonomy", bool(unmatched or form.spec.taxonomy)):
+        fields.choice(form, "species", "Species column", {None: "automatic"} | {name: name for name in texts})
+        fields.ticks(
+            form, "taxonomy", "Build a tree from (tick the highest rank first)", {name: name for name in texts}
+        )
+        fields.entries(
+            form,
+            lambda: [
+                Entry(f"{name} is {tip}", form.bind("pairs").entry(name).changes(None))
+                for name, tip in form.spec.pairs.items()
+            ],
+            {},
+        )
+        for name, tips in unmatched.items():
+            fields.choice(
+                form,
+                form.bind("pairs").entry(name),
+                f"{name} is the tip",
+                {None: "none"} | {tip: tip for tip in tips},
+                above=True,
+            )
+    if not form.spec.of:
+        _file_section(form, sheet)

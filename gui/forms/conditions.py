@@ -1,0 +1,104 @@
+"""Choosing animals, occasions and states by their values."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+
+from engine.data.choices import Choices
+from engine.data.variables import find_name, same_level
+from engine.words import capital, listing
+from gui.forms.inputs import Picker, read_number, show_number
+from gui.widgets import label, row
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A variable that a condition can ask about. Without `levels` it is a number, asked about by a range."""
+
+    words: str
+    levels: dict[str, str] | None = None
+
+
+def _own_words(levels: list[str]) -> dict[str, str]:
+    return {str(level): str(level) for level in levels}
+
+
+def of_animals(choices: Choices) -> dict[str, Subject]:
+    return {name: Subject(name, _own_words(levels)) for name, levels in choices.groups.items()} | {
+        name: Subject(name) for name in choices.covariates
+    }
+
+
+def of_cells(choices: Choices, has_states: bool, is_conditional: bool = True) -> dict[str, Subject]:
+    subjects = {"time": Subject(choices.occasion, choices.times)} | of_animals(choices)
+    if has_states:
+        subjects |= {
+            "stratum": Subject(choices.state, _own_words(choices.states)),
+            "tostratum": Subject("moving to", _own_words(choices.states)),
+        }
+    if is_conditional:
+        subjects |= {"age": Subject("time since marking")} | (
+            {"true_age": Subject("known age")} if choices.has_ages else {}
+        )
+    return subjects
+
+
+def describe(condition: dict[str, Any], subjects: dict[str, Subject], briefly: bool = False) -> str:
+    parts = []
+    for name, match in condition.items():
+        subject = subjects.get(name, Subject(name))
+        if isinstance(match, dict):
+            value = " ".join(
+                f"{word} {match[key]:g}"
+                for key, word in (("from", "from"), ("to", "up to"))
+                if match.get(key) is not None
+            )
+        else:
+            value = listing(((subject.levels or {}).get(own, own) for own in match), 5, "or")
+        parts.append(value if briefly and subject.levels else f"{subject.words} {value}")
+    return ", ".join(parts)
+
+
+class ConditionBox(QWidget):
+    """What it cannot show of a condition, it keeps."""
+
+    def __init__(self, subjects: dict[str, Subject], condition: dict[str, Any] | None = None) -> None:
+        super().__init__()
+        self._kept = {find_name(name, subjects) or name: match for name, match in (condition or {}).items()}
+        self._pickers: dict[str, Picker] = {}
+        self._ranges: dict[str, dict[str, QLineEdit]] = {}
+        layout = QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for name, subject in subjects.items():
+            match, title = self._kept.get(name), label(capital(subject.words), wrap=False)
+            if isinstance(match, list) and subject.levels is None and len(match) == 1:
+                match = dict.fromkeys(("from", "to"), read_number(match[0]))
+            if subject.levels is not None and not isinstance(match, dict):
+                chosen = [level for level in subject.levels if any(same_level(own, level) for own in match or ())]
+                self._pickers[name] = Picker(subject.levels, chosen, subject.words)
+                layout.addRow(title, self._pickers[name])
+            elif not isinstance(match, list):
+                ends = self._ranges[name] = {
+                    key: QLineEdit(
+                        show_number((match or {}).get(key)),
+                        placeholderText="any",
+                        accessibleName=f"{subject.words} {key}",
+                    )
+                    for key in ("from", "to")
+                }
+                layout.addRow(title, row(label("from", wrap=False), ends["from"], label("to", wrap=False), ends["to"]))
+
+    @property
+    def condition(self) -> dict[str, Any]:
+        ranges = {
+            name: {key: read_number(edit.text()) for key, edit in ends.items() if edit.text().strip()}
+            for name, ends in self._ranges.items()
+        }
+        return {
+            name: match
+            for name, match in (
+                self._kept | {name: picker.values for name, picker in self._pickers.items()} | ranges
+            ).items()
+            if match
+        }

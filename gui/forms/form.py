@@ -1,0 +1,166 @@
+"""A form bound to one specification. It never holds a value of its own: it shows the project's."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCursor
+from PySide6.QtWidgets import QLayout, QToolButton, QToolTip, QWidget
+
+from engine.data.choices import Choices
+from engine.errors import InputError
+from engine.results import Result
+from gui.session import Session
+from gui.widgets import Bar, caption, clear, column, label, row, scrolled, small_button, tip
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Bound:
+    """One value: how to read it, the changes of keys that set it, and its help."""
+
+    get: Callable[[], Any]
+    changes: Callable[[Any], dict[str, Any]]
+    help: str = ""
+
+    def entry(self, name: str, default: Any = None, help: str = "") -> "Bound":
+        """One entry of a table; None removes it."""
+
+        def changes(value: Any) -> dict[str, Any]:
+            return self.changes(
+                {key: own for key, own in ((self.get() or {}) | {name: value}).items() if own is not None} or None
+            )
+
+        return Bound(lambda: (self.get() or {}).get(name, default), changes, help)
+
+
+class Form(QWidget):
+    def __init__(self, session: Session, key: str, build: Callable[["Form"], None]) -> None:
+        super().__init__()
+        self.session, self.key, self._build = session, key, build
+        self.problem, self._body = Bar("error"), QWidget()
+        self._top = self.rows = column(on=self._body, margin=10)
+        self._unfolded: dict[str, bool] = {}
+        self._watched: list[tuple[Callable[[], Any], Any]] = [(lambda: True, False)]
+        self._refreshers: list[Callable[[], object]] = []
+        self.area = scrolled(self._body)
+        self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        column(self.problem, self.area, on=self).setSpacing(0)
+        self.setMinimumWidth(38 * self.fontMetrics().horizontalAdvance("0") + 30)
+
+    @property
+    def spec(self) -> Any:
+        return self.session.spec(self.key)
+
+    @property
+    def result(self) -> Result | None:
+        return self.session.last.get(self.key)
+
+    def choices(self) -> Choices:
+        return self.watch(lambda: Choices.of(self.session.view(self.session.dataset_of(self.key)).summary))
+
+    def analyses(self, *kinds: str) -> dict[str, str]:
+        """The names, by id, of the analyses of these kinds that this one could build on."""
+
+        def others() -> dict[str, str]:
+            project = self.session.project
+            later = project.dependents(self.key)
+            return {a.id: a.name for a in project.analyses if a.kind in kinds and a.id != self.key and a not in later}
+
+        return self.watch(others)
+
+    def bind(self, key: str) -> Bound:
+        field = type(self.spec).model_fields[self.spec.recipe_keys()[key]]
+        return Bound(lambda: self.spec.get(key), lambda value: {key: value}, field.description or "")
+
+    def commit(self, changes: dict[str, Any], continues: bool = False) -> None:
+        """Raises InputError where the changes will not do."""
+        if self.spec is not None:
+            self.session.edit(self.key, changes, continues=continues)
+            self.problem.say("")
+
+    def attempt(self, changes: Callable[[], dict[str, Any]], continues: bool = False, quiet: bool = False) -> bool:
+        try:
+            self.commit(changes(), continues)
+        except InputError as error:
+            self.problem.say("" if quiet else f"Not changed: {error.what} {error.advice}")
+            return False
+        return True
+
+    def set(self, bound: Bound, value: Any) -> None:
+        if not self.attempt(lambda: bound.changes(value)):
+            self.refresh()
+
+    def watch(self, value: Callable[[], T]) -> T:
+        """A value on which the form's layout depends: it is built again when that changes."""
+        self._watched.append((value, value()))
+        return self._watched[-1][1]
+
+    def follow(self, refresher: Callable[[], object]) -> None:
+        self._refreshers.append(refresher)
+
+    def refresh(self) -> None:
+        if any(value() != before for value, before in self._watched):
+            focus = self.focusWidget() if self.isAncestorOf(self.window().focusWidget()) else None
+            name = focus.accessibleName() if focus else ""
+            self._watched, self._refreshers = [], []
+            if focus:
+                focus.blockSignals(True)
+                self.area.setFocus()
+            clear(self._top)
+            self._build(self)
+            self._top.addStretch()
+            for widget in [
+                own for own in self.findChildren(QWidget) if name and own.accessibleName() == name and own is not focus
+            ][-1:]:
+                widget.setFocus()
+        for refresher in self._refreshers:
+            refresher()
+
+    def add(self, item: QWidget | QLayout, words: str = "", help: str = "", above: bool = False) -> None:
+        """A field, with its words beside or above it and its help."""
+        helps: list[QWidget] = (
+            [small_button("?", help, lambda: QToolTip.showText(QCursor.pos(), tip(help), self))] if help else []
+        )
+        for widget in helps:
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        if isinstance(item, QWidget):
+            item.setAccessibleName(item.accessibleName() or words)
+            item.setAccessibleDescription(help)
+        if words and above:
+            self.rows.addLayout(row(label(words), *helps))
+            self.rows.addLayout(row(item))
+        else:
+            self.rows.addLayout(row(*([label(words)] if words else []), item, *helps))
+
+    def heading(self, words: str, help: str = "") -> None:
+        self.rows.addSpacing(4)
+        self.add(label(words, "heading"), help=help)
+
+    def note(self, words: str) -> None:
+        self.add(label(words, "faint"))
+
+    @contextmanager
+    def section(self, title: str, unfolded: bool = False) -> Iterator[None]:
+        """Options that fold away."""
+        head, body = QToolButton(text=caption(title), checkable=True, accessibleName=title), QWidget()
+        head.setObjectName("section")
+        head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+        def fold(is_open: bool) -> None:
+            self._unfolded[title] = is_open
+            head.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+            body.setVisible(is_open)
+
+        self._top.addWidget(head)
+        self._top.addWidget(body)
+        head.setChecked(self._unfolded.get(title, unfolded))
+        head.toggled.connect(fold)
+        fold(head.isChecked())
+        self.rows = column(on=body)
+        yield
+        self.rows = self._top

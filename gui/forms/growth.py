@@ -1,0 +1,120 @@
+"""The forms of growth, of mortality by age, and of the simulation study."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit
+
+from engine.growth.spec import FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
+from engine.words import capital
+from gui.forms import editors, fields
+from gui.forms.conditions import Subject, of_cells
+from gui.forms.fields import Entry
+from gui.forms.form import Form
+from gui.forms.formulas import formula_box
+from gui.forms.inputs import Choice, read_number, show_number
+from gui.widgets import Dialog, column, row
+
+_PRIORS = {"uniform": "uniform: lowest, highest", "normal": "normal: mean, SD", "half_t": "half-t: df, scale"}
+
+
+def _parameters(spec: Any) -> dict[str, str]:
+    names = [*GROWTH * getattr(spec, "use_growth", True), *FIRST_AGE]
+    if spec.kind == "growth_survival":
+        names += [*(name for hazard in spec.hazard for name in HAZARDS[hazard]), "phi"]
+    return {name: capital(WORDS[name]) for name in names}
+
+
+def growth(form: Form) -> None:
+    choices, is_joint = form.choices(), form.spec.kind == "growth_survival"
+    subjects = of_cells(choices, False) | {"true_age": Subject("age")}
+    fields.ticks(form, "by", "Separately by", {name: name for name in choices.groups})
+    if is_joint:
+        fields.ticks(form, "hazard", "Hazard", {name: capital(words) for name, words in HAZARD_WORDS.items()})
+        fields.several(form, "truncation_age", "Truncation age, or several to rank", fields.whole_number)
+        fields.check(form, "use_growth", "Use growth to tell age")
+        formula_box(form, "p", "growth_survival", partial(editors.factor_dialog, form, subjects, used_by="p"))
+    else:
+        fields.number(
+            form,
+            form.bind("fixed").entry("mean_L0", help="Where few ages are known, this anchors the curve."),
+            "Size at age 0, if known",
+        )
+    fields.number(form, "at_size", "Give the age at size")
+    fields.choice(form, "method", "Method", {"mle": "maximum likelihood", "bayes": "Bayesian posterior"})
+    parameters = form.watch(lambda: _parameters(form.spec))
+    if form.watch(lambda: form.spec.method == "bayes"):
+        with form.section("Priors and chains"):
+            fields.entries(
+                form,
+                partial(_priors, form, parameters),
+                {"Change a prior…": lambda: _prior_dialog(form, parameters)},
+                "The defaults are the paper's, scaled to your sizes. The methods paragraph lists them.",
+            )
+            for key, words in (("draws", "Draws"), ("chains", "Chains"), ("warmup", "Tuning steps")):
+                fields.number(form, key, words, whole=True)
+            fields.number(form, "acceptance", "Acceptance")
+    with form.section("Shared and fixed parameters"):
+        fields.ticks(form, "shared", "The same in all groups", parameters)
+        for name, words in parameters.items():
+            fields.number(form, form.bind("fixed").entry(name), words, hint="free")
+    if is_joint:
+        editors.model_editors(form, subjects, ["p"])
+    editors.which_animals(form)
+    with form.section("Search"):
+        fields.number(form, "starts", "Starting points", whole=True)
+        fields.number(form, "seed", "Seed", whole=True)
+
+
+def _priors(form: Form, parameters: dict[str, str]) -> list[Entry]:
+    priors: dict[str, Prior] = form.spec.priors
+    return [
+        Entry(
+            f"{name}: {prior.words}",
+            form.bind("priors").entry(name).changes(None),
+            partial(_prior_dialog, form, parameters, name),
+        )
+        for name, prior in priors.items()
+    ]
+
+
+def _prior_dialog(form: Form, parameters: dict[str, str], name: str | None = None) -> None:
+    kind, pair = next(iter(form.spec.priors[name].written().items())) if name else ("normal", (0, 1))
+    parameter, shape = Choice(parameters, name, "Parameter"), Choice(_PRIORS, kind, "Shape")
+    edits = [
+        QLineEdit(show_number(value), accessibleName=words)
+        for value, words in zip(pair, ("First number", "Second number"), strict=True)
+    ]
+
+    def commit() -> None:
+        form.commit(
+            form.bind("priors")
+            .entry(parameter.value)
+            .changes({shape.value: [read_number(edit.text()) for edit in edits]})
+        )
+
+    Dialog(
+        form,
+        "Prior",
+        "What you believed of a parameter before these data, in the data's own unit.",
+        column(parameter, row(shape, *edits)),
+        commit,
+    )
+
+
+def study(form: Form) -> None:
+    form.note("Simulates studies of your design, and fits each with and without growth.")
+    for key, words in (("new_animals", "New animals a year"), ("years", "Years"), ("datasets", "Simulated studies")):
+        fields.number(form, key, words, whole=True)
+    fields.number(form, "p", "Capture probability")
+    shares: dict[Any, str] = {share: f"{share:.0%}" for share in (0.0, 0.1, 0.25, 0.5, 1.0)}
+    fields.ticks(form, "known", "Animals of known age", shares | {"young": "young only", "old": "old only"})
+    with form.section("True mortality", True):
+        fields.number(form, "truncation_age", "Truncation age", whole=True)
+        fields.number(form, "young_survival", "Survival of the young")
+        for name in HAZARDS["gompertz"]:
+            fields.number(form, name, capital(WORDS[name]))
+    with form.section("True growth and ages"):
+        for name in (*GROWTH, *FIRST_AGE):
+            fields.number(form, name, capital(WORDS[name]))
+        fields.number(form, "seed", "Seed", whole=True)

@@ -1,0 +1,130 @@
+"""Input widgets that forms and dialogs share."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QListWidget,
+    QListWidgetItem,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QWidgetAction,
+)
+
+from engine.errors import InputError
+from gui.widgets import caption
+
+
+def read_number(text: str, whole: bool = False) -> float | int | None:
+    """None for an empty field. A decimal comma is read as a point, except in a whole number."""
+    if not text.strip():
+        return None
+    try:
+        value = float(text.replace("−", "-").replace(" ", "").replace(",", "" if whole else "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or (whole and not value.is_integer()):
+        raise InputError(
+            f'"{text}" is not a {"whole " * whole}number.',
+            advice="Type one such as 12." if whole else "Type one such as 0.25.",
+        )
+    return int(value) if whole else value
+
+
+def show_number(value: float | None) -> str:
+    return "" if value is None else f"{value:.10g}"
+
+
+class Choice(QComboBox):
+    """One of some values, each with its words. The wheel scrolls the form, never the choice."""
+
+    def __init__(self, options: Mapping[Any, str], value: Any = None, name: str = "") -> None:
+        super().__init__(accessibleName=name)
+        self._values = list(options)
+        self.addItems(list(options.values()))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(min(max(map(len, options.values()), default=4), 15))
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 500))
+        self.setPlaceholderText("Choose…")
+        self.show_value(value if value in self._values or not self._values else self._values[0])
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def show_value(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Slider(QSlider):
+    def __init__(self, name: str) -> None:
+        super().__init__(Qt.Orientation.Horizontal, maximum=200, accessibleName=name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Picker(QPushButton):
+    """Any number of some values, ticked in a list that drops down."""
+
+    picked = Signal()
+
+    def __init__(
+        self, options: Mapping[Any, str], values: Iterable[Any] = (), name: str = "", nothing: str = "any"
+    ) -> None:
+        super().__init__(accessibleName=name, autoDefault=False)
+        self._options, self._nothing, self.list = dict(options), nothing, QListWidget()
+        self.values: list[Any] = []
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMinimumWidth(150)
+        for words in options.values():
+            QListWidgetItem(words, self.list).setFlags(Qt.ItemFlag.ItemIsEnabled)
+        self.list.setFixedHeight(
+            min(len(options), 12) * max(self.list.sizeHintForRow(0), self.fontMetrics().height() + 4) + 8
+        )
+        self.list.itemClicked.connect(self._toggle)
+        self.list.keyPressEvent = self._on_key  # type: ignore[method-assign,assignment]
+        menu = QMenu(self)
+        action = QWidgetAction(menu)
+        action.setDefaultWidget(self.list)
+        menu.addAction(action)
+        menu.aboutToShow.connect(self.list.setFocus)
+        self.setMenu(menu)
+        self.show_values(values)
+
+    def show_values(self, values: Iterable[Any]) -> None:
+        self.values = list(values)
+        for index, value in enumerate(self._options):
+            self.list.item(index).setCheckState(
+                Qt.CheckState.Checked if value in self.values else Qt.CheckState.Unchecked
+            )
+        self.setText(
+            caption(
+                ", ".join(self._options.get(value, str(value)) for value in self.values) or self._nothing,
+                max(self.width() // 8, 20),
+            )
+        )
+
+    def _toggle(self, item: QListWidgetItem) -> None:
+        value = list(self._options)[self.list.row(item)]
+        self.show_values(
+            [own for own in self.values if own != value] if value in self.values else [*self.values, value]
+        )
+        self.picked.emit()
+
+    def _on_key(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Space and self.list.currentItem():
+            self._toggle(self.list.currentItem())
+        else:
+            QListWidget.keyPressEvent(self.list, event)

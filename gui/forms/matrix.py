@@ -1,0 +1,216 @@
+"""The forms of a stage matrix and of its projection."""
+
+import math
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit
+
+from engine.errors import InputError
+from engine.matrix.cycle import LifeCycle
+from engine.matrix.templates import template_of
+from engine.project.files import unused
+from engine.words import capital, listing, number
+from gui.forms import fields
+from gui.forms.fields import Entry
+from gui.forms.form import Bound, Form
+from gui.forms.inputs import Slider, read_number
+from gui.forms.matrix_editor import MatrixEditor, rate_names
+from gui.forms.rates import RATES, rate
+from gui.widgets import Dialog, button, column, label, row
+
+_TEMPLATES = {
+    "two_stage": "Juveniles and adults",
+    "leslie": "Age classes (Leslie)",
+    "stage": "Stages",
+    None: "Your own matrix…",
+}
+
+
+def _pruned(form: Form, changes: dict[str, Any]) -> dict[str, Any]:
+    """Changes of a template's shape, with the rates that it no longer has dropped."""
+    names = template_of(form.spec.changed(**changes)).rates
+    scenarios = {title: own for title, own in form.spec.scenarios.items() if own.keys() <= names.keys()}
+    return changes | {
+        "rates": {name: own for name, own in form.spec.get("rates").items() if name in names},
+        "scenarios": scenarios,
+        "contour": None,
+    }
+
+
+def _rates(spec: Any) -> dict[str, tuple[str, str]]:
+    """Each rate's words and the hint of its default."""
+    try:
+        if spec.template:
+            return {
+                name: (own.words, "needed" if own.default is None else f"{own.default:g}")
+                for name, own in template_of(spec).rates.items()
+            }
+        return {name: (name, "needed") for name in [*rate_names(spec.matrix), *spec.rates]}
+    except InputError:
+        return {name: (name, "") for name in spec.rates}
+
+
+def matrix(form: Form) -> None:
+    template = form.watch(lambda: form.spec.template)
+
+    def other_template(new: str | None) -> dict[str, Any]:
+        if new is None:
+            MatrixEditor(form)
+        if new in (None, template):
+            return {"template": template}
+        stages = (
+            form.spec.stages
+            if len(form.spec.stages) >= 2
+            else [f"{'age' if new == 'leslie' else 'stage'} {n}" for n in (1, 2, 3)]
+        )
+        two_stage = {"stages": None, "census": None} if new == "two_stage" else {"stages": stages}
+        return _pruned(form, {"template": new, "matrix": None, "file": None, "births": None} | two_stage)
+
+    fields.choice(form, Bound(lambda: template, other_template, form.bind("template").help), "Life cycle", _TEMPLATES)
+    if template is None:
+        form.add(button("Edit the matrix…", lambda: MatrixEditor(form)))
+    elif template != "two_stage":
+        stages, census = form.bind("stages"), form.bind("census")
+        fields.several(
+            form,
+            Bound(stages.get, lambda new: _pruned(form, {"stages": new}), stages.help),
+            "Stages, with commas between",
+        )
+        fields.choice(
+            form,
+            Bound(census.get, lambda new: _pruned(form, {"census": new}), census.help),
+            "Counted",
+            {"after": "after breeding", "before": "before breeding"},
+        )
+    if rates := form.watch(lambda: _rates(form.spec)):
+        with form.section("Rates a year", True):
+            for name, (words, hint) in rates.items():
+                rate(
+                    form,
+                    form.bind("rates").entry(name),
+                    capital(words),
+                    hint,
+                    parameters=() if name in ("litter_size", "female_share", "breeding_share") else RATES,
+                )
+    with form.section("What if?"):
+        _what_if(form)
+    with form.section("More options"):
+        if len(words := form.watch(lambda: _leading(form))) > 1:
+            for place, title in enumerate(("Contour across", "Contour up")):
+                fields.choice(
+                    form,
+                    Bound(partial(_contour_rate, form, place), partial(_other_contour, form, place)),
+                    title,
+                    {None: "automatic"} | words,
+                )
+        fields.choice(form, "pradel", "Beside Pradel's", {None: "automatic"} | form.analyses("pradel"))
+        fields.number(form, "draws", "Draws", whole=True)
+        fields.number(form, "seed", "Seed", whole=True)
+
+
+def _leading(form: Form, link: str = "") -> dict[str, str]:
+    result = form.session.last.get(link or form.key)
+    return {name: capital(result.details["words"][name]) for name in result.details["leading"][:12]} if result else {}
+
+
+def _contour_rate(form: Form, place: int) -> str | None:
+    return (form.spec.contour or (None, None))[place]
+
+
+def _other_contour(form: Form, place: int, name: str | None) -> dict[str, Any]:
+    other = next(own for own in [_contour_rate(form, 1 - place), *_leading(form)] if own and own != name)
+    return {"contour": name and ([name, other] if place == 0 else [other, name])}
+
+
+def _what_if(form: Form) -> None:
+    """The sliders change nothing in the project until their values are kept as a scenario."""
+    shown, changes = label(look="question"), {}
+    sliders: dict[str, tuple[Slider, Any]] = {}
+    cycles: list[LifeCycle] = []
+
+    def show() -> None:
+        cycle = cycles[0]
+        growth = float(cycle.growth_rate(changes))
+        shown.setText(f"Lambda would be {number(growth, 3)}" if math.isfinite(growth) else "These rates are impossible")
+        for name, (_, words) in sliders.items():
+            words.setText(f"{capital(cycle.words[name])}: {(cycle.values | changes)[name]:.3g}")
+        keep.setEnabled(bool(changes) and math.isfinite(growth))
+
+    def moved(name: str, position: int) -> None:
+        changes[name] = float(f"{cycles[0].span(name)[1] * position / 200:.3g}")
+        show()
+
+    def reset() -> None:
+        changes.clear()
+        for name, (slider, _) in sliders.items():
+            slider.blockSignals(True)
+            slider.setValue(round(200 * cycles[0].values[name] / cycles[0].span(name)[1]))
+            slider.blockSignals(False)
+        show()
+
+    def follow() -> None:
+        if form.result and (not cycles or cycles[0].stored() != form.result.details["cycle"]):
+            cycles[:] = [LifeCycle.restored(form.result.details["cycle"])]
+            reset()
+
+    def keep_scenario() -> None:
+        title = unused(
+            capital(listing(f"{cycles[0].words[name]} {value:g}" for name, value in changes.items())),
+            form.spec.scenarios,
+        )
+        form.attempt(lambda: {"scenarios": form.spec.scenarios | {title: dict(changes)}})
+
+    if not (leading := form.watch(lambda: _leading(form))):
+        form.note("The sliders appear once the matrix has all its rates.")
+        return
+    form.add(shown)
+    for name, title in leading.items():
+        sliders[name] = Slider(f"What if: {title}"), label()
+        sliders[name][0].valueChanged.connect(partial(moved, name))
+        form.add(column(*sliders[name][::-1]))
+    keep = button("Keep as a scenario", keep_scenario)
+    form.add(row(keep, button("Reset", reset), None))
+    form.follow(follow)
+    fields.entries(
+        form,
+        lambda: [
+            Entry(title, form.bind("scenarios").entry(title).changes(None), partial(_rename_scenario, form, title))
+            for title in form.spec.scenarios
+        ],
+        {},
+    )
+
+
+def _rename_scenario(form: Form, title: str) -> None:
+    edit = QLineEdit(title, accessibleName="Name")
+
+    def commit() -> None:
+        new = unused(edit.text().strip() or title, set(form.spec.scenarios) - {title})
+        form.commit({"scenarios": {new if own == title else own: rates for own, rates in form.spec.scenarios.items()}})
+
+    Dialog(form, "Scenario", "Its name in tables and plots.", edit, commit)
+
+
+def projection(form: Form) -> None:
+    fields.choice(form, "of", "Matrix", form.analyses("matrix"))
+    source = form.watch(lambda: getattr(form.spec.start, "source", None))
+    start = Bound(
+        lambda: source, lambda new: {"start": new and {"from": new}}, "Typed numbers, or the last abundance estimate."
+    )
+    fields.choice(form, start, "Start from", {None: "typed numbers"} | form.analyses("abundance"))
+    if source is None:
+        fields.several(form, "start", "Females: a total, or one number a stage", read_number)
+    fields.number(form, "years", "Years", whole=True)
+    fields.number(form, "threshold", "Risk of falling under")
+    fields.number(form, "ceiling", "Ceiling", hint="none")
+    fields.check(form, "demographic", "Demographic chance")
+    fields.check(form, "uncertainty", "Uncertainty of the estimates")
+    with form.section("Variance from year to year", bool(form.spec.variance)):
+        for name, words in form.watch(
+            lambda: {name: name for name in form.spec.variance} | _leading(form, form.spec.of)
+        ).items():
+            rate(form, form.bind("variance").entry(name), words, "0", parameters=("sigma2",), with_se=False)
+    with form.section("More options"):
+        fields.number(form, "runs", "Futures", whole=True)
+        fields.number(form, "seed", "Seed", whole=True)

@@ -1,0 +1,69 @@
+"""`annuli --self-test`: every example through the real window, then saved, reopened and exported."""
+
+import sys
+import tempfile
+import time
+import traceback
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QLabel
+
+from engine.examples import EXAMPLES
+from engine.progress import Progress
+from engine.project import archive
+from engine.project.kinds import KINDS
+from engine.report.export import SUFFIXES, write_report
+from gui.session import DATA
+from gui.window import Window
+from resources import MANUAL
+
+
+def settle(window: Window, seconds: float = 600) -> None:
+    """Let the window work until it has nothing left to do."""
+    deadline, loop = time.monotonic() + seconds, QEventLoop()
+    while True:
+        QTimer.singleShot(20, loop.quit)
+        loop.exec()
+        if not window.session.is_busy:
+            return
+        if time.monotonic() > deadline:
+            raise TimeoutError("The window is still busy.")
+
+
+def check_example(window: Window, name: str, folder: Path) -> None:
+    session = window.session
+    window.documents.open_example(name)
+    settle(window)
+    for key in [*(DATA + own for own in session.project.datasets), *(own.id for own in session.project.analyses)]:
+        window.show_part(key)
+        settle(window)
+        status = session.status(key)
+        if (
+            not status.result
+            or status.result.summary not in [label.text() for label in window.panel.findChildren(QLabel)]
+            or status.error
+        ):
+            raise RuntimeError(f"{key} shows no result: {status.error} {getattr(status.error, '__notes__', '')}")
+        window.grab()
+    archive.save(session.stored(), path := folder / f"{name}{archive.SUFFIX}")
+    if not session.project or archive.load(path) != session.stored():
+        raise RuntimeError("The saved project differs.")
+    for suffix in SUFFIXES if name == "juveniles" else ():
+        write_report(session.outcome(), folder / f"report{suffix}", Progress())
+
+
+def run_examples(window: Window) -> int:
+    faults = [f"The manual lacks {kind.page}" for kind in KINDS.values() if not (MANUAL / f"{kind.page}.md").exists()]
+    sys.excepthook = lambda _, error, __: faults.append("".join(traceback.format_exception(error)))
+    with tempfile.TemporaryDirectory() as folder:
+        for name in EXAMPLES:
+            before = len(faults)
+            try:
+                check_example(window, name, Path(folder))
+            except Exception:
+                faults.append(traceback.format_exc())
+            print(f"{'ok  ' if len(faults) == before else 'FAIL'} {name}", flush=True)
+    print(*faults, f"{len(faults)} faults", sep="\n", flush=True)
+    window.close()
+    return int(bool(faults))

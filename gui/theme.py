@@ -1,0 +1,90 @@
+"""Light and dark looks."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from engine.report.drawing import COLOURS
+
+_LIGHT = {
+    "window": "#f3f4f6",
+    "base": "#ffffff",
+    "stripe": "#f6f7f9",
+    "text": "#1b1f24",
+    "faint": "#59616b",
+    "line": "#cfd4da",
+    "accent": "#0b66a3",
+    "on_accent": "#ffffff",
+    "warning": "#fff4dc",
+    "error": "#fde7e4",
+    "info": "#e6f1fa",
+    "button": "#fbfbfc",
+}
+_DARK = {
+    "window": "#26292e",
+    "base": "#1b1d21",
+    "stripe": "#22252a",
+    "text": "#e6e8eb",
+    "faint": "#a4abb5",
+    "line": "#474d56",
+    "accent": "#62b0e8",
+    "on_accent": "#0d1b26",
+    "warning": "#453814",
+    "error": "#4d2521",
+    "info": "#1d3446",
+    "button": "#353941",
+}
+_DARK_SERIES = ("#56B4E9", "#F08A3C", "#2CC79B", "#E29AC3", "#F0D24A", "#9C9CF5", "#C2A569", "#8F959D")
+_SHEET = """
+QLabel#title {{ font-size: {huge}pt; font-weight: 600 }}
+QLabel#heading {{ font-weight: 600 }}
+QLabel#sentence, QLabel#question {{ font-size: {large}pt }}
+QLabel#question {{ font-weight: 600 }}
+QLabel#faint {{ color: {faint} }}
+QFrame#card {{ background: {base}; border: 1px solid {line}; border-radius: 8px }}
+QFrame#warning, QFrame#error, QFrame#info {{ border-radius: 4px; border-left: 4px solid #e69f00; background: {warning} }}
+QFrame#error {{ border-left-color: #d5432f; background: {error} }}
+QFrame#info {{ border-left-color: {accent}; background: {info} }}
+QWidget#paper {{ background: {base} }}
+QPushButton#primary {{ background: {accent}; color: {on_accent}; border: 2px solid {accent}; border-radius: 4px; padding: 3px 12px }}
+QPushButton#primary:focus, QPushButton#primary:hover {{ border-color: {text} }}
+QPushButton#primary:disabled {{ background: {line}; border-color: {line}; color: {faint} }}
+QPushButton#link {{ color: {accent}; border: 1px solid transparent; padding: 2px; text-align: left }}
+QPushButton#link:hover, QPushButton#link:checked {{ text-decoration: underline }}
+QPushButton#link:focus {{ border: 1px dotted {accent} }}
+QToolButton#section {{ font-weight: 600; border: 1px solid transparent; padding: 3px 0 }}
+QToolButton#section:focus {{ border: 1px dotted {accent} }}
+QListWidget#sidebar {{ border: none; background: {window} }}
+QListWidget#sidebar::item {{ padding: 4px 2px }}
+QListWidget#sidebar::item:selected {{ background: {accent}; color: {on_accent}; border-radius: 4px }}
+"""
+colours = dict(_LIGHT)
+
+
+def series_colour(index: int) -> QColor:
+    palette = _DARK_SERIES if colours == _DARK else COLOURS
+    return QColor(colours["text"] if index < 0 else palette[index % len(palette)])
+
+
+def apply_theme(app: QApplication, choice: str) -> None:
+    """`choice` is "light", "dark" or "system"."""
+    is_dark = choice == "dark" or (choice != "light" and app.styleHints().colorScheme() == Qt.ColorScheme.Dark)
+    colours.update(_DARK if is_dark else _LIGHT)
+    role, palette = QPalette.ColorRole, QPalette(QColor(colours["button"]), QColor(colours["window"]))
+    roles = {
+        "base": [role.Base, role.ToolTipBase],
+        "stripe": [role.AlternateBase],
+        "text": [role.Text, role.WindowText, role.ButtonText, role.ToolTipText],
+        "faint": [role.PlaceholderText],
+        "accent": [role.Highlight, role.Link, role.Accent],
+        "on_accent": [role.HighlightedText],
+    }
+    for name, own in roles.items():
+        for each in own:
+            palette.setColor(each, QColor(colours[name]))
+    for each in roles["text"]:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8a9099"))
+    app.setStyle("Fusion")
+    app.setPalette(palette)
+    size = app.font().pointSizeF()
+    app.setStyleSheet(_SHEET.format(**colours, large=round(size * 1.2), huge=round(size * 2.2)))

@@ -1,0 +1,204 @@
+"""Small widgets that every panel uses. All show the user's text as text, never as markup."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLayoutItem,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.errors import InputError
+
+Action = Callable[[], object]
+
+
+def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
+    """`look` names a style of the theme."""
+    found = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    found.setText(text)
+    found.setObjectName(look)
+    found.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    if wrap:
+        found.setMinimumWidth(40)
+    return found
+
+
+def tip(text: str) -> str:
+    return f"<qt>{escape(text)}</qt>" if text else ""
+
+
+def caption(text: str, longest: int = 70) -> str:
+    """For a button or a menu, where & would mark a shortcut."""
+    text = " ".join(text.split())
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("&", "&&")
+
+
+def button(text: str, action: Action, look: str = "") -> QPushButton:
+    found = QPushButton(caption(text), autoDefault=False)
+    found.setObjectName(look)
+    found.clicked.connect(lambda: action())
+    if look == "link":
+        found.setCursor(Qt.CursorShape.PointingHandCursor)
+    return found
+
+
+def small_button(sign: str, name: str, action: Action) -> QToolButton:
+    found = QToolButton(text=sign, autoRaise=True, toolTip=tip(name), accessibleName=name)
+    found.clicked.connect(lambda: action())
+    return found
+
+
+def add_action(menu: QMenu, text: str, action: Action) -> QAction:
+    found = menu.addAction(caption(text))
+    found.triggered.connect(lambda: action())
+    return found
+
+
+def _filled(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(6)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(
+                item, int(isinstance(item, QLabel) and item.wordWrap() and isinstance(layout, QHBoxLayout))
+            )
+
+
+def row(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: int = 0) -> QHBoxLayout:
+    """None is a stretch."""
+    layout = QHBoxLayout(on) if on else QHBoxLayout()
+    _filled(layout, items, margin)
+    return layout
+
+
+def column(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout(on) if on else QVBoxLayout()
+    _filled(layout, items, margin)
+    return layout
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+
+
+def scrolled(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(content)
+    return area
+
+
+class Flow(QLayout):
+    """A row that wraps."""
+
+    def __init__(self, widgets: Iterable[QWidget] = ()) -> None:
+        super().__init__()
+        self._items: list[QLayoutItem] = []
+        for widget in widgets:
+            self.addWidget(widget)
+
+    def addItem(self, item: QLayoutItem) -> None:
+        self._items.append(item)
+
+    def count(self) -> int:
+        return len(self._items)
+
+    def itemAt(self, index: int) -> QLayoutItem | None:
+        return self._items[index] if 0 <= index < len(self._items) else None
+
+    def takeAt(self, index: int) -> QLayoutItem | None:
+        return self._items.pop(index) if 0 <= index < len(self._items) else None
+
+    def hasHeightForWidth(self) -> bool:
+        return True
+
+    def heightForWidth(self, width: int) -> int:
+        return max((place.bottom() + 1 for place in self._places(QRect(0, 0, width, 0))), default=0)
+
+    def sizeHint(self) -> QSize:
+        return QSize(60, max((item.sizeHint().height() for item in self._items), default=0))
+
+    def setGeometry(self, area: QRect) -> None:
+        super().setGeometry(area)
+        for item, place in zip(self._items, self._places(area), strict=True):
+            item.setGeometry(place)
+
+    def _places(self, area: QRect) -> list[QRect]:
+        places: list[QRect] = []
+        at = area.topLeft()
+        for item in self._items:
+            size = item.sizeHint().boundedTo(QSize(area.width(), 1000))
+            if places and at.x() + size.width() > area.right() + 1:
+                at = QPoint(area.left(), max(place.bottom() for place in places) + 5)
+            places.append(QRect(at, size))
+            at = QPoint(at.x() + size.width() + 8, at.y())
+        return places
+
+
+class Bar(QFrame):
+    """A message with its buttons. `look` is "warning", "error" or "info"."""
+
+    def __init__(self, look: str, text: str = "", buttons: Iterable[QWidget] = ()) -> None:
+        super().__init__()
+        self.setObjectName(look)
+        self.message = label(text)
+        layout = column(self.message, on=self, margin=7)
+        if listed := list(buttons):
+            layout.addLayout(Flow(listed))
+        if not text:
+            self.hide()
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self.setVisible(bool(text))
+
+
+class Dialog(QDialog):
+    """It stays open, with the reason, while `commit` raises InputError. It never blocks the caller."""
+
+    def __init__(
+        self, parent: QWidget, title: str, intro: str, content: QWidget | QLayout, commit: Action, accept: str = "OK"
+    ) -> None:
+        super().__init__(parent.window(), modal=True)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(460)
+        self._commit, self.problem = commit, Bar("error")
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(accept)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        column(label(intro), content, self.problem, self.buttons, on=self, margin=14).setStretch(1, 1)
+        self.open()
+
+    def accept(self) -> None:
+        try:
+            self._commit()
+        except InputError as error:
+            self.problem.say(f"{error.what} {error.advice}")
+        else:
+            super().accept()
