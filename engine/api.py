@@ -103,6 +103,6 @@ def run(recipe: FilePath | Mapping[str, Any], *, data: FilePath | None = None) -
     return Results(run_with_data(project, replacement, Progress()))
 
 
-def _in_full(value: float) -> str:
+def _in_full(value: Any) -> str:
     """pandas turns whole numbers with gaps among them into floats; a tag 17 must not become 17.0."""
     return repr(float(value)).removesuffix(".0")

@@ -6,9 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+# The names are for the reader: numpy's stubs lose track of the element type in most operations.
+Floats = NDArray[Any]
 Ints = NDArray[Any]
-Mask = NDArray[np.bool_]
+Mask = Any
+
+
+def triangle(matrix: Floats) -> Floats:
+    """A square root R of matrix' matrix, with no more rows than columns."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def distinct(columns: Sequence[NDArray[Any]], size: int) -> tuple[Ints, Ints]:

@@ -9,7 +9,13 @@ from engine.words import capital, listing, number, with_limits
 
 NUMBERS = ("estimate", "se", "lower", "upper")
 _REMARKS = {"estimated": "", "fixed": "fixed", "boundary": "on a boundary", "confounded": "cannot be estimated"}
-_PLAINER = {"sex F": "females", "sex M": "males", "sex M − F": "males less females"}
+_PLAINER = {
+    "stage juvenile": "juveniles",
+    "stage adult": "adults",
+    "sex F": "females",
+    "sex M": "males",
+    "sex M − F": "males less females",
+}
 _MOST_SERIES = 12
 
 
@@ -64,7 +70,9 @@ class Wording:
     def describe(self, labels: Mapping[str, Any]) -> str:
         shown = {label: value for label, value in labels.items() if label != "Time" or "time" not in labels}
         parts = (f"{self.heading(label)} {self.level(label, value)}" for label, value in shown.items())
-        text = ", ".join(_PLAINER.get(part, part) for part in parts)
+        text = ", ".join(
+            part if "tostratum" in labels and part.startswith("stage") else _PLAINER.get(part, part) for part in parts
+        )
         return text.replace(", to ", " to ")
 
     def name(self, row: Row, words: str = "") -> str:

@@ -41,7 +41,9 @@ class Application(QApplication):
         self.setApplicationVersion(VERSION)
         self.setDesktopFileName("annuli")
         apply_theme(self, self._theme())
-        self.styleHints().colorSchemeChanged.connect(lambda: self.window and self.window.set_theme(self._theme()))
+        self.styleHints().colorSchemeChanged.connect(
+            lambda: self.window.set_theme(self._theme()) if self.window else None
+        )
         collect_on_this_thread(self)
         sys.setswitchinterval(0.001)  # so that the window gets its turn quickly while a job runs Python
 

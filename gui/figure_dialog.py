@@ -65,7 +65,7 @@ def save_figure(parent: QWidget, jobs: Jobs, plot: Plot) -> None:
             window = parent.window()
             jobs.start(
                 lambda _: write_file(path, figure(edited, kind, style)),
-                lambda error: error and show_error(window, error),
+                lambda error: show_error(window, error) if error else None,
             )
 
         choose_file(

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QTextDocument, QTextFormat
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
-from gui.widgets import button, column, row
+from gui.widgets import button, column, configured, row
 from resources import MANUAL
 
 _PICTURE_WIDTH = 760
@@ -15,9 +15,9 @@ class Manual(QDialog):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Annuli manual")
         self.resize(860, 660)
-        self.browser = QTextBrowser(accessibleName="The manual", openLinks=False)
+        self.browser = configured(QTextBrowser(), accessibleName="The manual", openLinks=False)
         self.browser.anchorClicked.connect(
-            lambda url: url.isRelative() and self.show_page(url.path().removesuffix(".md"))
+            lambda url: self.show_page(url.path().removesuffix(".md")) if url.isRelative() else None
         )
         self.browser.sourceChanged.connect(self._tidy)
         column(

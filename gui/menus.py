@@ -54,12 +54,7 @@ class Menus:
         item(menu, "&New project", files.new, Key.New)
         item(menu, "&Open…", lambda: choose_file(window, "Open", ANYTHING, files.open), Key.Open)
         recent = menu.addMenu("Open &recent")
-        recent.aboutToShow.connect(
-            lambda: (
-                recent.clear()
-                or [add_action(recent, path.name, partial(files.open, path)) for path in home.recent_files()]
-            )
-        )
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
         examples = menu.addMenu("Open an e&xample")
         for name, title in EXAMPLES.items():
             add_action(examples, title, partial(files.open_example, name))
@@ -86,6 +81,11 @@ class Menus:
         item(export, "Capture &histories…", files.export_histories, when=lambda: session.project.datasets)
         menu.addSeparator()
         item(menu, "&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in home.recent_files():
+            add_action(menu, path.name, partial(self._window.documents.open, path))
 
     def _edit(self, menu: QMenu) -> None:
         window, session, item = self._window, self._window.session, self._item

@@ -9,7 +9,7 @@ from gui.forms.form import Form
 from gui.notices import Responses
 from gui.results_panel import ResultsPanel
 from gui.session import Session
-from gui.widgets import column, label
+from gui.widgets import column, configured, label
 
 
 def _build(form: Form) -> None:
@@ -40,8 +40,9 @@ class NotesPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._title = QLineEdit(accessibleName="Title of the project")
-        self._notes = QPlainTextEdit(
+        self._title = configured(QLineEdit(), accessibleName="Title of the project")
+        self._notes = configured(
+            QPlainTextEdit(),
             accessibleName="Notes on the project",
             tabChangesFocus=True,
             placeholderText="Anything that a reader, or you in five years, should know.",

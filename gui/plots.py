@@ -50,6 +50,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
                 maxTickLevel=0 if side == "bottom" and plot.x_names else 1,
                 maxTextLevel=0 if side == "left" else 1,
                 tickLength=4,
+                hideOverlappingLabels=False,
             )
             axis.setPen(theme.colours["faint"])
             axis.setTextPen(theme.colours["text"])
@@ -70,7 +71,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
             category_ticks(plot, max(self.width() - 70, 50) / metrics.horizontalAdvance("0")) if plot.x_names else []
         )
         axis.setTicks([ticks] if ticks else None)
-        lines = max((name.count("\n") + 1 for _, name in ticks), default=1) + 1.3 * bool(plot.x_label)
+        lines = max((name.count("\n") + 1 for _, name in ticks), default=1) + 1.0 * bool(plot.x_label)
         axis.setHeight(None if plot.diagram else lines * metrics.height() + 12)
 
 

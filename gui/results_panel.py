@@ -1,5 +1,6 @@
 """Shows any result, without knowing its kind."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from engine.recapture.ranking import ranking_around
@@ -10,7 +11,7 @@ from gui.notices import Responses
 from gui.plots import PlotCard
 from gui.session import Session, Status
 from gui.tables import TableCard
-from gui.widgets import Bar, Flow, button, clear, column, label, row, scrolled
+from gui.widgets import Bar, Flow, button, clear, column, configured, label, row, scrolled
 
 
 class Page(QWidget):
@@ -19,6 +20,7 @@ class Page(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.setObjectName("paper")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._session = session
         self.cards: list[PlotCard] = []
         self.words, self._plots, self.tables = column(), column(), column()
@@ -44,7 +46,10 @@ class RunBar(QWidget):
 
     def __init__(self, session: Session, key: str) -> None:
         super().__init__()
-        self._message, self._progress = label(), QProgressBar(textVisible=False, accessibleName="Progress")
+        self._message, self._progress = (
+            label(),
+            configured(QProgressBar(), textVisible=False, accessibleName="Progress"),
+        )
         self._progress.setFixedWidth(140)
         self._run, self._cancel = (
             button("Run", lambda: session.run(key), "primary"),

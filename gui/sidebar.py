@@ -1,11 +1,11 @@
 """The project's parts, each with its state."""
 
-from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QPushButton, QWidget
 
 from gui.session import DATA, Session
-from gui.widgets import button, column, tip
+from gui.widgets import button, column, configured, tip
 
 START, NOTES = "start", "notes"
 _KEY = Qt.ItemDataRole.UserRole
@@ -45,10 +45,11 @@ class Sidebar(QWidget):
     def __init__(self, session: Session, add_menu: QMenu, part_menu: QMenu) -> None:
         super().__init__()
         self._session, self._icons = session, {state: _icon(state) for state in _STATES}
-        self.list = QListWidget(accessibleName="Parts of the project", wordWrap=True)
+        self.list = configured(QListWidget(), accessibleName="Parts of the project", wordWrap=True)
         self.list.setObjectName("sidebar")
+        self.list.setIconSize(QSize(16, 16))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.currentItemChanged.connect(lambda item: item and self.chosen.emit(item.data(_KEY)))
+        self.list.currentItemChanged.connect(lambda item: self.chosen.emit(item.data(_KEY)) if item else None)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.list.customContextMenuRequested.connect(lambda at: part_menu.popup(self.list.mapToGlobal(at)))
         add, self._run = QPushButton("Add an analysis"), button("Run all that is out of date", session.run, "primary")

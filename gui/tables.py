@@ -31,7 +31,8 @@ def copy_cells(rows: list[list[str]], is_right: list[bool]) -> None:
 
 class CopyingView(QTableView):
     def __init__(self) -> None:
-        super().__init__(alternatingRowColors=True, wordWrap=False)
+        super().__init__(wordWrap=False)
+        self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)

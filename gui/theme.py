@@ -45,6 +45,7 @@ QFrame#card {{ background: {base}; border: 1px solid {line}; border-radius: 8px 
 QFrame#warning, QFrame#error, QFrame#info {{ border-radius: 4px; border-left: 4px solid #e69f00; background: {warning} }}
 QFrame#error {{ border-left-color: #d5432f; background: {error} }}
 QFrame#info {{ border-left-color: {accent}; background: {info} }}
+QMenu QListWidget::item {{ padding: 2px }}
 QWidget#paper {{ background: {base} }}
 QPushButton#primary {{ background: {accent}; color: {on_accent}; border: 2px solid {accent}; border-radius: 4px; padding: 3px 12px }}
 QPushButton#primary:focus, QPushButton#primary:hover {{ border-color: {text} }}

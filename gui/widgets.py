@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from html import escape
+from typing import TypeVar
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QAction
@@ -25,6 +26,15 @@ from PySide6.QtWidgets import (
 from engine.errors import InputError
 
 Action = Callable[[], object]
+W = TypeVar("W", bound=QWidget)
+
+
+def configured(widget: W, **properties: object) -> W:
+    """The widget with these Qt properties set."""
+    for name, value in properties.items():
+        if not widget.setProperty(name, value):
+            raise AttributeError(f"{type(widget).__name__} has no property {name}")
+    return widget
 
 
 def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
@@ -58,7 +68,7 @@ def button(text: str, action: Action, look: str = "") -> QPushButton:
 
 
 def small_button(sign: str, name: str, action: Action) -> QToolButton:
-    found = QToolButton(text=sign, autoRaise=True, toolTip=tip(name), accessibleName=name)
+    found = configured(QToolButton(), text=sign, autoRaise=True, toolTip=tip(name), accessibleName=name)
     found.clicked.connect(lambda: action())
     return found
 
@@ -118,6 +128,7 @@ class Flow(QLayout):
     def __init__(self, widgets: Iterable[QWidget] = ()) -> None:
         super().__init__()
         self._items: list[QLayoutItem] = []
+        self.setContentsMargins(0, 0, 0, 0)
         for widget in widgets:
             self.addWidget(widget)
 
@@ -132,6 +143,9 @@ class Flow(QLayout):
 
     def takeAt(self, index: int) -> QLayoutItem | None:
         return self._items.pop(index) if 0 <= index < len(self._items) else None
+
+    def expandingDirections(self) -> Qt.Orientation:
+        return Qt.Orientation.Horizontal
 
     def hasHeightForWidth(self) -> bool:
         return True

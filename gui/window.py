@@ -29,7 +29,7 @@ from gui.session import DATA, Session
 from gui.sidebar import NOTES, START, Sidebar
 from gui.start_page import QUESTIONS, Question, StartPage
 from gui.theme import apply_theme
-from gui.widgets import button, clear, column
+from gui.widgets import button, clear, column, configured
 from resources import FOLDER
 
 
@@ -54,7 +54,7 @@ class Window(QMainWindow):
         splitter.setSizes([1, 10_000])
         self.setCentralWidget(splitter)
         self._busy, self._stop = (
-            QProgressBar(maximum=0, textVisible=False, maximumWidth=140),
+            configured(QProgressBar(), maximum=0, textVisible=False, maximumWidth=140),
             button("Cancel", self._cancel_tasks),
         )
         for widget in (self._busy, self._stop):
@@ -65,7 +65,7 @@ class Window(QMainWindow):
         self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.96)
         self.sidebar.chosen.connect(self.show_part)
         self.session.changed.connect(self._refresh)
-        self.session.progressed.connect(lambda key: key == self.current and self.panel.refresh())
+        self.session.progressed.connect(self._progressed)
         self.show_part(START)
 
     def _make_panel(self, key: str) -> QWidget:
@@ -118,6 +118,10 @@ class Window(QMainWindow):
                 f"{self.documents.name.replace('[*]', '')}[*] – Annuli" if session.project else "Annuli[*]"
             )
             self.setWindowModified(session.is_modified)
+
+    def _progressed(self, key: str) -> None:
+        if key == self.current:
+            self.panel.refresh()
 
     def _keys(self) -> list[str]:
         project = self.session.project

@@ -89,7 +89,9 @@ def run(spec: Pgls, context: Context) -> Result:
     columns = {words: values for name in spec.x for words, values in coded(spec, traits, name, "x").items()}
     response, y = one_column(spec, traits, spec.y, "y")
     matches = [match(spec, traits, tree) for tree in trees_of(spec, traits, context)]
-    rows, figures, profiles, models = [], [], [], []
+    rows, models = [], []
+    figures: list[Row] = []
+    profiles: list[Series] = []
     for matched in matches:
         context.progress.check()
         model = Model(

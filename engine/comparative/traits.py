@@ -119,7 +119,8 @@ def populations(spec: LifeHistory, context: Context) -> Traits:
             f'Say which it is, such as columns = {{ {missing[0]} = "..." }}.',
             code="incomplete",
         )
-    values, reasons = {"female_share": np.full(len(sheet), 0.5)}, {}
+    values = {"female_share": np.full(len(sheet), 0.5)}
+    reasons: dict[int, str] = {}
     for name in (*_NEEDED, *["female_share"] * ("female_share" in columns)):
         column = sheet.column(columns[name])
         values[name] = numbers(sheet, column)[0]

@@ -11,7 +11,20 @@ from engine.data.sheet import Column, Sheet
 from engine.errors import InputError
 from engine.results import offer
 
-_NAMES = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+_NAMES = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _MONTHS = {name[:length]: number for number, name in enumerate(_NAMES, 1) for length in range(3, 10)}
 _CLOCK = re.compile(r"[ T,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap])?\.?m?\.?\s*(z|utc|[-+]\d\d:?\d*)?$", re.I)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -93,7 +106,7 @@ def _order(sheet: Sheet, column: Column) -> str:
         return "mdy" if only_month else "dmy"
     if only_day:
         what = f'Some dates have the day first ("{only_day[0]}") and some the month ("{only_month[0]}").'
-        odd = set(min(only_day, only_month, key=len))
+        odd = set(only_day if len(only_day) <= len(only_month) else only_month)
     else:
         example = next(text for text in read["dmy"] if read["dmy"][text] != read["mdy"][text])
         what, odd = f'Dates such as "{example}" could have the day or the month first.', set()

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
@@ -64,7 +64,7 @@ class Correction(Spec):
 class TableSpec(Spec):
     """The keys of every table that Annuli reads."""
 
-    file_keys = ("file",)
+    file_keys: ClassVar[tuple[str, ...]] = ("file",)
     sheet: Label | None = about("The sheet of a workbook.")
     header_row: int | None = about("The row that names the columns; 0 if none does.", ge=0)
     encoding: str | None = about('The code page of a text file, such as "cp1252" or "mac_roman".')

@@ -122,7 +122,7 @@ def find_peak(
     rng, guess = np.random.default_rng(seed), _first_guess(model)
     if not model.size:
         raise InputError("Every parameter is fixed.", "key fixed", "Free at least one.")
-    found = []
+    found: list[tuple[Floats, float, float]] = []
     for index in range(starts):
         if watch:
             watch([value for _, value, _ in found])

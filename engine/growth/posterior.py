@@ -1,6 +1,7 @@
 """The posterior of the joint model, and whether its chains can be trusted."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -74,7 +75,7 @@ def draw_posterior(peak: Peak, spec: Growth, wording: Wording, progress: Progres
     root = vectors / np.sqrt(np.maximum(np.abs(values), 0.2))
     for is_last in (False, True):
         drawn = sample(
-            lambda theta, model=model: model.log_density(theta, True),
+            partial(model.log_density, with_prior=True),
             peak.theta,
             root,
             chains=spec.chains,
@@ -84,7 +85,7 @@ def draw_posterior(peak: Peak, spec: Growth, wording: Wording, progress: Progres
             progress=progress,
             acceptance=spec.acceptance,
             watch=watch,
-        )  # type: ignore[misc]
+        )
         thetas = drawn.draws.reshape(-1, model.size)
         # A grid that suits the mode may not suit the tails. A tenth in lnL changes no weight by more than a tenth.
         refined = finer(model, thetas[:: len(thetas) // 10], 0.1)

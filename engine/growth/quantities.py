@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, triangle
 from engine.estimates import estimate_row
 from engine.growth.coordinates import POSITIVE, SIGNED
 from engine.growth.fit import Peak
@@ -146,7 +146,7 @@ def of_posterior(model: Model, thetas: Floats, mode: Floats, oldest: int, at_siz
                 else estimate_row(name, labels, "confounded")
             )
         centred.append(values - values.mean() if is_finite else np.zeros(len(values)))
-    factor = np.linalg.qr(np.array(centred).T / np.sqrt(len(thetas) - 1), mode="r").T
+    factor = triangle(np.array(centred).T / np.sqrt(len(thetas) - 1)).T
     return Estimates(
         rows, factor, thetas[np.linspace(0, len(thetas) - 1, min(len(thetas), 1000)).astype(int)], mode, True
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -45,14 +46,8 @@ def sample(
         )
         running.append(Chain(density, start, root, rng, acceptance))
     for stage, length in enumerate((warmup * 3 // 10, warmup * 4 // 10, warmup * 3 // 10, draws)):
-        list(
-            threads.each(
-                lambda chain, own, n=length, tune=stage < 3: chain.run(n, own, tune),
-                running,
-                progress,
-                watch and (lambda: watch(running)),
-            )
-        )  # type: ignore[misc,arg-type]
+        advance = partial(Chain.run, draws=length, tune=stage < 3)
+        list(threads.each(advance, running, progress, partial(watch, running) if watch else None))
         if stage < 2:
             root = _learnt(root, np.vstack([chain.trace[warmup // 10 :] for chain in running]))
             for chain in running:

@@ -68,7 +68,7 @@ class Chain:
         if depth == 0:
             self._progress.check()
             point = self._leap(point, step)
-            gain = point.log_density - point.momentum @ point.momentum / 2 - self._energy
+            gain = float(point.log_density - point.momentum @ point.momentum / 2 - self._energy)
             diverged = not gain > -1000
             self._diverged |= diverged
             self._accepted.append(0.0 if diverged else math.exp(min(gain, 0)))
@@ -107,7 +107,7 @@ class Chain:
                 break
         return path.chosen
 
-    def run(self, draws: int, progress: Progress, tune: bool = False) -> None:
+    def run(self, progress: Progress, draws: int, tune: bool = False) -> None:
         """With `tune`, the step is set by dual averaging, and the draws are no sample of the posterior."""
         self._progress = progress
         log_density, gradient = self.density(self.position)

@@ -14,7 +14,7 @@ Cells = dict[tuple[int, int], Expression]  # by (stage moved to, stage moved fro
 
 def spectral_radius(matrices: Floats) -> Any:
     """lambda of each matrix. By Perron and Frobenius, the largest modulus is itself a real eigenvalue."""
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
     return np.where(
         finite, np.abs(np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))).max(axis=-1), np.nan
     )
@@ -75,7 +75,7 @@ class LifeCycle:
 
     @staticmethod
     def restored(stored: dict[str, Any]) -> "LifeCycle":
-        cells = {
+        cells: dict[str, Any] = {
             key: {(row, column): parse(text) for row, column, text in stored[key]} for key in ("survival", "births")
         }
         return LifeCycle(**stored | cells)

@@ -77,12 +77,12 @@ def is_project(path: Path) -> bool:
 
 def load(path: Path) -> Stored:
     """As much as can be read. The caller decides what to do about any `damage`."""
-    entries, damage = _entries(read_file(path), path.name), []
+    entries = _entries(read_file(path), path.name)
     try:
         index = json.loads(entries[_INDEX])
         if index["format"] > FORMAT:
             raise _newer(index, path)
-        return _assembled(index, entries, damage, path)
+        return _assembled(index, entries, path)
     except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
         if isinstance(error, InputError) and error.code == "newer_version":
             raise
@@ -99,12 +99,12 @@ def _newer(index: Any, path: Path) -> InputError:
     return InputError(what, path.name, "Install that version or a later one to open it.", code="newer_version")
 
 
-def _assembled(index: Any, entries: dict[str, bytes], damage: list[str], path: Path) -> Stored:
+def _assembled(index: Any, entries: dict[str, bytes], path: Path) -> Stored:
     def numbers(version: str) -> list[int]:
         return [int(part) for part in version.split(".") if part.isdigit()]
 
     files = {name: File.of(entries[entry]) for name, entry in index["files"].items() if entry in entries}
-    damage += [f'the file "{name}"' for name in index["files"] if name not in files]
+    damage = [f'the file "{name}"' for name in index["files"] if name not in files]
     try:
         datasets = {name: DataSpec.read(keys) for name, keys in index["datasets"].items()}
         analyses = tuple(map(read_analysis, index["analyses"]))

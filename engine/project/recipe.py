@@ -70,7 +70,8 @@ def from_keys(keys: dict[str, Any], content: Callable[[str], bytes], where: str,
         )
         for name, table in tables.items()
     }
-    analyses, ids = [], {}
+    analyses = []
+    ids: dict[str, str] = {}
     for number, table in enumerate(recipe.analysis, 1):
         place = f'{where}, analysis "{table["name"]}"' if "name" in table else f"{where}, analysis {number}"
         analysis = read_analysis(table | {"id": f"a{number}"}, place)
@@ -99,7 +100,8 @@ def export_recipe(project: Project, path: Path) -> None:
     """Write the recipe, with its files in a folder of their own beside it."""
     import tomli_w
 
-    folder, written = f"{path.stem} data", {}
+    folder = f"{path.stem} data"
+    written: dict[str, str] = {}
     for name in project.used_files():
         written[name] = unused(safe_name(name), written.values(), is_file=True)
 

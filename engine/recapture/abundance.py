@@ -78,11 +78,12 @@ def run(spec: Abundance, context: Context) -> Result:
     rows, sampling, chance = [], [], []
     for name, by in (("N", time), *([("N_part", time | parts)] if parts else [])):
         examples, cell = distinct([variable.codes for variable in by.values()], len(animal))
-        caught, total, variance = (np.bincount(cell, weight * x) for x in (1, 1 / p, (1 - p) / p**2))
-        gradients = np.column_stack(
-            [np.bincount(cell, weight * (p - 1) / p * slope) for slope in slopes.T] or [np.zeros((len(examples), 0))]
+        caught, total, variance = (
+            np.bincount(cell, weight * x) for x in (1, 1 / p, (1 - p) / p**2 * max(design.spec.c_hat, 1))
         )
-        roots, variance = gradients @ old.factor[design.part(design.block("p"))], variance * max(design.spec.c_hat, 1)
+        gradients = np.zeros((len(examples), slopes.shape[1]))
+        np.add.at(gradients, cell, slopes * (weight * (p - 1) / p)[:, None])
+        roots = gradients @ old.factor[design.part(design.block("p"))]
         for index, example in enumerate(examples):
             labels, se = (
                 {key: variable[example] for key, variable in by.items()},

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, distinct
+from engine.arrays import Floats, Ints, distinct, triangle
 from engine.citations import cite
 from engine.context import Context
 from engine.errors import InputError
@@ -87,13 +87,14 @@ def run(spec: Average, context: Context) -> Result:
         methods=f"We averaged the estimates of {count(len(models), 'model')} on the real scale by their AICc weights, with standard errors that include the differences among the models (Burnham and Anderson 2002).",
         citations=cite("burnham_anderson"),
         details={key: models[0].details[key] for key in ("wording", "interval", "states")}
-        | {"factor": np.linalg.qr(np.array(factor).T, mode="r").T},
+        | {"factor": triangle(np.array(factor).T).T},
     )
 
 
 def _matching_estimates(models: list[Result], context: Context) -> Ints:
     """Model x parameter: the positions of the estimates that hold for the same animals, occasion and state."""
-    tables, classes = [], []
+    tables: list[Ints] = []
+    classes = []
     for model in models:
         context.progress.report(len(tables) / len(models), "Matching the models' estimates")
         design = restore(model, context).design

@@ -152,7 +152,8 @@ def _columns(formula: Formula, variables: dict[str, Variable], covariates: Covar
 def _independent(columns: list[_Column], root: Floats, scale: float) -> tuple[list[_Column], Floats, Floats]:
     """Drop the aliased columns by Gram-Schmidt. Those with a first level go first, which leaves treatment contrasts."""
     vectors = np.array([np.outer(column.values, root[:, column.product]).ravel() for column in columns])
-    found, kept = np.empty_like(vectors), []
+    found = np.empty_like(vectors)
+    kept: list[int] = []
     for index in sorted(range(len(columns)), key=lambda index: (columns[index].term, columns[index].references)):
         rest, others = vectors[index], found[: len(kept)]
         for _ in range(2):  # the second pass removes what rounding left

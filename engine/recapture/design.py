@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, distinct
+from engine.arrays import Floats, Ints, Mask, distinct, triangle
 from engine.data.limits import within_limit
 from engine.data.study import Study, first_and_last
 from engine.errors import InputError
@@ -171,8 +171,10 @@ def individual_covariates(study: Study, formulas: list[Formula]) -> tuple[Covari
             values[name] = np.where(missing, means[name], own)
     used = (tuple(sorted(name for name in term if name in means)) for formula in formulas for term in formula.terms)
     products = list(dict.fromkeys([(), *used]))
-    z = np.column_stack([np.prod([np.ones(len(study)), *map(values.get, product)], axis=0) for product in products])
-    root = np.linalg.qr(z * np.sqrt(study.count / study.count.sum())[:, None], mode="r")
+    z = np.column_stack(
+        [np.prod([np.ones(len(study)), *(values[name] for name in product)], axis=0) for product in products]
+    )
+    root = triangle(z * np.sqrt(study.count / study.count.sum())[:, None])
     return Covariates(products, root, means), z
 
 

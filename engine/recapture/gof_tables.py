@@ -25,7 +25,7 @@ def components(codes: Ints, count: Floats, lost: Mask, states: int) -> Iterator[
     codes, animals = codes[:, sampled], np.arange(len(codes))
     seen = codes > 0
     for t in range(1, len(sampled) - 1):
-        old, again, now = seen[:, :t].any(axis=1), seen[:, t + 1 :].any(axis=1), seen[:, t]
+        old, again, now = seen[:, :t].sum(axis=1) > 0, seen[:, t + 1 :].sum(axis=1) > 0, seen[:, t]
         wait = seen[:, t + 1 :].argmax(axis=1)
         before = codes[animals, t - 1 - seen[:, t - 1 :: -1].argmax(axis=1)].astype(np.int64) - 1
         after, here = codes[animals, t + 1 + wait].astype(np.int64) - 1, codes[:, t].astype(np.int64) - 1

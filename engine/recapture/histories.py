@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Ints, distinct
+from engine.arrays import Ints, Mask, distinct
 from engine.data.study import MISSED, STATE_UNKNOWN, Study, first_and_last
 from engine.errors import InputError
 from engine.results import Notice
@@ -27,11 +27,11 @@ def from_known_state(study: Study) -> Study:
     if not unknown.any():
         return study
     early = unknown & ~np.maximum.accumulate(study.codes > 0, axis=1)
-    known = (study.codes > 0).any(axis=1)
+    known: Mask = (study.codes > 0).any(axis=1)
     message = (
         f"The state is unknown at {count(study.count @ (unknown & ~early).sum(axis=1), 'recapture')}, which may be in any "
         f"state, and at the first capture of {count(study.count @ early.any(axis=1), 'animal')}, whose histories start at "
-        f"their first known state ({count(study.count @ ~known, 'animal')} never had one)."
+        f"their first known state ({count(study.count[~known].sum(), 'animal')} never had one)."
     )
     notice = Notice(code="unknown_state", message=message, rows=np.unique(study.rows[unknown.any(axis=1)]))
     return replace(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, triangle
 from engine.errors import InputError
 from engine.recapture.design import Design, with_histories
 from engine.recapture.kernels.likelihood import scores
@@ -52,8 +52,8 @@ def structure(design: Design) -> Structure:
     rng = np.random.default_rng(0)
     point = random_point(design, rng, 0.0, 0.3) + 0.02 * rng.normal(size=design.size)
     _refuse_impossible(design, point)
-    triangle = _with_scores(np.zeros((0, design.size)), design.arrays, point, rng)
-    observed, null = _rank(triangle)
+    root = _with_scores(np.zeros((0, design.size)), design.arrays, point, rng)
+    observed, null = _rank(root)
     if observed == design.size:
         return Structure(observed, observed, point, null)
     m = design.arrays
@@ -63,28 +63,26 @@ def structure(design: Design) -> Structure:
     simulated = with_histories(
         design, origin, simulate(design, point, origin, rng, first), np.zeros(len(origin), bool)
     ).arrays
-    k, null = _rank(_with_scores(triangle, simulated, point, rng))
+    k, null = _rank(_with_scores(root, simulated, point, rng))
     return Structure(k, observed, point, null)
 
 
-def _with_scores(triangle: Floats, arrays: Arrays, point: Floats, rng: np.random.Generator) -> Floats:
+def _with_scores(root: Floats, arrays: Arrays, point: Floats, rng: np.random.Generator) -> Floats:
     """A square root of the scores' cross-products, built in chunks and only until it has full rank."""
     order = rng.permutation(len(arrays.weight))
     for start in range(0, len(order), _CHUNK):
         chosen = order[start : start + _CHUNK]
         values, gradients = scores(arrays, point, chosen)
-        triangle = np.linalg.qr(
-            np.vstack([triangle, (gradients / arrays.weight[chosen, None])[np.isfinite(values)]]), mode="r"
-        )
-        if start + _CHUNK < len(order) and _rank(triangle)[0] == len(point):
+        root = triangle(np.vstack([root, (gradients / arrays.weight[chosen, None])[np.isfinite(values)]]))
+        if start + _CHUNK < len(order) and _rank(root)[0] == len(point):
             break
-    return triangle
+    return root
 
 
-def _rank(triangle: Floats) -> tuple[int, Floats]:
-    if not triangle.size:
-        return 0, np.eye(triangle.shape[1])
-    _, values, vectors = np.linalg.svd(triangle)
+def _rank(root: Floats) -> tuple[int, Floats]:
+    if not root.size:
+        return 0, np.eye(root.shape[1])
+    _, values, vectors = np.linalg.svd(root)
     rank = int((values > 1e-9 * max(values[0], 1)).sum())
     return rank, vectors[rank:].T
 

@@ -99,7 +99,8 @@ def run(spec: Variance, context: Context) -> Result:
             pair for pair in labels_of(source.estimates[index]).items() if old.design.classes.bases(pair[0]) != ["time"]
         )
         series.setdefault(apart, []).extend([index] * (source.estimates[index]["estimate"] is not None))
-    rows, means, plots, sentences, used = [], [], [], [], 0.0
+    rows: list[Row] = []
+    means, plots, sentences, used = [], [], [], 0.0
     for place, (pairs, indices) in enumerate(series.items()):
         labels, needed = dict(pairs), 3 + spec.trend
         if len(indices) < needed:

@@ -12,7 +12,7 @@ from engine.words import count, natural
 from gui.forms.conditions import ConditionBox, Subject
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, Picker
-from gui.widgets import Dialog, clear, column, label, row, scrolled
+from gui.widgets import Dialog, clear, column, configured, label, row, scrolled
 
 _MOST_LABELS = 400
 
@@ -35,14 +35,14 @@ def inp_columns(form: Form, raw: Sheet) -> None:
     def lay_out(groups: Any, covariates: Any) -> None:
         clear(lines)
         names = [", ".join(level) for level in zip(*groups.values(), strict=False)] if groups else [""]
-        edits[:] = [QLineEdit(name, enabled=bool(name)) for name in [*names, *covariates][:numbers]]
+        edits[:] = [configured(QLineEdit(name), enabled=bool(name)) for name in [*names, *covariates][:numbers]]
         variables.setEnabled(bool(groups))
         words = [
             f"Column {at + 1} ({', '.join(raw.columns[at + 1].texts[:3])}): {'animals of group' if at < len(names) else 'covariate'}"
             for at in range(len(edits))
         ]
         lines.addLayout(_fields(*zip(words, edits, strict=True)))
-        lines.addStretch()
+        lines.addStretch(1)
 
     def commit() -> None:
         texts, names = [edit.text().strip() for edit in edits], [name.strip() for name in variables.text().split(",")]
@@ -94,7 +94,7 @@ def date_parts(form: Form, sheet: Sheet) -> None:
 def add_period(form: Form) -> None:
     periods = form.spec.get("periods")
     start = QDate.fromString(periods[-1]["to"], "yyyy-MM-dd").addDays(1) if periods else QDate.currentDate()
-    ends = {key: QDateEdit(start, calendarPopup=True, displayFormat="yyyy-MM-dd") for key in ("from", "to")}
+    ends = {key: configured(QDateEdit(start), calendarPopup=True, displayFormat="yyyy-MM-dd") for key in ("from", "to")}
 
     def commit() -> None:
         listed = sorted(
@@ -152,7 +152,7 @@ def filter_rows(form: Form, sheet: Sheet, first: str | None = None) -> None:
 def merge_labels(form: Form, sheet: Sheet, first: str | None = None) -> None:
     def make(name: str) -> Any:
         old, new = Picker(_labels(sheet, name), nothing="choose"), QLineEdit()
-        old.picked.connect(lambda: new.text() or new.setText(next(iter(old.values), "")))
+        old.picked.connect(lambda: new.setText(new.text() or next(iter(old.values), "")))
 
         def changes() -> dict[str, Any]:
             to, before = new.text().strip(), form.spec.merge.get(name, {})

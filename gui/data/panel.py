@@ -24,7 +24,7 @@ from gui.notices import Responses
 from gui.plots import PlotCard
 from gui.results_panel import Page, RunBar
 from gui.session import DATA, Session
-from gui.widgets import Flow, button, clear, column, label, row, scrolled
+from gui.widgets import Flow, button, clear, column, configured, label, row, scrolled
 
 
 class DataPanel(QWidget):
@@ -43,7 +43,9 @@ class DataPanel(QWidget):
             Page(session),
         )
         self.sentence, self.onward, self._bar = label(look="sentence"), button(*onward, "primary"), RunBar(session, key)
-        self.search = QLineEdit(placeholderText="Find a tag", clearButtonEnabled=True, accessibleName="Find a tag")
+        self.search = configured(
+            QLineEdit(), placeholderText="Find a tag", clearButtonEnabled=True, accessibleName="Find a tag"
+        )
         self.search.setMaximumWidth(170)
         pause = QTimer(self, singleShot=True, interval=250)
         pause.timeout.connect(self._find)
@@ -125,7 +127,7 @@ class DataPanel(QWidget):
             self.problems.addWidget(bar)
         if view.error and view.raw and not view.error.offers:
             self.problems.addLayout(row(button("Guess the roles again", self._guess), None))
-        self.problems.addStretch()
+        self.problems.addStretch(1)
         self._problem_area.setVisible(bool(bars))
         clear(self._accounts)
         if study := view.study:
@@ -136,10 +138,10 @@ class DataPanel(QWidget):
                 self._accounts.addWidget(
                     button(
                         f"{'+ ' * bool(fate)}{rows:,} {fate.words}",
-                        lambda own=fate: self.show_rows(study.sheet.rows[study.fates == own]),
+                        partial(self.show_rows, study.sheet.rows[study.fates == fate]),
                         "link",
                     )
-                )  # type: ignore[misc]
+                )
         self._summarise()
 
     def _summarise(self) -> None:

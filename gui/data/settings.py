@@ -43,9 +43,7 @@ def data_form(form: Form) -> None:
     with form.section("Occasions", True):
         card = PlotCard(height=120, background="window")
         form.add(card)
-        form.follow(
-            lambda: card.setVisible(bool(summary := _view(form).summary)) or (summary and card.draw(summary.plots[0]))
-        )
+        form.follow(partial(_draw_catch, form, card))
         if layout == "log":
             _occasions(form)
         else:
@@ -64,6 +62,13 @@ def data_form(form: Form) -> None:
         fields.entries(form, lambda: [Entry(words, without) for words, without in mend_list(form.spec)], adds, help)
     with form.section("More options"):
         _more(form, layout)
+
+
+def _draw_catch(form: Form, card: PlotCard) -> None:
+    summary = _view(form).summary
+    card.setVisible(bool(summary))
+    if summary:
+        card.draw(summary.plots[0])
 
 
 def _occasions(form: Form) -> None:

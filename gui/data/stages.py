@@ -32,7 +32,8 @@ def _part(form: Form, index: int, key: str, sex: str = "") -> Bound:
 
 
 def _rounded(size: float) -> float:
-    return float(f"{size:.3g}")
+    """Two digits, which a hand can hit; any other limit is typed."""
+    return float(f"{size:.2g}")
 
 
 def _dropped(form: Form, bound: Bound, line: Any) -> None:
@@ -122,13 +123,9 @@ def stage_editor(form: Form) -> None:
         for sex, edit in zip(sexes, edits, strict=True):
             edit.setFixedWidth(52)
             pen = pg.mkPen(theme.series_colour("FM".find(sex) if sex else -1), width=3)
-            line = limits[index, sex] = pg.InfiniteLine(
-                movable=True, pen=pen, hoverPen=pg.mkPen(theme.colours["accent"], width=5)
-            )
+            line = limits[index, sex] = pg.InfiniteLine(movable=True, pen=pen, hoverPen=pg.mkPen(pen.color(), width=6))
             line.sigDragged.connect(lambda own, edit=edit: edit.setText(f"{_rounded(own.value()):g}"))
-            line.sigPositionChangeFinished.connect(
-                partial(_dropped, form, _part(form, index, "up_to", sex))
-            )
+            line.sigPositionChangeFinished.connect(partial(_dropped, form, _part(form, index, "up_to", sex)))
 
     def follow() -> None:
         card.setVisible(bool(plot := sizes() or card.canvas.shown))
@@ -149,5 +146,6 @@ def stage_editor(form: Form) -> None:
         ),
         help=form.bind("stages").help + " Drag the lines to set them.",
     )
-    if shape and form.watch(lambda: bool(form.spec.sex)):
+    has_sex = form.watch(lambda: bool(form.spec.sex))
+    if shape and has_sex:
         fields.check(form, Bound(by_sex, with_sexes), "The limits differ by sex")

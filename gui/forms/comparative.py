@@ -149,7 +149,7 @@ def phylogenetic(form: Form) -> None:
         )
         subjects = {name: Subject(name, _levels(sheet, name)) for name in texts}
         editors.condition_field(form, "keep", subjects, "Choose groups", "Use only the rows with these values.")
-    unmatched = form.watch(lambda: form.result.details["unmatched"] if form.result else {})
+    unmatched: dict[str, list[str]] = form.watch(lambda: form.result.details["unmatched"] if form.result else {})
     with form.section("Names and taxonomy", bool(unmatched or form.spec.taxonomy)):
         fields.choice(form, "species", "Species column", {None: "automatic"} | {name: name for name in texts})
         fields.ticks(

@@ -9,7 +9,7 @@ from engine.data.choices import Choices
 from engine.data.variables import find_name, same_level
 from engine.words import capital, listing
 from gui.forms.inputs import Picker, read_number, show_number
-from gui.widgets import label, row
+from gui.widgets import configured, label, row
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,8 @@ class ConditionBox(QWidget):
                 layout.addRow(title, self._pickers[name])
             elif not isinstance(match, list):
                 ends = self._ranges[name] = {
-                    key: QLineEdit(
-                        show_number((match or {}).get(key)),
+                    key: configured(
+                        QLineEdit(show_number((match or {}).get(key))),
                         placeholderText="any",
                         accessibleName=f"{subject.words} {key}",
                     )

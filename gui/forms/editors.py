@@ -16,7 +16,7 @@ from gui.forms.conditions import ConditionBox, Subject, describe, of_animals
 from gui.forms.fields import Entry
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, read_number, show_number
-from gui.widgets import Dialog, Flow, button, column, label, row, scrolled, small_button
+from gui.widgets import Dialog, Flow, button, column, configured, label, row, scrolled, small_button
 
 
 def formulas_of(spec: Any) -> dict[str, str]:
@@ -51,7 +51,9 @@ def _variable_changes(form: Form, key: str, old: str | None, new: str | None, va
 
 def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = None, used_by: str = "") -> None:
     name, holder = (
-        QLineEdit(old or unused("pooled", form.spec.factors).replace(" ", ""), accessibleName="Name of the factor"),
+        configured(
+            QLineEdit(old or unused("pooled", form.spec.factors).replace(" ", "")), accessibleName="Name of the factor"
+        ),
         QWidget(),
     )
     cards, levels = column(None, on=holder), {}
@@ -59,7 +61,7 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
     def add(level: str = "", condition: dict[str, Any] | None = None) -> None:
         card, title, box = (
             QFrame(),
-            QLineEdit(level, placeholderText="named after its values", accessibleName="Name of the level"),
+            configured(QLineEdit(level), placeholderText="named after its values", accessibleName="Name of the level"),
             ConditionBox(subjects, condition),
         )
         card.setObjectName("card")
@@ -72,7 +74,7 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
         cards.insertWidget(cards.count() - 1, card)
         levels[card] = title, box
         area.verticalScrollBar().rangeChanged.connect(
-            lambda _, end: len(levels) > 1 and not level and area.verticalScrollBar().setValue(end)
+            lambda _, end: None if level or len(levels) < 2 else area.verticalScrollBar().setValue(end)
         )
 
     def commit() -> None:
@@ -98,7 +100,7 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
     for level, condition in (form.spec.get("factors").get(old) or {"": {}}).items():
         add(level, condition)
     uses = {
-        key: QCheckBox(f"Use it for {PARAMETERS[key].words}", checked=key == used_by)
+        key: configured(QCheckBox(f"Use it for {PARAMETERS[key].words}"), checked=key == used_by)
         for key in formulas_of(form.spec)
         if not old
     }
@@ -116,11 +118,14 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
 
 def _fix_dialog(form: Form, subjects: dict[str, Subject], parameters: list[str], index: int | None = None) -> None:
     listed = form.spec.get("fix")
-    fix = listed[index] if index is not None else {"parameter": "p", "value": 0}
+    fix: Any = listed[index] if index is not None else {"parameter": "p", "value": 0}
     parameter = Choice(
         {name: f"{capital(PARAMETERS[name].words)} ({name})" for name in parameters}, fix["parameter"], "Parameter"
     )
-    value, box = QLineEdit(show_number(fix["value"]), accessibleName="Value"), ConditionBox(subjects, fix.get("where"))
+    value, box = (
+        configured(QLineEdit(show_number(fix["value"])), accessibleName="Value"),
+        ConditionBox(subjects, fix.get("where")),
+    )
 
     def commit() -> None:
         at = len(listed) if index is None else index
@@ -148,12 +153,15 @@ def _covariate_dialog(form: Form, choices: Choices, old: str | None = None) -> N
     given = form.spec.get("occasion_covariates").get(old, {})
     given = given if isinstance(given, dict) else dict(zip(choices.times, given, strict=False))
     name, holder = (
-        QLineEdit(old or "", placeholderText="such as rainfall", accessibleName="Name of the covariate"),
+        configured(QLineEdit(old or ""), placeholderText="such as rainfall", accessibleName="Name of the covariate"),
         QWidget(),
     )
     lines, edits = (
         QFormLayout(holder),
-        {time: QLineEdit(show_number(given.get(time)), accessibleName=words) for time, words in choices.times.items()},
+        {
+            time: configured(QLineEdit(show_number(given.get(time))), accessibleName=words)
+            for time, words in choices.times.items()
+        },
     )
 
     def spread(time: str, pasted: str) -> None:
@@ -278,7 +286,7 @@ def subset_dialog(form: Form, old: str | None = None) -> None:
     )
     subjects, times = of_animals(choices), {None: "any"} | {float(time): words for time, words in choices.times.items()}
     name, box = (
-        QLineEdit(old or "", placeholderText="named after its values", accessibleName="Name"),
+        configured(QLineEdit(old or ""), placeholderText="named after its values", accessibleName="Name"),
         ConditionBox(subjects, given.get("keep")),
     )
     ends = {end: Choice(times, given.get("span", {}).get(end), f"{choices.occasion} {end}") for end in ("from", "to")}

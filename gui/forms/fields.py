@@ -1,6 +1,7 @@
 """The fields of a form. Each takes a key of the specification, or a Bound."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QTimer
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, Picker, read_number, show_number
-from gui.widgets import Action, Flow, button, caption, clear, column, label, row, small_button
+from gui.widgets import Action, Flow, button, caption, clear, column, configured, label, row, small_button
 
 
 def _bound(form: Form, key: str | Bound) -> Bound:
@@ -16,7 +17,7 @@ def _bound(form: Form, key: str | Bound) -> Bound:
 
 
 def tick(form: Form, bound: Bound, words: str, name: str = "") -> QCheckBox:
-    box = QCheckBox(caption(words, 40), accessibleName=name or words)
+    box = configured(QCheckBox(caption(words, 40)), accessibleName=name or words)
     box.clicked.connect(lambda is_on: form.set(bound, is_on))
     form.follow(lambda: box.setChecked(bool(bound.get())))
     return box
@@ -64,7 +65,7 @@ def line(
     form: Form, bound: Bound, read: Callable[[str], Any], show: Callable[[Any], str], name: str = "", live: bool = False
 ) -> QLineEdit:
     """Text that is refused stays in the field, so that it can be mended. A `live` field also acts in a pause in typing."""
-    edit, shown = QLineEdit(accessibleName=name), [None]
+    edit, shown = configured(QLineEdit(), accessibleName=name), [None]
     edit.setMinimumWidth(50)
 
     def commit(is_typing: bool) -> None:
@@ -135,12 +136,14 @@ def whole_number(typed: str) -> Any:
 
 
 def notes(form: Form) -> None:
-    edit = QPlainTextEdit(tabChangesFocus=True, placeholderText="They go into the report.", accessibleName="Your notes")
+    edit = configured(
+        QPlainTextEdit(), tabChangesFocus=True, placeholderText="They go into the report.", accessibleName="Your notes"
+    )
     edit.setFixedHeight(90)
     edit.textChanged.connect(
         lambda: edit.hasFocus() and form.attempt(lambda: {"notes": edit.toPlainText()}, continues=True)
     )
-    form.follow(lambda: edit.toPlainText() != form.spec.notes and edit.setPlainText(form.spec.notes))
+    form.follow(lambda: edit.setPlainText(form.spec.notes) if edit.toPlainText() != form.spec.notes else None)
     form.add(edit)
 
 
@@ -168,9 +171,9 @@ def entries(form: Form, listed: Callable[[], list[Entry]], adds: Mapping[str, Ac
                     row(
                         label(entry.words),
                         *edit,
-                        small_button("✕", f"Remove {entry.words}", lambda own=entry.without: form.attempt(lambda: own)),
+                        small_button("✕", f"Remove {entry.words}", partial(form.attempt, entry.without.copy)),
                     )
-                )  # type: ignore[misc]
+                )
             holder.setVisible(bool(now))
 
     form.follow(refresh)

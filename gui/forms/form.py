@@ -13,7 +13,7 @@ from engine.data.choices import Choices
 from engine.errors import InputError
 from engine.results import Result
 from gui.session import Session
-from gui.widgets import Bar, caption, clear, column, label, row, scrolled, small_button, tip
+from gui.widgets import Bar, caption, clear, column, configured, label, row, scrolled, small_button, tip
 
 T = TypeVar("T")
 
@@ -113,7 +113,7 @@ class Form(QWidget):
                 self.area.setFocus()
             clear(self._top)
             self._build(self)
-            self._top.addStretch()
+            self._top.addStretch(1)
             for widget in [
                 own for own in self.findChildren(QWidget) if name and own.accessibleName() == name and own is not focus
             ][-1:]:
@@ -147,7 +147,7 @@ class Form(QWidget):
     @contextmanager
     def section(self, title: str, unfolded: bool = False) -> Iterator[None]:
         """Options that fold away."""
-        head, body = QToolButton(text=caption(title), checkable=True, accessibleName=title), QWidget()
+        head, body = configured(QToolButton(), text=caption(title), checkable=True, accessibleName=title), QWidget()
         head.setObjectName("section")
         head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 

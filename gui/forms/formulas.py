@@ -11,7 +11,7 @@ from engine.recapture.parameters import PARAMETERS
 from engine.words import capital
 from gui.forms import fields
 from gui.forms.form import Bound, Form
-from gui.widgets import Action, Flow, add_action, label, row
+from gui.widgets import Action, Flow, add_action, configured, label, row
 
 Offered = dict[Term, str]
 
@@ -54,7 +54,7 @@ def formula_box(form: Form, parameter: str, kind: str, pool: Action) -> None:
         term: rare.get(term, term[0])
         for term in form.watch(lambda: [own for own in formula.ticks(bound.get() or "~1") if own not in usual])
     }
-    more, menu = QToolButton(text="more", autoRaise=True, accessibleName=f"{words}: more"), QMenu(form)
+    more, menu = configured(QToolButton(), text="more", autoRaise=True, accessibleName=f"{words}: more"), QMenu(form)
     more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     more.setMenu(menu)
     more.destroyed.connect(menu.deleteLater)

@@ -13,7 +13,7 @@ from gui.forms.fields import Entry
 from gui.forms.form import Form
 from gui.forms.formulas import formula_box
 from gui.forms.inputs import Choice, read_number, show_number
-from gui.widgets import Dialog, column, row
+from gui.widgets import Dialog, column, configured, row
 
 _PRIORS = {"uniform": "uniform: lowest, highest", "normal": "normal: mean, SD", "half_t": "half-t: df, scale"}
 
@@ -82,7 +82,7 @@ def _prior_dialog(form: Form, parameters: dict[str, str], name: str | None = Non
     kind, pair = next(iter(form.spec.priors[name].written().items())) if name else ("normal", (0, 1))
     parameter, shape = Choice(parameters, name, "Parameter"), Choice(_PRIORS, kind, "Shape")
     edits = [
-        QLineEdit(show_number(value), accessibleName=words)
+        configured(QLineEdit(show_number(value)), accessibleName=words)
         for value, words in zip(pair, ("First number", "Second number"), strict=True)
     ]
 

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.errors import InputError
-from gui.widgets import caption
+from gui.widgets import caption, configured
 
 
 def read_number(text: str, whole: bool = False) -> float | int | None:
@@ -45,7 +45,8 @@ class Choice(QComboBox):
     """One of some values, each with its words. The wheel scrolls the form, never the choice."""
 
     def __init__(self, options: Mapping[Any, str], value: Any = None, name: str = "") -> None:
-        super().__init__(accessibleName=name)
+        super().__init__()
+        self.setAccessibleName(name)
         self._values = list(options)
         self.addItems(list(options.values()))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -68,7 +69,8 @@ class Choice(QComboBox):
 
 class Slider(QSlider):
     def __init__(self, name: str) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=200, accessibleName=name)
+        super().__init__(Qt.Orientation.Horizontal)
+        configured(self, maximum=200, accessibleName=name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -83,7 +85,8 @@ class Picker(QPushButton):
     def __init__(
         self, options: Mapping[Any, str], values: Iterable[Any] = (), name: str = "", nothing: str = "any"
     ) -> None:
-        super().__init__(accessibleName=name, autoDefault=False)
+        super().__init__(autoDefault=False)
+        self.setAccessibleName(name)
         self._options, self._nothing, self.list = dict(options), nothing, QListWidget()
         self.values: list[Any] = []
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -91,10 +94,10 @@ class Picker(QPushButton):
         for words in options.values():
             QListWidgetItem(words, self.list).setFlags(Qt.ItemFlag.ItemIsEnabled)
         self.list.setFixedHeight(
-            min(len(options), 12) * max(self.list.sizeHintForRow(0), self.fontMetrics().height() + 4) + 8
+            min(len(options), 12) * max(self.list.sizeHintForRow(0), self.fontMetrics().height() + 6) + 4
         )
         self.list.itemClicked.connect(self._toggle)
-        self.list.keyPressEvent = self._on_key  # type: ignore[method-assign,assignment]
+        self.list.keyPressEvent = self._on_key  # type: ignore[method-assign]
         menu = QMenu(self)
         action = QWidgetAction(menu)
         action.setDefaultWidget(self.list)

@@ -17,7 +17,7 @@ from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider, read_number
 from gui.forms.matrix_editor import MatrixEditor, rate_names
 from gui.forms.rates import RATES, rate
-from gui.widgets import Dialog, button, column, label, row
+from gui.widgets import Dialog, button, column, configured, label, row
 
 _TEMPLATES = {
     "two_stage": "Juveniles and adults",
@@ -96,13 +96,13 @@ def matrix(form: Form) -> None:
     with form.section("What if?"):
         _what_if(form)
     with form.section("More options"):
-        if len(words := form.watch(lambda: _leading(form))) > 1:
+        if len(leading := form.watch(lambda: _leading(form))) > 1:
             for place, title in enumerate(("Contour across", "Contour up")):
                 fields.choice(
                     form,
                     Bound(partial(_contour_rate, form, place), partial(_other_contour, form, place)),
                     title,
-                    {None: "automatic"} | words,
+                    {None: "automatic"} | leading,
                 )
         fields.choice(form, "pradel", "Beside Pradel's", {None: "automatic"} | form.analyses("pradel"))
         fields.number(form, "draws", "Draws", whole=True)
@@ -125,7 +125,8 @@ def _other_contour(form: Form, place: int, name: str | None) -> dict[str, Any]:
 
 def _what_if(form: Form) -> None:
     """The sliders change nothing in the project until their values are kept as a scenario."""
-    shown, changes = label(look="question"), {}
+    shown = label(look="question")
+    changes: dict[str, float] = {}
     sliders: dict[str, tuple[Slider, Any]] = {}
     cycles: list[LifeCycle] = []
 
@@ -183,7 +184,7 @@ def _what_if(form: Form) -> None:
 
 
 def _rename_scenario(form: Form, title: str) -> None:
-    edit = QLineEdit(title, accessibleName="Name")
+    edit = configured(QLineEdit(title), accessibleName="Name")
 
     def commit() -> None:
         new = unused(edit.text().strip() or title, set(form.spec.scenarios) - {title})

@@ -19,7 +19,7 @@ from gui import theme
 from gui.forms.form import Form
 from gui.forms.inputs import show_number
 from gui.messages import TABLES, choose_file
-from gui.widgets import Dialog, button, column, label, row
+from gui.widgets import Dialog, button, column, configured, label, row
 
 _IS_BIRTH = Qt.ItemDataRole.UserRole
 _INTRO = "Columns are the stage moved from, and rows the stage moved to. A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births."
@@ -37,8 +37,8 @@ class MatrixEditor:
     def __init__(self, form: Form) -> None:
         self._form, spec = form, form.spec
         self.grid, self._size = (
-            QTableWidget(accessibleName="The matrix"),
-            QSpinBox(minimum=1, maximum=200, accessibleName="Stages"),
+            configured(QTableWidget(), accessibleName="The matrix"),
+            configured(QSpinBox(), minimum=1, maximum=200, accessibleName="Stages"),
         )
         self.grid.verticalHeader().hide()
         self.grid.itemChanged.connect(self._name_columns)
@@ -129,7 +129,7 @@ class MatrixEditor:
             self._shade(item, not item.data(_IS_BIRTH))
 
     def _commit(self) -> None:
-        self.grid.setCurrentItem(None)  # type: ignore[arg-type]
+        self.grid.setCurrentCell(-1, -1)  # ends any typing in a cell
         stages, cells = self._stages(), self._cells()
         read = {
             at: value

@@ -14,7 +14,7 @@ from engine.words import capital, number
 from gui.forms import fields
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider
-from gui.widgets import add_action, caption, label, row
+from gui.widgets import add_action, caption, configured, label, row
 
 RATES = ("phi", "S", "psi", "f", "lambda", "mean_lambda", "mean", "adult_survival", "juvenile_survival")
 _WORDS = {name: own.words for name, own in PARAMETERS.items()} | {"sigma2": "process variance"}
@@ -38,7 +38,9 @@ def _linked(form: Form, rate: dict[str, Any]) -> tuple[str, float | None]:
 
 
 def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[str]) -> QToolButton:
-    found = QToolButton(text="Link", accessibleName=f"Link {words}", toolTip="Take it from another analysis")
+    found = configured(
+        QToolButton(), text="Link", accessibleName=f"Link {words}", toolTip="Take it from another analysis"
+    )
     menu = QMenu(found)
     found.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     found.setMenu(menu)
@@ -72,7 +74,7 @@ def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[st
 
 def _part(bound: Bound, key: str) -> Bound:
     def parts() -> dict[str, Any]:
-        return rate if isinstance(rate := bound.get(), dict) else {"value": rate}
+        return held if isinstance(held := bound.get(), dict) else {"value": held}
 
     def changes(typed: float | None) -> dict[str, Any]:
         new = parts() | {key: typed}
@@ -104,6 +106,8 @@ def rate(
         low, step, slider = span[0], (span[1] - span[0]) / 200, Slider(f"Slider of {words}")
 
         def follow() -> None:
+            if slider.isSliderDown():
+                return
             slider.blockSignals(True)
             slider.setValue(round(min(max(((value.get() or low) - low) / step, 0), 200)))
             slider.blockSignals(False)
@@ -116,5 +120,5 @@ def rate(
 
         slider.valueChanged.connect(moved)
         slider.sliderReleased.connect(lambda: slider.setProperty("dragged", False))
-        form.follow(lambda: slider.isSliderDown() or follow())
+        form.follow(follow)
         form.add(slider)

@@ -123,12 +123,12 @@ def variance(form: Form) -> None:
     options = {row["parameter"]: capital(PARAMETERS[row["parameter"]].words) for row in rows}
     fields.choice(form, Bound(bound.get, lambda new: {"parameter": new, "where": None}, bound.help), "Rate", options)
     fields.check(form, "trend", "About a trend over time")
-    wording, subjects = Wording(**source.details["wording"]) if source else Wording(), {}
+    wording = Wording(**source.details["wording"]) if source else Wording()
+    levels: dict[str, dict[str, str]] = {}
     for row in (row for row in rows if row["parameter"] == parameter):
         for name, value in labels_of(row).items():
-            subjects.setdefault(name, Subject(wording.heading(name), {})).levels[str(value)] = wording.level(
-                name, value
-            )  # type: ignore[index]
+            levels.setdefault(name, {})[str(value)] = wording.level(name, value)
+    subjects = {name: Subject(wording.heading(name), own) for name, own in levels.items()}
     editors.condition_field(form, "where", subjects, "Choose estimates", "Use only these estimates.")
 
 
