@@ -213,6 +213,7 @@ def _failures(by_test: dict[str, list[Component]], values: dict[str, Any], spec:
             sum(part.outcome.signed for part in parts) / math.sqrt(df),
             f"test {test}, {p_value(chi2_p(chi2, df))}",
         )
+        figures += "; among several tests, that can come by chance" * (chi2_p(chi2, df) * len(by_test) > 0.05)
         if test.endswith("SR"):
             cause = (
                 "less often than others. They may be transients, only passing through, or young that die more often"

@@ -1,0 +1,102 @@
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+from simulators import birds
+from support import ROOT
+
+import engine
+from engine import cli
+from engine.project import archive
+
+RECIPE = '[data]\nfile = "birds.csv"\nhistory = "ch"\n\n[[analysis]]\nname = "constant"\nkind = "cjs"\n'
+
+
+@pytest.fixture
+def recipe(tmp_path):
+    (tmp_path / "birds.csv").write_text(birds()[0]["birds.csv"])
+    (path := tmp_path / "recipe.toml").write_text(RECIPE)
+    return path
+
+
+def annuli(capsys, *words):
+    return cli.run(cli.parse(["run", *map(str, words)])), *capsys.readouterr()
+
+
+def test_json_without_qt(recipe):
+    script = "import sys, main; code = main.main(); sys.exit(code or 7 * ('PySide6' in sys.modules))"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "run", recipe, "--json"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    found = json.loads(done.stdout)
+    assert found["data"]["values"]["animals"] == 500
+    assert found["analyses"][0].keys() >= {"name", "kind", "seconds", "values", "estimates", "warnings"}
+
+
+def test_a_saved_project_runs_without_its_sources_and_takes_new_data(recipe, capsys, tmp_path):
+    code, text, _ = annuli(capsys, recipe, "--save", saved := tmp_path / "p.annuli")
+    assert code == 0
+    assert "Apparent survival is 0." in text
+    (tmp_path / "birds.csv").unlink()
+    assert annuli(capsys, saved)[:2] == (0, text)
+    (more := tmp_path / "more.csv").write_text(birds(animals=700)[0]["birds.csv"])
+    assert annuli(capsys, saved, "--data", more, "--save", saved, "--out", tmp_path / "out")[0] == 0
+    assert archive.load(saved).project.dataset("data").file == "more.csv"
+    assert "700 animals" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("birds.csv", "gone.csv", "gone.csv: There is no such file"),
+        ('"ch"', '"hc"', 'no column "hc"'),
+        ("history", "histroy", 'Did you mean "history"'),
+        ('"cjs"', '"csj"', 'Did you mean "cjs"'),
+        ('"cjs"', '"cjs"\nphi = "~exp(x)"', "key phi"),
+        ('"cjs"', '"cjs"\nc_hat = "big"', "key c_hat"),
+        ('"cjs"', '"average"\nof = "nothing"', 'no analysis "nothing"'),
+        ("[data]", "[data", "line 1"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(recipe, capsys, old, new, words):
+    recipe.write_text(RECIPE.replace(old, new))
+    code, printed, message = annuli(capsys, recipe, "--json")
+    assert (code, printed, message.count("\n")) == (2, "", 1)
+    assert words in message
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_stops_cleanly(recipe):
+    recipe.write_text(RECIPE + '[[analysis]]\nkind = "gof"\nof = "constant"\nsimulations = 100000\n')
+    ours, theirs = os.openpty()
+    with subprocess.Popen(
+        [sys.executable, "main.py", "run", recipe],
+        cwd=ROOT,
+        stderr=theirs,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as running:
+        os.close(theirs)
+        shown = b""
+        while b"Simulated" not in shown:
+            shown += os.read(ours, 1000)
+        running.send_signal(signal.SIGINT)
+        while b"Stopped." not in shown:
+            shown += os.read(ours, 1000)
+    os.close(ours)
+    assert running.returncode == 130
+    assert b"Traceback" not in shown
+
+
+def test_the_manuals_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(encoding="utf-8"), re.DOTALL)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert isinstance(names["results"], engine.Results)
+    assert (tmp_path / "study.annuli").exists()
+    assert engine.__all__ == ["Analysis", "InputError", "Results", "__version__", "run"]
