@@ -57,9 +57,9 @@ class Documents:
     def new(self) -> None:
         self.unless_unsaved(lambda: self.window.show_project(Stored(Project()), None))
 
-    def open_example(self, name: str) -> None:
+    def open_example(self, name: str, kind: str = "") -> None:
         def show(project: Project) -> None:
-            self.window.show_project(Stored(project), None, run_all=True)
+            self.window.show_project(Stored(project), None, run_all=True, kind=kind)
 
         self.unless_unsaved(lambda: self.window.task("Simulating the example", lambda _: example(name), show))
 

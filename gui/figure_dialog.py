@@ -1,6 +1,7 @@
 """Saving a plot as a figure for print."""
 
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPixmap
@@ -11,11 +12,12 @@ from engine.project.files import safe_name, write_file
 from engine.report.figures import FORMATS, WIDTHS, Style, figure
 from engine.results import Plot
 from gui.jobs import Jobs
-from gui.messages import choose_file, show_error
+from gui.messages import choose_file
 from gui.widgets import Dialog, row
 
 
 def save_figure(parent: QWidget, jobs: Jobs, plot: Plot) -> None:
+    window: Any = parent.window()
     texts = {"title": QLineEdit(plot.title), "x_label": QLineEdit(plot.x_label), "y_label": QLineEdit(plot.y_label)}
     legend = {series.name: QLineEdit(series.name) for series in plot.series[:30] if series.name}
     width, grey, preview, options = (
@@ -33,6 +35,9 @@ def save_figure(parent: QWidget, jobs: Jobs, plot: Plot) -> None:
     ]
     for words, widget in (*fields, ("Width", width), ("", grey)):
         options.addRow(words, widget)
+        widget.setAccessibleName(words)
+    for edit in (*texts.values(), *legend.values()):
+        edit.setCursorPosition(0)
 
     def chosen(dpi: int) -> tuple[Plot, Style]:
         series = [
@@ -62,14 +67,12 @@ def save_figure(parent: QWidget, jobs: Jobs, plot: Plot) -> None:
         def write(path: Path) -> None:
             if (kind := path.suffix.lower()[1:]) not in FORMATS:
                 raise InputError("Annuli writes no such figure.", path.name, "End the name in .png, .svg or .pdf.")
-            window = parent.window()
-            jobs.start(
-                lambda _: write_file(path, figure(edited, kind, style)),
-                lambda error: show_error(window, error) if error else None,
+            window.task(
+                f"Writing {path.name}", lambda _: write_file(path, figure(edited, kind, style)), None, f"Wrote {path}"
             )
 
         choose_file(
-            parent,
+            window,
             "Save the figure",
             "PNG at 600 dpi (*.png);;SVG (*.svg);;PDF (*.pdf)",
             write,

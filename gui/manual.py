@@ -30,6 +30,7 @@ class Manual(QDialog):
     def show_page(self, page: str) -> None:
         if (path := MANUAL / f"{page}.md").exists():
             self.browser.setSource(QUrl.fromLocalFile(path), QTextDocument.ResourceType.MarkdownResource)
+        self.browser.setFocus()
         self.show()
         self.raise_()
 

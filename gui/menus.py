@@ -40,6 +40,7 @@ class Menus:
         self, menu: QMenu, text: str, action: Action, keys: Key | str = "", when: Callable[[], object] | None = None
     ) -> QAction:
         item = menu.addAction(text)
+        item.triggered.connect(self._window.finish_typing)  # a shortcut leaves the focus in its field
         item.triggered.connect(lambda: action())
         item.setShortcuts(QKeySequence.keyBindings(keys) if isinstance(keys, Key) else [QKeySequence(keys)])
         if when:

@@ -1,9 +1,10 @@
 """Questions and errors that need an answer, and the choice of files."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
 from engine.errors import InputError
@@ -53,7 +54,9 @@ def show_error(parent: QWidget, error: InputError) -> None:
 
 def choose_file(parent: QWidget, title: str, filters: str, then: Callable[[Path], object], save_as: str = "") -> None:
     """With `save_as`, a file to write, whose ending follows the chosen filter."""
-    dialog = QFileDialog(parent.window(), title, str(home.settings().value("folder", "")), filters)
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folders = (str(home.settings().value("folder", documents)), str(Path.home()))
+    dialog = QFileDialog(parent.window(), title, next(filter(os.path.isdir, folders), ""), filters)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(QFileDialog.FileMode.AnyFile if save_as else QFileDialog.FileMode.ExistingFile)
     if save_as:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
 from engine.report.drawing import bar_width, category_ticks, data_behind, floats, x_range, y_range
@@ -28,6 +28,11 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(200)
+        self.getPlotItem().setContentsMargins(0, 6, 16, 0)  # room for the number of a tick at the very end
+
+    def drawForeground(self, painter: QPainter, area: QRectF) -> None:
+        if not self.isEnabled():  # out of date, and greyed like the words around it
+            painter.fillRect(area, _faded(QColor(theme.colours["base"]), 170))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # the page scrolls instead
@@ -68,7 +73,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
     def _ticks(self, plot: Plot) -> None:
         axis, metrics = self.getAxis("bottom"), self.fontMetrics()
         ticks = (
-            category_ticks(plot, max(self.width() - 70, 50) / metrics.horizontalAdvance("0")) if plot.x_names else []
+            category_ticks(plot, max(self.width() - 86, 50) / metrics.horizontalAdvance("0")) if plot.x_names else []
         )
         axis.setTicks([ticks] if ticks else None)
         lines = max((name.count("\n") + 1 for _, name in ticks), default=1) + 1.0 * bool(plot.x_label)
@@ -86,7 +91,8 @@ def _items(plot: Plot, series: Series) -> list[Any]:
         return []
     if series.style in ("text", "names"):
         for at, up, words in zip(x, y, series.labels, strict=True):
-            items.append(pg.TextItem(words, colour, anchor=(0.5 * (series.style == "text"), 0.5)))
+            fill = None if plot.diagram else _faded(QColor(theme.colours["base"]), 220)  # it lies on its contour
+            items.append(pg.TextItem(words, colour, anchor=(0.5 * (series.style == "text"), 0.5), fill=fill))
             items[-1].setPos(at, up)
         return items
     if series.style == "bars":

@@ -1,6 +1,6 @@
 """Shows any result, without knowing its kind."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from engine.recapture.ranking import ranking_around
@@ -11,7 +11,7 @@ from gui.notices import Responses
 from gui.plots import PlotCard
 from gui.session import Session, Status
 from gui.tables import TableCard
-from gui.widgets import Bar, Flow, button, clear, column, configured, label, row, scrolled
+from gui.widgets import Bar, Flow, button, clear, column, configured, label, row, scrolled, show_new
 
 
 class Page(QWidget):
@@ -46,6 +46,7 @@ class RunBar(QWidget):
 
     def __init__(self, session: Session, key: str) -> None:
         super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._message, self._progress = (
             label(),
             configured(QProgressBar(), textVisible=False, accessibleName="Progress"),
@@ -68,6 +69,10 @@ class RunBar(QWidget):
             "failed": "Cannot run yet.",
         }
         self._message.setText(words.get(status.state, "Up to date."))
+        if self.objectName() != (look := "outdated" if status.state == "outdated" and status.result else ""):
+            self.setObjectName(look)
+            self.style().unpolish(self)
+            self.style().polish(self)
         self._progress.setRange(0, 100 if update and update.share else 0)
         self._progress.setValue(round(100 * update.share) if update else 0)
         for widget, is_shown in (
@@ -83,13 +88,27 @@ class ResultsPanel(QWidget):
         super().__init__()
         self._session, self._key, self._responses = session, key, responses
         self._shown: tuple[object, ...] = ()
+        self._is_settled = False
         self.bar, self.page = RunBar(session, key), Page(session)
         self.area = scrolled(self.page)
         self.area.setAccessibleName("Results")
+        self.area.setObjectName("results")
+        self.area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._grace = QTimer(self, singleShot=True, interval=400)
+        self._grace.timeout.connect(self._show_status)
         column(self.bar, self.area, on=self).setSpacing(0)
 
     def refresh(self) -> None:
+        """A run that is over in a moment leaves the page alone till then, so that it does not flicker."""
+        if self._session.status(self._key).state != "running" or not self._is_settled:
+            self._show_status()
+        elif not self._grace.isActive():
+            self._grace.start()
+
+    def _show_status(self) -> None:
         status = self._session.status(self._key)
+        self._grace.stop()
+        self._is_settled = status.state in ("done", "warning", "failed")
         self.bar.show_status(status)
         preview = status.update.preview if status.update else []
         result = None if status.error or preview else status.result
@@ -104,15 +123,16 @@ class ResultsPanel(QWidget):
         clear(self.page.words)
         if result:
             self._show(result, ranking)
-            return
+        else:
+            self._show_instead(status, preview)
+        show_new(self.page)
+
+    def _show_instead(self, status: Status, preview: list[Plot | Table]) -> None:
         if status.error:
             self.page.words.addWidget(self._responses.error(status.error))
         elif status.state == "outdated":
             self.page.words.addWidget(
-                Bar(
-                    "info",
-                    "This one takes a while, so it waits for you. Choose its options on the left, then press Run.",
-                )
+                Bar("info", "This may take a while, so it waits for you. Choose its options, then press Run.")
             )
         self.page.fill(
             [own for own in preview if isinstance(own, Plot)], [own for own in preview if isinstance(own, Table)]

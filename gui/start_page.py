@@ -68,7 +68,7 @@ class StartPage(QWidget):
     def __init__(
         self,
         own_data: Callable[[Question], None],
-        example: Callable[[str], None],
+        example: Callable[[str, str], None],
         open_file: Callable[[Path], None],
         blank: Callable[[], None],
     ) -> None:
@@ -80,7 +80,7 @@ class StartPage(QWidget):
             card.setObjectName("card")
             buttons = (
                 button("Use my data", partial(own_data, question), "primary"),
-                button("Try an example", partial(example, question.example)),
+                button("Try an example", partial(example, question.example, question.kind)),
             )
             for own in buttons:
                 own.setAccessibleName(f"{question.words} {own.text()}")
@@ -95,7 +95,7 @@ class StartPage(QWidget):
             grid.addWidget(card, *divmod(index, 3))
             grid.setColumnStretch(index % 3, 1)
         more = [
-            button(title, partial(example, name), "link")
+            button(title, partial(example, name, ""), "link")
             for name, title in EXAMPLES.items()
             if name not in (own.example for own in QUESTIONS)
         ]

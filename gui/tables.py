@@ -1,5 +1,6 @@
 """Tables that sort, and that copy as tables into spreadsheets and word processors."""
 
+import textwrap
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, Qt
@@ -16,6 +17,7 @@ from gui.widgets import button, column, label, row, tip
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 Role = Qt.ItemDataRole
+_MOST_ROWS = 25
 
 
 def copy_cells(rows: list[list[str]], is_right: list[bool]) -> None:
@@ -31,7 +33,7 @@ def copy_cells(rows: list[list[str]], is_right: list[bool]) -> None:
 
 class CopyingView(QTableView):
     def __init__(self) -> None:
-        super().__init__(wordWrap=False)
+        super().__init__(wordWrap=False, cornerButtonEnabled=False)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -80,11 +82,16 @@ class _Model(QAbstractTableModel):
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        return (
-            self.table.columns[section]
-            if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-            else None
-        )
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Role.TextAlignmentRole:
+            side = Qt.AlignmentFlag.AlignRight if self.is_right[section] else Qt.AlignmentFlag.AlignLeft
+            return side | Qt.AlignmentFlag.AlignBottom
+        if role == Role.DisplayRole:  # a long heading would push the last columns out of sight
+            name = self.table.columns[section]
+            width = max(12, len(name) // 2 + 3) if self.is_right[section] else 30
+            return textwrap.fill(name, width, break_long_words=False, break_on_hyphens=False)
+        return None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         def key(cells: list[Any]) -> tuple[int, Any]:
@@ -105,6 +112,9 @@ class TableCard(QWidget):
         self.table = table
         self.view = view = CopyingView()
         view.setAccessibleName(table.title)
+        view.setObjectName("result")
+        view.setShowGrid(False)
+        view.horizontalHeader().setHighlightSections(False)
         view.setModel(_Model(table, view))
         view.verticalHeader().hide()
         view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -113,6 +123,7 @@ class TableCard(QWidget):
         view.setSortingEnabled(True)
         view.resizeColumnsToContents()
         view.horizontalScrollBar().rangeChanged.connect(self._fit)
+        view.horizontalHeader().sectionResized.connect(self._fit)
         self._fit()
         heading = row(
             label(table.title, "heading"),
@@ -123,13 +134,15 @@ class TableCard(QWidget):
 
     def _fit(self) -> None:
         view, bar = self.view, self.view.horizontalScrollBar()
-        rows = min(len(self.table.rows), 20) * view.verticalHeader().defaultSectionSize()
+        rows = min(len(self.table.rows), _MOST_ROWS) * view.verticalHeader().defaultSectionSize()
         view.setFixedHeight(
             view.horizontalHeader().sizeHint().height()
             + rows
             + 2 * view.frameWidth()
             + bar.sizeHint().height() * bool(bar.maximum())
         )
+        scroll_bar = view.verticalScrollBar().sizeHint().width() * (len(self.table.rows) > _MOST_ROWS)
+        view.setMaximumWidth(view.horizontalHeader().length() + 2 * view.frameWidth() + scroll_bar)
 
     def _save(self) -> None:
         save_table(self, self.table)

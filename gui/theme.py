@@ -41,22 +41,35 @@ QLabel#heading {{ font-weight: 600 }}
 QLabel#sentence, QLabel#question {{ font-size: {large}pt }}
 QLabel#question {{ font-weight: 600 }}
 QLabel#faint {{ color: {faint} }}
+QLabel#faint:disabled {{ color: #8a9099 }}
 QFrame#card {{ background: {base}; border: 1px solid {line}; border-radius: 8px }}
 QFrame#warning, QFrame#error, QFrame#info {{ border-radius: 4px; border-left: 4px solid #e69f00; background: {warning} }}
 QFrame#error {{ border-left-color: #d5432f; background: {error} }}
 QFrame#info {{ border-left-color: {accent}; background: {info} }}
 QMenu QListWidget::item {{ padding: 2px }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0 }}
+QTableView#result {{ border: 1px solid {line} }}
+QTableView#result:focus {{ border-color: {accent} }}
+QTableView#result::item {{ padding: 0 4px }}
+QTableView#result::item:selected {{ background: {accent}; color: {on_accent} }}
+QTableView#result QHeaderView::section {{ background: {window}; border: none; border-bottom: 1px solid {line}; padding: 3px 7px }}
+QScrollArea#results {{ border: 1px solid transparent }}
+QScrollArea#results:focus {{ border-color: {accent} }}
+QWidget#outdated {{ background: {warning} }}
 QWidget#paper {{ background: {base} }}
 QPushButton#primary {{ background: {accent}; color: {on_accent}; border: 2px solid {accent}; border-radius: 4px; padding: 3px 12px }}
 QPushButton#primary:focus, QPushButton#primary:hover {{ border-color: {text} }}
 QPushButton#primary:disabled {{ background: {line}; border-color: {line}; color: {faint} }}
 QPushButton#link {{ color: {accent}; border: 1px solid transparent; padding: 2px; text-align: left }}
+QPushButton#link:disabled {{ color: #8a9099 }}
 QPushButton#link:hover, QPushButton#link:checked {{ text-decoration: underline }}
 QPushButton#link:focus {{ border: 1px dotted {accent} }}
 QToolButton#section {{ font-weight: 600; border: 1px solid transparent; padding: 3px 0 }}
 QToolButton#section:focus {{ border: 1px dotted {accent} }}
-QListWidget#sidebar {{ border: none; background: {window} }}
-QListWidget#sidebar::item {{ padding: 4px 2px }}
+QListWidget#sidebar {{ border: 1px solid transparent; border-radius: 4px; background: {window}; outline: none }}
+QListWidget#sidebar:focus {{ border-color: {line} }}
+QListWidget#sidebar::item {{ padding: 2px 0; border: 2px solid transparent }}
+QListWidget#sidebar::item:focus {{ border-color: {text} }}
 QListWidget#sidebar::item:selected {{ background: {accent}; color: {on_accent}; border-radius: 4px }}
 """
 colours = dict(_LIGHT)

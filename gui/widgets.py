@@ -1,7 +1,8 @@
 """Small widgets that every panel uses. All show the user's text as text, never as markup."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from html import escape
+from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
@@ -18,6 +19,8 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QScrollArea,
+    QSplitter,
+    QTabWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -59,7 +62,7 @@ def caption(text: str, longest: int = 70) -> str:
 
 
 def button(text: str, action: Action, look: str = "") -> QPushButton:
-    found = QPushButton(caption(text), autoDefault=False)
+    found = QPushButton(caption(text), autoDefault=True)  # so that Enter presses it, as Space does
     found.setObjectName(look)
     found.clicked.connect(lambda: action())
     if look == "link":
@@ -115,9 +118,40 @@ def clear(layout: QLayout) -> None:
             clear(inner)
 
 
+def show_new(parent: QWidget) -> None:
+    """Qt shows new children a turn later. In between the page is short, so it would blink and scroll to its top."""
+    for child in parent.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        if not (child.isWindow() or child.testAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide)):
+            child.show()
+
+
+def reading_order(part: QWidget | QLayout) -> Iterator[QWidget]:
+    """The widgets as they are laid out. Left alone, Tab follows the order in which they were made."""
+    inner: list[QWidget | QLayout | None]
+    if isinstance(part, QLayout):
+        inner = [item.widget() or item.layout() for at in range(part.count()) if (item := part.itemAt(at))]
+    elif isinstance(part, QSplitter):
+        inner = [part.widget(at) for at in range(part.count())]
+    elif isinstance(part, QTabWidget):
+        inner = [part.tabBar(), part.currentWidget()]
+    else:
+        yield part
+        inner = [part.widget() if isinstance(part, QScrollArea) else part.layout()]
+    for own in inner:
+        if own is not None:
+            yield from reading_order(own)
+
+
+def order_tabs(root: QWidget) -> None:
+    stops = [own for own in reading_order(root) if own.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    for first, second in pairwise(stops):
+        QWidget.setTabOrder(first, second)
+
+
 def scrolled(content: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)
     return area
 
@@ -195,7 +229,14 @@ class Dialog(QDialog):
     """It stays open, with the reason, while `commit` raises InputError. It never blocks the caller."""
 
     def __init__(
-        self, parent: QWidget, title: str, intro: str, content: QWidget | QLayout, commit: Action, accept: str = "OK"
+        self,
+        parent: QWidget,
+        title: str,
+        intro: str,
+        content: QWidget | QLayout,
+        commit: Action,
+        accept: str = "OK",
+        size: tuple[int, int] | None = None,
     ) -> None:
         super().__init__(parent.window(), modal=True)
         self.setWindowTitle(title)
@@ -203,11 +244,17 @@ class Dialog(QDialog):
         self.setMinimumWidth(460)
         self._commit, self.problem = commit, Bar("error")
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(accept)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         column(label(intro), content, self.problem, self.buttons, on=self, margin=14).setStretch(1, 1)
+        configured(self.buttons.button(QDialogButtonBox.StandardButton.Ok), text=accept, default=True)
+        if size:  # before it opens, or it would be off centre
+            self.resize(*size)
         self.open()
+
+    def focusNextPrevChild(self, is_next: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(is_next)
 
     def accept(self) -> None:
         try:

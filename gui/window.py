@@ -29,7 +29,7 @@ from gui.session import DATA, Session
 from gui.sidebar import NOTES, START, Sidebar
 from gui.start_page import QUESTIONS, Question, StartPage
 from gui.theme import apply_theme
-from gui.widgets import button, clear, column, configured
+from gui.widgets import button, clear, column, configured, order_tabs
 from resources import FOLDER
 
 
@@ -62,7 +62,7 @@ class Window(QMainWindow):
             widget.hide()
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(FOLDER / "annuli.png")))
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.96)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.95)
         self.sidebar.chosen.connect(self.show_part)
         self.session.changed.connect(self._refresh)
         self.session.progressed.connect(self._progressed)
@@ -136,10 +136,12 @@ class Window(QMainWindow):
         keys = self._keys()
         self.show_part(keys[(keys.index(self.current) + by) % len(keys)] if self.session.project else START)
 
-    def show_project(self, stored: Stored, path: Path | None, run_all: bool = False) -> None:
+    def show_project(self, stored: Stored, path: Path | None, run_all: bool = False, kind: str = "") -> None:
+        """It opens at its first analysis of this kind, or else at its first."""
         self.show_part(START)
         self.session.open(stored, path, run_all)
-        self.show_part(next((own.id for own in stored.project.analyses), self._keys()[-1] if stored.project else START))
+        analyses = sorted(stored.project.analyses, key=lambda own: own.kind != kind)
+        self.show_part(analyses[0].id if analyses else self._keys()[-1] if stored.project else START)
 
     def show_data(self, dataset: str, rows: list[int] | None = None, is_new: bool = False) -> None:
         self.show_part(DATA + dataset)
@@ -250,6 +252,10 @@ class Window(QMainWindow):
         own = KINDS[analysis.kind].page if analysis else {START: "README", NOTES: "projects"}.get(self.current, "data")
         self.manual = self.manual or Manual(self)
         self.manual.show_page(page or own)
+
+    def focusNextPrevChild(self, is_next: bool) -> bool:
+        order_tabs(cast(QWidget, self.centralWidget()))
+        return super().focusNextPrevChild(is_next)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))

@@ -38,7 +38,7 @@ def inp_columns(form: Form, raw: Sheet) -> None:
         edits[:] = [configured(QLineEdit(name), enabled=bool(name)) for name in [*names, *covariates][:numbers]]
         variables.setEnabled(bool(groups))
         words = [
-            f"Column {at + 1} ({', '.join(raw.columns[at + 1].texts[:3])}): {'animals of group' if at < len(names) else 'covariate'}"
+            f"Column {at + 1} ({', '.join(raw.columns[at + 1].texts[:3])}…) {'counts the group' if at < len(names) else 'is the covariate'}"
             for at in range(len(edits))
         ]
         lines.addLayout(_fields(*zip(words, edits, strict=True)))
@@ -70,10 +70,12 @@ def inp_columns(form: Form, raw: Sheet) -> None:
         "What are these columns?",
         intro,
         column(
-            _fields(("Columns that count animals", frequencies), ("The groups differ in", variables)), scrolled(holder)
+            _fields(("Columns that count animals", frequencies), ("The groups differ in (such as sex)", variables)),
+            scrolled(holder),
         ),
         commit,
-    ).resize(540, 340)
+        size=(540, 340),
+    )
 
 
 def date_parts(form: Form, sheet: Sheet) -> None:

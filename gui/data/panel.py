@@ -129,6 +129,7 @@ class DataPanel(QWidget):
             self.problems.addLayout(row(button("Guess the roles again", self._guess), None))
         self.problems.addStretch(1)
         self._problem_area.setVisible(bool(bars))
+        self.tabs.setTabText(0, f"Sheet, with {count(len(bars), 'problem')}" if bars else "Sheet")
         clear(self._accounts)
         if study := view.study:
             self._accounts.addWidget(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLayout, QLineEdit, QWidget
 
 from engine.data.choices import Choices
 from engine.data.variables import find_name, same_level
@@ -68,7 +68,7 @@ class ConditionBox(QWidget):
         self._kept = {find_name(name, subjects) or name: match for name, match in (condition or {}).items()}
         self._pickers: dict[str, Picker] = {}
         self._ranges: dict[str, dict[str, QLineEdit]] = {}
-        layout = QFormLayout(self)
+        layout = self._layout = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for name, subject in subjects.items():
             match, title = self._kept.get(name), label(capital(subject.words), wrap=False)
@@ -88,6 +88,16 @@ class ConditionBox(QWidget):
                     for key in ("from", "to")
                 }
                 layout.addRow(title, row(label("from", wrap=False), ends["from"], label("to", wrap=False), ends["to"]))
+
+    def insert(self, index: int, words: str, field: QWidget | QLayout) -> None:
+        """Another row, in line with the rest. An index of -1 is the end."""
+        self._layout.insertRow(index, label(words, wrap=False), field)
+
+    def offer(self, name: str, is_offered: bool) -> None:
+        """Show a variable, or hide it and forget what was picked."""
+        if picker := self._pickers.get(name):
+            self._layout.setRowVisible(picker, is_offered)
+            picker.show_values(picker.values * is_offered)
 
     @property
     def condition(self) -> dict[str, Any]:

@@ -50,6 +50,8 @@ def _variable_changes(form: Form, key: str, old: str | None, new: str | None, va
 
 
 def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = None, used_by: str = "") -> None:
+    if used_by not in ("", "psi"):  # only a move has a state that it goes to
+        subjects = {name: own for name, own in subjects.items() if name != "tostratum"}
     name, holder = (
         configured(
             QLineEdit(old or unused("pooled", form.spec.factors).replace(" ", "")), accessibleName="Name of the factor"
@@ -113,7 +115,8 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
         "Pool occasions, groups or states that should share a rate. The first level that matches wins, and the rest form the level “other”.",
         content,
         commit,
-    ).resize(560, 600)
+        size=(560, 600),
+    )
 
 
 def _fix_dialog(form: Form, subjects: dict[str, Subject], parameters: list[str], index: int | None = None) -> None:
@@ -126,6 +129,12 @@ def _fix_dialog(form: Form, subjects: dict[str, Subject], parameters: list[str],
         configured(QLineEdit(show_number(fix["value"])), accessibleName="Value"),
         ConditionBox(subjects, fix.get("where")),
     )
+
+    def follow() -> None:
+        box.offer("tostratum", parameter.value == "psi")
+
+    parameter.currentIndexChanged.connect(follow)
+    follow()
 
     def commit() -> None:
         at = len(listed) if index is None else index
@@ -179,8 +188,13 @@ def _covariate_dialog(form: Form, choices: Choices, old: str | None = None) -> N
 
     intro = f"Give a value for each {choices.occasion}, or paste a column into the first. Survival takes the value at the start of its interval."
     Dialog(
-        form, "Covariate of occasions", intro, column(row(label("Name", wrap=False), name), scrolled(holder)), commit
-    ).resize(460, 480)
+        form,
+        "Covariate of occasions",
+        intro,
+        column(row(label("Name", wrap=False), name), scrolled(holder)),
+        commit,
+        size=(460, 480),
+    )
 
 
 def model_editors(form: Form, subjects: dict[str, Subject], parameters: list[str]) -> None:
@@ -312,13 +326,8 @@ def subset_dialog(form: Form, old: str | None = None) -> None:
             }
         )
 
-    span_row = row(
-        label(f"{capital(choices.occasion)} from", wrap=False), ends["from"], label("to", wrap=False), ends["to"]
-    )
-    Dialog(
-        form,
-        "Subset",
-        "A part of the data to analyse on its own.",
-        column(row(label("Name", wrap=False), name), row(label("Data set", wrap=False), data), box, span_row),
-        commit,
-    )
+    box.insert(0, "Name", name)
+    box.insert(1, "Data set", data)
+    span_row = row(label("from", wrap=False), ends["from"], label("to", wrap=False), ends["to"], None)
+    box.insert(-1, capital(choices.occasion), span_row)
+    Dialog(form, "Subset", "A part of the data to analyse on its own.", box, commit)

@@ -70,13 +70,15 @@ def line(
 
     def commit(is_typing: bool) -> None:
         pause.stop()
-        if edit.isModified() and form.attempt(
-            lambda: bound.changes(read(edit.text())), continues=edit.property("typing"), quiet=is_typing
-        ):
+        if not edit.isModified() or edit.signalsBlocked():  # they are blocked once the form has replaced it
+            return
+        edit.setModified(is_typing)
+        if form.attempt(lambda: bound.changes(read(edit.text())), continues=edit.property("typing"), quiet=is_typing):
             edit.setProperty("typing", is_typing)
-            edit.setModified(is_typing)
-            if not is_typing and form.spec is not None:
+            if not is_typing and not edit.signalsBlocked():
                 edit.setText(show(bound.get()))
+        else:
+            edit.setModified(True)
 
     def refresh() -> None:
         text: Any = show(bound.get())

@@ -5,17 +5,31 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QLayout, QToolButton, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QLayout, QLineEdit, QToolButton, QToolTip, QWidget
 
 from engine.data.choices import Choices
 from engine.errors import InputError
 from engine.results import Result
 from gui.session import Session
-from gui.widgets import Bar, caption, clear, column, configured, label, row, scrolled, small_button, tip
+from gui.widgets import (
+    Bar,
+    caption,
+    clear,
+    column,
+    configured,
+    label,
+    reading_order,
+    row,
+    scrolled,
+    show_new,
+    small_button,
+    tip,
+)
 
 T = TypeVar("T")
+_HELP_WIDTH = 20
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,8 @@ class Form(QWidget):
         self._refreshers: list[Callable[[], object]] = []
         self.area = scrolled(self._body)
         self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._later = QTimer(self, singleShot=True, interval=50)
+        self._later.timeout.connect(self.refresh)
         column(self.problem, self.area, on=self).setSpacing(0)
         self.setMinimumWidth(38 * self.fontMetrics().horizontalAdvance("0") + 30)
 
@@ -84,6 +99,8 @@ class Form(QWidget):
             self.problem.say("")
 
     def attempt(self, changes: Callable[[], dict[str, Any]], continues: bool = False, quiet: bool = False) -> bool:
+        if self.spec is None:  # a field that loses the focus because its part was deleted
+            return False
         try:
             self.commit(changes(), continues)
         except InputError as error:
@@ -104,22 +121,46 @@ class Form(QWidget):
         self._refreshers.append(refresher)
 
     def refresh(self) -> None:
-        if any(value() != before for value, before in self._watched):
-            focus = self.focusWidget() if self.isAncestorOf(self.window().focusWidget()) else None
-            name = focus.accessibleName() if focus else ""
-            self._watched, self._refreshers = [], []
-            if focus:
-                focus.blockSignals(True)
-                self.area.setFocus()
-            clear(self._top)
-            self._build(self)
-            self._top.addStretch(1)
-            for widget in [
-                own for own in self.findChildren(QWidget) if name and own.accessibleName() == name and own is not focus
-            ][-1:]:
-                widget.setFocus()
+        if self.spec is None:
+            return
+        if all(value() == before for value, before in self._watched):
+            self._follow()
+        elif self._refreshers and self._is_in_hand():
+            self._later.start()
+        else:
+            self._rebuild()
+
+    def _follow(self) -> None:
         for refresher in self._refreshers:
             refresher()
+
+    def _is_in_hand(self) -> bool:
+        """Whether new widgets would cut a click or a drag short, or close an open list."""
+        is_pressed = QApplication.mouseButtons() != Qt.MouseButton.NoButton
+        return (is_pressed and self.underMouse()) or QApplication.activePopupWidget() is not None
+
+    def _rebuild(self) -> None:
+        """The focus, and any typing under way, pass to the new field of the same name."""
+        focus = self.window().focusWidget()
+        old = focus if focus and self.isAncestorOf(focus) else None
+        typed = (old.text(), old.cursorPosition()) if isinstance(old, QLineEdit) and old.isModified() else None
+        self._watched, self._refreshers = [], []
+        if old:
+            old.blockSignals(True)
+            self.area.setFocus()
+        clear(self._top)
+        self._build(self)
+        self._top.addStretch(1)
+        self._follow()
+        show_new(self._body)
+        name = old.accessibleName() if old else ""
+        if new := next((own for own in reading_order(self._top) if name and own.accessibleName() == name), None):
+            new.setFocus()
+            if typed and isinstance(new, QLineEdit):
+                new.setText(typed[0])
+                new.setCursorPosition(typed[1])
+                new.setModified(True)
+                new.textEdited.emit(typed[0])
 
     def add(self, item: QWidget | QLayout, words: str = "", help: str = "", above: bool = False) -> None:
         """A field, with its words beside or above it and its help."""
@@ -128,14 +169,19 @@ class Form(QWidget):
         )
         for widget in helps:
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            widget.setFixedWidth(_HELP_WIDTH)
         if isinstance(item, QWidget):
             item.setAccessibleName(item.accessibleName() or words)
             item.setAccessibleDescription(help)
         if words and above:
             self.rows.addLayout(row(label(words), *helps))
             self.rows.addLayout(row(item))
+        elif words:  # with or without help, the fields end in line
+            line = row(label(words), item, *helps)
+            line.addSpacing(0 if helps else _HELP_WIDTH + line.spacing())
+            self.rows.addLayout(line)
         else:
-            self.rows.addLayout(row(*([label(words)] if words else []), item, *helps))
+            self.rows.addLayout(row(item, *helps))
 
     def heading(self, words: str, help: str = "") -> None:
         self.rows.addSpacing(4)

@@ -1,6 +1,7 @@
 """Tick boxes and a formula, in step."""
 
 from functools import partial
+from itertools import combinations
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
@@ -89,6 +90,8 @@ def candidate_box(form: Form, parameter: str, kind: str, default: str) -> None:
             formula.with_ticks([term, ("time",)], cross): f"{usual[term]} {'×' if cross else '+'} {usual['time',]}"
             for cross in (False, True)
         }
+    for pair in combinations([own for own in usual if own != ("time",)][:2], 2):
+        options[formula.with_ticks(list(pair), True)] = " × ".join(usual[term] for term in pair)
     options |= form.watch(lambda: {text: text for text in bound.get() if text not in options})
     form.heading(f"{words}: candidates")
     form.add(

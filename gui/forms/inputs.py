@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QListWidget,
@@ -112,12 +112,15 @@ class Picker(QPushButton):
             self.list.item(index).setCheckState(
                 Qt.CheckState.Checked if value in self.values else Qt.CheckState.Unchecked
             )
-        self.setText(
-            caption(
-                ", ".join(self._options.get(value, str(value)) for value in self.values) or self._nothing,
-                max(self.width() // 8, 20),
-            )
-        )
+        self._name_values()
+
+    def _name_values(self) -> None:
+        words = ", ".join(self._options.get(value, str(value)) for value in self.values) or self._nothing
+        self.setText(caption(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 36), 200))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._name_values()
 
     def _toggle(self, item: QListWidgetItem) -> None:
         value = list(self._options)[self.list.row(item)]

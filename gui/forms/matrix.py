@@ -154,6 +154,9 @@ def _what_if(form: Form) -> None:
         if form.result and (not cycles or cycles[0].stored() != form.result.details["cycle"]):
             cycles[:] = [LifeCycle.restored(form.result.details["cycle"])]
             reset()
+        is_current = form.session.status(form.key).state not in ("outdated", "failed")
+        for widget in (shown, *(slider for slider, _ in sliders.values())):
+            widget.setEnabled(is_current)
 
     def keep_scenario() -> None:
         title = unused(

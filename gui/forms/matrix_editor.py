@@ -41,6 +41,8 @@ class MatrixEditor:
             configured(QSpinBox(), minimum=1, maximum=200, accessibleName="Stages"),
         )
         self.grid.verticalHeader().hide()
+        self.grid.setTabKeyNavigation(False)
+        self.grid.horizontalHeader().setDefaultSectionSize(90)
         self.grid.itemChanged.connect(self._name_columns)
         self._size.valueChanged.connect(self._resize)
         QShortcut(QKeySequence.StandardKey.Paste, self.grid, self._paste)
@@ -55,8 +57,8 @@ class MatrixEditor:
             _INTRO,
             column(row(label("Stages", wrap=False), self._size, None, *tools), self.grid),
             self._commit,
+            size=(860, 440),
         )
-        self.dialog.resize(760, 440)
         self.dialog.setProperty("editor", self)
         if spec.file and spec.file in form.session.project.files:
             self._read(form.session.project.files[spec.file].content, spec.file, spec.sheet)

@@ -100,7 +100,11 @@ def rate(
         form.add(row(shown, *link), words, bound.help, above=True)
         return
     value = _part(bound, "value")
-    error = [fields.number_line(form, _part(bound, "se"), f"SE of {words}", hint="SE")] if with_se else []
+    error = (
+        [label("± SE", "faint", False), fields.number_line(form, _part(bound, "se"), f"SE of {words}", hint="none")]
+        if with_se
+        else []
+    )
     form.add(row(fields.number_line(form, value, words, hint=hint), *error, None, *link), words, bound.help, above=True)
     if span:
         low, step, slider = span[0], (span[1] - span[0]) / 200, Slider(f"Slider of {words}")

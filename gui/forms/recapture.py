@@ -68,7 +68,7 @@ def model_set(form: Form) -> None:
     total = label(look="heading")
     form.follow(lambda: total.setText(f"{count(form.spec.size, 'model')} to fit: every combination of the ticks."))
     form.add(total)
-    fields.choice(form, Bound(lambda: kind, other_kind), "Kind", {name: KINDS[name].title for name in FITS})
+    fields.choice(form, Bound(lambda: kind, other_kind), "Kind", {name: KINDS[name].title for name in FITS}, above=True)
     if kind == "pradel":
         fields.choice(form, Bound(lambda: third, other_form), "Model the", _FORM_WORDS)
     for parameter, default in defaults.items():
