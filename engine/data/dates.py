@@ -2,14 +2,16 @@
 
 import datetime
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
-from engine.data.sheet import Column, Sheet
+from engine.arrays import Floats, Ints, Mask, distinct
+from engine.data.numbers import is_missing
+from engine.data.sheet import Column, Sheet, row_notice
 from engine.errors import InputError
-from engine.results import offer
+from engine.results import Notice, offer
 
 _NAMES = [
     "january",
@@ -33,6 +35,7 @@ _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NONE = (-1, np.nan)
+_PARTS = ("year|yr|y+", "month|mon?|m+", "day|d+")
 
 
 @dataclass(frozen=True)
@@ -102,29 +105,38 @@ def _order(sheet: Sheet, column: Column) -> str:
     only_day, only_month = (sorted(read[a].keys() - read[b].keys()) for a, b in (("dmy", "mdy"), ("mdy", "dmy")))
     if len(read["ymd"]) > max(len(read["dmy"]), len(read["mdy"])):
         return "ymd"
-    if bool(only_day) != bool(only_month) or read["dmy"] == read["mdy"]:
-        return "mdy" if only_month else "dmy"
-    if only_day:
+    best, choices = "mdy" if only_month else "dmy", ["dmy", "mdy"]
+    odd: set[str] = set()
+    # Days read as years scatter over decades, so a shorter study with the year first is a real rival.
+    spans = {order: np.ptp([year for year, _ in found.values()] or [0]) for order, found in read.items()}
+    if len(read["ymd"]) == len(read[best]) and spans["ymd"] < spans[best]:
+        what, choices = f'Dates such as "{texts[0]}" could have the year first or last.', list(ORDERS)
+    elif bool(only_day) != bool(only_month) or read["dmy"] == read["mdy"]:
+        return best
+    elif only_day:
         what = f'Some dates have the day first ("{only_day[0]}") and some the month ("{only_month[0]}").'
         odd = set(only_day if len(only_day) <= len(only_month) else only_month)
     else:
         example = next(text for text in read["dmy"] if read["dmy"][text] != read["mdy"][text])
-        what, odd = f'Dates such as "{example}" could have the day or the month first.', set()
+        what = f'Dates such as "{example}" could have the day or the month first.'
     rows = sheet.rows[column.each(odd.__contains__, bool)]
     raise InputError(
         what,
         sheet.place(column.name, rows),
-        'Say which: date_order = "dmy" for day first, or "mdy" for month first.',
+        ("Correct these dates, or say" if odd else "Say")
+        + " which: date_order = "
+        + ", or ".join(f'"{order}" for {ORDERS[order]}' for order in choices)
+        + ".",
         code="date_order",
         rows=rows,
-        offers=[offer(ORDERS[order].capitalize(), "data", date_order=order) for order in ("dmy", "mdy")],
+        offers=[offer(ORDERS[order].capitalize(), "data", date_order=order) for order in choices],
     )
 
 
 def read_dates(sheet: Sheet, names: tuple[str, ...], order: str | None = None) -> Dates:
     columns = [sheet.column(name) for name in names]
     if len(columns) == 3:
-        return _from_parts(columns)
+        return _from_parts([sheet.column(name) for name in date_parts(names) or names])
     pairs = [_split_clock(text) for text in columns[0].texts]
     days = Column.of(columns[0].name, [day for day, _ in pairs])
     days = Column(days.name, days.codes[columns[0].codes], days.texts)
@@ -133,23 +145,42 @@ def read_dates(sheet: Sheet, names: tuple[str, ...], order: str | None = None) -
     year, day = parsed[:, 0].astype(np.int64), parsed[:, 1] + np.array([clock for _, clock in pairs])[columns[0].codes]
     # Small whole numbers number the occasions where the whole column has them; among dates they are slips.
     if 2 * (year >= 1000).sum() > (year >= 0).sum():
+        day[year < 1000] = np.nan
         year[year < 1000] = -1
+    elif len(used := np.unique(year[year >= 0])) > 1 and 90 <= used[-1] <= 99 and np.diff(used).max() > 40:
+        year = np.where(year < 0, -1, year + np.where(year > 60, 1900, 2000))  # 98, 99, 00, 01
     return Dates(year, day, order)
 
 
+def half_converted(sheet: Sheet, name: str) -> Iterator[Notice]:
+    """A spreadsheet of another country swaps day and month where it can, and leaves the other dates as text."""
+    column = sheet.column(name)
+    days = {text: _split_clock(text)[0] for text in column.texts}
+    converted = {text: int(day[8:]) for text, day in days.items() if re.fullmatch(r"\d{4}-\d\d-\d\d", day)}
+    left = [max(int(match[1]), int(match[2])) for day in days.values() if (match := _THREE.fullmatch(day))]
+    if len(converted) >= 3 and len(left) >= 3 and max(converted.values()) <= 12 < min(left):
+        message = "Only the dates up to the 12th of a month are spreadsheet dates: their day and month may be swapped"
+        rows = sheet.rows[column.each(converted.__contains__, bool)]
+        yield row_notice("dates_swapped", message, rows, "Check them against the field notes.")
+
+
+def date_parts(names: Sequence[str]) -> list[str]:
+    """The names that say year, month and day, in that order; none unless there are all three."""
+    words = {name: re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).lower() for name in names}
+    found = [next((name for name in names if re.search(rf"\b({part})\b", words[name])), "") for part in _PARTS]
+    return found if all(found) and len(set(found)) == 3 else []
+
+
 def _from_parts(columns: list[Column]) -> Dates:
-    """Year, month and day, in that order unless their names say otherwise."""
-    by_initial = {column.name[:1].lower(): column for column in columns}
-    if set(by_initial) == set("ymd"):
-        columns = [by_initial[initial] for initial in "ymd"]
-    keys, inverse = np.unique(np.column_stack([column.codes for column in columns]), axis=0, return_inverse=True)
+    """Year, month and day, in that order."""
+    first, inverse = distinct([column.codes for column in columns], len(columns[0].codes))
     parsed = []
-    for key in keys:
-        year, month, day = (re.sub(r"\.0*$", "", c.texts[code].lower()) for c, code in zip(columns, key, strict=True))
+    for row in first:
+        year, month, day = (re.sub(r"\.0*$", "", column[row].lower()) for column in columns)
         month = str(_MONTHS.get(month, month))
-        if re.fullmatch(r"\d{1,4} \d\d? \d\d?", f"{year} {month} {day}", re.ASCII):
+        if re.fullmatch(r"(\d\d?|\d{4}) \d\d? \d\d?", f"{year} {month} {day}", re.ASCII):
             parsed.append(_date(year, int(month), int(day)))
         else:
-            parsed.append((int(year), np.nan) if re.fullmatch("[0-9]{4}", year) and not day else _NONE)
-    table = np.array(parsed)[inverse.ravel()]
+            parsed.append((int(year), np.nan) if re.fullmatch("[0-9]{4}", year) and is_missing(day) else _NONE)
+    table = np.array(parsed)[inverse]
     return Dates(table[:, 0].astype(np.int64), table[:, 1])

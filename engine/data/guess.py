@@ -1,19 +1,22 @@
 """A first guess at what the columns of a sheet mean. The window shows it, and the user can change all of it."""
 
 import re
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from engine.data.dates import read_dates
+from engine.data.dates import date_parts, read_dates
 from engine.data.numbers import is_missing, is_numeric, to_number
 from engine.data.sheet import Column, Sheet
 from engine.data.variables import SEXES
-from engine.data.wide import guess_cells, year_of
+from engine.data.wide import guess_cells, is_date, year_of
 from engine.errors import InputError
 from engine.words import fold
 
 _NAMES = {
+    "history": r"^(ch|eh|((capture|encounter|enc) ?)?hist(ory|ories)?)$",
+    "tag": r"\b(pit|tag|ring|band|individual|animal)( (id|no|number|code))?$",
     "id": r"\b(pit|tag|ring|band|id|individual|animal|mark|code|number|no)\b",
     "date": r"\b(date|datum|fecha|day|when)\b",
     "year": r"\b(year|yr|season|occasion)\b",
@@ -32,10 +35,25 @@ def _words(name: str) -> str:
 
 
 def _is_history(column: Column) -> bool:
+    """Zeros and ones of any length, as leading zeros get lost; or letters and many zeros, all of one length."""
     texts = [text for text in column.texts[:500] if text]
-    if _words(column.name) in ("ch", "history", "histories", "capture history", "encounter history"):
-        return True
-    return len(texts) > 2 and all(re.fullmatch(r"[01.]+", text) for text in texts) and max(map(len, texts)) > 2
+    signs = "".join(texts)
+    if len(texts) < 3 or max(map(len, texts)) < 3:
+        return False
+    if len(set(map(len, texts))) > 1:
+        return set(signs) <= set("01")
+    return set(signs) <= set("01.") or (bool(re.fullmatch("[A-Z0.]+", signs)) and signs.count("0") > len(signs) / 5)
+
+
+def _occasion_columns(columns: list[Column]) -> list[Column]:
+    """The longest series such as 2015, 2016 or t1, t2. Of "SVL 2015" and "Mass 2015", only one is the occasion."""
+    series: defaultdict[str, list[Column]] = defaultdict(list)
+    for column in columns:
+        if is_date(column.name) or year_of(column.name):
+            series["dates" if is_date(column.name) else _words(re.sub(r"\d", "", column.name))].append(column)
+        elif (match := re.fullmatch(r"(\D*)\d{1,3}", column.name)) and guess_cells([column]) == "seen":
+            series[f"{match[1]}1"].append(column)
+    return max(series.values(), key=len, default=[])
 
 
 def _has_dates(sheet: Sheet, column: Column) -> bool:
@@ -44,6 +62,10 @@ def _has_dates(sheet: Sheet, column: Column) -> bool:
         return bool(np.isfinite(read_dates(sample, (column.name,)).day).mean() > 0.6)
     except InputError:  # day or month first is still to be asked
         return True
+
+
+def _has_years(column: Column) -> bool:
+    return all(re.fullmatch(r"(19|20)\d\d", text) for text in column.texts[:200])
 
 
 def guess_roles(sheet: Sheet) -> dict[str, Any]:
@@ -60,30 +82,48 @@ def guess_roles(sheet: Sheet) -> dict[str, Any]:
         return None
 
     roles: dict[str, Any] = {}
-    years = [column for column in free if year_of(column.name)]
-    if history := claim("history", _is_history, by_name=False):
+    years = _occasion_columns(free)
+    is_dated = any(re.search(r"^(year|(capture )?date)$", _words(column.name)) for column in free)
+    history = claim("history", lambda c: not is_dated or _is_history(c) or len(set(map(len, c.texts))) == 1)
+    if history := history or (None if is_dated or len(years) >= 3 else claim("history", _is_history, by_name=False)):
         roles |= {"history": history, "frequency": claim("frequency", is_numeric)}
     elif len(years) >= 3:
-        free[:] = [column for column in free if column not in years]
+        # What was measured in a later year exists only for survivors, so it is no covariate.
+        free[:] = [column for column in free if column not in years and not year_of(column.name)]
         roles |= {"wide": [column.name for column in years], "cells": guess_cells(years)}
     else:
-        parts = {_words(column.name): column for column in free}
+        parts = date_parts([column.name for column in free])
         date = claim("date", lambda c: _has_dates(sheet, c)) or claim(
             "date", lambda c: not is_numeric(c) and _has_dates(sheet, c), False
         )
-        if date is None and {"year", "month", "day"} <= parts.keys():
-            roles["date"] = [parts[part].name for part in ("year", "month", "day")]
+        if date is None and parts:
+            roles["date"] = parts
+            free[:] = [column for column in free if column.name not in parts]
         else:
-            roles["date"] = date or claim("year") or claim("date")
-        roles |= {"size": claim("size", is_numeric), "age": claim("age", is_numeric), "dead": claim("dead")}
+            roles["date"] = date or claim("year") or claim("date") or claim("year", _has_years, by_name=False)
+        roles |= {
+            "size": claim(
+                "size", lambda c: is_numeric(c) and not re.search("clutch|litter|brood|tail", _words(c.name))
+            ),
+            "age": claim("age", is_numeric),
+            "dead": claim("dead"),
+        }
     roles["sex"] = claim("sex") or claim(
         "sex", lambda c: {SEXES.get(fold(t)) for t in c.texts[:50]} >= {"F", "M"} and len(c.texts) < 12, False
     )
     groups = list(iter(lambda: claim("group", lambda c: 1 < len(c.texts) <= 60), None))
     most = max((len(column.texts) for column in free), default=0)
-    roles["id"] = claim("id", lambda c: len(c.texts) > most / 4)
+    # A tag by name comes before "Capture no" or "Record ID", which number the rows.
+    roles["id"] = (
+        claim("tag", lambda c: 2 < len(c.texts) < len(sheet) and len(c.texts) > most / 50)
+        or claim("id", lambda c: most / 4 < len(c.texts) < len(sheet))
+        or claim("id", lambda c: len(c.texts) > most / 4)
+    )
     if "date" in roles and roles["id"] is None:
-        roles["id"] = claim("id", lambda c: len(c.texts) == most, by_name=False)
+        labels = [column for column in free if not any("." in text for text in column.texts[:50])] or free
+        if labels:  # the most varied column that holds no measurements
+            best = max(labels, key=lambda column: len(column.texts))
+            roles["id"] = claim("id", lambda c: c is best, by_name=False)
     if "date" in roles:
         covariates = list(iter(lambda: claim("covariate", is_numeric), None))
     else:

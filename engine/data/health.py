@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data.sheet import Sheet, row_notice
-from engine.data.spec import DAYS
-from engine.data.study import NOT_SAMPLED, STATE_UNKNOWN, Captures, Study
+from engine.data.spec import DAYS, DataSpec
+from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN, Captures, Study
 from engine.data.traits import lacking
 from engine.data.variables import UNKNOWN, Variable, find_name
 from engine.results import Notice, offer
-from engine.words import count, listing
+from engine.words import count, fold, listing, quoted
 
 
 def duplicate_rows(sheet: Sheet, notices: list[Notice]) -> None:
@@ -25,11 +25,23 @@ def duplicate_rows(sheet: Sheet, notices: list[Notice]) -> None:
         )
 
 
+def year_conflicts(sheet: Sheet, spec: DataSpec, year: Ints) -> Iterator[Notice]:
+    """A year column beside the dates is a second witness. Many differences mean that it names seasons instead."""
+    for column in sheet.columns:
+        if fold(column.name) == "year" and column is not sheet.column(spec.date[0]):
+            written = column.each(lambda text: int(text) if len(text) == 4 and text.isdecimal() else -1, int)
+            differs = (written > 0) & (year > 0) & (written != year)
+            if 0 < differs.mean() <= 0.1:
+                message = f"The date is not in the year that {column.name} gives, in {count(differs.sum(), 'row')}"
+                yield row_notice("year_conflict", message, sheet.rows[differs], "Annuli goes by the date.")
+
+
 def check(study: Study) -> Iterator[Notice]:
     yield from _unsampled(study)
     yield from _empty_groups(study)
     yield from _missing(study)
     yield from _unknown_states(study)
+    yield from _odd_signs(study)
     if study.captures is not None:
         yield from _sizes(study, study.captures.take(~np.isnan(study.captures.size)))
         yield from _backwards(study, study.captures)
@@ -52,7 +64,7 @@ def _unsampled(study: Study) -> Iterator[Notice]:
 
 
 def _empty_groups(study: Study) -> Iterator[Notice]:
-    """Sites or groups with no capture on an occasion when their usual numbers make that unlikely."""
+    """Sites or groups with no capture on an occasion when others had some."""
     seen, numbers = study.seen, study.occasions.numbers
     catches = {
         name: {
@@ -82,12 +94,16 @@ def _empty_groups(study: Study) -> Iterator[Notice]:
                 gaps[level] = np.flatnonzero(empty)
         if gaps:
             words = listing(
-                (f"{level} in {listing(study.occasions.labels[at] for at in when)}" for level, when in gaps.items()), 4
+                (
+                    f'"{level}" ({listing((study.occasions.labels[at] for at in when), 5)})'
+                    for level, when in gaps.items()
+                ),
+                4,
             )
             more = [{name: level, "time": numbers[when]} for level, when in gaps.items()]
             yield Notice(
                 code="empty_group",
-                message=f"Nothing was caught for {'state' if name == 'stratum' else name} {words}, although others were. Annuli takes it that you looked. "
+                message=f"On some occasions with captures, there were none for {'state' if name == 'stratum' else name} {words}. Annuli takes it that you looked. "
                 "If you did not, capture probability there should be 0.",
                 offers=[offer("These were not sampled", "data", unsampled=[*study.spec.get("unsampled"), *more])],
             )
@@ -118,6 +134,22 @@ def _unknown_states(study: Study) -> Iterator[Notice]:
             rows = study.sheet.rows[study.captures.index[unknown[study.captures.animal, study.captures.occasion]]]
         message = f"The {'stage' if study.spec.stages else 'state'} is unknown at {count(study.count @ unknown.sum(axis=1), 'capture')}"
         yield row_notice("unknown_state", message, rows, "They still count as captures.")
+
+
+def _odd_signs(study: Study) -> Iterator[Notice]:
+    """Any sign is a state and so a capture, even the letter O typed for a zero."""
+    if len(study.states) > 1 and not study.spec.stages:
+        uses = np.array([study.count @ (study.codes == code).sum(axis=1) for code in range(1, len(study.states) + 1)])
+        slips = np.isin(study.states, ["O", "o", "l"]) & ("1" in study.states)
+        if len(rare := np.flatnonzero(slips | ((uses > 0) & (uses <= 2) & (uses < uses.max() / 10)))):
+            message = (
+                f"The state {quoted(study.states[at] for at in rare)} may be a typing slip, but counts as a capture"
+            )
+            rows = study.rows_of(np.isin(study.codes, rare + 1).any(axis=1))
+            yield row_notice("rare_state", message, rows, "Correct it if it is one.")
+    if (dots := (study.codes == NOT_SAMPLED).any(axis=1)).any() and not (study.codes == MISSED).any():
+        message = 'No animal was ever missed, because "." means that nobody looked'
+        yield row_notice("dots_for_zeros", message, study.rows[dots], "Write 0 where you looked and did not catch it.")
 
 
 def _pairs(study: Study, captures: Captures, wrong: Mask) -> Ints:

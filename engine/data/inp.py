@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from engine.data.limits import within_limit
-from engine.data.sheet import Column, Sheet
+from engine.data.sheet import Column, Sheet, row_notice
 from engine.errors import InputError
 
 HISTORY = "history"
@@ -23,7 +23,10 @@ def is_inp(name: str, text: str) -> bool:
         return True
     head = _COMMENT.sub(" ", text[:20_000]).split("\n")
     lines = [line for line in head if line.strip()][:5]
-    return bool(lines) and all(re.fullmatch(r'\s*"?[\w.]+"?([ \t]+[-+.\deE]+)+\s*;?\s*', line) for line in lines)
+    if not lines or re.search(r"(\s(19|20)\d\d){2}", lines[0]):  # the header of a wide sheet
+        return False
+    alike = len({len(line.split()[0]) for line in lines}) == 1
+    return alike and all(re.fullmatch(r'\s*"?[\w.]+"?([ \t]+[-+.\deE]+)+\s*;?\s*', line) for line in lines)
 
 
 def read_inp(text: str, name: str) -> Sheet:
@@ -40,9 +43,9 @@ def read_inp(text: str, name: str) -> Sheet:
                 code="other_format",
             )
     records = _records(bare.replace('"', " ").replace("−", "-"))
-    if len(records) > 1 and len(records[0][1]) <= len(records[1][1]) and _is_heading(records[0][1]):
-        heading, records = records[0][1], records[1:]
-        if len(heading) + 1 == len(records[0][1]) or records[0][1][0] == "1":  # R's row names
+    if len(records) > 1 and _is_heading(records[0][1], records[1][1]):
+        records = records[1:]
+        if _has_row_names([words for _, words in records]):
             records = [(line, words[1:]) for line, words in records]
     if not records:
         raise InputError("There are no capture histories in this file.", name, "Each row should read like 10110 1;")
@@ -61,11 +64,26 @@ def read_inp(text: str, name: str) -> Sheet:
     names = [HISTORY, *(f"column {index}" for index in range(1, width))]
     cells = zip(*(words for _, words in records), strict=True)
     columns = [Column.of(title, texts) for title, texts in zip(names, cells, strict=True)]
-    return Sheet(name, columns, np.array([line for line, _ in records]), " ", is_inp=True)
+    rows, notices = np.array([line for line, _ in records]), []
+    if bare.count(";") == len(records) - 1 > 0 and bare.rpartition(";")[2].strip(' \t\n"'):
+        message = "Only the last history has no semicolon: the file may be cut short"
+        notices.append(row_notice("truncated", message, rows[-1:], "Check that it was copied whole."))
+    return Sheet(name, columns, rows, " ", is_inp=True, notices=notices)
 
 
-def _is_heading(words: list[str]) -> bool:
-    return not any(_NUMBER.fullmatch(word) for word in words[1:]) and bool(re.search("[a-z]", "".join(words)))
+def _is_heading(words: list[str], below: list[str]) -> bool:
+    """Column names as R writes them. A lone word as long as the history below it is a history."""
+    if len(words) > len(below) or (len(words) == len(below) == 1 and len(words[0]) == len(below[0])):
+        return False
+    return not any(_NUMBER.fullmatch(word) for word in words[1:]) and bool(re.search("[a-zV]", "".join(words)))
+
+
+def _has_row_names(records: list[list[str]]) -> bool:
+    """R numbers the rows, each differently, before the histories."""
+    names = {words[0] for words in records if len(words) > 1 and words[0].isdigit() and words[0][0] != "0"}
+    if len(names) < len(records):
+        return False
+    return len({len(words[1]) for words in records}) == 1 and len(records[0][1]) > 1
 
 
 def _records(text: str) -> list[tuple[int, list[str]]]:

@@ -1,5 +1,6 @@
 """From a sheet and its specification to a checked Study, and from that to the part that an analysis takes."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,13 @@ from engine.data import health
 from engine.data.histories import name_columns, read_histories
 from engine.data.log import read_log
 from engine.data.mends import kept_rows, mended
-from engine.data.sheet import Sheet
+from engine.data.numbers import is_missing
+from engine.data.sheet import Column, Sheet
+from engine.data.sites import shared_tags
 from engine.data.spec import DAYS, CaptureAnalysis, DataSpec
 from engine.data.study import MISSED, NOT_SAMPLED, Fate, Study, first_and_last, is_seen
 from engine.data.traits import RESERVED, first_size, lacking, trait_name, with_trait
-from engine.data.variables import Variable, find_name, same_level
+from engine.data.variables import SEXES, Variable, find_name, same_level
 from engine.data.wide import read_wide
 from engine.errors import InputError
 from engine.results import Notice
@@ -33,7 +36,7 @@ def load_study(raw: Sheet, spec: DataSpec) -> Study:
         )
     _refuse_unused(spec)
     sheet = shown_sheet(raw, spec)
-    by_group = {name: match for name, match in spec.keep.items() if sheet.is_inp and sheet.find(name) is None}
+    by_group = {name: match for name, match in spec.keep.items() if _picks_animals(sheet, spec, name)}
     kept = kept_rows(sheet, spec, {name: match for name, match in spec.keep.items() if name not in by_group})
     study = {"log": read_log, "wide": read_wide}.get(spec.layout, read_histories)(sheet, spec, kept)
     if len(study.occasions) < 2:
@@ -46,10 +49,10 @@ def load_study(raw: Sheet, spec: DataSpec) -> Study:
         if fold(name) != "sex" or not spec.sex:
             study = with_trait(study, name, numeric=False)
     for name in spec.covariates:
-        study = with_trait(study, name, numeric=None)
+        study = with_trait(study, name, numeric=_is_measured(sheet.column(name)) or None)
     wanted = np.ones(len(study), bool)
     for name, match in by_group.items():
-        wanted &= trait(study, name).matches(match, name)
+        wanted &= trait(study, name if sheet.is_inp else "sex").matches(match, name)
     for name, treatment in spec.missing.items():
         wanted &= ~lacking(trait(study, name)) | (treatment == "mean")
     study = _without_animals(study, wanted)
@@ -57,14 +60,30 @@ def load_study(raw: Sheet, spec: DataSpec) -> Study:
     Variable.of(numbers).matches(tuple(map(str, spec.sampled)), "time")
     empty = study.occasions.numbers[~study.seen.any(axis=0)].tolist()
     study = replace(study, all_occasions=numbers, unsampled=[time for time in empty if time not in spec.sampled])
-    return replace(study, notices=[*sheet.notices, *study.notices, *health.check(study)])
+    # Shared tags come first: they cause many of the other warnings.
+    return replace(study, notices=[*shared_tags(study), *sheet.notices, *study.notices, *health.check(study)])
+
+
+def _picks_animals(sheet: Sheet, spec: DataSpec, name: str) -> bool:
+    """Keeping the rows that say "F" would lose the captures at which a female's sex was not written down."""
+    if sheet.is_inp:
+        return sheet.find(name) is None
+    match = spec.keep[name]
+    is_sex = spec.sex is not None and sheet.find(name) is sheet.column(spec.sex)
+    return is_sex and isinstance(match, tuple) and all(fold(level) in SEXES for level in match)
+
+
+def _is_measured(column: Column) -> bool:
+    """A covariate written as "25 g" is a measurement to correct, not a factor with a level for each mass."""
+    numbers = column.each(lambda text: bool(re.match(r"[-+~<>]?\d", text)), bool)
+    return bool(2 * numbers.sum() > (~column.each(is_missing, bool)).sum())
 
 
 def _refuse_unused(spec: DataSpec) -> None:
     """A key that this layout would ignore is a misunderstanding, not a detail."""
     of_log = ["date", "season", "occasions", "trip", "periods", "state", "size"]
     of_histories = ["frequency", "pad_histories", "unknown_state"]
-    unused = {"log": [*of_histories, "cells"], "wide": of_log + of_histories}
+    unused = {"log": [*of_histories, "cells"], "wide": [*of_log, *of_histories, "retag"]}
     layout = {"log": "a capture log", "wide": "a wide sheet"}.get(spec.layout, "a file of histories")
     for key in unused.get(spec.layout, [*of_log, "stages", "age", "dead", "wide", "cells", "retag"]):
         if key in spec.written():

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data import health
-from engine.data.dates import read_dates
+from engine.data.dates import Dates, half_converted, read_dates
 from engine.data.limits import within_limit
 from engine.data.numbers import is_missing, measurements
 from engine.data.occasions import NO_DATE, OUTSIDE, assign
@@ -46,12 +46,15 @@ def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
     position = np.flatnonzero(kept)
     sheet = whole if kept.all() else whole.take(kept)
     tags = read_tags(sheet, spec, notices)
-    dates = read_dates(sheet, spec.date, spec.date_order) if spec.date else None
+    dates = _dates(whole, sheet, spec, kept) if spec.date else None
     occasion, occasions = assign(sheet, dates, spec, notices)
+    if dates is not None and len(spec.date) == 1:
+        notices += half_converted(sheet, spec.date[0])
+        notices += health.year_conflicts(sheet, spec, dates.year)
     untagged = ~tags.each(bool, bool)
     for code, rows, what in (
-        ("missing_tag", untagged, "no tag"),
-        ("missing_date", occasion == NO_DATE, "no date that can be used"),
+        ("missing_tag", untagged, "no tag" if len(spec.id) == 1 else f"no {listing(spec.id, last='or')} in the tag"),
+        ("missing_date", occasion == NO_DATE, "no trip" if spec.trip else "no readable date"),
     ):
         if rows.any():
             message = f"{count(rows.sum(), 'row')} with {what} could not be used"
@@ -110,6 +113,15 @@ def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
         notices=notices,
     )
     return measured(study)
+
+
+def _dates(whole: Sheet, sheet: Sheet, spec: DataSpec, kept: Mask) -> Dates:
+    try:
+        return read_dates(sheet, spec.date, spec.date_order)
+    except InputError:  # the rows that were filtered out may tell day from month
+        if kept.all():
+            raise
+        return read_dates(whole, spec.date, spec.date_order).take(kept)
 
 
 def measured(study: Study) -> Study:
@@ -225,7 +237,8 @@ def _lost(sheet: Sheet, spec: DataSpec, animal: Ints, occasion: Ints, notices: l
     last, died = np.zeros(animal[-1] + 1, int), np.full(animal[-1] + 1, len(sheet))
     last[animal] = occasion
     np.minimum.at(died, animal[dead], np.flatnonzero(dead))
-    if (after := (np.arange(len(sheet)) > died[animal]) & ~dead).any():
+    same_occasion = occasion == np.append(occasion, -1)[died[animal]]
+    if (after := (np.arange(len(sheet)) > died[animal]) & ~(dead & same_occasion)).any():
         rows = sheet.rows[after]
         offers = [offer("Leave the later captures out", "data", leave_out=[*spec.leave_out, *rows])]
         advice = "The captures count, and a death on an earlier occasion does not. Check the tags."

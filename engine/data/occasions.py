@@ -42,6 +42,13 @@ def in_unit(days: Floats, spec: DataSpec) -> Floats:
 
 def assign(sheet: Sheet, dates: Dates | None, spec: DataSpec, notices: list[Notice]) -> tuple[Ints, Occasions]:
     """Each row's occasion, from 0, or OUTSIDE or NO_DATE."""
+    if spec.season and (spec.trip or spec.periods):
+        raise InputError(
+            "A season does not apply where trips or periods are the occasions.",
+            f"{spec.file}, key season",
+            "Remove it.",
+            offers=[offer("Remove the season", "data", season=None)],
+        )
     if spec.trip:
         return _by_trip(sheet, dates, spec, notices)
     assert dates is not None
@@ -122,6 +129,8 @@ def _by_trip(sheet: Sheet, dates: Dates | None, spec: DataSpec, notices: list[No
     trips = labels(sheet, sheet.column(spec.trip), spec, notices)
     names = [name for name in trips.levels if name != UNKNOWN]
     within_limit("occasions", len(names), sheet.place(spec.trip), "Choose the column that names the trips.")
+    if not names:
+        raise InputError("No row names a trip.", sheet.place(spec.trip), "Choose the column that names the trips.")
     order, gaps = np.arange(len(names)), None
     if dates is not None and not np.isnan(dates.day).all():
         days = [dates.day[(trips.codes == code) & ~np.isnan(dates.day)] for code in order]
@@ -138,8 +147,11 @@ def _by_trip(sheet: Sheet, dates: Dates | None, spec: DataSpec, notices: list[No
     elif not spec.intervals:
         message = f"Without dates, the trips are taken in the order {listing(names)}, one {spec.time_unit} apart."
         notices.append(Notice(code="trip_order", message=f"{message} Name the date column or give the intervals."))
+    elif not all(name.isdigit() for name in names):
+        message = f"Without dates, the trips are taken in the order {listing(names)}."
+        notices.append(Notice(code="trip_order", message=f"{message} Name the date column if that is wrong."))
     index = np.append(np.argsort(order), NO_DATE)[trips.codes]
-    intervals = given_intervals(spec, max(len(names), 1), gaps)
+    intervals = given_intervals(spec, len(names), gaps)
     return index, Occasions(np.arange(1, len(names) + 1), [names[code] for code in order], intervals, "trip")
 
 

@@ -23,7 +23,14 @@ from engine.words import fold
 _HEAD = 200
 _CHUNK = 10_000
 _SPLIT = "Split the file, or keep only what the study needs."
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
+# Differences that cannot be seen in a cell: invisible marks, no-break spaces and full-width digits.
+_PLAIN: dict[int, int | None] = {
+    **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad")),
+    **dict.fromkeys(map(ord, "\xa0\u202f"), ord(" ")),
+    **{code: code - 0xFEE0 for code in range(0xFF10, 0xFF1A)},
+}
+_TOTAL = re.compile(r"(grand )?(totals?|sum)( caught| captures| animals)?:?", re.IGNORECASE)
+_VALUES = [re.compile(form) for form in (r"\d{1,4}[-/.]\w+[-/.]\d\d.*", r"[01]{3,}", r"(19|20)\d\d")]
 
 
 def read_sheet(
@@ -81,12 +88,8 @@ def _records(text: str, separator: str, name: str) -> Iterator[list[str]]:
             if reader.line_num > start:
                 # A note may span lines, but a stray quotation mark swallows whole rows.
                 for cell in record:
-                    lines = cell.split("\n")[1:]
-                    if (
-                        lines
-                        and separator != " "
-                        and max(line.count(separator) for line in lines) >= max(2, len(record) - 1)
-                    ):
+                    counts = [line.count(separator) for line in cell.split("\n")[1:]]
+                    if separator != " " and sum(n for n in counts if n >= len(record) - 1) >= 2:
                         raise csv.Error
             start = reader.line_num + 1
             yield record
@@ -95,10 +98,10 @@ def _records(text: str, separator: str, name: str) -> Iterator[list[str]]:
 
 
 def _clean(text: str) -> str:
-    text = text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
+    text = text.strip() if text.isascii() else text.translate(_PLAIN).strip()
     if text.startswith('="') and text.endswith('"'):  # how exports protect leading zeros
         return text[2:-1]
-    return text[1:] if re.fullmatch(r"'[\d.]+", text) else text
+    return text[1:] if text[:1] == "'" and re.fullmatch(r"'[\d.]+", text) else text
 
 
 def _header_row(head: list[list[str]], expected: Sequence[str]) -> int:
@@ -116,6 +119,27 @@ def _header_row(head: list[list[str]], expected: Sequence[str]) -> int:
     return 1
 
 
+def _holds_values(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row is no header: it has a date, a history or a year where every row below has one too."""
+    below = [other for other in below if any(other)]
+    return len(below) > 1 and any(
+        all(form.fullmatch("".join(other[at : at + 1]).strip()) for other in [row, *below])
+        for at in range(len(row))
+        for form in _VALUES
+    )
+
+
+def _uneven_rows(lengths: np.ndarray, rows: np.ndarray, width: int, separator: str) -> Iterator[Notice]:
+    """Some programs drop the empty cells at the end of each row, so short rows are suspect only where they are rare."""
+    short = lengths < width
+    if len(rows) > 1 and short[-1] and short.sum() == 1:
+        message = "The last row is shorter than all the others: the file may be cut short"
+        yield row_notice("truncated", message, rows[-1:], "Check that it was copied whole.")
+    elif short.any() and (separator == " " or short.mean() <= 0.1):
+        message = "Some rows have fewer cells than the header, so their values may be in the wrong columns"
+        yield row_notice("short_rows", message, rows[short], "Check them.")
+
+
 def _assemble(
     name: str,
     records: Iterator[list[str]],
@@ -129,14 +153,19 @@ def _assemble(
         raise InputError("There is no table here.", name, "Check the sheet and the header row.")
     header_row = _header_row(head, expected) if spec.header_row is None else spec.header_row
     header = [" ".join(_clean(cell).split()) for cell in head[header_row - 1]] if header_row else []
-    columns, lengths = _columns(name, itertools.chain(head[header_row:], records), len(header), progress)
-    rows = np.arange(len(lengths)) + header_row + 1
+    above = header_row
+    if spec.header_row is None and not set(expected) & set(header) and _holds_values(header, head[header_row:]):
+        header, header_row, above = [], 0, header_row - 1
+    columns, lengths = _columns(name, itertools.chain(head[above:], records), len(header), progress)
+    rows = np.arange(len(lengths)) + above + 1
     filled = [column.each(bool, bool) for column in columns]
     used = np.any(filled, axis=0) if filled else np.zeros(0, bool)
-    if not used.any():
-        raise InputError("The table has no rows under its header.", name, "Check that it was saved and copied whole.")
     notices = []
-    if separator and header:
+    for last in np.flatnonzero(used)[-1:] if header else ():
+        if _TOTAL.fullmatch(next(column[last] for column in columns if column[last])):
+            used[last] = False
+            notices.append(row_notice("total_row", "The row of totals is no part of the table", rows[last : last + 1]))
+    if separator and header and used.any():
         if (lengths[used] == len(header) + 1).all() and filled[-1].any() and len(columns[0].texts) >= used.sum():
             header.insert(0, "")  # R's write.table gives row names no heading
         elif len(columns) > len(header) and (spilled := np.any(filled[len(header) :], axis=0)).any():
@@ -145,18 +174,17 @@ def _assemble(
                 Sheet(name, [], rows).place(rows=rows[spilled]),
                 f'Look for a "{separator}" inside a value and put that value in quotes, or name the extra column.',
             )
-        last = np.flatnonzero(used)[-1]
-        if lengths[last] < len(header) and (lengths[:last][used[:last]] >= len(header)).all() and last:
-            message = "The last row is shorter than all the others: the file may be cut short"
-            notices.append(row_notice("truncated", message, rows[last : last + 1], "Check that it was copied whole."))
-    header += [""] * (len(columns) - len(header))
+        notices += _uneven_rows(lengths[used], rows[used], len(header), separator)
+    header = [*header, *[""] * len(columns)][: len(columns)]
     named = [
         replace(column, name=title or f"column {index + 1}")
         for index, (column, title) in enumerate(zip(columns, header, strict=True))
         if title or filled[index].any()
     ]
-    if header_row:  # files joined end to end repeat their header
+    if header_row and used.any():  # files joined end to end repeat their header
         used &= ~np.all([c.each(t.__eq__, bool) for c, t in zip(columns, header, strict=True)], axis=0)
+    if not used.any():
+        raise InputError("The table has no rows under its header.", name, "Check that it was saved and copied whole.")
     sheet = Sheet(name, named, rows, separator, header_row=header_row, notices=notices)
     return sheet if used.all() else sheet.take(used)
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from engine.data.dates import date_parts
 from engine.data.spec import DataSpec
 from engine.words import fold
 
@@ -27,7 +28,7 @@ _OF_HISTORIES = ("history", "frequency", "pad_histories", "unknown_state")
 # What a role cannot stand beside.
 _DISPLACES = {
     "history": (*_OF_LOG, "stages", "age", "dead", "wide", "cells", "retag"),
-    "wide": (*_OF_LOG, *_OF_HISTORIES, "cells"),
+    "wide": (*_OF_LOG, *_OF_HISTORIES, "cells", "retag"),
     "date": (*_OF_HISTORIES, "wide", "cells"),
     "trip": (*_OF_HISTORIES, "wide", "cells", "season", "occasions", "periods"),
     "state": ("stages",),
@@ -55,6 +56,8 @@ def with_role(spec: DataSpec, column: str, role: str, order: list[str]) -> dict[
     if role in _SEVERAL and role != "date":
         wanted = set(map(fold, [*_named(spec, role), column]))
         changes[role] = [name for name in order if fold(name) in wanted]
+    elif role == "date" and column in date_parts(order)[1:]:  # a month or a day is no date without the others
+        changes[role] = date_parts(order)
     elif role:
         changes[role] = column
     if changes.get("size", "kept") is None and role != "wide":

@@ -10,17 +10,24 @@ from engine.data.sheet import Column, Sheet, row_notice
 from engine.data.spec import DataSpec
 from engine.errors import InputError
 from engine.results import Notice, offer
-from engine.words import fold, nearest
+from engine.words import fold, nearest, quoted
 
-ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+|\d[.,]\d+e\+\d+")
+ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+|\d[.,]\d+(e\+\d+|[eE]\d\d)")
+_PLACEHOLDER = re.compile(
+    r"[-–—?.]+|n/?a|#n/a|none|null|unk(nown)?|(un|not )(mark|tagg|band|ring)ed|no (tag|mark|band|ring|id)",
+    re.IGNORECASE,
+)
 JOINT = " / "
 
 
 def _refuse_rounded(sheet: Sheet, column: Column) -> None:
-    rounded = {text for text in column.texts if "+" in text and ROUNDED.fullmatch(text)}
+    rounded = {text for text in column.texts if ROUNDED.fullmatch(text)}
     long = [text for text in column.texts if len(text) >= 12 and text.isdigit()]
     if long and all(text.endswith("000000") for text in long):  # rounded, and then formatted as a number again
         rounded.update(long)
+    # Only some of the years may have gone that way. A true round number has neighbours in its series.
+    series = {text[:-3] for text in long if not text.endswith("000")}
+    rounded.update(text for text in long if text.endswith("00000000") and text[:-3] not in series)
     if rounded:
         rows = sheet.rows[column.each(rounded.__contains__, bool)]
         raise InputError(
@@ -80,7 +87,19 @@ def read_tags(sheet: Sheet, spec: DataSpec, notices: list[Notice]) -> Column:
     if spec.retag:
         tags = _successors(tags, spec, sheet)
     _look_alike(sheet, tags, notices)
+    _placeholders(sheet, parts[-1], spec, notices)
     return tags
+
+
+def _placeholders(sheet: Sheet, column: Column, spec: DataSpec, notices: list[Notice]) -> None:
+    """Any text is a tag, so all the animals written down as "unmarked" would be one that is caught very often."""
+    found = column.each(lambda text: bool(_PLACEHOLDER.fullmatch(text)), bool)
+    found &= np.bincount(column.codes)[column.codes] > 1
+    if found.any() and spec.layout == "log":
+        message = f"Rows tagged {quoted(column.take(found).texts, 4)} count as captures of an animal with that tag"
+        offers = [offer("Leave these rows out", "data", leave_out=[*spec.leave_out, *sheet.rows[found]])]
+        advice = "If these animals had no tag, leave the rows out."
+        notices.append(row_notice("placeholder_tag", message, sheet.rows[found], advice, offers))
 
 
 def _look_alike(sheet: Sheet, tags: Column, notices: list[Notice]) -> None:

@@ -21,7 +21,9 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     """Return the text, with plain line ends, and the code page if it had to be guessed."""
     guessed = ""
     chosen = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding) or _unmarked(content)
-    if not chosen:
+    if not chosen and (mixed := _mostly_utf8(content)):
+        content, chosen, guessed = mixed, "utf-8", "UTF-8 mixed with cp1252"
+    elif not chosen:
         chosen = guessed = _code_page(content)
     try:
         text = content.decode(chosen)
@@ -55,6 +57,16 @@ def _unmarked(content: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _mostly_utf8(content: bytes) -> bytes | None:
+    """Clean UTF-8 for a file into which a few Windows accents were pasted; a code page would garble all the rest."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    head = text[:2_000_000]
+    if 3 * len(stray.findall(head)) >= len(head) - len(head.encode("ascii", "ignore")):
+        return None
+    return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
 
 
 def _code_page(content: bytes) -> str:

@@ -1,5 +1,6 @@
 """Columns as properties of animals: sex, groups and covariates."""
 
+import math
 import re
 import unicodedata
 from collections import defaultdict
@@ -7,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Ints, Mask
-from engine.data.numbers import is_missing, is_numeric, measurements
+from engine.arrays import Floats, Ints, Mask
+from engine.data.numbers import is_missing, is_numeric, measurements, to_number
 from engine.data.sheet import Column, Sheet, row_notice
 from engine.data.spec import DataSpec
 from engine.data.study import Fate, Study, first_and_last
@@ -63,7 +64,7 @@ def labels(sheet: Sheet, column: Column, spec: DataSpec | None, notices: list[No
         )
     alike: defaultdict[str, list[str]] = defaultdict(list)
     for key in sorted(names, key=lambda key: -uses[spellings[key]].sum()):
-        alike[re.sub(r"[\W_]+(?!\d)|(?<!\d)[\W_]+", "", unicodedata.normalize("NFKD", key))].append(names[key])
+        alike[_gist(key)].append(names[key])
     if merges := {name: same[0] for key, same in alike.items() if key for name in same[1:]}:
         pairs = ", ".join(f'"{old}" and "{new}"' for old, new in list(merges.items())[:4])
         rows = sheet.rows[np.isin(variable.codes, [variable.levels.index(name) for name in merges])]
@@ -75,6 +76,32 @@ def labels(sheet: Sheet, column: Column, spec: DataSpec | None, notices: list[No
         message = f"In {column.name}, {pairs} look alike but count as different"
         notices.append(row_notice("similar_labels", message, rows, "Merge them if they are the same.", offers))
     return variable
+
+
+def _gist(label: str) -> str:
+    """What is left of a label without accents, punctuation, spare zeros or the spelling of a sex."""
+    if math.isfinite(number := to_number(label)):
+        return repr(number)
+    bare = re.sub(r"[\W_]+(?!\d)|(?<!\d)[\W_]+", "", unicodedata.normalize("NFKD", label))
+    return SEXES.get(label) or SEXES.get(bare, bare)
+
+
+def _missing_codes(sheet: Sheet, column: Column, values: Floats, spec: DataSpec, notices: list[Notice]) -> None:
+    """Older files write -999 or 9999 for a value that was not measured."""
+    coded = np.isin(values, (-9, -99, -999, -9999, 999, 9999, 99999))
+    if not coded.any() or len(others := values[~coded & ~np.isnan(values)]) < 3:
+        return
+    coded &= (
+        (values < others.min() - np.ptp(others))
+        | (values > others.max() + np.ptp(others))
+        | ((values < 0) & (others.min() >= 0))
+    )
+    if coded.any():
+        texts = column.take(coded).texts
+        merge = spec.merge | {column.name: spec.merge.get(column.name, {}) | dict.fromkeys(texts, "")}
+        message = f"In {column.name}, {quoted(texts)} counts as a measurement but looks like a code for a missing one"
+        offers = [offer("Read it as missing", "data", merge=merge)]
+        notices.append(row_notice("missing_code", message, sheet.rows[coded], offers=offers))
 
 
 def trait_name(name: str) -> str:
@@ -90,6 +117,7 @@ def with_trait(study: Study, name: str, numeric: bool | None) -> Study:
     if is_numeric(column) if numeric is None else numeric:
         variable = Variable.of(measurements(sheet, name, notices), numeric=True)
         known = ~np.isnan(variable.values())
+        _missing_codes(sheet, column, variable.values(), study.spec, notices)
     else:
         variable = labels(sheet, column, study.spec, notices)
         known = variable.codes != (len(variable.levels) - 1 if UNKNOWN in variable.levels else -1)

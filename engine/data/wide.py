@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from engine.arrays import Mask
+from engine.data.dates import read_dates
 from engine.data.histories import own_rows
 from engine.data.limits import within_limit
 from engine.data.log import dead_rows, measured, stages
@@ -28,6 +29,10 @@ def year_of(name: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def is_date(name: str) -> bool:
+    return bool(re.fullmatch(r"\d{1,4}[-/. ]\w+[-/. ]\d{2,4}( [\d:]+)?", name))
+
+
 def guess_cells(columns: list[Column]) -> str:
     texts = {text.lower() for column in columns for text in column.texts if not is_missing(text)} - {"0"}
     if (texts <= _YES | _NO and texts & _YES) or all(to_number(text) in (0, 1) for text in texts):
@@ -37,14 +42,20 @@ def guess_cells(columns: list[Column]) -> str:
 
 
 def _occasions(spec: DataSpec, sheet: Sheet) -> tuple[Occasions, list[int]]:
-    """Columns named after years go in order of time, and a year without a column stays as an occasion."""
+    """Columns named after years or dates go in order of time, and a year without a column stays as an occasion."""
     years = [year for name in spec.wide if (year := year_of(name))]
     if len(set(years)) == len(spec.wide):
         numbers = np.arange(min(years), max(years) + 1)
         gaps = given_intervals(spec, len(numbers), in_unit(np.diff(numbers) * DAYS["year"], spec))
         return Occasions(numbers, [str(n) for n in numbers], gaps, "year"), [year - min(years) for year in years]
-    within_limit("occasions", len(spec.wide), sheet.name, "Pool the occasions.")
     numbers = np.arange(1, len(spec.wide) + 1)
+    if all(map(is_date, spec.wide)):
+        heads = Sheet(sheet.name, [Column.of("header", spec.wide)], np.full(len(numbers), sheet.header_row))
+        days = read_dates(heads, ("header",), spec.date_order).day
+        if (np.diff(np.sort(days)) > 0).all():
+            order = np.argsort(days)
+            gaps = given_intervals(spec, len(days), in_unit(np.diff(days[order]), spec))
+            return Occasions(numbers, [spec.wide[at] for at in order], gaps), np.argsort(order).tolist()
     return Occasions(numbers, list(spec.wide), given_intervals(spec, len(numbers))), list(range(len(numbers)))
 
 
@@ -53,6 +64,8 @@ def read_wide(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
     sheet = whole.take(kept)
     columns = [sheet.column(name) for name in spec.wide]
     occasions, at = _occasions(spec, sheet)
+    within_limit("occasions", len(occasions), sheet.name, "Pool the occasions.")
+    within_limit("animal-occasions", len(occasions) * len(sheet), sheet.name, "Pool the occasions or filter the rows.")
     held = spec.cells or guess_cells(columns)
     if spec.stages and held != "sizes":
         raise InputError("Stages need sizes.", sheet.name, 'Set cells = "sizes", or remove the stages.')

@@ -71,6 +71,12 @@ class Workbook:
         for row in sheet.iter_rows():
             yield [_text(cell) for cell in row]
 
+    def with_columns(self, expected: Sequence[str], besides: str = "") -> list[str]:
+        """The sheets that have all these names near their top."""
+        columns = {fold(column) for column in expected}
+        filled = [name for name in self.names if name != besides and self._sheet(name).height > 1]
+        return [n for n in filled if columns <= {fold(c) for row in itertools.islice(self.rows(n), 50) for c in row}]
+
     def choose(self, wanted: str | None, expected: Sequence[str]) -> str:
         """The named sheet, or else the one that has the expected columns, or else the longest."""
         if wanted is not None:
@@ -78,11 +84,11 @@ class Workbook:
                 if fold(name) == fold(wanted):
                     return name
             raise InputError(f'There is no sheet "{wanted}".', self.name, nearest(wanted, self.names))
-        filled = [name for name in self.names if self._sheet(name).height > 1]
+        filled, fitting = self.with_columns(()), self.with_columns(expected)
         if not filled:
-            raise InputError("The workbook is empty.", self.name, "Check that it was saved whole.")
-        columns = {fold(column) for column in expected}
-        fitting = [n for n in filled if columns <= {fold(c) for row in itertools.islice(self.rows(n), 50) for c in row}]
+            raise InputError(
+                "The workbook is empty, or has only a header.", self.name, "Check that it was saved whole."
+            )
         chosen = max(fitting or filled, key=lambda name: self._sheet(name).height)
         if others := [name for name in fitting if name != chosen]:
             message = f'Only the sheet "{chosen}" was read, not {quoted(others)}. Choose the sheet if that is wrong.'

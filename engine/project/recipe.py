@@ -25,10 +25,17 @@ class _Recipe(Spec):
     analysis: Many[dict[str, Any]] = ()
 
 
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text copied from a web page or an email has no-break spaces
+        return tomllib.loads(text.replace("\xa0", " "))
+
+
 def read_recipe(path: Path, spare_data: bool = False) -> Project:
     """With `spare_data`, the default data set's file may be absent, as it is about to be replaced."""
     try:
-        keys = tomllib.loads(decode(read_file(path), path.name)[0])
+        keys = _toml(decode(read_file(path), path.name)[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         advice = 'Put text in straight quotes ("), write paths with /, and give each key once.'
         raise InputError(f"This is not a recipe in TOML: {error}.", path.name, advice) from None

@@ -7,12 +7,32 @@ import string
 
 import numpy as np
 
-from engine.arrays import distinct
+from engine.arrays import Mask, distinct
+from engine.data.load import trait
 from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN, Study
+from engine.data.variables import Variable, find_name
 from engine.errors import InputError
+from engine.project.files import unused
 from engine.report.sheets import as_csv
 from engine.results import Table
 from engine.words import listing
+
+
+def _not_sampled(study: Study) -> Mask:
+    """Where p is fixed at 0 for an animal's group. A dot cannot say that only one state went unsampled."""
+    numbers = study.occasions.numbers
+    found = np.tile(np.isin(numbers, study.unsampled), (len(study), 1))
+    for condition in study.spec.unsampled:
+        if all(name == "time" or find_name(name, study.traits) for name in condition):
+            cells = np.ones_like(found)
+            for name, match in condition.items():
+                cells &= (
+                    Variable.of(numbers).matches(match, name)
+                    if name == "time"
+                    else trait(study, name).matches(match, name)[:, None]
+                )
+            found |= cells
+    return found
 
 
 def _histories(study: Study) -> tuple[list[str], dict[str, str]]:
@@ -23,7 +43,7 @@ def _histories(study: Study) -> tuple[list[str], dict[str, str]]:
     )
     letters = dict(zip(study.states, initials if is_usable else string.ascii_uppercase, strict=False))
     signs = {MISSED: "0", NOT_SAMPLED: ".", STATE_UNKNOWN: "?"} | dict(enumerate(letters.values(), 1))
-    codes = np.where(np.isin(study.occasions.numbers, study.unsampled), NOT_SAMPLED, study.codes)
+    codes = np.where(_not_sampled(study) & ~study.seen, NOT_SAMPLED, study.codes)
     text = np.array([signs[code] for code in range(STATE_UNKNOWN, len(letters) + 1)], "S1")[codes - STATE_UNKNOWN]
     return [row.tobytes().decode() for row in text], letters
 
@@ -33,7 +53,9 @@ def histories_csv(study: Study) -> bytes:
         "ch": _histories(study)[0],
         "freq": np.where(study.lost, -study.count, study.count).astype(int).tolist(),
     }
-    columns |= {name: np.array(trait.levels, object)[trait.codes].tolist() for name, trait in study.traits.items()}
+    for name, own in study.traits.items():
+        levels = ["" if own.numeric and math.isnan(level) else level for level in own.levels]
+        columns[unused(name, columns)] = np.array(levels, object)[own.codes].tolist()
     return as_csv(Table(title="", columns=list(columns), rows=list(zip(*columns.values(), strict=True))))
 
 
