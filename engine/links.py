@@ -22,7 +22,17 @@ if TYPE_CHECKING:
     from engine.context import Context
 
 _PER_TIME = ("phi", "S", "lambda", "mean_lambda", "gamma")
-_PROBABILITIES = ("phi", "S", "psi", "p", "gamma", "survival", "juvenile_survival", "survival_to_maturity")
+_PROBABILITIES = (
+    "phi",
+    "S",
+    "psi",
+    "p",
+    "gamma",
+    "survival",
+    "adult_survival",
+    "juvenile_survival",
+    "survival_to_maturity",
+)
 
 
 class Measured(Spec):

@@ -65,25 +65,36 @@ def _from_template(spec: Matrix, rates: dict[str, Quantity]) -> LifeCycle:
     )
 
 
+def _readings(text: str) -> dict[str, float]:
+    """The number that a text is with each decimal mark."""
+    return {mark: value for mark in ".," if math.isfinite(value := to_number(text, mark))}
+
+
 def cells_of(sheet: Sheet, rates: Collection[str]) -> tuple[list[str], list[list[float | str]]]:
     """The stages' names may head the columns, the rows, both or neither."""
     rows = [[column[index] for column in sheet.columns] for index in range(len(sheet))]
     while len(rows) > 2 and sum(map(bool, rows[0])) == 1 < len(rows[0]) - 1:  # a title
         rows.pop(0)
 
+    marks = {next(iter(own)) for row in rows for text in row if len(own := _readings(text)) == 1}
+
     def read(text: str) -> float | str:
-        return next(
-            (
-                value
-                for mark in ".,"
-                if math.isfinite(value := to_number(text, mark)) and (mark == "," or "," not in text)
-            ),
-            text,
+        readings = _readings(text)
+        if len(set(readings.values())) < 2:
+            return next(iter(readings.values()), text)
+        # 1,200 may be a clutch of over a thousand eggs: only the other cells can tell.
+        if marks == {"."} or (marks, "," in text) in ((set(), False), ({","}, True)):
+            return readings[next(iter(marks), ".")]
+        raise InputError(
+            f'"{text}" could have a decimal mark or a thousands separator.',
+            sheet.name,
+            "Write thousands without a separator, and use one decimal mark throughout.",
+            code="decimal_mark",
         )
 
     def are_names(texts: list[str]) -> bool:
         is_words = all(
-            isinstance(read(text), str) and text not in rates and not re.search(r"[*^/]", text) for text in texts
+            isinstance(read(text), str) and text not in rates and not re.search(r"[*^/%]", text) for text in texts
         )
         return is_words and any(texts)
 
@@ -92,10 +103,19 @@ def cells_of(sheet: Sheet, rates: Collection[str]) -> tuple[list[str], list[list
     across, down = rows[0][1:], [row[0] for row in rows[1:]]
     numbered = len(rows) > 1 and across == down and (not rows[0][0] or are_names(rows[0][:1]))
     has_top, has_side = numbered or are_names(across or rows[0]), numbered or are_names(down or [rows[0][0]])
+    if not (has_top or has_side):  # a spare line without numbers holds names, even such as "egg/hatchling"
+        has_top = len(rows) == len(rows[0]) + 1 and not any(map(_readings, rows[0]))
+        has_side = len(rows) == len(rows[0]) - 1 and not any(_readings(row[0]) for row in rows)
     top, side = rows[0][has_side:] if has_top else [], [row[0] for row in rows[has_top:]] if has_side else []
     cells = [[read(text) for text in row[has_side:]] for row in rows[has_top:]]
     if top and side and sorted(map(fold, top)) == sorted(map(fold, side)):
         cells = [cells[list(map(fold, side)).index(fold(name))] for name in top]
+    elif moved := [a for a, b in zip(top, side, strict=False) if fold(a) != fold(b) and fold(a) in map(fold, side)]:
+        raise InputError(
+            f'The rows and the columns name different stages, and "{moved[0]}" is not at the same place in both.',
+            sheet.name,
+            "Give both the same names.",
+        )
     return top or side, cells
 
 
@@ -120,6 +140,10 @@ def _free(spec: Matrix, rates: dict[str, Quantity], context: Context) -> LifeCyc
             where,
             "Give each its own.",
         )
+
+    if sorted(map(fold, stages)) == sorted(map(fold, named)):  # the file's own names say which cell is which
+        order = [list(map(fold, named)).index(fold(stage)) for stage in stages]
+        rows = [[rows[row][column] for column in order] for row in order] if len(set(order)) == len(order) else rows
 
     def position(stage: str) -> int:
         if (found := find_name(stage, stages)) is None:
@@ -175,9 +199,10 @@ def check(cycle: LifeCycle, changes: dict[str, float]) -> None:
     survival, births = cycle.parts(changes)
     for row, column in np.argwhere(~((np.minimum(survival, births) >= 0) & (survival + births < 1e15))):
         where = f'the cell from "{cycle.stages[column]}" to "{cycle.stages[row]}"'
-        raise InputError(
-            f"This cell comes to {(survival + births)[row, column]:g}.", where, "A cell must be a number of 0 or more."
-        )
+        value = (survival + births)[row, column]
+        if not math.isfinite(value):
+            raise InputError("This cell cannot be worked out.", where, "Look for a division by 0, or a power.")
+        raise InputError(f"This cell comes to {value:g}.", where, "A cell must be a number of 0 or more.")
     for stage, total in zip(cycle.stages, survival.sum(axis=0), strict=True):
         if total > 1 + 1e-9:
             advice = "Columns are the stage moved from. If one of its cells is births, mark it as such (births)."

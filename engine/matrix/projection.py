@@ -6,7 +6,8 @@ from engine import threads
 from engine.arrays import Floats
 from engine.citations import cite
 from engine.context import Context
-from engine.data.variables import same_level
+from engine.data.spec import CaptureAnalysis
+from engine.data.variables import find_name, same_level
 from engine.errors import InputError
 from engine.estimates import estimate_row, known
 from engine.links import Link, Measured, limits, link_warnings, refuse_variance, resolve
@@ -21,10 +22,12 @@ from engine.words import count, listing, nearest, number
 _BATCH = 2500
 
 
-def _start(spec: Projection, cycle: LifeCycle, stable: Floats, context: Context) -> tuple[Floats, Floats, str]:
+def _start(
+    spec: Projection, cycle: LifeCycle, stable: Floats, context: Context, warnings: list[Notice]
+) -> tuple[Floats, Floats, str]:
     """The females by stage, their standard errors, and where they come from."""
     if isinstance(spec.start, Counted):
-        numbers, errors, origin = _counted(spec.start, cycle, context.result(spec.start.source))
+        numbers, errors, origin = _counted(spec.start, cycle, context, warnings)
     else:
         numbers, errors, origin = np.array(spec.start), np.zeros(len(spec.start)), "as typed"
     if len(numbers) not in (1, len(stable)) or not 0 < numbers.sum() < MOST_ANIMALS:
@@ -38,7 +41,23 @@ def _start(spec: Projection, cycle: LifeCycle, stable: Floats, context: Context)
     return numbers * stable, errors * stable, f"{origin}, shared out by the stable stages"
 
 
-def _counted(start: Counted, cycle: LifeCycle, result: Result) -> tuple[Floats, Floats, str]:
+def _only_females(start: Counted, cycle: LifeCycle, context: Context) -> bool:
+    """Whether the fit behind an abundance took females alone. A count that is too partial to start from is refused."""
+    abundance = context.spec(start.source)
+    fit = context.spec(abundance.get("of"))
+    assert isinstance(fit, CaptureAnalysis)
+    advice = "Link to the abundance of all stages and of the females, or type the numbers."
+    if fit.only_stage and len(cycle.stages) > 1:
+        raise InputError(f'"{abundance.name}" counts only the stage "{fit.only_stage}".', "key start", advice)
+    traits = context.study(fit).traits
+    sexes = traits[name].present() if (name := find_name("sex", traits)) else [None]
+    if all(same_level("M", sex) for sex in sexes):
+        raise InputError(f'"{abundance.name}" counts males only.', "key start", advice)
+    return all(same_level("F", sex) for sex in sexes)
+
+
+def _counted(start: Counted, cycle: LifeCycle, context: Context, warnings: list[Notice]) -> tuple[Floats, Floats, str]:
+    result = context.result(start.source)
     times = [row["time"] for row in known(result.estimates) if row["parameter"] == "N"]
     if (time := times[-1] if times and start.time is None else start.time) not in times:
         raise InputError(
@@ -50,10 +69,15 @@ def _counted(start: Counted, cycle: LifeCycle, result: Result) -> tuple[Floats, 
     rows = [row for row in result.estimates if row["time"] == time and row["parameter"] == "N_part"]
     rows = rows or [row for row in result.estimates if row["time"] == time]
     share, who = cycle.values.get("female_share", 1.0), "the animals"
-    if all(any(same_level(sex, row.get("sex")) for sex in "FM") for row in rows):
+    if _only_females(start, cycle, context):
+        share, who = 1.0, "the females"
+    elif all(any(same_level(sex, row.get("sex")) for sex in "FM") for row in rows):
         rows, share, who = [row for row in rows if same_level("F", row["sex"])], 1.0, "the females"
     elif share != 1:
         who = f"{share:.0%} of the animals"
+    elif "female_share" not in cycle.values:
+        message = "The start counts animals of both sexes, as the matrix has no rate called female_share. If the matrix is of females only, that is too many: count the abundance by sex, or type the numbers."
+        warnings.append(Notice(code="both_sexes", message=message))
     states = result.details["states"]
     if len(states) == len(cycle.stages) and sorted(states) == sorted(cycle.stages):
         states = cycle.stages
@@ -94,7 +118,8 @@ def run(spec: Projection, context: Context) -> Result:
     cycle, quantities = life_cycle(matrix, context)
     eigen, variances = analyse(*cycle.parts()), _variances(spec, cycle, context)
     stable = np.nan_to_num(eigen.stable, nan=1 / len(cycle.stages))
-    start, errors, origin = _start(spec, cycle, stable, context)
+    warnings = link_warnings(quantities)
+    start, errors, origin = _start(spec, cycle, stable, context, warnings)
     simulator = Simulator(spec, cycle, quantities, variances, start, errors, stable)
     steady = spec.changed(demographic=False, uncertainty=False)
     path = (
@@ -140,7 +165,6 @@ def run(spec: Projection, context: Context) -> Result:
     setting = (
         f"The start is {number(start.sum())} females ({origin}). The futures differ by {listing(chances) or 'nothing'}."
     )
-    warnings = link_warnings(quantities)
     if runs.max() >= MOST_ANIMALS * 0.999:
         warnings.append(
             Notice(

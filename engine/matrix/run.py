@@ -14,8 +14,9 @@ from engine.inference.links import log_limits
 from engine.links import Link, Quantity, draw, limits, link_warnings, resolve
 from engine.matrix import plots
 from engine.matrix.build import check, life_cycle
-from engine.matrix.cycle import LifeCycle, crossing, spectral_radius
+from engine.matrix.cycle import LifeCycle, spectral_radius
 from engine.matrix.eigen import Eigen, analyse, structure_warnings
+from engine.matrix.needed import needed_value, survival_multiplier
 from engine.matrix.spec import Matrix
 from engine.matrix.templates import template_of
 from engine.progress import Progress
@@ -66,7 +67,7 @@ def run(spec: Matrix, context: Context) -> Result:
     drawn = draw({name: q for name, q in quantities.items() if q.se > 0}, spec.draws, np.random.default_rng(spec.seed))
     draws = _drawn_growth(cycle, drawn, context.progress) if drawn else None
     growth = _growth_row({}, eigen.growth, draws)
-    multiplier, multiplied, too_high = _multiplier(cycle)
+    multiplier, multiplied, too_high = survival_multiplier(cycle)
     values = {"lambda": eigen.growth} | {f"lambda_{key}": growth[key] for key in ("se", "lower", "upper")}
     values |= {
         "chance_of_decline": None if draws is None else (draws < 1).mean(),
@@ -82,7 +83,7 @@ def run(spec: Matrix, context: Context) -> Result:
     slopes = cycle.slopes(eigen.sensitivities)
     elasticities = {name: slope * cycle.values[name] / (eigen.growth or np.nan) for name, slope in slopes.items()}
     leading = sorted(cycle.values, key=lambda name: -round(abs(np.nan_to_num(elasticities[name])), 9))[:_MOST_RATES]
-    needed = {name: _needed(cycle, name) for name in cycle.values if name in leading}
+    needed = {name: needed_value(cycle, name) for name in cycle.values if name in leading}
     overall = [growth, *(estimate_row(name, {}, "estimated", values[name]) for name in list(_WORDS)[1:])]
     rates = [
         estimate_row(name, {}, "estimated", q.value, *((q.se, *limits(drawn[name])[1:]) if name in drawn else ()))
@@ -108,7 +109,7 @@ def run(spec: Matrix, context: Context) -> Result:
     beside = _beside_pradel(spec, growth, context, values, warnings)
     return Result(
         kind="matrix",
-        summary=_verdict(growth, values),
+        summary=_verdict(growth, values, not too_high),
         values=values,
         estimates=[
             *overall,
@@ -147,53 +148,6 @@ def run(spec: Matrix, context: Context) -> Result:
     )
 
 
-def _multiplier(cycle: LifeCycle) -> tuple[float | None, str, list[Notice]]:
-    """Where every cell holds one survival rate, as in the templates, this comes to 1 / lambda."""
-    names = [name for name in cycle.probabilities if "surv" in name.lower() and " " not in name]
-    survival, births = cycle.parts()
-
-    def growth(factors: Floats) -> Floats:
-        if names:
-            return spectral_radius(np.add(*cycle.parts({name: cycle.values[name] * factors for name in names})))
-        return spectral_radius(survival * factors[:, None, None] + births)
-
-    multiplier = crossing(growth, np.append(0, np.geomspace(1e-3, 1e3, 25)), 1.0)
-    current = {cycle.words[name]: cycle.values[name] for name in names} or {
-        f'survival of "{s}"': total for s, total in zip(cycle.stages, survival.sum(axis=0), strict=True)
-    }
-    over = [name for name, value in current.items() if multiplier and value * multiplier > 1 + 1e-9]
-    warnings = (
-        [
-            Notice(
-                code="impossible_survival",
-                message=f"The survival multiplier would take {listing(over, 4)} above 1, so it cannot be reached.",
-            )
-        ]
-        if over
-        else []
-    )
-    return multiplier, listing(current) if names else "every cell but the births", warnings
-
-
-def _needed(cycle: LifeCycle, name: str) -> float | None:
-    value = cycle.values[name]
-    grid = (
-        np.linspace(0, 1, 21)
-        if name in cycle.probabilities
-        else np.append(0, np.geomspace(1e-4, 1e4, 17) * (value or 1))
-    )
-    grid = np.union1d(grid, [value])
-    possible = ~np.isnan(cycle.growth_rate({name: grid}))
-    for at in np.flatnonzero(possible[:-1] != possible[1:]):  # close in on the last value that is possible
-        good, bad = (grid[at], grid[at + 1]) if possible[at] else (grid[at + 1], grid[at])
-        for _ in range(4):
-            steps = np.linspace(good, bad, 17)
-            last = int(np.isnan(cycle.growth_rate({name: steps})).argmax())
-            good, bad = steps[last - 1], steps[last]
-        grid = np.append(grid, good)
-    return crossing(lambda values: cycle.growth_rate({name: values}), np.sort(grid), value)
-
-
 def _scenarios(spec: Matrix, cycle: LifeCycle, drawn: dict[str, Floats], progress: Progress) -> Iterator[Row]:
     """A rate that a scenario sets is taken as certain; the others keep their errors."""
     for name, changes in spec.scenarios.items():
@@ -210,7 +164,7 @@ def _scenarios(spec: Matrix, cycle: LifeCycle, drawn: dict[str, Floats], progres
         )
 
 
-def _verdict(growth: Row, values: Row) -> str:
+def _verdict(growth: Row, values: Row, is_reachable: bool) -> str:
     change = growth["estimate"] - 1
     trend = (
         "stay as it is"
@@ -223,8 +177,9 @@ def _verdict(growth: Row, values: Row) -> str:
         text += (
             ", so the data cannot rule out either growth or decline." if growth["lower"] < 1 < growth["upper"] else "."
         )
-    if change < 0 and values["survival_multiplier"]:
-        text += f" To hold steady, survival would have to be {number(values['survival_multiplier'], 3)} times as high."
+    if change <= -5e-4 and values["survival_multiplier"]:
+        text += f" To hold steady, survival would have to be {number(values['survival_multiplier'], 3)} times as high"
+        text += "." if is_reachable else ", which is impossible."
     return text
 
 
