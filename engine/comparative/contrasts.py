@@ -78,7 +78,7 @@ def regress(matched: Matched, x: str, y: str) -> Regression:
         found,
         np.sqrt(variances[:-1]),
         Line.fit(found[:, :1], found[:, 1]),
-        len(tree.parent) - len(tips) - 1,
+        int(((tree.children > 0) & (tree.length > 0))[1:].sum()),  # a branch of length 0 only resolves a polytomy
     )
 
 
@@ -86,7 +86,7 @@ def _predictors(spec: Contrasts, traits: Traits) -> list[str]:
     if not spec.x and spec.of is None:
         raise InputError("There is no predictor yet.", "key x", "Choose one.", code="incomplete")
     standard = [*BUILT_IN, *(name for name in ("offspring_size", "female_size", "mode") if name in traits.columns)]
-    if spec.x == (spec.y,):
+    if set(spec.x) == {spec.y}:
         raise InputError("The two traits are the same.", "key x", "Choose another predictor.")
     return [name for name in dict.fromkeys(spec.x or standard) if name != spec.y]
 

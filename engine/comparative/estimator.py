@@ -32,8 +32,9 @@ def fault(name: str, value: float, census: str = "after") -> str:
         )
     if name == "adult_survival" and value == 1:
         return "is 1, but adults that never die need no replacing"
-    if value < 0 or (value == 0 and (name not in ("adult_survival", "measured") or census == "before")):
-        return f"is {value:g}, but must be above 0"
+    may_be_zero = name == "measured" or (name == "adult_survival" and census == "after")
+    if value < 0 or (value == 0 and not may_be_zero):
+        return f"is {value:g}, but must be {'0 or more' if may_be_zero else 'above 0'}"
     return (
         f"is {value:g}, which is beyond any animal"
         if value > 1e9 or 0 < value < 1e-9 or (name == "age_at_maturity" and not 0.005 < value < 1000)

@@ -56,6 +56,12 @@ def _inputs(spec: Juvenile, context: Context) -> dict[str, Quantity]:
             "key age_at_maturity",
             "Give all three in years.",
         )
+    if "egg_survival" in quantities and spec.measured_from is not None and spec.measured_from < spec.incubation:
+        raise InputError(
+            "The measured rate starts before hatching, so it and egg survival would both cover the egg.",
+            "key measured_from",
+            "Start it at hatching or later, or remove egg survival.",
+        )
     return quantities
 
 
@@ -169,12 +175,8 @@ def run(spec: Juvenile, context: Context) -> Result:
 def _enough(spec: Juvenile, rows: dict[str, Row], inputs: dict[str, float]) -> tuple[str, bool | None]:
     """The measured rate covers only the later ages, so it leaves a share that must get through the earlier ones."""
     before, start = rows["needed_before_measured"], f" The measured {quote(rows['measured_survival'], 'a year')}"
-    covered = "egg_survival" in inputs and (spec.measured_from or 0) <= spec.incubation
-    most = (
-        inputs.get("egg_survival", 1.0)
-        if (spec.measured_from is None or spec.measured_from >= spec.incubation)
-        else 1.0
-    )
+    covered = (spec.measured_from or 0) <= spec.incubation if "egg_survival" in inputs else spec.measured_from == 0
+    most = inputs.get("egg_survival", 1.0)
     unsure = (
         ", though within the limits it could go either way"
         if before["lower"] is not None and before["lower"] < most < before["upper"]

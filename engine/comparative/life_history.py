@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.citations import cite
-from engine.comparative.linear import Line, correlation, dummies, f_test, with_intercept
+from engine.comparative.linear import Line, correlation, dummies, f_test
 from engine.comparative.spec import LifeHistory
 from engine.comparative.traits import Traits, is_known, populations
 from engine.context import Context
@@ -63,7 +63,7 @@ class _Tests:
     def correlate(
         self, key: str, traits: Traits, x: str, y: str = JUVENILE, where: str = "", squared: bool = False
     ) -> None:
-        across, up = traits.variable(x).values(), traits.variable(y).values()
+        across, up = (traits.variable(name, numeric=True).values() for name in (x, y))
         known = np.isfinite(across + up)
         r, line = correlation(across[known], up[known])
         question = f"{traits.words(y)} against {traits.words(x)}{where}"
@@ -95,17 +95,13 @@ def run(spec: LifeHistory, context: Context) -> Result:
     tests.correlate("adult", traits, ADULT, squared=True)
     tests.correlate("output", traits, "eggs_per_year", squared=True)
     predictors = {"maturity": "age_at_maturity", "clutches": "clutches_per_year", "clutch_size": "clutch_size"}
-    multiple = Line.fit(with_intercept(*(traits.derived[name] for name in predictors.values())), juvenile)
-    for index, (key, name) in enumerate(predictors.items(), 1):
+    # A predictor that is the same throughout, as one clutch a year often is, must not cost the others their tests.
+    varying = [name for name in predictors.values() if np.ptp(traits.derived[name])]
+    multiple = Line.fit(np.column_stack([np.ones(size), *(traits.derived[name] for name in varying)]), juvenile)
+    for key, name in predictors.items():
+        t = multiple.t(varying.index(name) + 1) if name in varying else np.nan
         tests.add(
-            key,
-            f"multiple regression: {traits.words(name)}",
-            "t",
-            multiple.t(index),
-            str(multiple.df),
-            size,
-            multiple.p(index),
-            True,
+            key, f"multiple regression: {traits.words(name)}", "t", t, str(multiple.df), size, t_p(t, multiple.df), True
         )
     try:
         chosen = traits.take(group.matches(spec.squamates, "group")) if spec.squamates else traits
@@ -180,7 +176,6 @@ def run(spec: LifeHistory, context: Context) -> Result:
 def _independent_traits(tests: _Tests, traits: Traits, where: str) -> None:
     sizes = [name for name in ("offspring_size", "female_size") if name in traits.columns]
     for name in sizes:
-        traits.variable(name, numeric=True)
         tests.correlate(name, traits, name, where=where)
     if len(sizes) == 2:
         tests.correlate("sizes", traits, "female_size", "offspring_size", where)

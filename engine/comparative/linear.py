@@ -22,7 +22,8 @@ class Line:
         scale = np.maximum(np.abs(design).max(axis=0, initial=0), 1e-300)
         b, _, rank, _ = np.linalg.lstsq(design / scale, y, rcond=1e-10)
         rss, df = float(((y - design / scale @ b) ** 2).sum()), len(y) - int(rank)
-        if rank < design.shape[1] or df < 1 or rss <= 1e-24 * (y @ y):
+        rss = rss if rss > 1e-24 * (y @ y) else 0.0  # mere rounding, whose ratios would pass for an F
+        if rank < design.shape[1] or df < 1 or not rss:
             return Line(b / scale, np.full(len(b), np.nan), rss, df)
         return Line(
             b / scale, np.linalg.norm(np.linalg.pinv(design / scale), axis=1) * np.sqrt(rss / df) / scale, rss, df

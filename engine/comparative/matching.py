@@ -169,7 +169,7 @@ def coded(spec: Phylogenetic, traits: Traits, name: str, axis: str) -> dict[str,
         levels = sorted((level for level in variable.present() if level != UNKNOWN), key=fold)
         if not 1 < len(levels) <= 12:
             raise InputError(
-                f'"{name}" is text with {count(len(levels), "level")}.',
+                f'"{name}" is text with {count(len(levels), "level")}.' if levels else f'"{name}" is empty.',
                 traits.sheet.name,
                 "Choose a trait with numbers, or with two levels.",
                 code="too_few",

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,6 +14,8 @@ from engine.errors import InputError
 _TOKEN = re.compile(
     r"""\s*(\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]|'(?:[^']|'')*'|"[^"]*"|[^\s()\[\]:;,='"][^\s()\[\]:;,=]*|\S)"""
 )
+# Read as Newick, A:1,5 would be a length of 1 and a tip called 5.
+_DECIMAL_COMMA = re.compile(r"\d+,\d+(?:[eE][-+]?\d+)?(?=\s*[,);])")
 _SIGNS = set("():;,=")
 Tokens = Iterator[re.Match[str]]
 
@@ -56,6 +59,8 @@ class _Reader:
                 if not 0 <= length[node] < math.inf:
                     raise self.broken("A branch length is negative or not finite", at)
                 token = "length"
+                if cut := _DECIMAL_COMMA.match(self.text, at):
+                    raise self.broken(f'The branch length "{cut[0]}" has a decimal comma, where a point is needed', at)
             elif token == "(" and last in ("", "(", ","):
                 parent.append(node)
                 node = len(parent) - 1
@@ -115,7 +120,12 @@ def read_trees(text: str, name: str) -> list[Tree]:
     trees = list(reader.nexus() if re.match(r"\s*#nexus", text, re.IGNORECASE) else iter(reader.tree, None))
     if not trees:
         raise InputError("There is no tree in this file.", name, "Export it as Newick or NEXUS.", code="bad_tree")
-    return [
-        replace(tree, title=name if len(trees) == 1 else f"{name}, {tree.title if tree.title != name else number}")
+    if len(trees) == 1:
+        return [replace(trees[0], title=name)]
+    # Results are labelled by title, so no two may share one.
+    uses = Counter(tree.title for tree in trees)
+    titles = [
+        number if tree.title == name else tree.title + f" ({number})" * (uses[tree.title] > 1)
         for number, tree in enumerate(trees, 1)
     ]
+    return [replace(tree, title=f"{name}, {title}") for tree, title in zip(trees, titles, strict=True)]

@@ -33,9 +33,13 @@ _GUESSES = {
 }
 
 
+def _words(heading: str) -> str:
+    return fold(re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading))
+
+
 def guess_columns(names: list[str], chosen: dict[str, str]) -> dict[str, str]:
     """The column of each standard trait: as chosen, by its standard name, or by a name that is usual for it."""
-    words = {name: fold(re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name)) for name in names}
+    words = {name: _words(name) for name in names}
     found = {role: name for role in COLUMNS for name in names if words[name] == role.replace("_", " ")} | chosen
     for role, pattern in _GUESSES.items():
         matches = [
@@ -65,9 +69,9 @@ class Traits:
 
     @property
     def species(self) -> list[str]:
-        if "species" not in self.columns:
-            return [f"row {row}" for row in self.sheet.rows]
-        return list(self.sheet.column(self.columns["species"]).each(str, object))
+        named = "species" in self.columns
+        names = self.sheet.column(self.columns["species"]).each(str, object) if named else [""] * len(self)
+        return [name or f"row {row}" for name, row in zip(names, self.sheet.rows, strict=True)]
 
     def take(self, chosen: Mask) -> "Traits":
         return replace(
@@ -118,6 +122,13 @@ def populations(spec: LifeHistory, context: Context) -> Traits:
             sheet.name,
             f'Say which it is, such as columns = {{ {missing[0]} = "..." }}.',
             code="incomplete",
+        )
+    heading = _words(columns["age_at_maturity"])
+    if (unit := re.search(r"\b(month|mo|week|day)s?\b", heading)) and not re.search(r"\b(year|yr)s?\b", heading):
+        raise InputError(
+            f'Age at maturity must be in years, but this heading says "{unit[0]}".',
+            sheet.place(columns["age_at_maturity"]),
+            "Convert the column to years, and rename it.",
         )
     values = {"female_share": np.full(len(sheet), 0.5)}
     reasons: dict[int, str] = {}
