@@ -1,5 +1,6 @@
 """Fitting the joint model: its optimum on a grid that is fine enough, and its posterior."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,6 +16,9 @@ from engine.progress import Progress
 
 _TOLERANCE = 0.01  # in lnL: what a finer grid or older ages may change
 _MOST_NODES, _MOST_AGES = 640, 400
+
+# scipy silences these itself, but not reliably on several threads. A failed search is reported as not_converged.
+warnings.filterwarnings("ignore", ".*line search", RuntimeWarning)
 
 
 @dataclass(frozen=True, eq=False)

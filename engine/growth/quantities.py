@@ -101,19 +101,29 @@ def _limits(name: str, value: float, se: float) -> tuple[float, float]:
     return max(value - Z95 * se, 0 if name in (*SIGNED, "age_at_size") else -np.inf), value + Z95 * se
 
 
+def _is_held(name: str, values: Floats) -> bool:
+    """Whether fixed parameters alone decide a quantity. The rate of ageing then still differs by rounding."""
+    return bool(np.isfinite(values).all() and np.ptp(values) <= 1e-13 * name.startswith("ageing"))
+
+
 def at_peak(peak: Peak, oldest: int, at_size: float | None, seed: int) -> Estimates:
     """By the delta method."""
     theta, root, size = peak.theta, peak.curvature.factor, len(peak.theta)
-    rows, factor = [], []
+    rows: list[Row] = []
+    factor = []
     for name, labels, values in quantities(
         peak.model, theta + 1e-5 * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)]), oldest, at_size
     ):
         is_finite = np.isfinite(values).all()
         value, gradient = values[0], (values[1 : size + 1] - values[size + 1 :]) / 2e-5 if is_finite else np.zeros(size)
+        gradient *= not _is_held(name, values)
         se, is_flat = (
             float(np.linalg.norm(gradient @ root)),
             not is_finite or leans_on(gradient, peak.curvature.flat, 0.02),
         )
+        if name == "ageing_difference":  # it is known only where both its groups' rates are
+            rises = [row["estimate"] for row in rows if row["parameter"] == "ageing"]
+            is_flat = is_flat or None in (rises[0], rises[1 + sum(row["parameter"] == name for row in rows)])
         at_edge = (name in (*_PROBABILITIES, "c", "s") and value < 1e-3) or (
             name in _PROBABILITIES and value > 1 - 1e-3
         )
@@ -136,7 +146,10 @@ def of_posterior(model: Model, thetas: Floats, mode: Floats, oldest: int, at_siz
     """Means, standard deviations and equal-tailed limits."""
     rows, centred = [], []
     for name, labels, values in quantities(model, thetas, oldest, at_size):
-        if is_finite := np.isfinite(values).all():
+        is_finite = np.isfinite(values).all()
+        if _is_held(name, values):
+            rows.append(estimate_row(name, labels, "fixed", values[0]))
+        elif is_finite:
             rows.append(estimate_row(name, labels, "estimated", values.mean(), *limits(values)))
         else:  # there is no mean, as some draws never reach the size
             ends = np.quantile(np.nan_to_num(values, nan=np.inf, posinf=np.inf), [0.5, 0.025, 0.975], method="nearest")

@@ -21,7 +21,7 @@ from engine.growth.mortality import TITLES, Mortality, mortality, verdict
 from engine.growth.posterior import draw_posterior
 from engine.growth.prepare import prepare
 from engine.growth.quantities import NAMES, at_peak, of_posterior
-from engine.growth.spec import HAZARD_WORDS, Growth, GrowthSurvival
+from engine.growth.spec import FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, Growth, GrowthSurvival
 from engine.inference.selection import aicc
 from engine.progress import Progress
 from engine.recapture.diagnostics import animal_warnings
@@ -43,6 +43,9 @@ def run(spec: Growth, context: Context) -> Result:
         assemble(records, detection, hazard, age, not joint or joint.use_growth, spec.shared, spec.fixed)
         for hazard, age in choices
     ]
+    if unused := [name for name in spec.fixed if not any(_has(model, name) for model in models)]:
+        message = f"This model has no {listing(unused, last='or')}, so the fixed value is not used."
+        notices.append(Notice(code="unused_setting", message=message))
     if len(models) == 1:
         return _present(_fitted(models[0], spec, progress), spec, study, notices, progress)
 
@@ -80,6 +83,15 @@ def run(spec: Growth, context: Context) -> Result:
         details={key: value for key, value in best.details.items() if key != "signature"},
         members=order,
         leading_tables=1,
+    )
+
+
+def _has(model: Model, name: str) -> bool:
+    return name in (
+        *FIRST_AGE,
+        *GROWTH * model.uses_growth,
+        *HAZARDS.get(model.hazard or "", ()),
+        *["phi"] * model.truncation,
     )
 
 
@@ -169,7 +181,7 @@ def _present(peak: Peak, spec: Growth, study: Study, notices: list[Notice], prog
         *result.warnings,
         *_estimability(rows, wording),
         *by_age.warnings,
-        *animals.warnings(estimates, "mean_L0" in spec.fixed),
+        *animals.warnings(estimates, "mean_L0" in spec.fixed and model.uses_growth),
         *notices,
         *animal_warnings(study, spec.variables()),
     ]
@@ -266,11 +278,19 @@ def _estimability(rows: list[Row], wording: Wording) -> Iterator[Notice]:
 def _growth_sentence(rows: list[Row], spec: Growth, wording: Wording, is_brief: bool) -> str:
     topics = {} if is_brief else {"mean_LI": ("full size", ""), "k": ("the growth constant k", "a year")}
     topics["age_at_size"] = (f"the age of an average animal at size {spec.at_size or 0:g}", "years")
-    return " ".join(
+    sentences = [
         wording.sentence(words, own, unit, 3)
         for name, (words, unit) in topics.items()
-        if (own := [row for row in rows if row["parameter"] == name])
-    )
+        if (own := [row for row in rows if row["parameter"] == name and row["estimate"] != 0])
+    ]
+    for row in rows:
+        if spec.at_size and row["parameter"] == "mean_LI" and (row["estimate"] or np.inf) <= spec.at_size:
+            sentences.append(f"{capital(wording.name(row, 'an average animal'))} never reaches size {spec.at_size:g}.")
+        if row["parameter"] == "age_at_size" and row["estimate"] == 0:
+            sentences.append(
+                f"{capital(wording.name(row, 'an average animal'))} is over size {spec.at_size or 0:g} from age 0."
+            )
+    return " ".join(sentences)
 
 
 def _by_group(rows: list[Row], model: Model, wording: Wording, is_posterior: bool) -> Table:
@@ -323,7 +343,8 @@ def _methods(model: Model, spec: Growth, study: Study) -> str:
         f" Parameters differed by {listing(spec.by)}{f', except {listing(spec.shared, 20)}' * bool(spec.shared)}."
         * bool(spec.by)
     )
-    text += f" We fixed {listing(f'{name} at {value:g}' for name, value in spec.fixed.items())}." * bool(spec.fixed)
+    fixed = [f"{name} at {value:g}" for name, value in spec.fixed.items() if _has(model, name)]
+    text += f" We fixed {listing(fixed)}." * bool(fixed)
     text += (
         f" Unknown ages were summed over up to {model.animals.ages - 1} years"
         + f", and individual growth was integrated out, with {len(model.animals.grid)} nodes for K" * model.uses_growth
