@@ -155,10 +155,12 @@ def read_dates(sheet: Sheet, names: tuple[str, ...], order: str | None = None) -
 def half_converted(sheet: Sheet, name: str) -> Iterator[Notice]:
     """A spreadsheet of another country swaps day and month where it can, and leaves the other dates as text."""
     column = sheet.column(name)
+    if any(re.match(r"\d{4}-\d\d-(1[3-9]|[23])", text) for text in column.texts):
+        return
     days = {text: _split_clock(text)[0] for text in column.texts}
-    converted = {text: int(day[8:]) for text, day in days.items() if re.fullmatch(r"\d{4}-\d\d-\d\d", day)}
+    converted = {text for text, day in days.items() if re.fullmatch(r"\d{4}-\d\d-\d\d", day)}
     left = [max(int(match[1]), int(match[2])) for day in days.values() if (match := _THREE.fullmatch(day))]
-    if len(converted) >= 3 and len(left) >= 3 and max(converted.values()) <= 12 < min(left):
+    if len(converted) >= 3 and len(left) >= 3 and min(left) > 12:
         message = "Only the dates up to the 12th of a month are spreadsheet dates: their day and month may be swapped"
         rows = sheet.rows[column.each(converted.__contains__, bool)]
         yield row_notice("dates_swapped", message, rows, "Check them against the field notes.")

@@ -72,8 +72,9 @@ def read_inp(text: str, name: str) -> Sheet:
 
 
 def _is_heading(words: list[str], below: list[str]) -> bool:
-    """Column names as R writes them. A lone word as long as the history below it is a history."""
-    if len(words) > len(below) or (len(words) == len(below) == 1 and len(words[0]) == len(below[0])):
+    """Column names as R writes them. A word as long as the history below it, alone or with a 0 or 1, is a history."""
+    is_history = len(words[0]) == len(below[0]) and (len(words) == 1 or bool(set(words[0]) & set("01")))
+    if len(words) > len(below) or is_history:
         return False
     return not any(_NUMBER.fullmatch(word) for word in words[1:]) and bool(re.search("[a-zV]", "".join(words)))
 

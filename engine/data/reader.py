@@ -27,7 +27,7 @@ _SPLIT = "Split the file, or keep only what the study needs."
 _PLAIN: dict[int, int | None] = {
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad")),
     **dict.fromkeys(map(ord, "\xa0\u202f"), ord(" ")),
-    **{code: code - 0xFEE0 for code in range(0xFF10, 0xFF1A)},
+    **{code: code - 0xFEE0 for code in map(ord, "０１２３４５６７８９．－")},
 }
 _TOTAL = re.compile(r"(grand )?(totals?|sum)( caught| captures| animals)?:?", re.IGNORECASE)
 _VALUES = [re.compile(form) for form in (r"\d{1,4}[-/.]\w+[-/.]\d\d.*", r"[01]{3,}", r"(19|20)\d\d")]

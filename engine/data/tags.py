@@ -1,7 +1,6 @@
 """Which rows belong to one animal. Tags are text, and are never read as numbers."""
 
 import re
-from collections import defaultdict
 
 import numpy as np
 
@@ -21,7 +20,7 @@ JOINT = " / "
 
 
 def _refuse_rounded(sheet: Sheet, column: Column) -> None:
-    rounded = {text for text in column.texts if ROUNDED.fullmatch(text)}
+    rounded = {text for text in column.texts if not text.isdigit() and ROUNDED.fullmatch(text)}
     long = [text for text in column.texts if len(text) >= 12 and text.isdigit()]
     if long and all(text.endswith("000000") for text in long):  # rounded, and then formatted as a number again
         rounded.update(long)
@@ -40,6 +39,8 @@ def _refuse_rounded(sheet: Sheet, column: Column) -> None:
 
 
 def _one_spelling(sheet: Sheet, column: Column, notices: list[Notice]) -> Column:
+    if "".join(column.texts).isdigit():
+        return column
     spelling: dict[str, str] = {}
     for text in sorted(column.texts):
         spelling.setdefault(fold(text), text)
@@ -104,13 +105,16 @@ def _placeholders(sheet: Sheet, column: Column, spec: DataSpec, notices: list[No
 
 def _look_alike(sheet: Sheet, tags: Column, notices: list[Notice]) -> None:
     """Tags that would be one if a spreadsheet read them as numbers."""
-    same: defaultdict[str, list[int]] = defaultdict(list)
-    for code, tag in enumerate(tags.texts):
-        head, _, last = tag.rpartition(JOINT)
-        if last.replace(".", "", 1).isdigit():
-            same[head + JOINT + (last.rstrip("0").rstrip(".") if "." in last else last).lstrip("0")].append(code)
-    if twins := [codes for codes in same.values() if len(codes) > 1]:
-        first, second = (tags.texts[code] for code in twins[0][:2])
-        rows: Ints = sheet.rows[np.isin(tags.codes, [code for codes in twins for code in codes])]
+
+    def as_number(tag: str) -> str:
+        head, joint, last = tag.rpartition(JOINT)
+        if not last.replace(".", "", 1).isdigit():
+            return tag
+        return head + joint + ((last.rstrip("0").rstrip(".") if "." in last else last).lstrip("0") or "0")
+
+    same = Column.of("", [as_number(tag) for tag in tags.texts]).codes
+    if (twins := np.bincount(same)[same] > 1).any():
+        first, second = (tags.texts[code] for code in np.flatnonzero(same == same[twins.argmax()])[:2])
+        rows: Ints = sheet.rows[twins[tags.codes]]
         message = f'Tags that differ only by zeros, such as "{first}" and "{second}", count as different animals'
         notices.append(row_notice("similar_tags", message, rows, "If a spreadsheet dropped the zeros, join the tags."))

@@ -117,7 +117,7 @@ def export_recipe(project: Project, path: Path) -> None:
         return {
             key: value
             for key, value in spec.mapped("link_keys", lambda link: project.analysis(link).name).written().items()
-            if key != "id"
+            if key != "id" or isinstance(spec, DataSpec)  # there it is the tag; an analysis's is internal
         }
 
     tables = {name: keys(spec) for name, spec in project.datasets.items()}

@@ -104,7 +104,7 @@ FORMS = {
     "letter case": CLEAN.replace("Tag,Date", " TAG,date").replace(",F,", ",f,"),
     "two files joined": CLEAN.replace("C2", "Tag,Date,Sex,SVL,Site\nC2"),
     "protected zeros": CLEAN.replace("0451", '="0451"'),
-    "full-width digits": CLEAN.replace("410", "４１０"),
+    "full-width digits": CLEAN.replace("410.5", "４１０．５"),
     "row of totals": CLEAN + "Total,,,1948.25,\n",
     "R's row names": "".join(f"{at or ''} {line}\n" for at, line in enumerate(CLEAN.replace(",", " ").splitlines())),
     "UTF-8 with one Windows accent": CLEAN.encode().replace("í".encode(), b"\xed", 1),

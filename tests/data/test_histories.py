@@ -68,6 +68,7 @@ def test_an_inp_cut_inside_its_last_number():
         ("110 1;\n011 1;\n01", "row 3.*cut short"),
         ("110 1;\n0111 1;\n011 1;", "row 2.*3 occasions"),
         ("110 1.5;\n011 1;", "whole number"),
+        ("110 l;\n011 1;\n101 1;", "whole number"),
         ("110 1 0;\n011 0 1;", "followed by 2 numbers"),
         ("/* nothing */", "no capture histories"),
     ],

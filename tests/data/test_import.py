@@ -5,7 +5,7 @@ import re
 
 import openpyxl
 import pytest
-from support import ROOT, study
+from support import ROOT, project, study
 
 from engine.data.limits import LIMITS
 from engine.data.roles import with_role
@@ -13,7 +13,7 @@ from engine.data.spec import DataSpec
 from engine.errors import InputError
 from engine.progress import Progress
 from engine.project.importing import guess_table
-from engine.project.recipe import read_recipe
+from engine.project.recipe import export_recipe, read_recipe
 from engine.project.runner import Runner
 
 YEARS = ["2015", "2016", "2017"]
@@ -95,8 +95,8 @@ def test_recipe_forms(tmp_path, content):
     (tmp_path / "field").mkdir()
     (tmp_path / "field" / "log.csv").write_text("Tag,Year\na,2015\na,2016\n")
     (tmp_path / "recipe.toml").write_bytes(content)
-    project = read_recipe(tmp_path / "recipe.toml")
-    assert (project.title, Runner().study(project, "data", Progress()).history(0)) == ("Río", "11")
+    read = read_recipe(tmp_path / "recipe.toml")
+    assert (read.title, Runner().study(read, "data", Progress()).history(0)) == ("Río", "11")
 
 
 @pytest.mark.parametrize(
@@ -138,3 +138,10 @@ def test_the_manual_has_every_key_limit_and_warning():
     assert [name for name, most in LIMITS.items() if f"| {name.capitalize()} | {most:,} |" not in page] == []
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "engine" / "data").glob("*.py"))
     assert [code for code in re.findall(r'(?:code=|row_notice\(\s*)"(\w+)"', source) if f"`{code}`" not in page] == []
+
+
+def test_an_exported_recipe_keeps_the_roles_and_mends(tmp_path):
+    keys = {"file": "log.csv", "id": ["Site", "Tag"], "date": "Year", "retag": {"N / 1.10": "N / 2"}, "leave_out": [4]}
+    before = project({"log.csv": "Site,Tag,Year\nN,1.10,2015\nN,2,2016\nS,2,2016\n"}, keys)
+    export_recipe(before, tmp_path / "recipe.toml")
+    assert read_recipe(tmp_path / "recipe.toml").datasets == before.datasets
