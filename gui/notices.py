@@ -1,5 +1,6 @@
 """Warnings and errors as bars, with their mends at one click."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,6 +11,9 @@ from engine.results import Notice, Offer
 from gui.jobs import UNEXPECTED
 from gui.messages import copy_details
 from gui.widgets import Bar, button
+
+# Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
+_KEYS = re.compile(r' \((?:[a-z_]{3,}(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,9 @@ class Responses:
         more = [button("Copy the details", lambda: copy_details(error))] if error.code == UNEXPECTED else []
         is_incomplete = error.code == "incomplete"
         where = "" if is_incomplete or not error.where else f"{error.where.replace('key ', 'option ')}: "
+        what = _KEYS.sub("", error.what) if is_incomplete else error.what
         return Bar(
             "info" if is_incomplete else "error",
-            f"{where}{error.what} {error.advice}",
+            f"{where}{what} {_KEYS.sub('', error.advice)}",
             self.buttons(error.rows, error.offers) + more,
         )

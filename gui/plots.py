@@ -28,6 +28,8 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumWidth(200)
+        for side in ("bottom", "left"):  # only now: on an axis with a label, this call leaves its numbers scaled
+            self.getAxis(side).enableAutoSIPrefix(False)
         self.getPlotItem().setContentsMargins(0, 6, 16, 0)  # room for the number of a tick at the very end
 
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:
@@ -50,7 +52,6 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
         for side, words in (("bottom", plot.x_label), ("left", plot.y_label)):
             axis = item.getAxis(side)
             item.showAxis(side, not plot.diagram)
-            axis.enableAutoSIPrefix(False)
             axis.setStyle(
                 maxTickLevel=0 if side == "bottom" and plot.x_names else 1,
                 maxTextLevel=0 if side == "left" else 1,

@@ -39,6 +39,7 @@ class Page(QWidget):
         clear(self.tables)
         for table in tables:
             self.tables.addWidget(TableCard(table))
+        show_new(self)
 
 
 class RunBar(QWidget):
@@ -66,7 +67,7 @@ class RunBar(QWidget):
             "outdated": "Out of date: what is shown is from other settings or data."
             if status.result
             else "Not run yet.",
-            "failed": "Cannot run yet.",
+            "failed": "Waiting for your input." if status.needs_input else "Cannot run yet.",
         }
         self._message.setText(words.get(status.state, "Up to date."))
         if self.objectName() != (look := "outdated" if status.state == "outdated" and status.result else ""):

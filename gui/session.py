@@ -41,6 +41,11 @@ class Status:
     error: InputError | None = None
     update: Update | None = None
 
+    @property
+    def needs_input(self) -> bool:
+        """Nothing is wrong: the user has only not finished."""
+        return self.error is not None and self.error.code == "incomplete"
+
 
 class Session(QObject):
     changed = Signal()  # the project, or the state of any part
@@ -66,6 +71,7 @@ class Session(QObject):
         self._tables: dict[str, Sheet | InputError | None] = {}
         # By fingerprint: what must not start by itself, and what the user has asked for.
         self._held = {self._prints[link] for link in stored.outdated}
+        self._cancelled: set[str] = set()  # such a job may still finish, and leave its result with the runner
         self._wanted = set(self._prints.values()) if run_all else set()
         stored.fill(self.runner)
         self._project_changed()
@@ -144,6 +150,8 @@ class Session(QObject):
         if key.startswith(DATA):
             held, view = self.views.get(key.removeprefix(DATA), ("", DataView()))
             return view.error or view.summary if held == own else None
+        if own in self._cancelled:
+            return None
         return self._crashes.get(own) or self.runner.known(own, self.spec(key))
 
     def _needs(self, analysis: Analysis) -> list[str]:
@@ -181,6 +189,7 @@ class Session(QObject):
         for key in queue:
             self._wanted.add(self._prints[key])
             self._held.discard(self._prints[key])
+            self._cancelled.discard(self._prints[key])
             self._crashes.pop(self._prints[key], None)
             queue += (
                 [] if key.startswith(DATA) else [other for other in self._needs(self.spec(key)) if other not in queue]
@@ -192,6 +201,7 @@ class Session(QObject):
         self._held.add(self._prints[key])
         if key in self._running:
             self._running.pop(key)[1].cancel()
+            self._cancelled.add(self._prints[key])
         self._settle()
 
     def _schedule(self) -> None:

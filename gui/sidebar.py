@@ -15,6 +15,7 @@ _STATES = {
     "warning": ("!", "#b87700", "done, with warnings"),
     "running": ("…", "#2a7fbf", "running"),
     "outdated": ("↻", "#6f7782", "out of date"),
+    "incomplete": ("?", "#2a7fbf", "waiting for your input"),
     "failed": ("✕", "#d5432f", "cannot run"),
 }
 
@@ -63,7 +64,8 @@ class Sidebar(QWidget):
             DATA + name: spec.file for name, spec in project.datasets.items()
         }
         names |= {analysis.id: analysis.name for analysis in project.analyses}
-        states = {key: session.status(key).state for key in list(names)[2:]}
+        statuses = {key: session.status(key) for key in list(names)[2:]}
+        states = {key: "incomplete" if own.needs_input else own.state for key, own in statuses.items()}
         self.list.blockSignals(True)
         while self.list.count() > len(names):
             self.list.takeItem(len(names))

@@ -89,7 +89,7 @@ class _Model(QAbstractTableModel):
             return side | Qt.AlignmentFlag.AlignBottom
         if role == Role.DisplayRole:  # a long heading would push the last columns out of sight
             name = self.table.columns[section]
-            width = max(12, len(name) // 2 + 3) if self.is_right[section] else 30
+            width = max(14, len(name) // 2 + 3) if self.is_right[section] else 30
             return textwrap.fill(name, width, break_long_words=False, break_on_hyphens=False)
         return None
 

@@ -72,6 +72,13 @@ QListWidget#sidebar::item {{ padding: 2px 0; border: 2px solid transparent }}
 QListWidget#sidebar::item:focus {{ border-color: {text} }}
 QListWidget#sidebar::item:selected {{ background: {accent}; color: {on_accent}; border-radius: 4px }}
 """
+# Fusion draws outlines darker than the window, and in the dark they vanish.
+_DARK_SHEET = """
+QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid #8a9099; background: {base} }}
+QLineEdit {{ border: 1px solid {line}; border-radius: 2px; padding: 2px 0 }}
+QLineEdit:focus {{ border-color: {accent} }}
+QAbstractSpinBox QLineEdit {{ border: none; padding: 0 }}
+"""
 colours = dict(_LIGHT)
 
 
@@ -101,4 +108,6 @@ def apply_theme(app: QApplication, choice: str) -> None:
     app.setStyle("Fusion")
     app.setPalette(palette)
     size = app.font().pointSizeF()
-    app.setStyleSheet(_SHEET.format(**colours, large=round(size * 1.2), huge=round(size * 2.2)))
+    app.setStyleSheet(
+        (_SHEET + _DARK_SHEET * is_dark).format(**colours, large=round(size * 1.2), huge=round(size * 2.2))
+    )

@@ -62,6 +62,7 @@ class Window(QMainWindow):
             widget.hide()
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(FOLDER / "annuli.png")))
+        self.setMinimumSize(900, 480)  # else each panel's own needs could make the window grow
         self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.95)
         self.sidebar.chosen.connect(self.show_part)
         self.session.changed.connect(self._refresh)
@@ -104,6 +105,7 @@ class Window(QMainWindow):
             self.current, self.panel = key, panel
             self._holder.addWidget(panel)
         self._refresh()
+        self.panel.show()  # now, and not after a blank frame
 
     def _refresh(self) -> None:
         session = self.session
@@ -173,6 +175,8 @@ class Window(QMainWindow):
         except InputError as error:
             if error.code == "needs_table":
                 choose_file(self, "Open a table of traits", TABLES, partial(self.documents.open, wanted="traits"))
+            elif error.code == "needs_captures":
+                self.ask_question(next((own for own in QUESTIONS if own.kind == keys["kind"]), QUESTIONS[0]))
             else:
                 show_error(self, error)
         else:

@@ -1,7 +1,7 @@
 """Sound first settings for a new analysis, from what the project already has."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.data.choices import Choices
@@ -16,7 +16,6 @@ from engine.results import Offer, Result
 
 Keys = dict[str, Any]
 FITTED = (*FITS, "model_set")
-TWO_STAGE = {"juvenile_survival": 0.3, "adult_survival": 0.6, "maturation": 0.5, "litter_size": 4.0}
 
 
 @dataclass(frozen=True)
@@ -70,6 +69,8 @@ def _link(source: str, result: Result, parameters: tuple[str, ...], **labels: st
 
 
 def _capture_keys(kind: str, now: Situation) -> Keys:
+    if not now.project.datasets:
+        raise InputError("This needs capture data.", code="needs_captures")
     data, choices, viewed = now.project.dataset(now.dataset), now.choices, now.project.find(now.analysis)
     keys: Keys = {"data": now.dataset}
     if kind == "multistate":
@@ -82,7 +83,7 @@ def _capture_keys(kind: str, now: Situation) -> Keys:
         return keys
     fit = (
         viewed
-        if isinstance(viewed, Fit)
+        if isinstance(viewed, Fit) and (viewed.kind != "multistate" or choices.states)
         else FITS["multistate"].read(_capture_keys("multistate", now))
         if choices.states
         else FITS["cjs"].read(keys)
@@ -104,7 +105,7 @@ def _capture_keys(kind: str, now: Situation) -> Keys:
 def _matrix(keys: Keys, now: Situation) -> Keys:
     source = now.source(keys, ("multistate", "model_set", "average"), lambda result: len(result.details["states"]) == 2)
     if source is None:
-        return {"template": "two_stage", "rates": TWO_STAGE}
+        return {"template": "two_stage"}  # made-up rates would give a verdict that looks like the user's own
     result = now.results[source]
     young, adult = result.details["states"]
     links = {
@@ -138,6 +139,9 @@ def _built_on(kind: str, keys: Keys, now: Situation) -> Keys:
         if kind == "average"
         else []
     )
+    if kind == "compare":  # a matrix of typed rates is the same in every subset
+        from_data = {own.id for name in now.project.datasets for own in now.project.dependents(name, True)}
+        now = replace(now, results={link: own for link, own in now.results.items() if link in from_data})
     if not (
         of := now.source(keys, kinds)
         or [link for link in fits if now.project.analysis(link).kind == now.project.analysis(fits[0]).kind]

@@ -1,10 +1,12 @@
 """The dialogs of the data panel."""
 
+import re
 from typing import Any
 
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QDateEdit, QFormLayout, QLineEdit, QSpinBox, QWidget
 
+from engine.data.choices import Choices
 from engine.data.guess import inp_roles
 from engine.data.sheet import Sheet
 from engine.errors import InputError
@@ -79,23 +81,27 @@ def inp_columns(form: Form, raw: Sheet) -> None:
 
 
 def date_parts(form: Form, sheet: Sheet) -> None:
-    names = {name: name for name in sheet.names}
+    names = {None: "Choose…"} | {name: name for name in sheet.names}
     boxes = {
-        part: Choice(names, next((name for name in names if name.lower().startswith(part.lower())), None))
+        part: Choice(names, next((name for name in sheet.names if name.lower().startswith(part.lower())), None))
         for part in ("Year", "Month", "Day")
     }
-    Dialog(
-        form,
-        "Date in three columns",
-        "Which column holds which part?",
-        _fields(*boxes.items()),
-        lambda: form.commit({"date": [box.value for box in boxes.values()]}),
-    )
+
+    def commit() -> None:
+        if len({box.value for box in boxes.values()} - {None}) < len(boxes):
+            raise InputError("Each part needs its own column.", advice="Choose three.")
+        form.commit({"date": [box.value for box in boxes.values()]})
+
+    Dialog(form, "Date in three columns", "Which column holds which part?", _fields(*boxes.items()), commit)
 
 
 def add_period(form: Form) -> None:
     periods = form.spec.get("periods")
-    start = QDate.fromString(periods[-1]["to"], "yyyy-MM-dd").addDays(1) if periods else QDate.currentDate()
+    times = Choices.of(form.session.view(form.session.dataset_of(form.key)).summary).times
+    year = re.search(r"\d{4}", next(iter(times.values()), ""))
+    start = QDate(int(year[0]), 1, 1) if year else QDate.currentDate()
+    if periods:
+        start = QDate.fromString(periods[-1]["to"], "yyyy-MM-dd").addDays(1)
     ends = {key: configured(QDateEdit(start), calendarPopup=True, displayFormat="yyyy-MM-dd") for key in ("from", "to")}
 
     def commit() -> None:

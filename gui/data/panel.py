@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import cast
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QItemSelectionModel, Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QSplitter, QTabWidget, QWidget
 
 from engine.arrays import Ints
@@ -24,7 +25,7 @@ from gui.notices import Responses
 from gui.plots import PlotCard
 from gui.results_panel import Page, RunBar
 from gui.session import DATA, Session
-from gui.widgets import Flow, button, clear, column, configured, label, row, scrolled
+from gui.widgets import Flow, button, clear, column, configured, label, row, scrolled, show_new
 
 
 class DataPanel(QWidget):
@@ -111,8 +112,17 @@ class DataPanel(QWidget):
             if view.error
             else "Reading…"
         )
+        cell, across = (
+            (self.sheet.currentIndex().row(), self.sheet.currentIndex().column()),
+            self.sheet.horizontalScrollBar().value(),
+        )
         self._list(self._rows)
+        # So that the keys carry on from the cell that was just corrected.
+        self.sheet.selectionModel().setCurrentIndex(
+            self.sheet.cells.index(*cell), QItemSelectionModel.SelectionFlag.NoUpdate
+        )
         self.sheet.verticalScrollBar().setValue(place)
+        self.sheet.horizontalScrollBar().setValue(across)
         if is_new:
             self.sheet.resizeColumnsToContents()
         clear(self.problems)
@@ -128,6 +138,7 @@ class DataPanel(QWidget):
         if view.error and view.raw and not view.error.offers:
             self.problems.addLayout(row(button("Guess the roles again", self._guess), None))
         self.problems.addStretch(1)
+        show_new(cast(QWidget, self._problem_area.widget()))
         self._problem_area.setVisible(bool(bars))
         self.tabs.setTabText(0, f"Sheet, with {count(len(bars), 'problem')}" if bars else "Sheet")
         clear(self._accounts)

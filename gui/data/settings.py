@@ -152,7 +152,7 @@ def _more(form: Form, layout: str) -> None:
             form, "cells", "The cells hold", {None: "automatic", "seen": "0 or 1", "states": "states", "sizes": "sizes"}
         )
     if layout in ("log", "wide"):
-        fields.number(form, "shrink_share", "Warn of shrinking by a share of")
+        fields.number(form, "shrink_share", "Shrinking allowed")
     else:
         fields.text(form, "unknown_state", "Letter for an unknown state", "?")
     for name in form.watch(lambda: form.spec.covariates):

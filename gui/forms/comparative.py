@@ -22,6 +22,7 @@ _CENSUS = {"after": "after breeding", "before": "before breeding"}
 
 
 def juvenile(form: Form) -> None:
+    form.note("The first numbers here are only a start. Type or drag your own.")
     rate(form, form.bind("adult_survival"), "Adult survival a year", span=(0, 0.995))
     for key, words, span in (
         ("clutch_size", "Clutch or litter size", (1, 101)),

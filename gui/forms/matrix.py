@@ -111,7 +111,7 @@ def matrix(form: Form) -> None:
 
 def _leading(form: Form, link: str = "") -> dict[str, str]:
     result = form.session.last.get(link or form.key)
-    return {name: capital(result.details["words"][name]) for name in result.details["leading"][:12]} if result else {}
+    return {name: capital(result.details["words"][name]) for name in result.details["leading"]} if result else {}
 
 
 def _contour_rate(form: Form, place: int) -> str | None:
