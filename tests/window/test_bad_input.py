@@ -1,0 +1,81 @@
+"""Bad input gets a message and keeps the work, and users' text stays text."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QTextDocumentFragment
+from PySide6.QtWidgets import QLabel
+
+from engine.examples import simulated
+
+MARKUP = "<b>x</b>"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("empty.csv", b""), ("picture.csv", b"\x89PNG\r\n\x1a\n" + bytes(range(256))), ("cut.annuli", b"PK\x03")],
+)
+def test_a_bad_file_is_named_and_the_project_stays(with_fit, name, content):
+    user, before = with_fit, with_fit.session.project
+    user.drop(name, content)
+    if name.endswith(".annuli"):
+        user.click("Discard them")
+    assert name in user.words
+    user.click("OK")
+    assert user.session.project == before
+    assert "Apparent survival is" in user.words
+
+
+def test_a_refused_formula_stays_in_its_field_to_be_mended(with_fit):
+    user = with_fit
+    user.type("Formula of phi", "~log(Mass)")
+    assert "Not changed" in user.words
+    assert (user.spec.phi, user.find("Formula of phi").text()) == ("~1", "~log(Mass)")
+    user.type("Formula of phi", "~Mass")
+    assert "Not changed" not in user.words
+    assert user.spec.phi == "~Mass"
+
+
+def test_an_unknown_variable_takes_the_place_of_the_result(with_fit):
+    with_fit.type("Formula of phi", "~sxe")
+    assert "sxe" in with_fit.words
+    assert "Apparent survival is" not in with_fit.words
+    assert with_fit.parts[-1] == "Survival: cannot run"
+
+
+def test_words_for_a_number(user):
+    user.click("How many juveniles must survive? Use my data")
+    before = user.spec
+    user.type("Clutch or litter size", "many")
+    assert '"many" is not a number' in user.words
+    assert user.spec == before
+
+
+def test_deleting_what_others_build_on_asks_first(with_fit):
+    user = with_fit
+    user.click("How many are there?")
+    user.go_to("Survival")
+    user.menu("Delete")
+    assert "Abundance" in user.words
+    user.click("Delete it anyway")
+    assert "has been deleted" in user.words
+    user.menu("Undo")
+    assert user.status.state in ("done", "warning")
+
+
+def as_shown(label):
+    is_plain = label.textFormat() == Qt.TextFormat.PlainText
+    return label.text() if is_plain else QTextDocumentFragment.fromHtml(label.text()).toPlainText()
+
+
+def test_markup_in_the_data_and_in_names_stays_text(user):
+    log = simulated.birds().replace("Sex", "Colony").replace(",F,", f",{MARKUP},").replace(",M,", ",R&D,")
+    user.drop("birds.csv", log)
+    user.choose("Role of Colony", "Group")
+    user.click("Next: estimate survival")
+    user.click("Apparent survival: Colony")
+    user.click("Apparent survival: year")
+    user.type("Name of the analysis", MARKUP)
+    legend = user.window.panel.results.page.cards[0].findChildren(QLabel)
+    assert any(MARKUP in as_shown(own) and "R&D" in as_shown(own) for own in legend)
+    assert all(MARKUP in as_shown(own) for own in user.all(QLabel) if MARKUP in own.text())
+    assert MARKUP in QTextDocumentFragment.fromHtml(user.window.sidebar.list.currentItem().toolTip()).toPlainText()

@@ -1,0 +1,105 @@
+"""From a file to an answer, as a user goes."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog
+from support import row, run
+
+from engine.examples import example, simulated
+
+INP = "1110 12 9;\n1010 5 6;\n1100 14 12;\n1000 20 25;\n0110 11 9;\n0111 8 7;\n0101 3 4;\n0011 15 13;\n0010 12 16;\n"
+
+
+def test_a_question_leads_from_a_file_to_the_engines_own_answer(user):
+    user.click("How many survive? Use my data")
+    user.name_file(user.write("birds.csv", simulated.birds()))
+    assert "560 animals were caught on 8 occasions" in user.words
+    user.click("Next: estimate survival")
+    data = {"file": "birds.csv", "id": "Ring", "date": "Year", "sex": "Sex"}
+    (expected,) = run({"birds.csv": simulated.birds()}, data, {"name": "fit", "kind": "cjs"})
+    assert expected.summary in user.words
+    assert row(user.status.result, "phi")["estimate"] == pytest.approx(row(expected, "phi")["estimate"])
+
+
+def test_an_inp_file_asks_what_its_columns_are(user):
+    user.drop("birds.inp", INP)
+    user.type("The groups differ in (such as sex)", "colony")
+    user.click("OK")
+    user.click("Next: estimate survival")
+    user.click("Apparent survival: colony")
+    assert user.spec.phi == "~colony"
+    assert len(user.table("Apparent survival").table.rows) == 2
+
+
+def test_from_captures_to_viability_side_by_side(user):
+    user.drop("snakes.csv", simulated.snakes())
+    user.click("Split into juveniles and adults")
+    user.click("The limits differ by sex")
+    user.type("Limit 1 F", "510")
+    user.type("Limit 1 M", "420")
+    user.click("Next: estimate survival")
+    assert "psi = 0 for stage adult, moving to juvenile" in user.words
+    user.click("Is this population viable?")
+    assert "still needs litter size." in user.words
+    assert user.parts[-1].endswith("waiting for your input")
+    user.type("Litter size", "11.1")
+    assert "Lambda is 0." in user.words
+    user.menu("Side by side")
+    table = user.table("Viability").table
+    assert table.columns[1:] == ["Lower river", "Reservoir", "Upper river"]
+    assert table.rows[0][0] == "Lambda"
+
+
+def test_a_tree_dropped_on_a_comparison_joins_it(user):
+    files = example("reptiles").files
+    user.drop("traits.csv", files["simulated reptiles.csv"].content)
+    user.click("Allow for relatedness")
+    assert "There is no tree yet" in user.words
+    user.drop("tree.nwk", files["simulated tree A.nwk"].content)
+    user.choose("Branches", "all 1")
+    assert "Allowing for relatedness" in user.words
+
+
+def test_an_example_opens_at_the_answer_to_its_question(user):
+    user.click("Is the population growing? Try an example", wait=False)
+    user.until(lambda: user.session.project)
+    assert user.spec.kind == "pradel"
+
+
+def test_an_analysis_without_data_asks_for_a_file(user):
+    user.menu("Body growth")
+    assert isinstance(user.dialog, QFileDialog)
+
+
+def test_a_new_matrix_gives_no_verdict_from_made_up_rates(with_fit):
+    with_fit.menu("Viability")
+    assert with_fit.status.needs_input
+    assert "Lambda is" not in with_fit.words
+
+
+def tab_stops(user, number):
+    for _ in range(number):
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        yield QApplication.focusWidget().accessibleName()
+
+
+def test_tab_follows_the_layout_even_after_the_form_is_rebuilt(with_fit):
+    user = with_fit
+    user.type("Formula of p", "~Time")  # which adds a tick box
+    user.find("Name of the analysis").setFocus()
+    stops = list(tab_stops(user, 20))
+    assert stops[:5] == [*(f"Apparent survival: {own}" for own in ("sex", "year", "Mass", "more")), "Formula of phi"]
+    assert stops.index("Formula of p") < stops.index("Your notes") == stops.index("Results") - 1
+
+
+def test_a_fit_by_keys_alone(with_data):
+    user = with_data
+    user.window.sidebar.list.setFocus()
+    next(_ for _ in tab_stops(user, 5) if QApplication.focusWidget() is user.window.panel.onward)
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    user.wait()
+    next(name for name in tab_stops(user, 6) if name == "Apparent survival: sex")
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
+    user.wait()
+    assert "for females" in user.words

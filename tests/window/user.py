@@ -1,0 +1,154 @@
+"""A user at the real window, who finds things by their words and works with the mouse and the keys."""
+
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QAction, QDropEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
+
+from gui.forms.inputs import Picker
+from gui.self_test import settle
+from gui.tables import TableCard
+from gui.window import Window
+
+PATIENCE = 300_000  # milliseconds; the first fit may have to compile its kernel
+
+
+class User:
+    def __init__(self, qtbot, folder):
+        self.qtbot, self.folder, self.window = qtbot, folder, Window()
+        self.session = self.window.session
+        self.window.resize(1340, 720)
+        self.window.show()
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.until(self.window.isActiveWindow)
+
+    def leave(self):
+        for dialog in self.window.findChildren(QDialog):
+            dialog.close()
+        self.session.close()
+        self.window.autosave.close()
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def wait(self):
+        settle(self.window)
+        QApplication.processEvents()
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    @property
+    def dialog(self):
+        return next((own for own in self.window.findChildren(QDialog)[::-1] if own.isVisible()), None)
+
+    @property
+    def spec(self):
+        return self.session.spec(self.window.current)
+
+    @property
+    def status(self):
+        return self.session.status(self.window.current)
+
+    def all(self, kind, name=None):
+        """What is shown in the open dialog, or else in the window."""
+        return [
+            own
+            for own in (self.dialog or self.window).findChildren(kind)
+            if own.isVisible()
+            and name in (None, own.accessibleName(), own.text() if isinstance(own, QAbstractButton) else None)
+        ]
+
+    def find(self, name, kind=QWidget):
+        found = self.all(kind, name)
+        assert found, f"“{name}” is not shown"
+        return found[-1]
+
+    @property
+    def words(self):
+        return "\n".join(own.text() for own in self.all(QLabel))
+
+    @property
+    def parts(self):
+        """The sidebar's data sets and analyses, as a screen reader says them."""
+        listed = self.window.sidebar.list
+        return [listed.item(at).data(Qt.ItemDataRole.AccessibleTextRole) for at in range(2, listed.count())]
+
+    def table(self, title):
+        return next(card for card in self.all(TableCard) if card.table.title.startswith(title))
+
+    def click(self, name, wait=True):
+        button = self.find(name, QAbstractButton)
+        assert button.isEnabled(), f"“{name}” is greyed out"
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(8, button.height() // 2))
+        if wait:
+            self.wait()
+
+    def type(self, name, text, enter=True):
+        edit = self.find(name, QLineEdit)
+        edit.setFocus()
+        edit.selectAll()
+        QTest.keyClicks(edit, text)
+        if enter and not self.dialog:
+            QTest.keyClick(edit, Qt.Key.Key_Return)
+            self.wait()
+
+    def choose(self, name, words):
+        box = self.find(name, QComboBox)
+        index = box.findText(words)
+        assert index >= 0
+        box.setCurrentIndex(index)
+        box.activated.emit(index)
+        self.wait()
+
+    def pick(self, name, *values):
+        listed = self.find(name, Picker).list
+        for value in values:
+            (item,) = listed.findItems(value, Qt.MatchFlag.MatchExactly)
+            listed.itemClicked.emit(item)
+
+    def menu(self, start):
+        action = next(
+            own
+            for own in self.window.findChildren(QAction)
+            if own.text().replace("&", "").startswith(start) and not own.menu()
+        )
+        assert action.isEnabled(), f"“{start}” is greyed out"
+        action.trigger()
+        self.wait()
+
+    def go_to(self, name):
+        listed = self.window.sidebar.list
+        (item,) = listed.findItems(name, Qt.MatchFlag.MatchExactly)
+        QTest.mouseClick(listed.viewport(), Qt.MouseButton.LeftButton, pos=listed.visualItemRect(item).center())
+        self.wait()
+
+    def write(self, name, content):
+        (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return self.folder / name
+
+    def drop(self, name, content):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(self.write(name, content))])
+        keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        self.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *keys))
+        self.wait()
+
+    def name_file(self, path):
+        """Answer the open file dialog."""
+        dialog = self.dialog
+        assert isinstance(dialog, QFileDialog)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self.folder / path))
+        dialog.accept()
+        self.wait()
