@@ -19,7 +19,9 @@ UNUSED_MODULES = [
 UNUSED_FILES = re.compile(
     r"translations|egldeviceintegrations|sample_data|opengl32sw|pdfcorefonts|[/\\](generic|tls|networkinformation|qmltooling)[/\\]"
     r"|libq(eglfs|linuxfb|minimalegl|vnc|vkkhrdisplay|gtk3)|q(pdf|tiff|webp|tga|wbmp|icns|jpeg|gif)\.|irtual[kK]eyboard"
-    r"|Qt6?(Network|Qml|Quick|Pdf|EglFS|EglFs)|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy|krb5|gssapi|k5crypto)"
+    r"|Qt6?(Network|Qml|Quick|Pdf|EglFS|EglFs)|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy|krb5|gssapi|k5crypto|com_err|keyutils|thai|datrie|pixman)"
+    # Graphics drivers need the system's own.
+    r"|^lib(gbm|stdc\+\+|gcc_s)\.so"
 )
 
 analysis = Analysis(

@@ -35,6 +35,10 @@ def linux() -> None:
         HERE / "linux/annuli.xml": "mime/packages",
         ROOT / "resources/annuli.svg": "icons/hicolor/scalable/apps",
     }
+    # These carry debugging symbols. Most others were patched for their wheels, and do not survive stripping.
+    for pattern in ("libpython*", "python3*/**/*.so", "kiwisolver/*.so", "fontTools/**/*.so"):
+        for library in (BUNDLE / "_internal").glob(pattern):
+            call("strip", library)
     root = ROOT / "build" / "deb"
     shutil.rmtree(root, ignore_errors=True)
     shutil.copytree(BUNDLE, root / "opt/annuli", symlinks=True)
@@ -65,7 +69,7 @@ def linux() -> None:
         "Maintainer": "The Annuli developers",
         "Installed-Size": sum(file.lstat().st_size for file in root.rglob("*")) // 1024,
         # A bundle runs on the C library that it was built on, or a later one; graphics drivers stay the system's.
-        "Depends": f"libc6 (>= {platform.libc_ver()[1]}), libegl1, libgl1, libxcb1, fontconfig-config, fonts-dejavu-core, xkb-data",
+        "Depends": f"libc6 (>= {platform.libc_ver()[1]}), libstdc++6, libegl1, libgl1, libxcb1, fontconfig-config, fonts-dejavu-core, xkb-data",
         "Section": "science",
         "Priority": "optional",
         "Description": "survival, growth and viability from capture data\n Capture-recapture models, stage matrices and comparative analyses, by pointing and clicking.",

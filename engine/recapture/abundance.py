@@ -147,7 +147,8 @@ def _capture_chances(old: Restored, animal: Ints, rows: Ints) -> tuple[Floats, F
     is_known[block.row_of_cell] = np.array([bool(row["estimate"]) for row in estimates])[
         reals_of(design, block).of_cell
     ]
-    return np.where(is_known[rows], p, 1.0), slopes, is_known[rows]
+    usable = is_known[rows] & (p > 1e-9)
+    return np.where(usable, p, 1.0), slopes, usable
 
 
 def _warnings(totals: list[Row], wording: Wording) -> list[Notice]:

@@ -75,7 +75,7 @@ def _estimability(fitted: Fitted, wording: Wording) -> Iterator[Notice]:
         yield Notice(
             code="boundary",
             message=f"On the edge of what is possible: {listing(names, 6)}. That usually means few animals, not certainty. "
-            "There is no standard error, and the limits come from the profile likelihood. Try pooling with other occasions or groups.",
+            "There is no standard error; the limits come from the profile likelihood, where that could be traced. Try pooling with other occasions or groups.",
         )
     if shape.observed < shape.k or sample_size(design.study, design.conditional) <= shape.k + 1:
         message = f"The data are too thin for this model's {count(shape.k, 'parameter')}: there are too few different histories. Try a simpler model."

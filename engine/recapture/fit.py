@@ -12,11 +12,12 @@ from engine.estimates import estimate_row
 from engine.inference.curvature import Curvature, leans_on
 from engine.progress import Progress
 from engine.recapture.design import Design
+from engine.recapture.histories import saturated
 from engine.recapture.identify import Structure, structure
 from engine.recapture.optimise import Optimum, Search
 from engine.recapture.profile import BetterOptimum, profile_limit
 from engine.recapture.reals import Reals, reals_of
-from engine.results import Row
+from engine.results import Row, offer
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,13 @@ def fit(design: Design, progress: Progress, hints: Sequence[Floats] = ()) -> Fit
         raise InputError(
             "No starting point gave these histories any chance.", advice="Check the fixed parameters and the intervals."
         )
+    if search.ran_away(best) and best.neg2lnl < saturated(design.study, conditional=False):
+        raise InputError(
+            "With lambda free to fall under survival, this model has no best fit to these data.",
+            advice="Use the recruitment form (f), or let lambda vary less.",
+            code="not_converged",
+            offers=[offer("Use the recruitment form", "self", **{"lambda": None, "f": design.spec.formulas["lambda"]})],
+        )
     reals = [reals_of(design, block) for block in design.blocks]
     for tries_left in (3, 2, 1, 0):
         curvature = Curvature.of(search.hessian(best.theta), design.size - shape.k)
@@ -54,7 +62,7 @@ def fit(design: Design, progress: Progress, hints: Sequence[Floats] = ()) -> Fit
             fitted.estimates.extend(_estimates(fitted, each, search if tries_left else None) for each in reals)
             break
         except BetterOptimum as better:
-            search.found.append(search.settle(better.theta))
+            search.found.append(better.optimum)
             best = search.polished(search.found[-1])
     return fitted
 

@@ -11,6 +11,7 @@ from engine.recapture.design import Design
 from engine.recapture.identify import random_point
 from engine.recapture.kernels.descent import RUNNING, STALLED, Pin, descend
 from engine.recapture.kernels.likelihood import hessian_rows, objective, scores
+from engine.recapture.kernels.model import PRADEL_LAMBDA
 from engine.results import Plot, Series, Table
 
 _STARTS = {"cjs": 4, "pradel": 4, "multistate": 10}
@@ -56,7 +57,7 @@ class Search:
     def descend(
         self, start: Floats, tolerance: float = 1e-5, inverse: Floats | None = None, pin: Pin | None = None
     ) -> Optimum:
-        theta, left, restarts = start.copy(), 500 + 30 * len(start), 2
+        theta, left, restarts = start.copy(), (100 + 4 * len(start)) * (1 if pin else 6), 2
         inverse = np.linalg.inv(self.information(theta)) if inverse is None else inverse.copy()
         while True:
             self.progress.report(self.share, self.message, self._preview)
@@ -93,7 +94,7 @@ class Search:
             if not np.isfinite(best.neg2lnl) or (released := self.inside(best.theta, 0.03)) is None:
                 break
             again = self.descend(released)
-            if not again.neg2lnl < best.neg2lnl - 1e-3:
+            if self.ran_away(again) or not again.neg2lnl < best.neg2lnl - 1e-3:
                 break
             best = again
         return best
@@ -110,7 +111,13 @@ class Search:
             if not np.isfinite(self.neg2lnl(point)):  # a Pradel start with lambda far under phi
                 point = random_point(design, rng, 0.1, 0.1)
             self.found.append(self.settle(point))
-        return self.polished(min(self.found, key=lambda optimum: optimum.neg2lnl + SAME * (not optimum.converged)))
+        return self.polished(
+            min(self.found, key=lambda own: (self.ran_away(own), own.neg2lnl + SAME * (not own.converged)))
+        )
+
+    def ran_away(self, optimum: Optimum) -> bool:
+        """With lambda under phi, Pradel's "chances" can sum to nearly 0, and his likelihood then has no bound."""
+        return self.design.arrays.kind == PRADEL_LAMBDA and not optimum.converged
 
     def polished(self, optimum: Optimum) -> Optimum:
         return self.descend(optimum.theta, 1e-7, optimum.inverse)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.inference.links import CHI2_95
 from engine.recapture.kernels.descent import Pin, link
 from engine.recapture.optimise import SAME, Optimum, Search
@@ -14,8 +13,8 @@ from engine.recapture.reals import Reals
 class BetterOptimum(Exception):
     """A profile has run under the optimum, which was therefore not the best."""
 
-    def __init__(self, theta: Floats) -> None:
-        self.theta = theta
+    def __init__(self, optimum: Optimum) -> None:
+        self.optimum = optimum
 
 
 def profile_limit(search: Search, best: Optimum, reals: Reals, index: int, at_top: bool) -> float | None:
@@ -43,7 +42,9 @@ def profile_limit(search: Search, best: Optimum, reals: Reals, index: int, at_to
         theta, inverse = found.theta, found.inverse
         reached, rise = link(slopes, theta, gradient), search.neg2lnl(theta) - best.neg2lnl
         if rise < -5 * SAME:
-            raise BetterOptimum(theta)
+            if search.ran_away(better := search.settle(theta)):
+                return None
+            raise BetterOptimum(better)
         if not math.isfinite(rise):
             return None
         pull = 2 * weight * sign * (reached - target)  # how fast the rise falls towards the boundary
@@ -58,7 +59,8 @@ def profile_limit(search: Search, best: Optimum, reals: Reals, index: int, at_to
             aim = (under + over) / 2
         if over is not None and abs(under - over) < 1e-3 * unit:
             return aim
-        target = aim + (target - reached) * min(rise_wanted / max(rise, 1e-6), 3)
-        if (released := search.inside(theta, 0.003)) is not None and abs(step) > unit:
+        target = aim + (target - reached) * min(rise_wanted / max(rise, 1e-6), 3) * (found.slope < 0.01)
+        is_stuck = abs(step) > unit or found.slope > 0.01 or np.abs(theta).max() > 40
+        if is_stuck and (released := search.inside(theta, 0.003)) is not None:
             theta, inverse = released, None
     return None

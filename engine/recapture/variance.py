@@ -41,7 +41,7 @@ def components(y: Floats, sampling: Floats, design: Floats) -> Components:
     G = H + (I - H) X (X' D^-1 X)^-1 X' D^-1, where H = sqrt(s2) D^(-1/2).
     """
     variances, axes = np.linalg.eigh(sampling)
-    variances = np.maximum(variances, 1e-10 * max(variances.max(), y.var(), 1e-100))
+    variances = np.maximum(variances, 1e-10 * max(variances.max(), y.var(), 1e-6))
 
     def fitting(sigma2: float) -> Floats:
         root = (axes / np.sqrt(variances + sigma2)).T
@@ -51,7 +51,7 @@ def components(y: Floats, sampling: Floats, design: Floats) -> Components:
         def excess(sigma2: float) -> float:
             return float((axes.T @ (y - design @ fitting(sigma2) @ y)) ** 2 @ (1 / (variances + sigma2)) - target)
 
-        return 0.0 if excess(0) <= 0 else float(brentq(excess, 0, 2 * len(y) * y.var() / target, xtol=1e-14))
+        return 0.0 if excess(0) <= 0 else float(brentq(excess, 0, 2 * len(y) * y.var() / target + 1e-12, xtol=1e-14))
 
     df = len(y) - design.shape[1]
     sigma2, lower, upper = map(solve, (df, chi2_exceeded(0.025, df), chi2_exceeded(0.975, df)))

@@ -11,7 +11,7 @@ from engine.results import Plot, Result, Table
 from engine.version import VERSION
 from engine.words import listing
 
-_MOST_ROWS, _MOST_COLUMNS = 120, 11
+_MOST_ROWS, _MOST_COLUMNS = 120, 13
 
 
 class Words(NamedTuple):

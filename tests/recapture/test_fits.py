@@ -243,3 +243,14 @@ def test_bad_models_get_a_clear_error(keys, words):
 def test_no_recaptures_is_an_error():
     with pytest.raises(InputError, match="more than one occasion"):
         inp("100 5;\n010 7;\n001 2;")
+
+
+def test_a_pradel_likelihood_without_a_bound_is_never_reported_as_a_fit():
+    for seed in range(12):
+        found, _ = population(np.random.default_rng(seed), 14, 7, 0.7, 0.08, 0.6)
+        try:
+            (fit,) = run(*table_of(found), {"kind": "pradel", "phi": "~time", "p": "~time", "lambda": "~time"})
+        except InputError as error:
+            assert error.offers[0].edits[0].changes["f"] == "~time"
+        else:
+            assert fit.values["deviance"] > 0 or "lambda_below_phi" in codes(fit)
