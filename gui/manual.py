@@ -1,7 +1,7 @@
 """The manual, offline."""
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QTextDocument, QTextFormat
+from PySide6.QtGui import QTextCursor, QTextDocument, QTextFormat
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from gui.widgets import button, column, configured, row
@@ -38,6 +38,12 @@ class Manual(QDialog):
         """Qt shows pictures at their full size, and sets paragraphs tightly."""
         document = self.browser.document()
         document.setDocumentMargin(18)
+        block = document.begin().next()
+        while block.isValid():
+            if (spacing := block.blockFormat()).headingLevel():
+                spacing.setTopMargin(16)
+                QTextCursor(block).setBlockFormat(spacing)
+            block = block.next()
         cursor = document.find("\ufffc")
         while not cursor.isNull():
             look = cursor.charFormat()

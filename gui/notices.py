@@ -13,7 +13,7 @@ from gui.messages import copy_details
 from gui.widgets import Bar, button
 
 # Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
-_KEYS = re.compile(r' \((?:[a-z_]{3,}(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
+_KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
 
 
 @dataclass(frozen=True)

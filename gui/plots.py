@@ -63,7 +63,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
             axis.setLabel(escape(words), color=theme.colours["text"])
             axis.showLabel(bool(words))
         for series in plot.series:
-            for drawn in _items(plot, series):
+            for drawn in _items(plot, series, self.devicePixelRatioF()):
                 item.addItem(drawn)
         item.enableAutoRange()
         for set_range, ends in ((item.setXRange, x_range(plot)), (item.setYRange, y_range(plot))):
@@ -85,7 +85,8 @@ def _faded(colour: QColor, alpha: int) -> QColor:
     return QColor(colour.red(), colour.green(), colour.blue(), alpha)
 
 
-def _items(plot: Plot, series: Series) -> list[Any]:
+def _items(plot: Plot, series: Series, density: float) -> list[Any]:
+    """Pens are measured in the screen's own pixels, `density` of them to a point."""
     x, y, lower, upper = map(floats, (series.x, series.y, series.lower, series.upper))
     colour, finite, items = theme.series_colour(series.colour), np.isfinite(x + y), []
     if not finite.any():
@@ -105,7 +106,7 @@ def _items(plot: Plot, series: Series) -> list[Any]:
             edges = (pg.PlotCurveItem(x[limited], edge[limited]) for edge in (lower, upper))
             items.append(pg.FillBetweenItem(*edges, brush=_faded(colour, 50)))
         else:
-            pen = pg.mkPen(theme.colours["text"] if series.style == "bars" else colour, width=1.5)
+            pen = pg.mkPen(theme.colours["text"] if series.style == "bars" else colour, width=1.5 * density)
             items.append(
                 pg.PlotCurveItem(
                     np.repeat(x[limited], 2),
@@ -136,7 +137,7 @@ def _items(plot: Plot, series: Series) -> list[Any]:
             "guide": pg.mkPen(theme.colours["faint"], style=Qt.PenStyle.DashLine),
         }
         pen = pens.get(series.style) or pg.mkPen(
-            colour, width=2 if len(x) < 200 or plot.diagram else 1
+            colour, width=2 * density if len(x) < 200 or plot.diagram else 1
         )  # wide lines are slow
         items.append(pg.PlotCurveItem(x, y, connect="finite", pen=pen, antialias=True))
     return items

@@ -62,7 +62,7 @@ class Window(QMainWindow):
             widget.hide()
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(FOLDER / "annuli.png")))
-        self.setMinimumSize(900, 480)  # else each panel's own needs could make the window grow
+        self.setMinimumSize(1000, 480)  # else each panel's own needs could make the window grow
         self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.95)
         self.sidebar.chosen.connect(self.show_part)
         self.session.changed.connect(self._refresh)

@@ -16,6 +16,7 @@ from engine.results import Offer, Result
 
 Keys = dict[str, Any]
 FITTED = (*FITS, "model_set")
+JUVENILE_START = {"adult_survival": 0.7, "clutch_size": 8, "age_at_maturity": 3}
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,7 @@ def suggest(keys: Keys, now: Situation) -> Keys:
         link = source and _link(
             source, now.results[source], ("S", "phi"), **({"stratum": states[-1]} if len(states) > 1 else {})
         )
-        found = {"adult_survival": link or 0.7, "clutch_size": 8, "age_at_maturity": 3}
+        found = JUVENILE_START | ({"adult_survival": link} if link else {})
     elif kind in ("contrasts", "pgls") and "file" not in keys:
         sibling = next((a for a in now.project.analyses[::-1] if a.kind in ("contrasts", "pgls")), None)
         found = (

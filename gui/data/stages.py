@@ -122,8 +122,10 @@ def stage_editor(form: Form) -> None:
         )
         for sex, edit in zip(sexes, edits, strict=True):
             edit.setFixedWidth(52)
-            pen = pg.mkPen(theme.series_colour("FM".find(sex) if sex else -1), width=3)
-            line = limits[index, sex] = pg.InfiniteLine(movable=True, pen=pen, hoverPen=pg.mkPen(pen.color(), width=6))
+            pen = pg.mkPen(theme.series_colour("FM".find(sex) if sex else -1), width=3 * card.devicePixelRatioF())
+            line = limits[index, sex] = pg.InfiniteLine(
+                movable=True, pen=pen, hoverPen=pg.mkPen(pen.color(), width=2 * pen.widthF())
+            )
             line.sigDragged.connect(lambda own, edit=edit: edit.setText(f"{_rounded(own.value()):g}"))
             line.sigPositionChangeFinished.connect(partial(_dropped, form, _part(form, index, "up_to", sex)))
 

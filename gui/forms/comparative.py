@@ -9,6 +9,7 @@ from engine.comparative.traits import guess_columns
 from engine.data.numbers import is_numeric
 from engine.data.sheet import Sheet
 from engine.project.files import read_file
+from engine.project.suggest import JUVENILE_START
 from engine.words import capital, fold
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject
@@ -16,13 +17,12 @@ from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.rates import rate
 from gui.messages import TABLES, TREES, choose_file
-from gui.widgets import button, label, row
+from gui.widgets import Bar, button, label, row
 
 _CENSUS = {"after": "after breeding", "before": "before breeding"}
 
 
 def juvenile(form: Form) -> None:
-    form.note("The first numbers here are only a start. Type or drag your own.")
     rate(form, form.bind("adult_survival"), "Adult survival a year", span=(0, 0.995))
     for key, words, span in (
         ("clutch_size", "Clutch or litter size", (1, 101)),
@@ -30,6 +30,9 @@ def juvenile(form: Form) -> None:
         ("age_at_maturity", "Age at maturity, years", (0.2, 40.2)),
     ):
         rate(form, form.bind(key), words, span=span, parameters=())
+    # Below the sliders, so that none jumps when it goes.
+    form.add(made_up := Bar("info", "These numbers are only a start. Type or drag your own."))
+    form.follow(lambda: made_up.setVisible(sum(form.spec.get(key) == own for key, own in JUVENILE_START.items()) > 1))
     with form.section("Eggs and measured survival", bool(form.spec.egg_survival or form.spec.measured)):
         rate(form, form.bind("egg_survival"), "Egg or nest survival", "unknown", parameters=())
         fields.number(form, "incubation", "Incubation, years")

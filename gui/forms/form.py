@@ -206,7 +206,7 @@ class Form(QWidget):
         self._top.addWidget(body)
         head.setChecked(self._unfolded.get(title, unfolded))
         head.toggled.connect(fold)
-        fold(head.isChecked())
         self.rows = column(on=body)
         yield
+        fold(head.isChecked())  # only now, so that its fields show with it and not a turn later
         self.rows = self._top

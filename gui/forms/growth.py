@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit
 
+from engine.errors import InputError
 from engine.growth.spec import FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
 from engine.words import capital
 from gui.forms import editors, fields
@@ -70,7 +71,7 @@ def _priors(form: Form, parameters: dict[str, str]) -> list[Entry]:
     priors: dict[str, Prior] = form.spec.priors
     return [
         Entry(
-            f"{name}: {prior.words}",
+            f"{parameters.get(name, name)}: {prior.words}",
             form.bind("priors").entry(name).changes(None),
             partial(_prior_dialog, form, parameters, name),
         )
@@ -79,7 +80,7 @@ def _priors(form: Form, parameters: dict[str, str]) -> list[Entry]:
 
 
 def _prior_dialog(form: Form, parameters: dict[str, str], name: str | None = None) -> None:
-    kind, pair = next(iter(form.spec.priors[name].written().items())) if name else ("normal", (0, 1))
+    kind, pair = next(iter(form.spec.priors[name].written().items())) if name else ("normal", (None, None))
     parameter, shape = Choice(parameters, name, "Parameter"), Choice(_PRIORS, kind, "Shape")
     edits = [
         configured(QLineEdit(show_number(value)), accessibleName=words)
@@ -87,6 +88,8 @@ def _prior_dialog(form: Form, parameters: dict[str, str], name: str | None = Non
     ]
 
     def commit() -> None:
+        if not all(edit.text().strip() for edit in edits):
+            raise InputError("A prior needs two numbers.", advice="The list names them.")
         form.commit(
             form.bind("priors")
             .entry(parameter.value)
