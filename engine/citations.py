@@ -1,7 +1,7 @@
 """The works that results cite."""
 
 WORKS = {
-    "brownie": "Brownie C, Hines JE, Nichols JD, Pollock KH, Hestbeck JB (1993) Capture-recapture studies for multiple strata including non-Markovian transitions. Biometrics 49:1173-1187.",
+    "brownie": "Brownie C, Hines JE, Nichols JD, Pollock KH, Hestbeck JB (1993) Capture-recapture studies for multiple strata including non-Markovian transition probabilities. Biometrics 49:1173-1187.",
     "burnham_anderson": "Burnham KP, Anderson DR (2002) Model Selection and Multimodel Inference, 2nd edition. Springer, New York.",
     "burnham_white": "Burnham KP, White GC (2002) Evaluation of some random effects methodology applicable to bird ringing data. Journal of Applied Statistics 29:245-264.",
     "caswell": "Caswell H (2001) Matrix Population Models, 2nd edition. Sinauer, Sunderland.",

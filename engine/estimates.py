@@ -45,6 +45,7 @@ class Wording:
     occasion: str = "occasion"
     state: str = "state"
     times: dict[str, str] = field(default_factory=dict)
+    pooled: list[str] = field(default_factory=list)  # the user's own factors
 
     def heading(self, label: str) -> str:
         words = {
@@ -69,9 +70,15 @@ class Wording:
 
     def describe(self, labels: Mapping[str, Any]) -> str:
         shown = {label: value for label, value in labels.items() if label != "Time" or "time" not in labels}
-        parts = (f"{self.heading(label)} {self.level(label, value)}" for label, value in shown.items())
+        parts = (
+            f'{label} "{value}"' if label in self.pooled else f"{self.heading(label)} {self.level(label, value)}"
+            for label, value in shown.items()
+        )
         text = ", ".join(
-            part if "tostratum" in labels and part.startswith("stage") else _PLAINER.get(part, part) for part in parts
+            part.removeprefix("stage ")
+            if "tostratum" in labels and part.startswith("stage ")
+            else _PLAINER.get(part, part)
+            for part in parts
         )
         return text.replace(", to ", " to ")
 

@@ -76,4 +76,5 @@ def p_value(p: float) -> str:
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A name with capitals of its own, such as pH or bodyMass, stays as it is."""
+    return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text

@@ -20,13 +20,17 @@ def histories(rng, animals, occasions, survival, p, psi=None, intervals=None):
     return codes
 
 
-def population(rng, start, occasions, survival, recruitment, p):
-    """The histories of all that were caught in an open population, and its size on each occasion."""
-    alive = np.zeros((start, occasions), bool)
+def population(rng, start, occasions, survival, recruitment, p, by_parents=True):
+    """The histories of all that were caught in an open population, and its size on each occasion.
+
+    Recruits follow the animals that are there or, as in Pradel's model, the number expected to be.
+    """
+    alive = np.zeros((start if by_parents else rng.poisson(start), occasions), bool)
     alive[:, 0] = True
     for t in range(1, occasions):
         alive[:, t] = alive[:, t - 1] & (rng.random(len(alive)) < survival)
-        born = np.zeros((rng.poisson(recruitment * alive[:, t - 1].sum()), occasions), bool)
+        parents = alive[:, t - 1].sum() if by_parents else start * (survival + recruitment) ** (t - 1)
+        born = np.zeros((rng.poisson(recruitment * parents), occasions), bool)
         born[:, t] = True
         alive = np.vstack([alive, born])
     codes = (alive & (rng.random(alive.shape) < p)).astype(int)

@@ -41,7 +41,7 @@ _ALIVE = {"0", "n", "no", "false", "a", "alive", "live", "released"}
 
 def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
     if not spec.id or not (spec.date or spec.trip):
-        raise InputError("A capture log needs a tag and a date.", whole.name, "Name their columns: id and date.")
+        raise InputError("A capture log needs a tag and a date.", whole.name, "Give one column the role of tag (id), and one that of date.")
     notices: list[Notice] = []
     position = np.flatnonzero(kept)
     sheet = whole if kept.all() else whole.take(kept)
@@ -75,7 +75,7 @@ def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
         )
     when = np.nan_to_num(dates.day[usable], nan=np.inf) if dates else np.zeros(len(usable))
     # From here on the rows are in order of animal and time.
-    tag_rank = np.argsort(np.argsort(np.array(tags.texts, dtype=object), kind="stable"))
+    tag_rank = np.argsort(sorted(range(len(tags.texts)), key=tags.texts.__getitem__))
     order = usable[np.lexsort((when, occasion[usable], tag_rank[tags.codes[usable]]))]
     sheet, position, occasion, tags = sheet.take(order), position[order], occasion[order], tags.take(order)
     animal = tags.codes

@@ -1,11 +1,13 @@
 """The one way in for every table: text or workbook to a Sheet, with its header found."""
 
 import csv
+import gc
 import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -189,6 +191,19 @@ def _assemble(
     return sheet if used.all() else sheet.take(used)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A million short-lived rows would set Python's cycle collector off thousands of times, for nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def _columns(
     name: str, records: Iterator[list[str]], width: int, progress: Progress
 ) -> tuple[list[Column], np.ndarray]:

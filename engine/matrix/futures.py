@@ -49,7 +49,8 @@ class Simulator:
         means = {name: np.full(runs, value) for name, value in self.cycle.values.items()} | draw(errors, runs, rng)
         spread = np.sqrt(np.log1p((self.start_se / np.maximum(self.start, 1e-12)) ** 2)) * spec.uncertainty
         animals = self.start[:, None] * np.exp(spread[:, None] * rng.standard_normal(runs))
-        animals = np.floor(animals + rng.random(animals.shape)) if spec.demographic else animals
+        if spec.demographic:
+            animals = _whole(animals, rng.random(runs))
         shares, totals = np.tile(self.stable[:, None], runs), np.empty((spec.years + 1, runs))
         totals[0], log_growth, settling = animals.sum(axis=0), np.zeros(runs), spec.years // 5
         for year in range(spec.years):
@@ -66,10 +67,7 @@ class Simulator:
             limit = min(spec.ceiling or MOST_ANIMALS, MOST_ANIMALS)
             if (over := (total := animals.sum(axis=0)) > limit).any():
                 thinned = animals[:, over] * (limit / total[over])
-                # Rounding the running sum keeps whole animals, and their total at the ceiling.
-                animals[:, over] = (
-                    np.diff(np.floor(thinned.cumsum(axis=0) + 1e-9), axis=0, prepend=0) if spec.demographic else thinned
-                )
+                animals[:, over] = _whole(thinned, 1e-9) if spec.demographic else thinned
             totals[year + 1] = animals.sum(axis=0)
             shares = _expected(shares, survival, births)
             growth = np.maximum(shares.sum(axis=0), 1e-300)
@@ -82,6 +80,11 @@ class Simulator:
         for (_, source), chance in survival.items():
             totals[source] = totals.get(source, 0) + chance
         return {place: chance / np.maximum(totals[place[1]], 1) for place, chance in survival.items()}
+
+
+def _whole(animals: Floats, nudge: Floats | float) -> Floats:
+    """Rounding the running sum down keeps the total as well as whole animals."""
+    return np.diff(np.floor(animals.cumsum(axis=0) + nudge), axis=0, prepend=0)
 
 
 def _cells(cells: Cells, rates: dict[str, Floats]) -> dict[tuple[int, int], Floats]:

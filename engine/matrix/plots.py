@@ -13,6 +13,9 @@ _RADIUS = 0.2
 def diagram(cycle: LifeCycle) -> Plot:
     """Stages in a row. Survival runs below and between them, and births arch above."""
     size, turn = len(cycle.stages), np.linspace(0, 2 * np.pi, 60)
+    fits = size * max(len(word) for stage in cycle.stages for word in stage.split() or [""]) <= 30
+    names = [stage.replace(" ", "\n") if fits else str(at) for at, stage in enumerate(cycle.stages, 1)]
+    key = "" if fits else f": {', '.join(f'{at} {stage}' for at, stage in enumerate(cycle.stages, 1))}"
     squash = min(1.0, 0.3 * size)
     series = [
         Series(style="line", x=at + _RADIUS * np.cos(turn), y=_RADIUS * np.sin(turn) * 1.3, colour=-1)
@@ -23,7 +26,7 @@ def diagram(cycle: LifeCycle) -> Plot:
             style="text",
             x=np.arange(size),
             y=np.zeros(size),
-            labels=[stage.replace(" ", "\n") for stage in cycle.stages],
+            labels=names,
             colour=-1,
         )
     )
@@ -44,7 +47,7 @@ def diagram(cycle: LifeCycle) -> Plot:
             )
     heights = np.array([y for own in series for y in own.y if y is not None])
     return Plot(
-        title="Life cycle",
+        title=f"Life cycle{key}",
         series=series,
         diagram=True,
         x_range=(-0.6, size - 0.4),
@@ -88,7 +91,9 @@ def contour(cycle: LifeCycle, across: str, up: str) -> Plot:
     for level in sorted({1.0, *(np.unique(np.round(growth.compressed() / step)) * step).round(2).tolist()} - {0.0}):
         for line in map(np.asarray, lines.lines(level)):
             series.append(Series(style="line" if level == 1 else "guide", x=line[:, 0], y=line[:, 1]))
-            middle = line[len(line) // 2]
+            middle = line[
+                int(len(line) * (0.35, 0.5, 0.65)[len(series) // 2 % 3])
+            ]  # staggered, so that neighbours stay apart
             series.append(
                 Series(style="text", x=middle[:1], y=middle[1:], labels=[f"{level:g}"], colour=0 if level == 1 else -1)
             )

@@ -70,7 +70,8 @@ def run(spec: SideBySide, context: Context) -> Result:
             label: {n: row for n, row in line.items() if row["estimate"] is not None} for label, line in lines.items()
         }
         plots += _overlays(results) or [_plot(label, line) for label, line in list(shown.items())[:3] if line]
-        for label, line in [pair for pair in shown.items() if pair[1]][:1]:
+        filled = [(label, line, next(iter(line.values()))["parameter"]) for label, line in shown.items() if line]
+        for label, line, _ in [own for own in filled if own[2] == filled[0][2]][:3]:
             sentences.append(f"{label} is {listing(f'{quote(row)} for {name}' for name, row in line.items())}.")
     return Result(
         kind="compare",

@@ -1,6 +1,6 @@
 """A fit as a result: its sentence, plots, tables and methods."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -28,14 +28,16 @@ _MODELS = {
 APPARENT = "Survival is apparent survival: an animal that leaves the study area for good counts as dead."
 
 
-def wording_of(study: Study) -> Wording:
+def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
     times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
-    return Wording(study.spec.time_unit, study.occasions.noun, "stage" if study.spec.stages else "state", times)
+    return Wording(
+        study.spec.time_unit, study.occasions.noun, "stage" if study.spec.stages else "state", times, list(pooled)
+    )
 
 
 def present(fitted: Fitted) -> Result:
     design, theta = fitted.design, fitted.best.theta
-    spec, study, wording = design.spec, design.study, wording_of(design.study)
+    spec, study, wording = design.spec, design.study, wording_of(design.study, design.spec.factors)
     rows = [row for own in fitted.estimates for row in own]
     gradients = [_real_gradients(reals, theta) for reals in fitted.reals]
     warnings, notes = list(diagnostics.warnings(fitted, wording)), [APPARENT]

@@ -46,6 +46,8 @@ def ranked(fits: list[Result]) -> list[tuple[Result, Row]]:
 
 
 def ranking_table(fits: list[Result], title: str = "Ranking of comparable models") -> Table:
+    # With an individual covariate the deviance is -2lnL, which is not on the others' scale.
+    has_deviance = all(fit.values.get("deviance") not in (None, fit.values["neg2lnl"]) for fit in fits)
     name = "QAICc" if fits and family(fits[0])[1] > 1 else "AICc"
     rows = [
         ({"Analysis": fit.name} if any(other.name != other.details["notation"] for other in fits) else {})
@@ -57,7 +59,7 @@ def ranking_table(fits: list[Result], title: str = "Ranking of comparable models
             "k": fit.values["k"],
         }
         | {"-2lnL": fit.values["neg2lnl"]}
-        | ({"Deviance": fit.values["deviance"]} if "deviance" in fit.values else {})
+        | ({"Deviance": fit.values["deviance"]} if has_deviance else {})
         | ({"Note": ", ".join(flags)} if (flags := [_FLAGS[w.code] for w in fit.warnings if w.code in _FLAGS]) else {})
         for fit, place in ranked(fits)
     ]

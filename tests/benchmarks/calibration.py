@@ -23,6 +23,11 @@ DESIGNS = {
         {"S": [0.5, 0.8], "p": [0.7, 0.4], "psi": [0.3, 0.2]},
     ),
     "Pradel, 300 at the start, 7 occasions": (
+        lambda rng: population(rng, 300, 7, 0.7, 0.35, 0.4, by_parents=False)[0],
+        "pradel",
+        {"phi": [0.7], "p": [0.4], "lambda": [1.05]},
+    ),
+    "Pradel, with recruits following the actual numbers": (
         lambda rng: population(rng, 300, 7, 0.7, 0.35, 0.4)[0],
         "pradel",
         {"phi": [0.7], "p": [0.4], "lambda": [1.05]},
