@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from engine.version import VERSION
@@ -14,7 +15,7 @@ Row = dict[str, Any]
 def plain(value: Any) -> Any:
     """Arrays as lists and numpy scalars as Python's, with None for a number that does not exist."""
     if hasattr(value, "tolist"):
-        if getattr(value.dtype, "kind", "") in "iub":
+        if value.dtype.kind in "iub" or (value.dtype.kind == "f" and np.isfinite(value).all()):
             return value.tolist()
         value = value.tolist()
     if isinstance(value, float):

@@ -1,6 +1,7 @@
 """Running the parts of a job on all cores."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -22,7 +23,9 @@ def each(
     work: Callable[[T, Progress], R], items: Sequence[T], progress: Progress, tick: Callable[[], None] | None = None
 ) -> Iterator[tuple[int, R]]:
     """Yield each item's position and outcome as it finishes. `tick` is called meanwhile, on the caller's thread."""
-    stop = threading.Event()
+    stop, patience = threading.Event(), sys.getswitchinterval()
+    # A thread that comes back from a kernel would wait 5 ms for Python's lock, which is longer than most kernels run.
+    sys.setswitchinterval(min(patience, 2e-4))
     with ThreadPoolExecutor(cores(), "annuli") as pool:
         waiting = {pool.submit(work, item, Progress(None, stop)): index for index, item in enumerate(items)}
         try:
@@ -33,5 +36,6 @@ def each(
                     yield waiting.pop(future), future.result()
         finally:
             stop.set()
+            sys.setswitchinterval(patience)
             for future in waiting:
                 future.cancel()

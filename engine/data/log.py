@@ -41,7 +41,11 @@ _ALIVE = {"0", "n", "no", "false", "a", "alive", "live", "released"}
 
 def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
     if not spec.id or not (spec.date or spec.trip):
-        raise InputError("A capture log needs a tag and a date.", whole.name, "Give one column the role of tag (id), and one that of date.")
+        raise InputError(
+            "A capture log needs a tag and a date.",
+            whole.name,
+            "Give one column the role of tag (id), and one that of date.",
+        )
     notices: list[Notice] = []
     position = np.flatnonzero(kept)
     sheet = whole if kept.all() else whole.take(kept)

@@ -25,6 +25,8 @@ def is_missing(text: str) -> bool:
 
 def to_number(text: str, decimal: str = ".") -> float:
     """NaN for anything but a finite number."""
+    if text.isascii() and len(text) < 99 and text.removeprefix("-").replace(decimal, "", 1).isdigit():  # the usual case
+        return float(text.replace(",", "."))
     if not text.isascii():
         text = re.sub(r"\s", " ", text.replace("−", "-"))
     if not _FORMS[decimal].fullmatch(text):
@@ -41,6 +43,8 @@ def _evidence(texts: list[str]) -> str | None:
     votes = 0
     for text in texts[:5000]:
         if "," in text or "." in text:
+            if abs(votes) > 200:
+                break
             votes += math.isfinite(to_number(text, ".")) - math.isfinite(to_number(text, ","))
     return None if votes == 0 else "." if votes > 0 else ","
 

@@ -49,7 +49,7 @@ class Expression:
                     stack.append(-stack.pop())
                 else:
                     right = stack.pop()
-                    stack.append(_OPERATORS[step][1](stack.pop() * 1.0, right))
+                    stack.append(_OPERATORS[step][1](stack.pop(), right))
         return stack[0]
 
 

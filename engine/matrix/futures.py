@@ -1,6 +1,8 @@
 """Simulated futures of a population, many side by side."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,22 +33,22 @@ class Simulator:
     start_se: Floats
     stable: Floats
 
-    def this_year(self, means: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
+    def this_year(self, means: Mapping[str, Any], runs: int, rng: np.random.Generator) -> dict[str, Floats]:
         """Probabilities are beta and other rates gamma, each on its own. A drawn mean keeps the relative variance."""
         rates = dict(means)
         for name, variance in self.variances.items():
             value, mean = self.cycle.values[name], np.maximum(means[name], 1e-12)
             if name in self.cycle.probabilities:
                 size = value * (1 - value) / variance - 1
-                rates[name] = rng.beta(mean * size, np.maximum(1 - mean, 1e-12) * size)
+                rates[name] = rng.beta(mean * size, np.maximum(1 - mean, 1e-12) * size, runs)
             else:
-                rates[name] = rng.standard_gamma(value**2 / variance, len(mean)) * mean * variance / value**2
+                rates[name] = rng.standard_gamma(value**2 / variance, runs) * mean * variance / value**2
         return rates
 
     def run(self, job: tuple[int, np.random.SeedSequence], progress: Progress) -> Futures:
         spec, runs, rng = self.spec, job[0], np.random.default_rng(job[1])
         errors = {name: q for name, q in self.quantities.items() if spec.uncertainty and q.se}
-        means = {name: np.full(runs, value) for name, value in self.cycle.values.items()} | draw(errors, runs, rng)
+        means = self.cycle.values | draw(errors, runs, rng)
         spread = np.sqrt(np.log1p((self.start_se / np.maximum(self.start, 1e-12)) ** 2)) * spec.uncertainty
         animals = self.start[:, None] * np.exp(spread[:, None] * rng.standard_normal(runs))
         if spec.demographic:
@@ -56,7 +58,7 @@ class Simulator:
         for year in range(spec.years):
             progress.check()
             if year == 0 or self.variances:
-                rates = self.this_year(means, rng)
+                rates = self.this_year(means, runs, rng)
                 survival, births = (
                     self._within_one(_cells(self.cycle.survival, rates)),
                     _cells(self.cycle.births, rates),

@@ -44,7 +44,11 @@ class Search:
         m = self.design.arrays
         work = m.codes.size * m.states**2 + 10 * self.design.size**2
         self._steps = max(2, int(1e7 / work))  # between two looks at Cancel
-        self._sample = np.unique(np.linspace(0, len(m.weight) - 1, 1500).astype(np.int64))
+        self._sample = np.unique(
+            np.linspace(
+                0, len(m.weight) - 1, max(1500, min(len(m.weight) // 8, 500_000 // (self.design.size + 1)))
+            ).astype(np.int64)
+        )
         self._free = Pin(np.zeros((1, self.design.size)), 0.0, 0.0)
 
     def information(self, theta: Floats) -> Floats:
@@ -87,7 +91,8 @@ class Search:
 
     def settle(self, start: Floats) -> Optimum:
         """Descend; then, as a logit link can stick on a boundary where it is flat, let go and descend again."""
-        best = self.descend(start)
+        tolerance = 1e-5 * max(1.0, len(self.design.arrays.weight) / 300)  # slopes grow with the data
+        best = self.descend(start, min(tolerance, 5e-4))
         for _ in range(4):
             if any(abs(best.neg2lnl - known.neg2lnl) < 1e-3 for known in self.found):
                 break

@@ -108,6 +108,17 @@ def thirteen_models():
     return f"k from {min(sizes)} to {max(sizes)}: {seconds['1']:.2f} s on one thread, {seconds['2']:.2f} s on two ({seconds['1'] / seconds['2']:.2f} times)"
 
 
+def large_model_set():
+    candidates = {"phi": ["~1", "~mass", "~time", "~time + mass"], "p": ["~1", "~mass", "~time"]}
+    own, seconds = reference("large_cjs").with_new({"kind": "model_set", "candidates": candidates}), []
+    for threads in "12":
+        os.environ["ANNULI_THREADS"] = threads
+        seconds.append(analysis(own, "a3", 3)[0])
+    return (
+        f"12 models: {seconds[0]:.2f} s on one thread, {seconds[1]:.2f} s on two ({seconds[0] / seconds[1]:.2f} times)"
+    )
+
+
 def long_log(rows):
     rng = np.random.default_rng(1)
     animal = rng.integers(0, rows // 3, rows)
@@ -265,6 +276,7 @@ CASES = [
     geese,
     cjs_100000,
     thirteen_models,
+    large_model_set,
     log_100000,
     log_1000000,
     projection,
