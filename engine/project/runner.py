@@ -22,13 +22,18 @@ from engine.project.cache import Cache
 from engine.project.files import File
 from engine.project.kinds import KINDS
 from engine.project.project import Project
-from engine.results import Plot, Result
+from engine.results import Notice, Plot, Result
 from engine.spec import Analysis, Spec
 from engine.version import VERSION
+from engine.words import count
 
 if TYPE_CHECKING:
     from engine.data.sheet import Sheet
     from engine.data.study import Study
+
+
+# The warnings about data that can make every estimate wrong, and so go with every result.
+_GRAVE = ("shared_tags", "truncated", "size_unit")
 
 
 def _digest(*parts: Any) -> str:
@@ -147,7 +152,8 @@ class Runner:
                 self.study(project, name, progress)
             context, started = _Context(self, project, progress), time.perf_counter()
             result = KINDS[spec.kind].run(spec, context)
-            notes = [*result.notes, *dict.fromkeys(context.mends)]
+            result = result.but(warnings=context.doubts + result.warnings)
+            notes = [*result.notes, *dict.fromkeys(context.remarks)]
             return _named(
                 result.but(name="", seconds=time.perf_counter() - started - context.elsewhere, notes=notes), spec
             )
@@ -170,7 +176,8 @@ class _Context:
     project: Project
     progress: Progress
     elsewhere: float = 0.0
-    mends: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    doubts: list[Notice] = field(default_factory=list)
 
     def study(self, spec: CaptureAnalysis) -> Study:
         from engine.data.load import select
@@ -178,7 +185,12 @@ class _Context:
 
         study = self.runner.study(self.project, spec.data, self.progress)
         if mends := mend_list(study.spec):
-            self.mends.append(f"The data were mended. {' '.join(words for words, _ in mends)}")
+            self.remarks.append(f"The data were mended. {' '.join(words for words, _ in mends)}")
+        if study.notices:
+            self.remarks.append(
+                f"The data have {count(len(study.notices), 'warning')}, listed with {study.sheet.name}."
+            )
+        self.doubts += [notice for notice in study.notices if notice.code in _GRAVE and notice not in self.doubts]
         return select(study, spec)
 
     def sheet(self, file: str, spec: TableSpec, expected: Sequence[str] = ()) -> Sheet:

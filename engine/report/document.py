@@ -29,7 +29,12 @@ class Grid(NamedTuple):
         """Each column's width. On a full page, columns of long text give way down to their longest word."""
         columns = list(zip(*self.rows, strict=True))
         least = [
-            margin + letter * min(max((len(word) for text in column for word in text.split()), default=1), 22)
+            margin
+            + letter
+            * min(
+                max((len(word) for text in column for word in (text.split() if len(text) > 8 else [text])), default=1),
+                22,
+            )
             for column in columns
         ]
         wanted = [

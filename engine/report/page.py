@@ -13,7 +13,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; m
 h2 { border-top: 1px solid #ccc; padding-top: 1em; margin-top: 2em } h3 { font-size: 1em; margin-bottom: .3em }
 .summary { font-size: 1.15em } .note { color: #555; font-size: .85em }
 .warning { background: #fff4dc; border-left: 4px solid #e69f00; padding: .4em .7em }
-div { overflow-x: auto } img { width: 40em; max-width: 100%; display: block; margin: 1em 0 }
+div { overflow-x: auto } img { max-width: 100%; display: block; margin: 1em 0 }
 table { border-collapse: collapse; font-size: .9em; border-block: 1px solid; margin-bottom: .5em }
 th { border-bottom: 1px solid } th, td { padding: .15em .6em; text-align: left }
 """
@@ -41,6 +41,8 @@ def write(blocks: Iterable[Block]) -> bytes:
             parts.append(f"<div>{html_table(block)}</div>")
         else:
             image = base64.b64encode(figure(block, "svg", Style())).decode()
-            parts.append(f'<img alt="{escape(block.title)}" src="data:image/svg+xml;base64,{image}">')
+            parts.append(
+                f'<p><img alt="{escape(block.title)}" width="640" src="data:image/svg+xml;base64,{image}"></p>'
+            )
     head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(title)}</title><style>{_STYLE}</style>'
     return "\n".join([head, *parts, "</html>"]).encode()

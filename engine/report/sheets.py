@@ -41,8 +41,10 @@ def as_workbook(parts: Sequence[tuple[str, list[str], list[Table]]]) -> bytes:
         for name, sentences, tables in parts:
             names.append(unused(re.sub(r"[\[\]:*?/\\'\s]+", " ", printable(name))[:27].strip() or "Sheet", names))
             sheet = book.add_worksheet(names[-1])
-            sheet.set_column(0, 0, 28)
-            sheet.set_column(1, 30, 14)
+            sheet.set_column(
+                0, 0, min(max([12, *(len(str(row[0])) for table in tables for row in table.rows[:200])]) + 2, 60)
+            )
+            sheet.set_column(1, 30, 17)
             lines: list[tuple[Sequence[object], object]] = [([name], bold), *(([text], None) for text in sentences)]
             for table in tables:
                 lines += [

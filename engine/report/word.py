@@ -7,6 +7,7 @@ from typing import Any
 import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from engine.report.document import Block, Grid, Words
@@ -44,8 +45,11 @@ def write(blocks: Iterable[Block]) -> bytes:
 
 
 def _table(document: Any, grid: Grid, style_id: str) -> None:
-    table = document.add_table(0, len(grid.is_right), "Light List")
-    widths = grid.widths(170, 1.9, 4)
+    table = document.add_table(0, len(grid.is_right), "Light Shading")
+    table._tbl.tblPr.find(qn("w:tblLook")).attrib.update(
+        {qn("w:firstColumn"): "0", qn("w:val"): "0420"}
+    )  # no bold first column
+    widths = grid.widths(170, 2.0, 4.5)
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Mm(width)

@@ -6,12 +6,8 @@ timed <- function(work, times = 3) {
 }
 with_marked <- function(template, data, model, parameters, ...) {
   suppressMessages(library(marked))
-  dir.create(folder <- tools::R_user_dir("annuli-benchmarks", "cache"), FALSE, TRUE)
-  setwd(folder)
-  if (!file.exists(TMB::dynlib(template))) {  # beforehand and optimised, which marked itself would not do
-    file.copy(system.file(paste0(template, ".cpp"), package = "marked"), ".")
-    TMB::compile(paste0(template, ".cpp"), "-O2")
-  }
+  setwd(Sys.getenv("MARKED_TEMPLATES"))  # the folder with its TMB templates, already compiled at -O2
+  stopifnot(file.exists(TMB::dynlib(template)))
   options <- list(...)
   timed(function() {
     processed <- do.call(process.data, c(list(data, model = model), options))

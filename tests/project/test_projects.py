@@ -125,3 +125,10 @@ def test_every_example_saves_whole_and_its_exported_recipe_gives_the_same_number
     assert numbers(run_file(tmp_path / "recipe.toml", None, Progress())) == numbers(outcome)
     assert json.dumps(as_json(outcome), allow_nan=False)
     assert " nan" not in as_text(outcome)
+
+
+def test_a_grave_doubt_about_the_data_goes_with_every_result():
+    header, *lines = FILES["birds.csv"].splitlines()
+    (result,) = run({"birds.csv": "\n".join([header, *lines, "100000,F"])}, DATA, {"kind": "cjs"})
+    assert result.warnings[0].code == "truncated"
+    assert any("listed with birds.csv" in note for note in result.notes)
