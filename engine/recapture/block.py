@@ -152,6 +152,8 @@ def _columns(formula: Formula, variables: dict[str, Variable], covariates: Covar
 def _independent(columns: list[_Column], root: Floats, scale: float) -> tuple[list[_Column], Floats, Floats]:
     """Drop the aliased columns by Gram-Schmidt. Those with a first level go first, which leaves treatment contrasts."""
     vectors = np.array([np.outer(column.values, root[:, column.product]).ravel() for column in columns])
+    if not (np.abs(vectors) < 1e100).all():
+        raise InputError("A covariate has a value too large to compute with.", advice="Look for a slip in its values.")
     found = np.empty_like(vectors)
     kept: list[int] = []
     for index in sorted(range(len(columns)), key=lambda index: (columns[index].term, columns[index].references)):

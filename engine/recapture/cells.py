@@ -8,6 +8,7 @@ from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data.limits import within_limit
 from engine.data.spec import DAYS
 from engine.data.study import Study
+from engine.data.traits import RESERVED
 from engine.data.variables import Variable, find_name
 from engine.errors import InputError
 from engine.recapture.spec import Modelled
@@ -33,7 +34,7 @@ class Classes:
     @staticmethod
     def of(study: Study, spec: Modelled, first: Ints, age_is_latent: bool = False) -> "Classes":
         for name in (*spec.factors, *spec.occasion_covariates):
-            if name in WORDS or name in study.traits or (name in spec.factors and name in spec.occasion_covariates):
+            if name in RESERVED or name in study.traits or (name in spec.factors and name in spec.occasion_covariates):
                 raise InputError(f'The name "{name}" is already in use.', advice="Give the new variable another name.")
         conditions = [fix.where for fix in spec.fix] + [c for levels in spec.factors.values() for c in levels.values()]
         conditions += study.spec.unsampled

@@ -91,6 +91,12 @@ def typical_interval(study: Study) -> float:
 
 def build(study: Study, spec: Fit) -> Design:
     states = len(study.states) if spec.kind == "multistate" else 0
+    if states and spec.only_stage:
+        raise InputError(
+            "A multistate model needs the captures in every stage.",
+            "key only_stage",
+            "Remove it, or use the model for one state (cjs).",
+        )
     study = histories.from_known_state(study) if states else histories.without_states(study)
     histories.need_recaptures(study)
     first, last = first_and_last(study.codes)

@@ -60,6 +60,8 @@ def run(spec: Gof, context: Context) -> Result:
         )
     tests, wording = _STATES if several else _ONE_STATE, wording_of(study)
     groups = {name: trait(study, name) for name in (study.groups if spec.by is None else spec.by)}
+    if measured := [name for name, variable in groups.items() if variable.numeric]:
+        raise InputError(f'"{measured[0]}" is a measurement, not a group.', "key by", "Make it a group in the data.")
     examples, group = distinct([variable.codes for variable in groups.values()], len(study))
     by_group: dict[str, list[Component]] = {}
     for index, example in enumerate(examples):

@@ -231,6 +231,10 @@ def test_only_fits_of_the_same_data_are_ranked_together_and_each_model_once():
         ({"p": "~rain", "occasion_covariates": {"rain": [1, 2, 3, 4, 5]}}, "no value for occasion 6"),
         ({"kind": "pradel", "phi": "~mass"}, "never caught"),
         ({"kind": "multistate"}, "two states"),
+        ({"kind": "multistate", "only_stage": "1"}, "every stage"),
+        ({"kind": "gof", "by": "mass"}, "not a group"),
+        ({"phi": "~se", "factors": {"se": {"yes": {"time": 1}}}}, "already in use"),
+        ({"phi": "~rain", "occasion_covariates": {"rain": [1e300, 2, 3, 4, 5]}}, "too large"),
         ({"span": {"from": 6}}, "fewer than two"),
     ],
 )
