@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.forms.form import Bound, Form
-from gui.forms.inputs import Choice, Picker, read_number, show_number
+from gui.forms.inputs import Choice, Picker, read_number, show_number, split_list
 from gui.widgets import Action, Flow, button, caption, clear, column, configured, label, row, small_button
 
 
@@ -120,8 +120,7 @@ def several(form: Form, key: str | Bound, words: str, read: Callable[[str], Any]
     bound = _bound(form, key)
 
     def items(typed: str) -> list[Any] | None:
-        parts = typed.split(";") if ";" in typed else typed.split(",") if "," in typed or read is str else typed.split()
-        return [read(part.strip()) for part in parts if part.strip()] or None
+        return list(map(read, split_list(typed, of_numbers=read is not str))) or None
 
     edit = line(
         form,

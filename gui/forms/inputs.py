@@ -1,6 +1,7 @@
 """Input widgets that forms and dialogs share."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -20,21 +21,34 @@ from PySide6.QtWidgets import (
 from engine.errors import InputError
 from gui.widgets import caption, configured
 
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, ]\d{3})+")
+
 
 def read_number(text: str, whole: bool = False) -> float | int | None:
-    """None for an empty field. A decimal comma is read as a point, except in a whole number."""
-    if not text.strip():
+    """None for an empty field. A comma is a decimal mark, unless it could mark thousands."""
+    if not (plain := text.strip().replace("−", "-")):
         return None
+    if _THOUSANDS.fullmatch(plain):
+        if plain.count(",") == 1 and not whole:
+            raise InputError(
+                f'"{text}" could be read in two ways.',
+                advice=f"Type {plain.replace(',', '')} or {plain.replace(',', '.')}.",
+            )
+        plain = re.sub("[, ]", "", plain)
     try:
-        value = float(text.replace("−", "-").replace(" ", "").replace(",", "" if whole else "."))
+        value = float(plain.replace(",", "."))
     except ValueError:
         value = math.nan
     if not math.isfinite(value) or (whole and not value.is_integer()):
-        raise InputError(
-            f'"{text}" is not a {"whole " * whole}number.',
-            advice="Type one such as 12." if whole else "Type one such as 0.25.",
-        )
+        advice = f"Type one such as {12 if whole else 0.25}. In a list, put a space after each comma."
+        raise InputError(f'"{text}" is not a {"whole " * whole}number.', advice=advice)
     return int(value) if whole else value
+
+
+def split_list(text: str, of_numbers: bool) -> list[str]:
+    """Among numbers, a comma with no space after it belongs to its number."""
+    parts = re.split(r"[;\s]+|,(?=\s|$)" if of_numbers else ";" if ";" in text else ",", text)
+    return [part.strip() for part in parts if part.strip()]
 
 
 def show_number(value: float | None) -> str:

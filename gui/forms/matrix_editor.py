@@ -1,6 +1,6 @@
 """The dialog in which a matrix is typed, pasted or read from a file."""
 
-import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QSpinBox, QTableWidget, QTableWidgetItem
 
-from engine.data.numbers import to_number
 from engine.data.reader import read_sheet
 from engine.data.spec import TableSpec
 from engine.errors import InputError
@@ -17,7 +16,7 @@ from engine.matrix.build import cells_of
 from engine.project.files import read_file
 from gui import theme
 from gui.forms.form import Form
-from gui.forms.inputs import show_number
+from gui.forms.inputs import read_number, show_number
 from gui.messages import TABLES, choose_file
 from gui.widgets import Dialog, button, column, configured, label, row
 
@@ -29,6 +28,10 @@ def rate_names(cells: Any) -> list[str]:
     return list(
         dict.fromkeys(name for line in cells for cell in line if isinstance(cell, str) for name in parse(cell).names)
     )
+
+
+def _cell(text: str) -> float | str:
+    return (read_number(text) or 0) if re.fullmatch(r"[\d., ]*", text) else text
 
 
 class MatrixEditor:
@@ -133,12 +136,7 @@ class MatrixEditor:
     def _commit(self) -> None:
         self.grid.setCurrentCell(-1, -1)  # ends any typing in a cell
         stages, cells = self._stages(), self._cells()
-        read = {
-            at: value
-            if math.isfinite(value := to_number(item.text().strip().replace(",", ".")))
-            else item.text().strip() or 0
-            for at, item in cells.items()
-        }
+        read = {at: _cell(item.text().strip()) for at, item in cells.items()}
         matrix = [[read[line, at] for at in range(len(stages))] for line in range(len(stages))]
         marked = [at for at, item in cells.items() if item.data(_IS_BIRTH)]
         births = (

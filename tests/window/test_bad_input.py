@@ -5,7 +5,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QLabel
 
+from engine.errors import InputError
 from engine.examples import simulated
+from gui.forms.inputs import read_number, split_list
 
 MARKUP = "<b>x</b>"
 
@@ -79,3 +81,15 @@ def test_markup_in_the_data_and_in_names_stays_text(user):
     assert any(MARKUP in as_shown(own) and "R&D" in as_shown(own) for own in legend)
     assert all(MARKUP in as_shown(own) for own in user.all(QLabel) if MARKUP in own.text())
     assert MARKUP in QTextDocumentFragment.fromHtml(user.window.sidebar.list.currentItem().toolTip()).toPlainText()
+
+
+@pytest.mark.parametrize(("text", "numbers"), [("0,5 1,5", [0.5, 1.5]), ("1, 2.5;3,", [1, 2.5, 3]), ("0,125", [0.125])])
+def test_typed_lists_keep_their_decimal_commas(text, numbers):
+    assert list(map(read_number, split_list(text, of_numbers=True))) == numbers
+
+
+@pytest.mark.parametrize(("text", "whole"), [("1,000", False), ("6,8", True), ("5 1", False)])
+def test_a_typed_number_that_could_be_misread_is_refused(text, whole):
+    with pytest.raises(InputError):
+        read_number(text, whole)
+    assert read_number("10,000", whole=True) == 10_000
