@@ -62,6 +62,7 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
             axis.setTextPen(theme.colours["text"])
             axis.setLabel(escape(words), color=theme.colours["text"])
             axis.showLabel(bool(words))
+            axis.resizeEvent()  # pyqtgraph centres a label only then, and this one may be longer than the last
         for series in plot.series:
             for drawn in _items(plot, series, self.devicePixelRatioF()):
                 item.addItem(drawn)

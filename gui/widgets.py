@@ -110,7 +110,7 @@ def column(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: 
 
 
 def clear(layout: QLayout) -> None:
-    while item := layout.takeAt(0):
+    while layout.count() and (item := layout.takeAt(0)):
         if widget := item.widget():
             widget.hide()
             widget.deleteLater()
