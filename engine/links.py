@@ -14,7 +14,7 @@ from engine.data.spec import DAYS
 from engine.errors import InputError
 from engine.estimates import Wording, labels_of
 from engine.inference.links import expit, logit
-from engine.results import Notice, Result, Row
+from engine.results import Notice, Result, Row, once_each
 from engine.spec import Spec
 from engine.words import listing, nearest
 
@@ -180,7 +180,7 @@ def _linked(link: Link, result: Result) -> Quantity:
 
 
 def link_warnings(quantities: Mapping[str, Quantity]) -> list[Notice]:
-    return list({w.message: w for quantity in quantities.values() for w in quantity.warnings}.values())
+    return once_each(w for quantity in quantities.values() for w in quantity.warnings)
 
 
 def refuse_variance(name: str, mean: float, variance: float, is_probability: bool) -> None:

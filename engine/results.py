@@ -65,6 +65,10 @@ class Notice(Part):
     offers: list[Offer] = []
 
 
+def once_each(notices: Iterable[Notice]) -> list[Notice]:
+    return list({notice.message: notice for notice in notices}.values())
+
+
 class Table(Part):
     """`formats` maps a column to a format specification, or "p" for a P value."""
 

@@ -13,6 +13,11 @@ def fold(text: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(text)).split()).casefold()
 
 
+def heading_words(heading: str) -> str:
+    """A column's name as folded words, whether it was written capture_date, CaptureDate or "Capture date"."""
+    return fold(re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading))
+
+
 def natural(text: object) -> list[Any]:
     """A sort key that puts "site 2" before "site 10"."""
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,18})", fold(text)))]
@@ -69,6 +74,11 @@ def with_limits(value: float | None, lower: float | None, upper: float | None, u
     if lower is None or upper is None:
         return text
     return f"{text} (95% CI {number(lower, digits)} to {number(upper, digits)})"
+
+
+def chance_words(chance: float) -> str:
+    """A simulated chance as a percentage, which never claims certainty."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 def p_value(p: float) -> str:

@@ -59,10 +59,10 @@ class Session(QObject):
         self._soon.timeout.connect(self._schedule)
         self.open(Stored(Project()), None)
 
-    def open(self, stored: Stored, path: Path | None, run_all: bool = False, runner: Runner | None = None) -> None:
+    def open(self, stored: Stored, path: Path | None, run_all: bool = False) -> None:
         for _, job in self._running.values():
             job.cancel()
-        self.history, self.runner, self.path = History(stored.project), runner or Runner(), path
+        self.history, self.runner, self.path = History(stored.project), Runner(), path
         self.last, self.saved = dict(stored.results), stored
         self.views: dict[str, tuple[str, DataView]] = {}
         self._running, self._prints = {}, self._fingerprints()

@@ -18,7 +18,7 @@ from engine.context import Context
 from engine.errors import InputError
 from engine.estimates import estimate_row
 from engine.inference.tails import t_95, t_p
-from engine.results import Notice, Plot, Result, Row, Series, Table, table
+from engine.results import Notice, Plot, Result, Row, Series, Table, once_each, table
 from engine.words import capital, count, listing, p_value, with_limits
 
 MOST_TIPS_DRAWN = 300
@@ -96,7 +96,7 @@ def run(spec: Contrasts, context: Context) -> Result:
     refuse_unknown_logs(spec, traits)
     names, matches = _predictors(spec, traits), [match(spec, traits, tree) for tree in trees_of(spec, traits, context)]
     found: list[tuple[str, Regression]] = []
-    warnings = list({w.message: w for matched in matches for w in matched.warnings}.values())
+    warnings = once_each(w for matched in matches for w in matched.warnings)
     for name in names:
         for matched in matches:
             context.progress.check()

@@ -21,7 +21,7 @@ from engine.estimates import Wording, estimate_row, quote
 from engine.inference.links import CHI2_95
 from engine.inference.selection import aicc
 from engine.inference.tails import t_95
-from engine.results import Plot, Result, Row, Series, Table, table
+from engine.results import Plot, Result, Row, Series, Table, once_each, table
 from engine.words import capital, count, listing, p_value
 
 
@@ -160,7 +160,7 @@ def run(spec: Pgls, context: Context) -> Result:
         summary=f"Allowing for relatedness, the slope of {response} is {effects}. Pagel's lambda is {quote(rows[1 + len(columns)])}.",
         values=figures[0],
         estimates=rows,
-        warnings=[*traits.notices, *{w.message: w for matched in matches for w in matched.warnings}.values()],
+        warnings=[*traits.notices, *once_each(w for matched in matches for w in matched.warnings)],
         plots=_plots(*models[0], [*columns, response], profiles),
         tables=[
             _coefficients(rows),

@@ -16,7 +16,7 @@ from engine.data.traits import labels
 from engine.data.variables import UNKNOWN, Variable, find_name
 from engine.errors import InputError
 from engine.results import Notice
-from engine.words import count, fold, listing, nearest
+from engine.words import count, heading_words, listing, nearest
 
 _NEEDED = ("adult_survival", "age_at_maturity", "clutch_size", "clutches_per_year")
 _GUESSES = {
@@ -33,13 +33,9 @@ _GUESSES = {
 }
 
 
-def _words(heading: str) -> str:
-    return fold(re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading))
-
-
 def guess_columns(names: list[str], chosen: dict[str, str]) -> dict[str, str]:
     """The column of each standard trait: as chosen, by its standard name, or by a name that is usual for it."""
-    words = {name: _words(name) for name in names}
+    words = {name: heading_words(name) for name in names}
     found = {role: name for role in COLUMNS for name in names if words[name] == role.replace("_", " ")} | chosen
     for role, pattern in _GUESSES.items():
         matches = [
@@ -123,7 +119,7 @@ def populations(spec: LifeHistory, context: Context) -> Traits:
             f'Say which it is, such as columns = {{ {missing[0]} = "..." }}.',
             code="incomplete",
         )
-    heading = _words(columns["age_at_maturity"])
+    heading = heading_words(columns["age_at_maturity"])
     if (unit := re.search(r"\b(month|mo|week|day)s?\b", heading)) and not re.search(r"\b(year|yr)s?\b", heading):
         raise InputError(
             f'Age at maturity must be in years, but this heading says "{unit[0]}".',

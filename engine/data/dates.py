@@ -12,6 +12,7 @@ from engine.data.numbers import is_missing
 from engine.data.sheet import Column, Sheet, row_notice
 from engine.errors import InputError
 from engine.results import Notice, offer
+from engine.words import heading_words
 
 _NAMES = [
     "january",
@@ -168,7 +169,7 @@ def half_converted(sheet: Sheet, name: str) -> Iterator[Notice]:
 
 def date_parts(names: Sequence[str]) -> list[str]:
     """The names that say year, month and day, in that order; none unless there are all three."""
-    words = {name: re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).lower() for name in names}
+    words = {name: heading_words(name) for name in names}
     found = [next((name for name in names if re.search(rf"\b({part})\b", words[name])), "") for part in _PARTS]
     return found if all(found) and len(set(found)) == 3 else []
 

@@ -12,7 +12,7 @@ from engine.data.sheet import Column, Sheet
 from engine.data.variables import SEXES
 from engine.data.wide import guess_cells, is_date, year_of
 from engine.errors import InputError
-from engine.words import fold
+from engine.words import fold, heading_words
 
 _NAMES = {
     "history": r"^(ch|eh|((capture|encounter|enc) ?)?hist(ory|ories)?)$",
@@ -28,10 +28,6 @@ _NAMES = {
     "group": r"\b(site|colony|population|location|locality|area|plot|pond|group|treatment|habitat)\b",
     "covariate": r"\b(mass|weight|condition)\b",
 }
-
-
-def _words(name: str) -> str:
-    return fold(re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name))
 
 
 def _is_history(column: Column) -> bool:
@@ -50,7 +46,7 @@ def _occasion_columns(columns: list[Column]) -> list[Column]:
     series: defaultdict[str, list[Column]] = defaultdict(list)
     for column in columns:
         if is_date(column.name) or year_of(column.name):
-            series["dates" if is_date(column.name) else _words(re.sub(r"\d", "", column.name))].append(column)
+            series["dates" if is_date(column.name) else heading_words(re.sub(r"\d", "", column.name))].append(column)
         elif (match := re.fullmatch(r"(\D*)\d{1,3}", column.name)) and guess_cells([column]) == "seen":
             series[f"{match[1]}1"].append(column)
     return max(series.values(), key=len, default=[])
@@ -76,14 +72,14 @@ def guess_roles(sheet: Sheet) -> dict[str, Any]:
 
     def claim(role: str, test: Any = None, by_name: bool = True) -> Column | None:
         for column in free:
-            if (not by_name or re.search(_NAMES[role], _words(column.name))) and (test is None or test(column)):
+            if (not by_name or re.search(_NAMES[role], heading_words(column.name))) and (test is None or test(column)):
                 free.remove(column)
                 return column
         return None
 
     roles: dict[str, Any] = {}
     years = _occasion_columns(free)
-    is_dated = any(re.search(r"^(year|(capture )?date)$", _words(column.name)) for column in free)
+    is_dated = any(re.search(r"^(year|(capture )?date)$", heading_words(column.name)) for column in free)
     history = claim("history", lambda c: not is_dated or _is_history(c) or len(set(map(len, c.texts))) == 1)
     if history := history or (None if is_dated or len(years) >= 3 else claim("history", _is_history, by_name=False)):
         roles |= {"history": history, "frequency": claim("frequency", is_numeric)}
@@ -103,7 +99,7 @@ def guess_roles(sheet: Sheet) -> dict[str, Any]:
             roles["date"] = date or claim("year") or claim("date") or claim("year", _has_years, by_name=False)
         roles |= {
             "size": claim(
-                "size", lambda c: is_numeric(c) and not re.search("clutch|litter|brood|tail", _words(c.name))
+                "size", lambda c: is_numeric(c) and not re.search("clutch|litter|brood|tail", heading_words(c.name))
             ),
             "age": claim("age", is_numeric),
             "dead": claim("dead"),

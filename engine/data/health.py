@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data.sheet import Sheet, row_notice
-from engine.data.spec import DAYS, DataSpec
+from engine.data.spec import DataSpec
 from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN, Captures, Study
 from engine.data.traits import lacking
 from engine.data.variables import UNKNOWN, Variable, find_name
@@ -201,7 +201,6 @@ def age_conflicts(study: Study) -> Mask:
     wrong = np.zeros(len(study), bool)
     if study.birth is not None and study.captures is not None:
         captures = study.captures
-        years = study.occasions.elapsed * DAYS.get(study.spec.time_unit, DAYS["year"]) / DAYS["year"]
-        implied = years[captures.occasion] - study.birth[captures.animal]
+        implied = study.years[captures.occasion] - study.birth[captures.animal]
         wrong[captures.animal[(np.abs(implied - captures.age) >= 1) | (implied <= -1)]] = True
     return wrong

@@ -12,7 +12,7 @@ from engine.data.mends import kept_rows, mended
 from engine.data.numbers import is_missing
 from engine.data.sheet import Column, Sheet
 from engine.data.sites import shared_tags
-from engine.data.spec import DAYS, CaptureAnalysis, DataSpec
+from engine.data.spec import CaptureAnalysis, DataSpec
 from engine.data.study import MISSED, NOT_SAMPLED, Fate, Study, first_and_last, is_seen
 from engine.data.traits import RESERVED, first_size, lacking, trait_name, with_trait
 from engine.data.variables import SEXES, Variable, find_name, same_level
@@ -137,7 +137,7 @@ def select(study: Study, spec: CaptureAnalysis) -> Study:
             message = f"This part of the data has no captures on {count(len(new), 'occasion')} when the rest has: {', '.join(map(str, new))}."
             advice = "Annuli takes it that you looked. If you did not, fix p there at 0."
             study = replace(study, notices=[*study.notices, Notice(code="empty_group", message=f"{message} {advice}")])
-    return replace(study, is_subset=study is not whole)
+    return study
 
 
 def _undeclared(study: Study, name: str, is_filter: bool) -> Study:
@@ -179,7 +179,7 @@ def _cut(study: Study, spec: CaptureAnalysis) -> Study:
         captures = captures.take((captures.occasion >= start) & (captures.occasion < stop))
         captures = replace(captures, occasion=captures.occasion - start)
         captures = captures.take(is_seen(codes[captures.animal, captures.occasion]))
-    years = study.occasions.elapsed[start] * DAYS.get(study.spec.time_unit, DAYS["year"]) / DAYS["year"]
+    years = study.years[start]
     study = replace(
         study,
         codes=codes,

@@ -11,7 +11,7 @@ from engine.data.limits import within_limit
 from engine.data.numbers import is_missing, measurements
 from engine.data.occasions import NO_DATE, OUTSIDE, assign
 from engine.data.sheet import Sheet, row_notice
-from engine.data.spec import DAYS, DataSpec
+from engine.data.spec import DataSpec
 from engine.data.study import STATE_UNKNOWN, Captures, Fate, Study
 from engine.data.tags import read_tags
 from engine.data.traits import SEX_LEVELS, first_size, labels, sex_codes
@@ -135,10 +135,9 @@ def measured(study: Study) -> Study:
     if not np.isnan(captures.size).all():
         study = replace(study, traits=study.traits | {"size": first_size(study)})
     if spec.age:
-        years = study.occasions.elapsed * DAYS.get(spec.time_unit, DAYS["year"]) / DAYS["year"]
         known = np.flatnonzero(~np.isnan(captures.age))[::-1]  # so that the earliest known age stands
         birth = np.full(len(study), np.nan)
-        birth[captures.animal[known]] = (years[captures.occasion] - captures.age)[known]
+        birth[captures.animal[known]] = (study.years[captures.occasion] - captures.age)[known]
         study = replace(study, birth=birth)
     return study
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.data.sheet import Sheet
-from engine.data.spec import DataSpec
+from engine.data.spec import DAYS, DataSpec
 from engine.data.variables import Variable
 from engine.results import Notice
 
@@ -89,7 +89,6 @@ class Study:
     row_animal: Ints | None = None
     unsampled: Sequence[int] = ()
     all_occasions: Sequence[int] = ()
-    is_subset: bool = False
     notices: list[Notice] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -98,6 +97,11 @@ class Study:
     @property
     def seen(self) -> Mask:
         return is_seen(self.codes)
+
+    @property
+    def years(self) -> Floats:
+        """The years from the first occasion to each. A unit of time that has no known length counts as a year."""
+        return self.occasions.elapsed * DAYS.get(self.spec.time_unit, DAYS["year"]) / DAYS["year"]
 
     @property
     def rows(self) -> Ints:

@@ -144,7 +144,7 @@ def prepare(study: Study, spec: Growth) -> tuple[Records, Detection, list[Notice
     seen, sizes = np.zeros((len(study), years[-1] + 1), bool), np.full((len(study), years[-1] + 1), np.nan)
     seen[:, years], sizes[study.captures.animal, years[study.captures.occasion]] = study.seen, study.captures.size
     first = study.seen.argmax(axis=1)
-    ages = _first_ages(study, study.occasions.elapsed[first] * DAYS[study.spec.time_unit] / DAYS["year"], notices)
+    ages = _first_ages(study, study.years[first], notices)
     if joint or (ages < 0).all():
         need_recaptures(study)
     variables = {find_name(name, study.traits) or name: trait(study, name) for name in spec.by}

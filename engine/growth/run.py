@@ -26,9 +26,10 @@ from engine.inference.selection import aicc
 from engine.progress import Progress
 from engine.recapture.diagnostics import animal_warnings
 from engine.recapture.formula import notation
+from engine.recapture.optimise import starts_plot
 from engine.recapture.present import APPARENT, wording_of
 from engine.recapture.ranking import ranked, ranking_table
-from engine.results import Notice, Plot, Result, Row, Series, Table, offer
+from engine.results import Notice, Result, Row, Table, offer
 from engine.words import capital, count, listing, number
 
 
@@ -106,10 +107,7 @@ def _fitted(model: Model, spec: Growth, progress: Progress) -> Peak:
             )
 
     def watch(values: list[float]) -> None:
-        series = Series(style="points", x=np.arange(len(values)) + 1, y=-2 * np.array(values))
-        plot = Plot(
-            title="Where each start has ended (lower is better)", x_label="Start", y_label="-2lnL", series=[series]
-        )
+        plot = starts_plot([-2 * value for value in values])
         progress.report(
             0.7 * len(values) / spec.starts, f"Fitting from start {len(values) + 1} of {spec.starts}", lambda: [plot]
         )

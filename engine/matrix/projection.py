@@ -17,7 +17,7 @@ from engine.matrix.eigen import analyse
 from engine.matrix.futures import MOST_ANIMALS, Futures, Simulator
 from engine.matrix.spec import Counted, Matrix, Projection
 from engine.results import Notice, Plot, Result, Series, table
-from engine.words import count, listing, nearest, number
+from engine.words import chance_words, count, listing, nearest, number
 
 _BATCH = 2500
 
@@ -172,7 +172,7 @@ def run(spec: Projection, context: Context) -> Result:
                 message="Some futures grow beyond counting, and were held at a thousand million million. Set a ceiling.",
             )
         )
-    share = "over 99%" if risk[-1] > 0.99 else "under 1%" if risk[-1] < 0.01 else f"{risk[-1]:.0%}"
+    share = chance_words(risk[-1])
     lines = [
         {
             "Year": year,

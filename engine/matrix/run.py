@@ -21,7 +21,7 @@ from engine.matrix.spec import Matrix
 from engine.matrix.templates import template_of
 from engine.progress import Progress
 from engine.results import Notice, Plot, Result, Row, Series, Table, offer, table
-from engine.words import capital, count, listing, nearest, number
+from engine.words import capital, chance_words, count, listing, nearest, number
 
 _MOST_RATES = 30
 _WORDS = {
@@ -173,7 +173,7 @@ def _verdict(growth: Row, values: Row, is_reachable: bool) -> str:
     )
     text = f"Lambda is {quote(growth, digits=3)}: at these rates the population would {trend}."
     if (chance := values["chance_of_decline"]) is not None:
-        text += f" The chance that lambda is under 1 is {'over 99%' if chance > 0.99 else 'under 1%' if chance < 0.01 else f'{chance:.0%}'}"
+        text += f" The chance that lambda is under 1 is {chance_words(chance)}"
         text += (
             ", so the data cannot rule out either growth or decline." if growth["lower"] < 1 < growth["upper"] else "."
         )

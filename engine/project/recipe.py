@@ -114,18 +114,14 @@ def export_recipe(project: Project, path: Path) -> None:
 
     def keys(spec: Spec) -> dict[str, Any]:
         spec = spec.mapped("file_keys", lambda name: f"{folder}/{written.get(name, name)}")
-        return {
-            key: value
-            for key, value in spec.mapped("link_keys", lambda link: project.analysis(link).name).written().items()
-            if key != "id" or isinstance(spec, DataSpec)  # there it is the tag; an analysis's is internal
-        }
+        return spec.mapped("link_keys", lambda link: project.analysis(link).name).written()
 
     tables = {name: keys(spec) for name, spec in project.datasets.items()}
     recipe = {"title": project.title, "notes": project.notes, "data": tables.pop(DEFAULT, None), "datasets": tables}
     text = tomli_w.dumps({key: value for key, value in recipe.items() if value})
     for analysis in project.analyses:
         try:
-            lines = [f"{key} = {_inline(value)}" for key, value in keys(analysis).items()]
+            lines = [f"{key} = {_inline(value)}" for key, value in keys(analysis.changed(id=None)).items()]
         except InputError as error:
             raise error.within(f'analysis "{analysis.name}"') from None
         text += "\n".join(["", "[[analysis]]", *lines, ""])

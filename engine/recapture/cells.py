@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data.limits import within_limit
-from engine.data.spec import DAYS
 from engine.data.study import Study
 from engine.data.traits import RESERVED
 from engine.data.variables import Variable, find_name
@@ -168,8 +167,7 @@ class Cells:
             case "true_age" if self.true_age is not None:
                 return Variable.of(self.true_age, numeric=True)
             case "true_age":
-                years = elapsed * DAYS.get(study.spec.time_unit, DAYS["year"]) / DAYS["year"]
-                return Variable.of(np.round(years[self.occasion] - _births(study)[animal], 7), numeric=True)
+                return Variable.of(np.round(study.years[self.occasion] - _births(study)[animal], 7), numeric=True)
             case "just_caught":
                 if self.just_caught is None:
                     raise InputError("just_caught belongs to p in a CJS or multistate model.", advice="Remove it here.")

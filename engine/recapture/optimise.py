@@ -143,10 +143,9 @@ class Search:
         return hessian
 
     def _preview(self) -> list[Plot | Table]:
-        values = [optimum.neg2lnl for optimum in self.found]
-        series = Series(style="points", x=np.arange(len(values)) + 1, y=values)
-        return [
-            Plot(
-                title="Where each start has ended (lower is better)", x_label="Start", y_label="-2lnL", series=[series]
-            )
-        ]
+        return [starts_plot([optimum.neg2lnl for optimum in self.found])]
+
+
+def starts_plot(neg2lnl: list[float]) -> Plot:
+    series = Series(style="points", x=np.arange(len(neg2lnl)) + 1, y=neg2lnl)
+    return Plot(title="Where each start has ended (lower is better)", x_label="Start", y_label="-2lnL", series=[series])
