@@ -26,21 +26,23 @@ def _frame(table: Table) -> pd.DataFrame:
 
 
 class Analysis:
-    """One analysis's result, or a data set's summary."""
+    """One analysis's result, or a data set's summary. `trust` is "sound", "caution" or "unreliable"."""
 
     def __init__(self, result: Result) -> None:
         self.name: str = result.name
         self.kind: str = result.kind
         self.summary: str = result.summary
+        self.trust: str = result.trust
         self.values: dict[str, Any] = dict(result.values)
         self.estimates: pd.DataFrame = pd.DataFrame(result.estimates)
         self.tables: dict[str, pd.DataFrame] = {table.title: _frame(table) for table in result.tables}
         self.warnings: pd.DataFrame = pd.DataFrame(
-            [(w.code, w.message, w.rows) for w in result.warnings], columns=["code", "message", "rows"]
+            [(w.code, w.message, w.rows, w.severity) for w in result.warnings],
+            columns=["code", "message", "rows", "severity"],
         )
 
     def __repr__(self) -> str:
-        return f"<{self.name}: {self.summary}>"
+        return f"<{self.name} ({self.trust}): {self.summary}>"
 
 
 class Results(Mapping[str, Analysis]):
@@ -73,7 +75,7 @@ class Results(Mapping[str, Analysis]):
 def run(recipe: FilePath | Mapping[str, Any], *, data: FilePath | None = None) -> Results:
     """Run a recipe or project file, or a dictionary with a recipe's keys, in which any `file` may be a DataFrame.
 
-    `data` is a capture file to use instead of the recipe's own. Bad input raises InputError.
+    A capture file alone has its roles guessed, and is assessed. `data` is a capture file to use instead of the recipe's own. Bad input raises InputError.
     """
     replacement = None if data is None else Path(data)
     if not isinstance(recipe, Mapping):

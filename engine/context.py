@@ -1,6 +1,6 @@
 """What an analysis may ask of the project that it runs in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from engine.data.sheet import Sheet
@@ -18,6 +18,9 @@ class Context(Protocol):
 
     def study(self, spec: CaptureAnalysis) -> Study:
         """The animals, occasions and columns that an analysis takes."""
+
+    def first_answer(self, make: Callable[[], Result]) -> None:
+        """Show the answer while it is being checked. `make` is called only when someone is there to see it."""
 
     def sheet(self, file: str, spec: TableSpec, expected: Sequence[str] = ()) -> Sheet: ...
 

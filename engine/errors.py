@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from engine.results import Notice, Offer
+from engine.results import Offer
 
 
 class InputError(ValueError):
@@ -30,6 +30,3 @@ class InputError(ValueError):
         """The same error, with the larger place that it lies in."""
         where = self.where if self.where.startswith(place) else ", ".join(filter(None, [place, self.where]))
         return InputError(self.what, where, self.advice, code=self.code, rows=self.rows, offers=self.offers)
-
-    def notice(self) -> Notice:
-        return Notice(code=self.code, message=str(self), rows=self.rows, offers=self.offers)

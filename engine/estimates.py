@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.results import Plot, Row, Series, Table, table
+from engine.trust import is_quotable
 from engine.words import capital, listing, number, with_limits
 
 NUMBERS = ("estimate", "se", "lower", "upper")
@@ -17,6 +18,7 @@ _PLAINER = {
     "sex M − F": "males less females",
 }
 _MOST_SERIES = 12
+_GREY = 7  # in the palette
 
 
 def estimate_row(parameter: str, labels: Mapping[str, Any], estimability: str, *numbers: float | None) -> Row:
@@ -26,7 +28,12 @@ def estimate_row(parameter: str, labels: Mapping[str, Any], estimability: str, *
 
 
 def labels_of(row: Row) -> dict[str, Any]:
-    return {key: value for key, value in row.items() if key not in (*NUMBERS, "parameter", "estimability")}
+    return {key: value for key, value in row.items() if key not in (*NUMBERS, "parameter", "estimability", "trust")}
+
+
+def identity(row: Row) -> Row:
+    """What tells an estimate from the others, as a warning names those that it concerns."""
+    return {"parameter": row["parameter"], **labels_of(row)}
 
 
 def known(rows: Iterable[Row]) -> list[Row]:
@@ -46,6 +53,7 @@ class Wording:
     state: str = "state"
     times: dict[str, str] = field(default_factory=dict)
     pooled: list[str] = field(default_factory=list)  # the user's own factors
+    covariates: list[str] = field(default_factory=list)  # those of individuals, at whose means the estimates are
 
     def heading(self, label: str) -> str:
         words = {
@@ -90,29 +98,25 @@ class Wording:
         """What a parameter's estimates come to: each of a few, or the range of many."""
         if not (usable := known(rows)):
             return f"{capital(words)} {'is fixed' if all(r['estimability'] == 'fixed' for r in rows) else 'cannot be estimated'}."
-
-        # A covariate's mean is the same in every row, and the notes give it.
-        means = [
-            key
-            for key, value in labels_of(usable[0]).items()
-            if isinstance(value, float) and all(row.get(key) == value for row in usable)
-        ]
-        usable = [{key: value for key, value in row.items() if key not in means} for row in usable]
+        if not (quotable := list(filter(is_quotable, usable))):
+            return f"{capital(words)} is not to be quoted."
+        rest = " The other estimates are not to be quoted." * (len(quotable) < len(usable))
+        # The means of covariates are in the tables.
+        usable = [{key: value for key, value in row.items() if key not in self.covariates} for row in quotable]
 
         def part(row: Row, unit: str) -> str:
             where = self.describe(labels_of(row))
             return f"{quote(row, unit, digits)}{f' for {where}' if where else ''}"
 
         if len(usable) <= 3:
-            return (
-                f"{capital(words)} is {listing(part(row, '' if index else unit) for index, row in enumerate(usable))}."
-            )
+            parts = listing(part(row, "" if index else unit) for index, row in enumerate(usable))
+            return f"{capital(words)} is {parts}.{rest}"
         low, high = (pick(usable, key=lambda row: row["estimate"]) for pick in (min, max))
         ends = [
             f"{number(row['estimate'])}{text} ({self.describe(labels_of(row))})"
             for row, text in ((low, ""), (high, f" {unit}".rstrip()))
         ]
-        return f"{capital(words)} ranges from {ends[0]} to {ends[1]}."
+        return f"{capital(words)} ranges from {ends[0]} to {ends[1]}.{rest}"
 
     def table(self, title: str, rows: Sequence[Row], note: str = "", names: Mapping[str, str] | None = None) -> Table:
         """With `names`, the rows are of several parameters, which these words name."""
@@ -126,7 +130,8 @@ class Wording:
             | ({"Note": _REMARKS[row["estimability"]]} if remarks else {})
             for row in rows
         ]
-        return table(title, lines, note)
+        about = [identity(row) | {"estimability": row["estimability"]} for row in rows]
+        return table(title, lines, note).model_copy(update={"about": about})
 
     def plot(
         self, title: str, y_label: str, rows: Sequence[Row], y_range: tuple[float, float] | None = None, along: str = ""
@@ -141,9 +146,8 @@ class Wording:
         along = along or next(iter(present), "")
         if not along:
             names = [self.describe(labels_of(row)) or "all animals" for row in rows]
-            return Plot(
-                title=title, y_label=y_label, x_names=names, y_range=y_range, series=[points(rows, range(len(rows)))]
-            )
+            series = by_trust(rows, range(len(rows)))
+            return Plot(title=title, y_label=y_label, x_names=names, y_range=y_range, series=series)
         # A label that follows from the axis, such as a covariate of occasions, makes no series of its own.
         apart = [
             label
@@ -151,6 +155,7 @@ class Wording:
             if len({(row[along], row.get(label)) for row in rows}) > len({row[along] for row in rows})
             and label != "time"
         ]
+        apart = [label for label in apart if label not in self.covariates]
         groups: dict[str, list[Row]] = {}
         for row in rows:
             groups.setdefault(self.describe({label: row[label] for label in apart if label in row}), []).append(row)
@@ -162,7 +167,7 @@ class Wording:
         series = []
         for index, (name, own) in enumerate(shown):
             dodge = 0.5 * gap * (index - (len(shown) - 1) / 2) / max(len(shown), 3)
-            series.append(points(own, [row[along] - is_time * steps[0] + dodge for row in own], name, index))
+            series += by_trust(own, [row[along] - is_time * steps[0] + dodge for row in own], name, index)
         if len(shown) < len(groups):
             title += f" (the first {len(shown)} of {len(groups)} groups)"
         names = [self.level(along, step) for step in steps] if is_time else []
@@ -174,6 +179,15 @@ class Wording:
             x_names=names,
             y_range=y_range,
         )
+
+
+def by_trust(rows: Sequence[Row], x: Iterable[float], name: str = "", colour: int = 0) -> list[Series]:
+    """Points, with those that are not to be quoted apart, in grey."""
+    places, series = list(x), []
+    for wanted, words, own in ((True, name, colour), (False, f"{name} (do not quote)".strip(), _GREY)):
+        if chosen := [at for at, row in enumerate(rows) if is_quotable(row) == wanted]:
+            series.append(points([rows[at] for at in chosen], [places[at] for at in chosen], words, own))
+    return series
 
 
 def points(rows: Sequence[Row], x: Iterable[float], name: str = "", colour: int = 0) -> Series:

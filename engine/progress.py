@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from engine.results import Plot, Table
+from engine.results import Plot, Result, Table
 
 Preview = Callable[[], list[Plot | Table]]
 
@@ -16,9 +16,12 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Update:
+    """`answer` is the result as it stands before its checks."""
+
     share: float
     message: str
     preview: list[Plot | Table]
+    answer: Result | None = None
 
 
 class Progress:
@@ -42,6 +45,10 @@ class Progress:
         if self._listener and time.monotonic() - self._heard > 0.15:
             self._listener(Update(share, message, preview() if preview else []))
             self._heard = time.monotonic()
+
+    def answer(self, make: Callable[[], Result]) -> None:
+        if self._listener:
+            self._listener(Update(0.0, "Checking the answer…", [], make()))
 
     def silent(self) -> "Progress":
         """For a part of the job that can be cancelled but does not report."""

@@ -7,9 +7,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from engine.severity import SEVERITIES, Severity
 from engine.version import VERSION
 
 Row = dict[str, Any]
+Trust = Literal["sound", "caution", "unreliable"]
 
 
 def plain(value: Any) -> Any:
@@ -57,26 +59,50 @@ def offer(label: str, target: str, /, **changes: Any) -> Offer:
 
 
 class Notice(Part):
-    """A coded warning, with the rows of the data file that it is about."""
+    """A coded warning, with the rows of the data file that it is about, and the column if it is about just one.
+
+    It `concerns` the estimates that have all the labels of any of these entries, where None is a label that they
+    lack; by default, the whole result.
+    """
 
     code: str
     message: str
     rows: Annotated[list[int], Plain] = []
     offers: list[Offer] = []
+    column: str = ""
+    concerns: Annotated[list[Row] | None, Plain] = None
+    of_data: bool = False  # a data set's own warning, which goes with all that builds on it
+
+    @property
+    def severity(self) -> Severity:
+        return SEVERITIES.get(self.code, "caution")
 
 
 def once_each(notices: Iterable[Notice]) -> list[Notice]:
     return list({notice.message: notice for notice in notices}.values())
 
 
-class Table(Part):
-    """`formats` maps a column to a format specification, or "p" for a P value."""
-
+class Titled(Part):
     title: str
+    is_quotable: bool = True
+
+    @property
+    def heading(self) -> str:
+        """The title as people see it."""
+        return self.title if self.is_quotable else f"{self.title} (do not quote)"
+
+
+class Table(Titled):
+    """`formats` maps a column to a format specification, or "p" for a P value.
+
+    In a table of estimates, `about` says which one each row shows.
+    """
+
     columns: list[str]
     rows: Annotated[list[list[Any]], Plain]
     note: str = ""
     formats: dict[str, str] = {}
+    about: Annotated[list[Row], Plain] = []
 
 
 def table(
@@ -106,10 +132,9 @@ class Series(Part):
     colour: int = 0
 
 
-class Plot(Part):
+class Plot(Titled):
     """With `x_names`, x counts those categories from 0. A `diagram` has no axes."""
 
-    title: str
     x_label: str = ""
     y_label: str = ""
     series: list[Series]
@@ -129,6 +154,7 @@ class Result(Part):
     kind: str
     name: str = ""
     summary: str
+    trust: Trust = "caution"  # until it has been judged
     values: Annotated[dict[str, Any], Plain] = {}
     estimates: Annotated[list[Row], Plain] = []
     warnings: list[Notice] = []

@@ -171,7 +171,7 @@ class PlotCard(QWidget):
         if plot is self.canvas.shown and self._look == theme.colours["base"]:
             return
         self._look = theme.colours["base"]
-        self._title.setText(plot.title)
+        self._title.setText(plot.heading)
         keys = []
         for series in (series for series in plot.series if series.name):
             sign = {"points": _SYMBOLS[series.colour % len(_SYMBOLS)][1], "bars": "■", "guide": "╌"}.get(

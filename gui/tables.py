@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 from engine.project.files import safe_name, write_file
 from engine.report.cells import as_text, cell_text, is_numeric
 from engine.results import Table
+from engine.trust import with_trust_column
 from engine.words import natural
 from gui.messages import choose_file
 from gui.widgets import button, column, label, row, tip
@@ -109,7 +110,7 @@ class _Model(QAbstractTableModel):
 class TableCard(QWidget):
     def __init__(self, table: Table) -> None:
         super().__init__()
-        self.table = table
+        self.table = table = with_trust_column(table)
         self.view = view = CopyingView()
         view.setAccessibleName(table.title)
         view.setObjectName("result")
@@ -126,7 +127,7 @@ class TableCard(QWidget):
         view.horizontalHeader().sectionResized.connect(self._fit)
         self._fit()
         heading = row(
-            label(table.title, "heading"),
+            label(table.heading, "heading"),
             button("Copy", lambda: view.copy(True), "link"),
             button("Save…", self._save, "link"),
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask, distinct
+from engine.data.gaps import catches
 from engine.data.sheet import Sheet, row_notice
 from engine.data.spec import DataSpec
 from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN, Captures, Study
@@ -66,18 +67,8 @@ def _unsampled(study: Study) -> Iterator[Notice]:
 def _empty_groups(study: Study) -> Iterator[Notice]:
     """Sites or groups with no capture on an occasion when others had some."""
     seen, numbers = study.seen, study.occasions.numbers
-    catches = {
-        name: {
-            level: study.count[trait.codes == code] @ seen[trait.codes == code]
-            for code, level in enumerate(trait.levels)
-        }
-        for name, trait in study.traits.items()
-        if not trait.numeric and len(trait.levels) <= 100
-    }
-    if len(study.states) > 1 and not study.spec.stages:
-        catches["stratum"] = {state: study.count @ (study.codes == code) for code, state in enumerate(study.states, 1)}
     sampled = study.count @ seen > 0
-    for name, by_level in catches.items():
+    for name, by_level in catches(study).items():
         gaps = {}
         for level, caught in by_level.items():
             empty = sampled & (caught == 0)
@@ -171,7 +162,8 @@ def _sizes(study: Study, captures: Captures) -> Iterator[Notice]:
     odd |= np.isin(captures.occasion, np.unique(captures.occasion)[shifted])
     if odd.any():
         message = f"Sizes such as {size[odd][0]:g} lie far from the usual {np.median(size):g}, as if in another unit"
-        yield row_notice("size_unit", message, study.sheet.rows[captures.index[odd]], "Correct them.")
+        rows = study.sheet.rows[captures.index[odd]]
+        yield row_notice("size_unit", message, rows, "Correct them.", column=study.spec.size or "")
     share = study.spec.shrink_share
     if len(rows := _pairs(study, captures, ratio < 1 - share - 1e-12)):
         message = f"An animal measured over {share * 100:g}% smaller than before, {count(len(rows) // 2, 'time')}"

@@ -14,7 +14,7 @@ from engine.data.sheet import Column, Sheet
 from engine.data.sites import shared_tags
 from engine.data.spec import CaptureAnalysis, DataSpec
 from engine.data.study import MISSED, NOT_SAMPLED, Fate, Study, first_and_last, is_seen
-from engine.data.traits import RESERVED, first_size, lacking, trait_name, with_trait
+from engine.data.traits import FIRST_SEX, FORMULA_WORDS, first_size, lacking, trait_name, with_first_sex, with_trait
 from engine.data.variables import SEXES, Variable, find_name, same_level
 from engine.data.wide import read_wide
 from engine.errors import InputError
@@ -115,8 +115,11 @@ def select(study: Study, spec: CaptureAnalysis) -> Study:
     """The animals, occasions and columns of one analysis. Its notices are only those that this adds."""
     study = replace(study, notices=[])
     for name in [*spec.variables(), *(name for condition in study.spec.unsampled for name in condition)]:
-        if name not in RESERVED and not find_name(name, study.traits) and study.sheet.find(name):
+        if name not in FORMULA_WORDS and not find_name(trait_name(name), study.traits) and study.sheet.find(name):
             study = _undeclared(study, name, is_filter=name in spec.keep)
+    if FIRST_SEX in spec.variables() and "sex" in study.traits:
+        study = with_first_sex(study)
+        study = replace(study, traits={FIRST_SEX: study.traits["sex"]} | study.traits)
     wanted = np.ones(len(study), bool)
     for name, match in spec.keep.items():
         try:
@@ -144,7 +147,7 @@ def _undeclared(study: Study, name: str, is_filter: bool) -> Study:
     if study.spec.sex and study.sheet.column(name) is study.sheet.column(study.spec.sex):
         return replace(study, traits=study.traits | {name: study.traits["sex"]})
     study = with_trait(study, name, numeric=None)
-    if study.traits[name].numeric and not is_filter:
+    if study.traits[trait_name(name)].numeric and not is_filter:
         message = f'"{name}" holds numbers, so it was taken as a measurement with a slope. If they are codes, make it a group.'
         study = replace(study, notices=[*study.notices, Notice(code="column_guessed", message=message)])
     return study

@@ -91,7 +91,10 @@ def _bare(name: str) -> str:
     return "".join(filter(str.isalnum, fold(name)))
 
 
-def row_notice(code: str, message: str, rows: Ints, advice: str = "", offers: Iterable[Any] = ()) -> Notice:
+def row_notice(
+    code: str, message: str, rows: Ints, advice: str = "", offers: Iterable[Any] = (), column: str = ""
+) -> Notice:
     """A warning that names its first few rows and carries all of them."""
     rows = np.unique(rows)
-    return Notice(code=code, message=f"{message} ({row_list(rows)}). {advice}".strip(), rows=rows, offers=list(offers))
+    message = f"{message} ({row_list(rows)}). {advice}".strip()
+    return Notice(code=code, message=message, rows=rows, offers=list(offers), column=column)

@@ -80,6 +80,7 @@ def _names_or_levels(value: Any) -> Any:
 
 class DataSpec(TableSpec):
     file: str
+    guess: bool = about("Guess every key that is not given, as the window does for a new file.", False)
     time_unit: str = about("Every rate is per this unit of time.", "year", min_length=1)
     groups: Annotated[dict[str, Many[Label]] | tuple[Label, ...], BeforeValidator(_names_or_levels)] = about(
         "Columns that sort the animals into groups. For an .inp file, a level for each frequency column.", ()
@@ -161,9 +162,18 @@ class Subset(Spec):
     span: Range | None = about("Use only the occasions from one to another.")
 
 
-class CaptureAnalysis(Subset, Analysis):
+class Checked(Analysis):
+    """An analysis that rests on captures."""
+
+    checks: bool = about("Fit the rival explanations too. Without that, the result is never called sound.", True)
+
+
+class CaptureAnalysis(Subset, Checked):
     """An analysis of capture histories."""
 
+    # Whether it reads these columns without being told to.
+    uses_sizes: ClassVar[bool] = False
+    uses_groups: ClassVar[bool] = False
     only_stage: Label | None = about("Use only the captures in this stage, such as adults.")
     known_age_only: bool = about("Use only the animals whose age is known.", False)
 

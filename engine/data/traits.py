@@ -18,11 +18,11 @@ from engine.results import Notice, offer
 from engine.words import count, fold, natural, quoted
 
 SEX_LEVELS = ["F", "M", UNKNOWN]
+FIRST_SEX = "first_sex"
 _NO_SEX = {"u", "j", "unk", "unknown", "juv", "juvenile", "i", "imm", "immature", "ind", "undetermined", "unsexed"}
-# The words of formulas, and the keys of a row of estimates.
-RESERVED = {"time", "Time", "age", "Age", "cohort", "stratum", "tostratum", "true_age", "just_caught"} | {
-    "parameter", "estimate", "se", "lower", "upper", "estimability",
-}  # fmt: skip
+FORMULA_WORDS = ("time", "Time", "age", "Age", "cohort", "stratum", "tostratum", "true_age", "just_caught")
+# With the keys of a row of estimates.
+RESERVED = {*FORMULA_WORDS, "parameter", "estimate", "se", "lower", "upper", "estimability", "trust"}
 
 
 def sex_codes(sheet: Sheet, name: str, notices: list[Notice]) -> Ints:
@@ -74,7 +74,9 @@ def labels(sheet: Sheet, column: Column, spec: DataSpec | None, notices: list[No
                 offer("Merge them", "data", merge=spec.merge | {column.name: spec.merge.get(column.name, {}) | merges})
             ]
         message = f"In {column.name}, {pairs} look alike but count as different"
-        notices.append(row_notice("similar_labels", message, rows, "Merge them if they are the same.", offers))
+        notices.append(
+            row_notice("similar_labels", message, rows, "Merge them if they are the same.", offers, column.name)
+        )
     return variable
 
 
@@ -101,7 +103,7 @@ def _missing_codes(sheet: Sheet, column: Column, values: Floats, spec: DataSpec,
         merge = spec.merge | {column.name: spec.merge.get(column.name, {}) | dict.fromkeys(texts, "")}
         message = f"In {column.name}, {quoted(texts)} counts as a measurement but looks like a code for a missing one"
         offers = [offer("Read it as missing", "data", merge=merge)]
-        notices.append(row_notice("missing_code", message, sheet.rows[coded], offers=offers))
+        notices.append(row_notice("missing_code", message, sheet.rows[coded], offers=offers, column=column.name))
 
 
 def trait_name(name: str) -> str:
@@ -136,6 +138,14 @@ def with_trait(study: Study, name: str, numeric: bool | None) -> Study:
         message = f'"{name}" has its own meaning in formulas, so they call this column "{trait_name(name)}".'
         notices.append(Notice(code="column_renamed", message=message))
     return replace(study, traits=study.traits | {trait_name(name): trait}, notices=notices)
+
+
+def with_first_sex(study: Study) -> Study:
+    """Add sex as it was known at first capture, where that differs from sex. Unlike sex, it tells nothing of survival."""
+    if study.sexed_later is None or not study.sexed_later.any() or FIRST_SEX in study.traits:
+        return study
+    codes = np.where(study.sexed_later, SEX_LEVELS.index(UNKNOWN), study.traits["sex"].codes)
+    return replace(study, traits=study.traits | {FIRST_SEX: Variable(codes, SEX_LEVELS)})
 
 
 def lacking(trait: Variable) -> Mask:

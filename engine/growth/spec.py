@@ -76,6 +76,7 @@ class Prior(Spec):
 
 
 class Growth(CaptureAnalysis):
+    uses_sizes = True
     kind: Literal["growth"] = "growth"
     by: Many[Label] = about("The groups, such as sex, that get their own parameters.", ())
     shared: Many[str] = about("The parameters that all groups share.", ("sd_measurement",))

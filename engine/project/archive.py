@@ -16,10 +16,11 @@ from engine.project.files import File, read_file, writing
 from engine.project.kinds import read_analysis
 from engine.project.project import Project
 from engine.project.runner import Runner, fingerprint
-from engine.results import Result
+from engine.results import Notice, Result
+from engine.trust import NOT_CHECKED, judged
 from engine.version import VERSION
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".annuli"
 _INDEX = "project.json"
 _UNPACKED = "bytes in an unpacked project"
@@ -117,10 +118,17 @@ def _assembled(index: Any, entries: dict[str, bytes], path: Path) -> Stored:
     results = {}
     for link, about in index["results"].items():
         try:
-            results[link] = Result.model_validate_json(entries[about["entry"]])
+            result = Result.model_validate_json(entries[about["entry"]])
+            results[link] = result if index["format"] > 1 else _unchecked(result)
         except (KeyError, ValueError):
             damage.append(f'the result of "{project.analysis(link).name}"')
     return Stored(project, results, frozenset(link for link in results if index["results"][link]["outdated"]), damage)
+
+
+def _unchecked(result: Result) -> Result:
+    """Format 1 has no trust, and its results were not checked."""
+    message = "Not yet checked: an earlier version of Annuli made this result, without testing it. Run it again."
+    return judged(result.but(warnings=[Notice(code=NOT_CHECKED, message=message), *result.warnings]))
 
 
 def _entries(content: bytes, name: str) -> dict[str, bytes]:

@@ -9,12 +9,12 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from engine.data.spec import CaptureAnalysis, DataSpec, Subset, TableSpec
+from engine.data.spec import CaptureAnalysis, Checked, DataSpec, Subset, TableSpec
 from engine.data.text import decode
 from engine.errors import InputError
 from engine.progress import Progress
@@ -22,8 +22,9 @@ from engine.project.cache import Cache
 from engine.project.files import File
 from engine.project.kinds import KINDS
 from engine.project.project import Project
-from engine.results import Notice, Plot, Result
+from engine.results import Notice, Plot, Result, offer, once_each
 from engine.spec import Analysis, Spec
+from engine.trust import NOT_CHECKED, is_checked, judged
 from engine.version import VERSION
 from engine.words import count
 
@@ -32,8 +33,11 @@ if TYPE_CHECKING:
     from engine.data.study import Study
 
 
-# The warnings about data that can make every estimate wrong, and so go with every result.
-_GRAVE = ("shared_tags", "truncated", "size_unit")
+_SKIPPED = Notice(
+    code="checks_skipped",
+    message="The checks are switched off, so nothing has tested whether the model suits the data.",
+    offers=[offer("Check it", "self", checks=None)],
+)
 
 
 def _digest(*parts: Any) -> str:
@@ -119,7 +123,7 @@ class Runner:
 
         project.dataset(name)
         return self.results.get(
-            data_fingerprint(project, name), lambda: summarise(self.study(project, name, progress)), progress
+            data_fingerprint(project, name), lambda: judged(summarise(self.study(project, name, progress))), progress
         ).but(name=name)
 
     def view(self, project: Project, name: str, progress: Progress) -> DataView:
@@ -144,19 +148,16 @@ class Runner:
 
     def run(self, project: Project, link: str, progress: Progress) -> Result:
         spec, key = project.analysis(link).completed(project.analyses), fingerprint(project, link)
-        if isinstance(stored := self.results.peek(key), Result) and stored.version != VERSION:
+        stored = self.results.peek(key)
+        if isinstance(stored, Result) and (stored.version != VERSION or not is_checked(stored)):
             self.results.forget(key)  # another version's result is shown, but never built on
 
         def work() -> Result:
             for name in spec.datasets():
                 self.study(project, name, progress)
-            context, started = _Context(self, project, progress), time.perf_counter()
-            result = KINDS[spec.kind].run(spec, context)
-            result = result.but(warnings=context.doubts + result.warnings)
-            notes = [*result.notes, *dict.fromkeys(context.remarks)]
-            return _named(
-                result.but(name="", seconds=time.perf_counter() - started - context.elsewhere, notes=notes), spec
-            )
+            context, started = _Context(self, project, spec, progress), time.perf_counter()
+            result = context.finished(KINDS[spec.kind].run(spec, context))
+            return result.but(seconds=time.perf_counter() - started - context.elsewhere)
 
         return _named(self.results.get(key, work, progress), spec)
 
@@ -174,12 +175,29 @@ class _Context:
 
     runner: Runner
     project: Project
+    analysis: Analysis
     progress: Progress
     elsewhere: float = 0.0
     remarks: list[str] = field(default_factory=list)
     doubts: list[Notice] = field(default_factory=list)
 
+    def finished(self, result: Result) -> Result:
+        """With the doubts about its data, and judged."""
+        is_skipped = isinstance(self.analysis, Checked) and not self.analysis.checks
+        warnings = once_each([*self.doubts, *result.warnings, *[_SKIPPED] * is_skipped])
+        notes = [*result.notes, *dict.fromkeys(self.remarks)]
+        return _named(judged(result.but(name="", warnings=warnings, notes=notes)), self.analysis)
+
+    def first_answer(self, make: Callable[[], Result]) -> None:
+        def unchecked() -> Result:
+            result = make()
+            being_checked = Notice(code=NOT_CHECKED, message="This answer is being checked. Do not quote it yet.")
+            return self.finished(result.but(warnings=[being_checked, *result.warnings]))
+
+        self.progress.answer(unchecked)
+
     def study(self, spec: CaptureAnalysis) -> Study:
+        from engine.data.doubts import doubts_about
         from engine.data.load import select
         from engine.data.mends import mend_list
 
@@ -190,8 +208,9 @@ class _Context:
             self.remarks.append(
                 f"The data have {count(len(study.notices), 'warning')}, listed with {study.sheet.name}."
             )
-        self.doubts += [notice for notice in study.notices if notice.code in _GRAVE and notice not in self.doubts]
-        return select(study, spec)
+        part = select(study, spec)
+        self.doubts += doubts_about(study, part, spec)
+        return part
 
     def sheet(self, file: str, spec: TableSpec, expected: Sequence[str] = ()) -> Sheet:
         return self.runner.sheet(self.project, file, spec, expected, self.progress)
@@ -213,5 +232,7 @@ class _Context:
 
     def on_subset(self, link: str, subset: Subset) -> Result:
         changes = subset.written() | {"keep": {"+": subset.get("keep")}}
+        if isinstance(self.analysis, Checked) and not self.analysis.checks:
+            changes["checks"] = False
         analyses = tuple(a.changed(**changes) if isinstance(a, CaptureAnalysis) else a for a in self.project.analyses)
         return self.runner.run(replace(self.project, analyses=analyses), link, self.progress.silent())

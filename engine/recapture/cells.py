@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data.limits import within_limit
 from engine.data.study import Study
-from engine.data.traits import RESERVED
+from engine.data.traits import FORMULA_WORDS, RESERVED, trait_name
 from engine.data.variables import Variable, find_name
 from engine.errors import InputError
 from engine.recapture.spec import Modelled
@@ -15,7 +15,6 @@ from engine.results import offer
 from engine.spec import Condition
 from engine.words import count, nearest
 
-WORDS = ("time", "Time", "age", "Age", "cohort", "stratum", "tostratum", "true_age", "just_caught")
 _SINCE_MARKING = {"age", "Age", "cohort"}
 
 
@@ -38,10 +37,10 @@ class Classes:
         conditions = [fix.where for fix in spec.fix] + [c for levels in spec.factors.values() for c in levels.values()]
         conditions += study.spec.unsampled
         names = {*spec.variables(), *(name for condition in conditions for name in condition)}
-        used = {find_name(name, study.traits) for name in names - set(WORDS)}
+        used = {find_name(trait_name(name), study.traits) for name in names - set(FORMULA_WORDS)}
         keys = [study.traits[name].codes for name in study.groups if name in used]
         for name, match in (pair for condition in conditions for pair in condition.items()):
-            if name not in WORDS and (found := find_name(name, study.covariates)):
+            if name not in FORMULA_WORDS and (found := find_name(name, study.covariates)):
                 keys.append(study.traits[found].matches(match, name))
         if names & _SINCE_MARKING:
             keys.append(first)
@@ -55,9 +54,9 @@ class Classes:
     def known_name(self, name: str) -> str:
         """A variable's own spelling."""
         own = [*self.spec.factors, *self.spec.occasion_covariates, *self.study.traits]
-        if name in WORDS or (name := find_name(name, own) or name) in own:
+        if name in FORMULA_WORDS or (name := find_name(trait_name(name), own) or name) in own:
             return name
-        choices = [*own, *WORDS, *([] if self.study.sheet.is_inp else self.study.sheet.names)]
+        choices = [*own, *FORMULA_WORDS, *([] if self.study.sheet.is_inp else self.study.sheet.names)]
         raise InputError(f'There is no variable "{name}".', advice=nearest(name, choices), code="unknown_variable")
 
     def bases(self, name: str) -> list[str]:

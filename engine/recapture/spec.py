@@ -6,10 +6,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from engine.data.spec import CaptureAnalysis, DataSpec, Subset
+from engine.data.spec import CaptureAnalysis, Checked, DataSpec, Subset
 from engine.errors import InputError
 from engine.recapture.formula import notation, parse
-from engine.spec import Analysis, Condition, Label, Many, Seed, Spec, about, refusal
+from engine.spec import Condition, Label, Many, Seed, Spec, about, refusal
 from engine.words import nearest
 
 
@@ -23,6 +23,11 @@ def _checked(formula: str) -> str:
 
 FormulaText = Annotated[str, AfterValidator(_checked)]
 GROWTH_FORMS = ("lambda", "gamma", "f")
+STABLE_WITHIN = 0.05
+StableWithin = Annotated[
+    float,
+    Field(gt=0, lt=1, description="The trend is stable if its limits include 1 and lie this near to it, in a year."),
+]
 
 
 class Fix(Spec):
@@ -117,6 +122,7 @@ class Pradel(Fit):
     )
     gamma: FormulaText | None = about("The chance that an animal was already there one unit of time before.")
     f: FormulaText | None = about("New animals for each animal that was there one unit of time before.")
+    stable_within: StableWithin = STABLE_WITHIN
 
     @model_validator(mode="before")
     @classmethod
@@ -184,7 +190,7 @@ class Gof(CaptureAnalysis):
         return [*super().variables(), *(self.by or ())]
 
 
-class Variance(Analysis):
+class Variance(Checked):
     link_keys = ("of",)
     kind: Literal["variance"] = "variance"
     of: str = about("A fit in which the parameter varies by time.", ...)
@@ -193,20 +199,20 @@ class Variance(Analysis):
     trend: bool = about("Measure the variation about a straight trend instead of the mean.", False)
 
 
-class Average(Analysis):
+class Average(Checked):
     link_keys = ("of",)
     kind: Literal["average"] = "average"
     of: Many[str] = about("The fits and model sets to average.", ..., min_length=1)
 
 
-class Abundance(Analysis):
+class Abundance(Checked):
     link_keys = ("of",)
     kind: Literal["abundance"] = "abundance"
     of: str = about("The fit that gives capture probability.", ...)
     by: Many[Label] | None = about("The groups to count apart. By default, those in the formula of p.")
 
 
-class SideBySide(Analysis):
+class SideBySide(Checked):
     link_keys = ("of",)
     kind: Literal["compare"] = "compare"
     of: Many[str] = about("The analyses to repeat on each subset.", ..., min_length=1)

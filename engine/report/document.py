@@ -8,14 +8,17 @@ from engine.project.outcome import Outcome
 from engine.report.cells import is_numeric, texts
 from engine.report.text import printable
 from engine.results import Plot, Result, Table
+from engine.trust import SEVERITY_WORDS, trust_sentence
 from engine.version import VERSION
 from engine.words import listing
 
 _MOST_ROWS, _MOST_COLUMNS = 120, 13
+Look = Literal["title", "heading", "caption", "summary", "grave", "warning", "body", "note"]
+_LOOKS: dict[str, Look] = {"grave": "grave", "caution": "warning", "note": "note"}
 
 
 class Words(NamedTuple):
-    style: Literal["title", "heading", "caption", "summary", "warning", "body", "note"]
+    style: Look
     text: str
 
 
@@ -54,7 +57,7 @@ def _table(table: Table) -> Iterator[Block]:
     """A wide table is cut into several, each of which starts with its first column."""
     rows = [table.columns, *texts(table.model_copy(update={"rows": table.rows[:_MOST_ROWS]}))]
     right = is_numeric(table)
-    yield Words("caption", table.title)
+    yield Words("caption", table.heading)
     for start in range(1, max(len(table.columns), 2), _MOST_COLUMNS - 1):
         chosen = [0, *range(start, min(start + _MOST_COLUMNS - 1, len(table.columns)))]
         yield Grid([[printable(row[index]) for index in chosen] for row in rows], [right[index] for index in chosen])
@@ -67,7 +70,9 @@ def _table(table: Table) -> Iterator[Block]:
 def _section(title: str, result: Result, own_notes: str = "") -> Iterator[Block]:
     yield Words("heading", title)
     yield Words("summary", result.summary)
-    yield from (Words("warning", f"Warning: {warning.message}") for warning in result.warnings)
+    yield Words("caption", trust_sentence(result))
+    for warning in result.warnings:
+        yield Words(_LOOKS[warning.severity], f"{SEVERITY_WORDS[warning.severity]}: {warning.message}")
     yield from (Words("body", text) for text in (*own_notes.split("\n"), *result.notes))
     if result.methods:
         yield from (Words("caption", "Methods"), Words("body", f"{result.methods} We used Annuli {result.version}."))

@@ -63,6 +63,7 @@ def data_behind(plot: Plot) -> Table:
     ]
     return Table(
         title=plot.title,
+        is_quotable=plot.is_quotable,
         columns=["Series", plot.x_label or "x", plot.y_label or "y", "Lower", "Upper", "Label"],
         rows=rows,
     )

@@ -46,7 +46,7 @@ def figure(plot: Plot, kind: str, style: Style) -> bytes:
         axes = page.add_subplot()
         named = [(_draw(axes, plot, series, style), series.name) for series in plot.series]
         axes.set(xlabel=printable(plot.x_label), ylabel=printable(plot.y_label), xlim=x_range(plot), ylim=y_range(plot))
-        axes.set_title(printable(plot.title), loc="left", fontsize=9, wrap=True)
+        axes.set_title(printable(plot.heading), loc="left", fontsize=9, wrap=True)
         if plot.x_names:
             ticks = category_ticks(plot, (style.width - 15) / 1.75)
             axes.set_xticks([at for at, _ in ticks], [printable(name) for _, name in ticks])

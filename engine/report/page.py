@@ -13,6 +13,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; m
 h2 { border-top: 1px solid #ccc; padding-top: 1em; margin-top: 2em } h3 { font-size: 1em; margin-bottom: .3em }
 .summary { font-size: 1.15em } .note { color: #555; font-size: .85em }
 .warning { background: #fff4dc; border-left: 4px solid #e69f00; padding: .4em .7em }
+.grave { background: #fde7e4; border-left: 4px solid #d5432f; padding: .4em .7em }
 div { overflow-x: auto } img { max-width: 100%; display: block; margin: 1em 0 }
 table { border-collapse: collapse; font-size: .9em; border-block: 1px solid; margin-bottom: .5em }
 th { border-bottom: 1px solid } th, td { padding: .15em .6em; text-align: left }

@@ -32,6 +32,7 @@ def write(blocks: Iterable[Block]) -> bytes:
         "caption": _style(9, _BOLD, spaceBefore=9),
         "summary": _style(10.5),
         "warning": _style(9, textColor="#9A4A00"),
+        "grave": _style(9, _BOLD, textColor="#B02A18"),
         "body": _style(9),
         "note": _style(7.5, textColor="#555555"),
     }

@@ -10,24 +10,23 @@ from engine.project.outcome import Outcome
 from engine.report.cells import as_text
 from engine.report.text import printable
 from engine.results import Table
+from engine.trust import SEVERITY_WORDS, trust_sentence, with_trust_column
 
 
 def sections(outcome: Outcome) -> Iterator[tuple[str, list[str], list[Table]]]:
     """Each part's name, the sentences that must go with its numbers, and its tables."""
     named = [(f"Data {outcome.project.datasets[name].file}", result) for name, result in outcome.data.items()]
     for name, result in named + [(result.name, result) for result in outcome.results.values()]:
-        yield (
-            name,
-            [result.summary, *(f"Warning: {warning.message}" for warning in result.warnings), *result.notes],
-            result.tables,
-        )
+        warnings = (f"{SEVERITY_WORDS[warning.severity]}: {warning.message}" for warning in result.warnings)
+        yield name, [result.summary, trust_sentence(result), *warnings, *result.notes], result.tables
     if rankings := outcome.rankings():
         yield "Models compared", [], rankings
 
 
 def as_csv(table: Table) -> bytes:
-    """With the byte-order mark by which Excel knows UTF-8."""
+    """With the byte-order mark by which Excel knows UTF-8. The file has no title to say "do not quote", so each row does."""
     stream = io.StringIO()
+    table = with_trust_column(table)
     csv.writer(stream).writerows([as_text(cell) for cell in row] for row in [table.columns, *table.rows])
     return stream.getvalue().encode("utf-8-sig")
 
@@ -49,7 +48,7 @@ def as_workbook(parts: Sequence[tuple[str, list[str], list[Table]]]) -> bytes:
             for table in tables:
                 lines += [
                     ([], None),
-                    ([table.title], bold),
+                    ([table.heading], bold),
                     (table.columns, head),
                     *((row, None) for row in table.rows),
                     ([table.note], None),

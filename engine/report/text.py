@@ -9,6 +9,7 @@ from engine.data.spec import DEFAULT
 from engine.project.outcome import Outcome
 from engine.report.cells import is_numeric, texts
 from engine.results import Result, Table
+from engine.trust import SEVERITY_WORDS, trust_sentence
 from engine.version import VERSION
 
 _MOST_ROWS = 200
@@ -23,7 +24,7 @@ def _table(table: Table) -> Iterator[str]:
     rows = [table.columns, *texts(table)[:_MOST_ROWS]]
     widths = [max(len(row[index]) for row in rows) for index in range(len(table.columns))]
     right = is_numeric(table)
-    yield f"\n{table.title}"
+    yield f"\n{table.heading}"
     for row in rows:
         yield (
             "  "
@@ -36,7 +37,8 @@ def _table(table: Table) -> Iterator[str]:
 
 def _lines(title: str, result: Result) -> Iterator[str]:
     yield f"\n{title}\n{'=' * len(title)}"
-    for paragraph in (result.summary, *(f"Warning ({w.code}): {w.message}" for w in result.warnings), *result.notes):
+    warnings = (f"{SEVERITY_WORDS[w.severity]} ({w.code}): {w.message}" for w in result.warnings)
+    for paragraph in (result.summary, trust_sentence(result), *warnings, *result.notes):
         yield textwrap.fill(paragraph, 100, subsequent_indent="  ")
     for table in result.tables:
         yield from _table(table)
@@ -53,13 +55,21 @@ def as_text(outcome: Outcome) -> str:
     return printable("\n".join(lines).strip("\n"))
 
 
+def _as_json(table: Table) -> dict[str, Any]:
+    return table.model_dump(include={"title", "columns", "rows", "note"})
+
+
 def _section(result: Result, with_tables: bool = True) -> dict[str, Any]:
     section = {
-        key: getattr(result, key) for key in ("name", "kind", "seconds", "summary", "values", "estimates", "notes")
+        key: getattr(result, key)
+        for key in ("name", "kind", "seconds", "trust", "summary", "values", "estimates", "notes")
     }
-    section["warnings"] = [warning.model_dump(exclude={"offers"}) for warning in result.warnings]
+    section["warnings"] = [
+        {key: getattr(warning, key) for key in ("code", "severity", "message", "rows", "concerns")}
+        for warning in result.warnings
+    ]
     if with_tables:
-        section["tables"] = [table.model_dump(exclude={"formats"}) for table in result.tables]
+        section["tables"] = list(map(_as_json, result.tables))
     return section | ({"models": [_section(member, False) for member in result.members]} if result.members else {})
 
 
@@ -70,5 +80,5 @@ def as_json(outcome: Outcome) -> dict[str, Any]:
         "data": data.pop(DEFAULT, None),
         "datasets": data,
         "analyses": [_section(result) for result in outcome.results.values()],
-        "rankings": [table.model_dump(exclude={"formats"}) for table in outcome.rankings()],
+        "rankings": list(map(_as_json, outcome.rankings())),
     }

@@ -14,6 +14,7 @@ from engine.report.document import Block, Grid, Words
 from engine.report.figures import Style, figure
 
 _STYLES = {"title": "Title", "heading": "Heading 1", "caption": "Heading 3"}
+_COLOURS = {"warning": "9A4A00", "grave": "B02A18"}
 
 
 def write(blocks: Iterable[Block]) -> bytes:
@@ -32,8 +33,8 @@ def write(blocks: Iterable[Block]) -> bytes:
         if isinstance(block, Words):
             run = document.add_paragraph(style=_STYLES.get(block.style)).add_run(block.text)
             run.bold, run.font.size = block.style == "summary" or None, Pt(9) if block.style == "note" else None
-            if block.style == "warning":
-                run.font.color.rgb = RGBColor(0x9A, 0x4A, 0x00)
+            if block.style in _COLOURS:
+                run.font.color.rgb = RGBColor.from_string(_COLOURS[block.style])
         elif isinstance(block, Grid):
             _table(document, block, cell_style.style_id)
         else:

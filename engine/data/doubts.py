@@ -1,0 +1,47 @@
+"""Which doubts about a data set bear on an analysis of it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.data.sheet import row_notice
+from engine.data.spec import CaptureAnalysis
+from engine.data.study import Study
+from engine.data.variables import find_name
+from engine.results import Notice, offer
+from engine.trust import doubts
+from engine.words import count
+
+
+def doubts_about(whole: Study, part: Study, spec: CaptureAnalysis) -> list[Notice]:
+    """`part` is what the analysis takes of the `whole`. A doubt about one column matters only where that is used."""
+    data = whole.spec
+    used = [*spec.variables(), *data.keep, *data.id, *filter(None, [data.state])]
+    if spec.uses_sizes or data.stages or find_name("size", used):
+        used += filter(None, [data.size])
+    by_sex = any(find_name(name, used) for name in ("sex", data.sex or "sex"))
+    if spec.uses_groups:  # such an analysis takes sex as known at first capture
+        used += whole.groups
+    found = [notice for notice in doubts(whole.notices) if not notice.column or find_name(notice.column, used)]
+    found = [notice.model_copy(update={"of_data": True}) for notice in found]
+    return found + list(_survivors(part) if by_sex else ())
+
+
+def _survivors(study: Study) -> Iterator[Notice]:
+    """An animal that was sexed only at a recapture is among the sexed because it survived.
+
+    Of R recaptured animals, L such raise the log odds of recapture by about L / R, and its error is about 1 / sqrt R.
+    """
+    if study.sexed_later is None or not study.sexed_later.any():
+        return
+    later = study.count[study.sexed_later].sum()
+    recaptured = max(study.count[study.seen.sum(axis=1) > 1].sum(), later)
+    errors = later / np.sqrt(recaptured)
+    if errors > 0.5:
+        yield row_notice(
+            "survivors_only" if errors > 2 or later > recaptured / 3 else "some_survivors",
+            f"Of the {count(recaptured, 'recaptured animal')} used here, {later:,.0f} had no known sex until a recapture",
+            study.rows[study.sexed_later],
+            "Those like them that died unsexed are not counted with them, so the survival of each sex is too high.",
+            [offer("Use sex as known at first capture", "data", sex_at_first_capture=True)],
+        )
