@@ -201,6 +201,5 @@ def _detection(classes: Classes, spec: GrowthSurvival, years: Ints) -> Detection
         {name: cells.variable(name)[example] for name in names}
         for example in np.unique(block.row_of_cell, return_index=True)[1][block.free]
     ]
-    return Detection(
-        rows, np.vstack([block.slopes(np.ones(1)), np.zeros(block.size)]), np.append(block.fixed, 0), labels
-    )
+    slopes = block.slopes(np.arange(len(block.fixed)), np.ones((1, 1)))
+    return Detection(rows, np.vstack([slopes, np.zeros(block.size)]), np.append(block.fixed, 0), labels)

@@ -30,5 +30,5 @@ def log_limits(value: float, se: float) -> tuple[float, float]:
     """x / C to x C, with C = exp(1.96 sqrt(ln(1 + (SE / x)^2))) (Burnham et al. 1987)."""
     if value <= 0:
         return value, value
-    factor = math.exp(Z95 * math.sqrt(math.log1p((se / value) ** 2)))
+    factor = math.exp(Z95 * math.sqrt(math.log1p(min(se / value, 1e150) ** 2)))
     return value / factor, value * factor

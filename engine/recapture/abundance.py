@@ -1,162 +1,109 @@
-"""How many animals there are: each one caught stands for 1 / p (McDonald and Amstrup 2001)."""
+"""Abundance from a fit's capture probabilities, as a result."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, distinct
 from engine.citations import cite
 from engine.context import Context
-from engine.data.load import trait
-from engine.data.variables import Variable
+from engine.data.study import Study
+from engine.data.traits import with_first_sex
 from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, known, quote
-from engine.inference.links import expit, log_limits
-from engine.recapture.cells import Cells
-from engine.recapture.design import Design
-from engine.recapture.reals import reals_of
+from engine.estimates import Wording, known, labels_of, quote
+from engine.recapture import checks, rivals
+from engine.recapture.design import build, carried_over
+from engine.recapture.fit import fit
+from engine.recapture.numbers import Catch, capture_bases, refuse_unless_known
 from engine.recapture.run import Restored, restore
-from engine.recapture.spec import Abundance
+from engine.recapture.spec import FITS, Abundance
+from engine.recapture.trend import counted
 from engine.results import Notice, Result, Row
+from engine.trust import is_quotable, passed_on, with_trust
 from engine.words import listing
 
-
-def _capture_rows(design: Design) -> Ints:
-    """Class x occasion x state: p's row, also for first captures wherever marked animals have the same p; else -1."""
-    block, classes = design.block("p"), design.classes
-    bases = list(
-        dict.fromkeys(
-            base
-            for name in block.formula.variables
-            if name not in design.covariates.means
-            for base in classes.bases(name)
-        )
-    )
-    for base in bases + [base for fix in block.fixes for name in fix for base in classes.bases(name)]:
-        if base in ("age", "cohort", "just_caught"):
-            raise InputError(
-                f"p depends on {base}, so the fit does not say how unmarked animals are caught.",
-                "key of",
-                "Choose another fit.",
-            )
-    states = design.arrays.states
-    cells = Cells.of(classes, "p", states if design.spec.kind == "multistate" else 0, from_marking=False)
-    fix = np.full(len(cells), -1)
-    for index, condition in reversed(list(enumerate(block.fixes))):
-        fix[cells.matching(condition)] = index
-    fix = np.concatenate([block.fix_of_cell, fix])
-    keys = [
-        np.concatenate([np.array(c.variable(base).levels)[c.variable(base).codes] for c in (block.cells, cells)])
-        for base in bases
-    ]
-    example, alike = distinct([fix, *keys], len(fix))
-    return np.append(block.row_of_cell, np.full(len(cells), -1))[example[alike[len(block.cells) :]]].reshape(
-        len(classes.example), -1, states
-    )
+ASSUMPTION = "The numbers assume that unmarked animals are caught as readily as marked ones. If marked animals learn to avoid or seek capture for good, or some are never catchable, they are wrong."
 
 
 def run(spec: Abundance, context: Context) -> Result:
-    old = restore(context.result(spec.of), context)
+    source = context.result(spec.of)
+    old = restore(source, context)
     design, wording = old.design, Wording(**old.result.details["wording"])
     if not design.conditional:
         raise InputError("Abundance needs a CJS or multistate fit.", "key of", "Choose one.")
-    whole, has_states = context.study(design.spec), design.spec.kind == "multistate"
-    study = design.study if has_states else whole
-    animal, occasion = np.nonzero(study.codes > 0)
-    state = study.codes[animal, occasion] - 1
-    # Captures in an unknown state are shared out like the others of their occasion.
-    weight = (
-        study.count[animal] * ((whole.count @ whole.seen) / np.maximum(study.count @ (study.codes > 0), 1))[occasion]
-    )
-    p, slopes, usable = _capture_chances(
-        old, animal, _capture_rows(design)[design.classes.of_animal[animal], occasion, state * has_states]
-    )
-    bases = [base for name in design.block("p").formula.variables for base in design.classes.bases(name)]
-    groups = [name for name in study.groups if name in bases] if spec.by is None else spec.by
-    time = {"time": Variable(occasion, study.occasions.numbers.tolist())}
-    parts = {name: trait(study, name).take(animal) for name in groups} | (
-        {"stratum": Variable(state, study.states)} if len(study.states) > 1 else {}
-    )
-    rows, sampling, chance = [], [], []
-    for name, by in (("N", time), *([("N_part", time | parts)] if parts else [])):
-        examples, cell = distinct([variable.codes for variable in by.values()], len(animal))
-        caught, total, variance = (
-            np.bincount(cell, weight * x) for x in (1, 1 / p, (1 - p) / p**2 * max(design.spec.c_hat, 1))
-        )
-        gradients = np.zeros((len(examples), slopes.shape[1]))
-        np.add.at(gradients, cell, slopes * (weight * (p - 1) / p)[:, None])
-        roots = gradients @ old.factor[design.part(design.block("p"))]
-        for index, example in enumerate(examples):
-            labels, se = (
-                {key: variable[example] for key, variable in by.items()},
-                np.sqrt(variance[index] + roots[index] @ roots[index]),
-            )
-            limits = caught[index] + np.array(log_limits(total[index] - caught[index], se))
-            is_known = usable[cell == index].all()
-            rows.append(
-                estimate_row(name, labels, "estimated", total[index], se, *limits)
-                if is_known
-                else estimate_row(name, labels, "confounded")
-            )
-        sampling.append(roots)
-        chance.append(np.sqrt(variance))
-    totals, split = ([row for row in rows if row["parameter"] == name] for name in ("N", "N_part"))
+    refuse_unless_known(design)
+    whole = context.study(design.spec)
+    catch = Catch(old, whole)
+    groups = [name for name in whole.groups if name in capture_bases(design)] if spec.by is None else list(spec.by)
+    parts = groups + ["stratum"] * (len(whole.states) > 1)
+    splits = {"N": ["time"]} | ({"N_part": ["time", *parts]} if parts else {})
+    numbers = [catch.numbers(name, by) for name, by in splits.items()]
+    rows = [row for own in numbers for row in own.rows]
     if not known(rows):
         raise InputError(
             "The fit gives no capture probability that abundance could rest on.",
             "key of",
             "Choose a fit with a simpler p.",
         )
+    # A rival that moves p need not move the numbers, nor the reverse, so they are compared afresh.
+    own = source.but(warnings=[notice for notice in source.warnings if notice.code not in checks.CODES])
+    warnings = [
+        *passed_on(own, spec.of, [row for row in known(source.estimates) if row["parameter"] == "p"]),
+        *_unknown(numbers[0].rows, wording),
+        *catch.incomplete(rows, wording),
+        *(catch.uneven(rows) if spec.checks else ()),
+        *_against_rival(old, whole, rows, splits, spec, context),
+    ]
+    rows = with_trust(rows, warnings)
+    totals, split = ([row for row in rows if row["parameter"] == name] for name in ("N", "N_part"))
     latest = (known(totals) or known(rows))[-1]
+    quoted = [*known(split), *known(totals)]
+    shown = next((row for row in quoted[::-1] if is_quotable(row)), latest)
+    titled = (("Abundance", totals), ("Abundance by group", split))
     return Result(
         kind="abundance",
-        summary=f"There were about {quote(latest, 'animals')} in {wording.describe({key: latest[key] for key in time | parts if key in latest})}.",
+        summary=f"There were about {quote(shown, counted(design.spec, whole, wording))} in {wording.describe(labels_of(shown))}."
+        + " Later numbers are not to be quoted." * (shown["time"] < latest["time"]),
         values={"N": latest["estimate"], "N_lower": latest["lower"], "N_upper": latest["upper"], "time": latest["time"]}
         if latest["parameter"] == "N"
         else {},
         estimates=rows,
-        warnings=_warnings(totals, wording),
-        plots=[
-            wording.plot(title, "Animals", own)
-            for title, own in (("Abundance", totals), ("Abundance by group", split))
-            if known(own)
-        ],
-        tables=[
-            wording.table(title, own) for title, own in (("Abundance", totals), ("Abundance by group", split)) if own
-        ],
-        notes=[
-            "This assumes that unmarked animals are caught as readily as marked ones. If marked animals learn to avoid or seek capture, or some are never catchable, the numbers are wrong."
-        ],
-        methods=f"We estimated abundance as the sum of 1/p over the animals caught (McDonald and Amstrup 2001), with p from the model {old.result.details['notation']}. The variance adds the chance in the catch to the error in p; the limits are log-normal for the number not caught.",
+        warnings=warnings,
+        plots=[wording.plot(title, "Animals", own) for title, own in titled if known(own)],
+        tables=[wording.table(title, own) for title, own in titled if own],
+        notes=[ASSUMPTION],
+        methods=f"We estimated abundance as the sum of 1/p over the animals caught (McDonald and Amstrup 2001), with p from the model {old.result.details['notation']}. The variance adds the chance in the catch to the error in p; the limits are log-normal for the number not caught, and reach further where p lies on a boundary.",
         citations=cite("mcdonald"),
         details={
             "wording": old.result.details["wording"],
-            "states": study.states,
-            "factor": np.vstack(sampling),
-            "own_error": np.concatenate(chance),
+            "states": whole.states,
+            "factor": np.vstack([own.roots for own in numbers]),
+            "own_error": np.concatenate([own.own_error for own in numbers]),
         },
     )
 
 
-def _capture_chances(old: Restored, animal: Ints, rows: Ints) -> tuple[Floats, Floats, Mask]:
-    """Each capture's p, the gradient of its logit by p's part of theta, and whether that p is known."""
-    design, block = old.design, old.design.block("p")
-    z = design.arrays.z[design.pooled[animal]]
-    slopes = block.matrix[rows] * z[:, block.product] @ block.basis
-    p = np.where(block.free[rows], expit(slopes @ old.theta[design.part(block)]), block.fixed[rows])
-    estimates = [row for row in old.result.estimates if row["parameter"] == "p"]
-    is_known = np.zeros(len(block.fixed) + 1, bool)
-    is_known[block.row_of_cell] = np.array([bool(row["estimate"]) for row in estimates])[
-        reals_of(design, block).of_cell
-    ]
-    usable = is_known[rows] & (p > 1e-9)
-    return np.where(usable, p, 1.0), slopes, usable
-
-
-def _warnings(totals: list[Row], wording: Wording) -> list[Notice]:
+def _unknown(totals: list[Row], wording: Wording) -> Iterator[Notice]:
     if times := [wording.level("time", row["time"]) for row in totals if row["estimate"] is None]:
-        return [
-            Notice(
-                code="confounded",
-                message=f"There is no estimate for {wording.occasion} {listing(times)}, as the fit has no capture probability there.",
-            )
-        ]
-    return []
+        message = f"There is no estimate for {wording.occasion} {listing(times)}, as the fit has no capture probability there."
+        yield Notice(code="confounded", message=message)
+
+
+def _against_rival(
+    old: Restored, whole: Study, rows: list[Row], splits: dict[str, list[str]], spec: Abundance, context: Context
+) -> Iterator[Notice]:
+    """The numbers that the fit's best rival gives."""
+    if not (spec.checks and (stored := old.result.details.get("rival"))):
+        return
+    rival = checks.Rival.restored(stored)
+    whole = with_first_sex(whole)
+    design = build(whole, rival.spec)
+    # Abundance refuses a fit with a trap response.
+    can_adopt = context.spec(spec.of).kind in FITS and not design.arrays.trap
+    offers = checks.adoption(rival.spec, spec.of) if can_adopt else []
+    if rival.trap_gain >= checks.CLEARLY_BETTER:
+        message = f"A model with {rivals.TRAP_RESPONSE.words} fits clearly better. The chance of a first capture is then unknown, and the numbers rest on it."
+        yield Notice(code="first_capture_unknown", message=message)
+        return
+    catch = Catch(fit(design, context.progress, [carried_over(old.design, old.theta, design)], 0).solution, whole)
+    others = [row for name, by in splits.items() for row in catch.numbers(name, by).rows]
+    yield rival.verdict(checks.paired(rows, others), Wording(**old.result.details["wording"]), offers)

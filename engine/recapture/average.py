@@ -1,6 +1,7 @@
 """Model averaging on the real scale."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from engine.arrays import Floats, Ints, distinct, triangle
 from engine.citations import cite
 from engine.context import Context
 from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, labels_of
+from engine.estimates import Wording, estimate_row, identity, labels_of
+from engine.inference.selection import tail_limits
 from engine.recapture.design import by_slot
 from engine.recapture.formula import parse
 from engine.recapture.parameters import PARAMETERS
@@ -18,6 +20,7 @@ from engine.recapture.reals import reals_of
 from engine.recapture.run import fits_in, restore
 from engine.recapture.spec import FITS, Average, Fit
 from engine.results import Notice, Result, Row, Table, table
+from engine.trust import doubts, is_about, with_trust
 from engine.words import count, listing
 
 
@@ -66,7 +69,11 @@ def run(spec: Average, context: Context) -> Result:
     )
     if unknown := [wording.name(row) for row in rows if row["estimability"] == "confounded"]:
         warnings.append(Notice(code="confounded", message=f"No model can estimate {listing(unknown, 6)}."))
-    warnings += [w for w in models[0].warnings if w.code in ("boundary", "not_converged", "rival_optima")]
+    warnings += [
+        w.model_copy(update={"offers": []}) for w in models[0].warnings if w.code in ("boundary", "rival_optima")
+    ]
+    warnings += _inherited(models, weights, matches, rows)
+    rows = with_trust(rows, warnings)
     first = PARAMETERS[rows[0]["parameter"]]
     sentence = wording.sentence(
         first.words, [row for row in rows if row["parameter"] == first.name], first.unit(wording.time_unit)
@@ -76,7 +83,7 @@ def run(spec: Average, context: Context) -> Result:
         summary=f"Averaged over {count(len(models), 'model')}, {sentence[0].lower()}{sentence[1:]}",
         values={"models": len(models)},
         estimates=rows,
-        warnings=[w.model_copy(update={"offers": []}) for w in warnings],
+        warnings=warnings,
         plots=list(parameter_plots(rows, wording)),
         tables=[
             *parameter_tables(rows, wording),
@@ -87,8 +94,20 @@ def run(spec: Average, context: Context) -> Result:
         methods=f"We averaged the estimates of {count(len(models), 'model')} on the real scale by their AICc weights, with standard errors that include the differences among the models (Burnham and Anderson 2002).",
         citations=cite("burnham_anderson"),
         details={key: models[0].details[key] for key in ("wording", "interval", "states")}
-        | {"factor": triangle(np.array(factor).T).T},
+        | {"factor": triangle(np.array(factor).T).T, "answer": [first.name]},
     )
+
+
+def _inherited(models: list[Result], weights: Floats, matches: Ints, rows: list[Row]) -> Iterator[Notice]:
+    """The doubts about the best model's estimates, and the grave ones of any other that has much of the weight."""
+    for index, (model, match) in enumerate(zip(models, matches, strict=True)):
+        for notice in doubts(model.warnings):
+            if not index or (weights[index] > 0.2 and notice.severity == "grave"):
+                own = [
+                    identity(row) for row, at in zip(rows, match, strict=True) if is_about(notice, model.estimates[at])
+                ]
+                offers = [offer for offer in notice.offers if all(edit.target != "self" for edit in offer.edits)]
+                yield notice.model_copy(update={"concerns": notice.concerns and own, "offers": offers})
 
 
 def _matching_estimates(models: list[Result], context: Context) -> Ints:
@@ -127,7 +146,19 @@ def _averaged(rows: list[Row], weights: Floats, factors: list[Floats]) -> tuple[
         [np.sqrt(w) * np.append(f, x - mean) for w, f, x in zip(shares, factors, values, strict=True)]
     )
     se = float(np.linalg.norm(roots))
-    if se > 0:
+    if any(row["estimability"] == "boundary" and share > 0.05 for row, share in zip(rows, shares, strict=True)):
+        # Near a boundary the logit scale gives no limits to speak of.
+        limited = [at for at, row in enumerate(rows) if shares[at] and None not in (row["lower"], row["upper"])]
+        if limited and np.ptp(values[shares > 0]) > 0:
+            limits = tail_limits(
+                np.array([[rows[at][key] for key in ("lower", "estimate", "upper")] for at in limited]), shares[limited]
+            )
+            return (
+                estimate_row(name, labels, "estimated", mean, se, min(limits[0], mean), max(limits[1], mean)),
+                roots,
+                left_out,
+            )
+    elif se > 0:
         return estimate_row(name, labels, "estimated", mean, se, *PARAMETERS[name].limits(mean, se)), roots, left_out
     agreed = rows[int(shares.argmax())]  # all are fixed, or on the same boundary
     return (

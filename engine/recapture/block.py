@@ -66,9 +66,9 @@ class Block:
     def coefficients(self, theta: Floats, products: int) -> Floats:
         return self.matrix * (self.basis @ theta) @ (self.product[:, None] == np.arange(products))
 
-    def slopes(self, z: Floats) -> Floats:
-        """Each row's link as a linear function of theta, for an animal with covariates z."""
-        return self.matrix * z[self.product] @ self.basis
+    def slopes(self, rows: Ints, z: Floats) -> Floats:
+        """The link of each of these rows as a linear function of theta, for an animal with that row of z."""
+        return self.matrix[rows] * z[:, self.product] @ self.basis
 
 
 def make_block(

@@ -8,11 +8,12 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask, distinct, triangle
 from engine.data.limits import within_limit
 from engine.data.study import Study, first_and_last
+from engine.data.traits import FORMULA_WORDS
 from engine.errors import InputError
 from engine.inference.links import logit
 from engine.recapture import histories
 from engine.recapture.block import Block, Covariates, make_block
-from engine.recapture.cells import WORDS, Cells, Classes
+from engine.recapture.cells import Cells, Classes
 from engine.recapture.formula import Formula, parse
 from engine.recapture.kernels import model
 from engine.recapture.kernels.model import Arrays
@@ -158,7 +159,7 @@ def _refuse_for_pradel(classes: Classes, formulas: dict[str, Formula]) -> None:
     names = [name for formula in formulas.values() for name in formula.variables]
     for name in names + [name for fix in classes.spec.fix for name in fix.where]:
         for base in classes.bases(name):
-            if base in (set(WORDS) - {"time"}) or base in classes.study.covariates:
+            if base in (set(FORMULA_WORDS) - {"time"}) or base in classes.study.covariates:
                 raise InputError(
                     f'A Pradel model cannot use "{base}": it also counts the animals that were never caught, and theirs is unknown.',
                     advice="Use time, covariates of occasions and groups.",
@@ -223,6 +224,18 @@ def _refuse_surplus_moves(arrays: Arrays) -> None:
         )
         if np.nansum(moves, axis=1).max() > 1 + 1e-9:
             raise InputError("The moves fixed out of one state add up to more than 1.", "key fix", "Lower one of them.")
+
+
+def carried_over(old: Design, theta: Floats, design: Design) -> Floats:
+    """The theta of `design` that comes nearest to another fit's estimates."""
+    source = np.vstack(old.coefficients(theta))
+    wanted = np.zeros((len(design.arrays.fixed), len(design.covariates.products)))
+    rows, old_rows = design.arrays.rows, old.arrays.rows[old.classes.of_animal[design.classes.example]]
+    both = (rows >= 0) & (old_rows >= 0)
+    for index, product in enumerate(design.covariates.products):
+        if product in old.covariates.products:
+            wanted[rows[both], index] = source[old_rows[both], old.covariates.products.index(product)]
+    return design.nearest_theta(np.split(wanted, [design.first_row(block) for block in design.blocks[1:]]))
 
 
 def with_histories(design: Design, origin: Ints, codes: Ints, lost: Mask) -> Design:

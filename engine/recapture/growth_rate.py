@@ -1,4 +1,4 @@
-"""What follows from a Pradel fit: the other two rates, the mean lambda, and the verdict."""
+"""What follows from a Pradel fit: the other two rates, and the mean lambda."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, distinct
-from engine.estimates import Wording, estimate_row, labels_of, quote
+from engine.arrays import Floats, Ints, distinct
+from engine.estimates import Wording, estimate_row
 from engine.inference.curvature import leans_on
 from engine.inference.links import Z95, log_limits, logit_limits
+from engine.recapture.design import Design
+from engine.recapture.edges import widened
 from engine.recapture.fit import Fitted
-from engine.recapture.parameters import per
 from engine.results import Notice, Row, offer
-from engine.words import count, listing
+from engine.words import capital, count, listing
 
 Rate = tuple[Floats, Floats]  # a value for each cell, and its gradient by theta
 
@@ -47,26 +48,34 @@ def _rates(fitted: Fitted, theta: Floats) -> dict[str, Rate]:
 
 @dataclass(frozen=True)
 class Derived:
-    """`gradients` are those of `rows`, by theta."""
+    """`roots` are the rows' part of a square root of the covariance, with a column for each of the fit's edges."""
 
     rows: list[Row]
-    gradients: list[Floats]
+    roots: list[Floats]
     warnings: list[Notice]
 
 
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")  # a wild fit gets a warning of its own
 def derive(fitted: Fitted, wording: Wording) -> Derived:
     survival, third = fitted.reals[0], fitted.reals[2]
     rates, generic = _rates(fitted, fitted.best.theta), _rates(fitted, fitted.structure.point)
+    at_edges = [_rates(fitted, theta) for theta in fitted.edges]
     derived = Derived([], [], [])
     certain = "boundary" if survival.block.size + third.block.size else "fixed"
+    on_ridge = {
+        place: np.array([row["estimate"] is None for row in fitted.estimates[place]])[fitted.reals[place].of_cell]
+        & bool(fitted.edges)
+        for place in (0, 2)
+    }
     unknown = {
         name: ~np.isfinite(gradient).all(axis=1)
         | leans_on(generic[name][1], fitted.structure.null, 1e-6)
         | fitted.is_unknown(np.nan_to_num(gradient))
+        | (on_ridge[2] | (on_ridge[0] & (name != third.parameter.name)))
         for name, (_, gradient) in rates.items()
     }
 
-    def add(name: str, labels: dict[str, Any], value: float, gradient: Floats, is_unknown: bool) -> None:
+    def add(name: str, labels: dict[str, Any], value: float, gradient: Floats, ends: Floats, is_unknown: bool) -> None:
         se = 0.0 if is_unknown else float(np.linalg.norm(gradient @ fitted.factor))
         limits = (
             logit_limits(value, se)
@@ -76,18 +85,20 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
             else (value - Z95 * se, value + Z95 * se)
         )
         numbers = () if is_unknown else (value, se, *limits) if gradient.any() else (value,)
-        derived.rows.append(
-            estimate_row(
-                name, labels, "confounded" if is_unknown else "estimated" if gradient.any() else certain, *numbers
-            )
+        row = estimate_row(
+            name, labels, "confounded" if is_unknown else "estimated" if gradient.any() else certain, *numbers
         )
-        derived.gradients.append(np.nan_to_num(gradient, posinf=0, neginf=0))
+        shifts = np.nan_to_num(ends - value, posinf=0, neginf=0)
+        derived.rows.append(widened(row, shifts, 1 if name == "gamma" else np.inf))
+        roots = np.nan_to_num(gradient, posinf=0, neginf=0) @ fitted.factor
+        derived.roots.append(np.append(roots, shifts / Z95) * (not is_unknown))
 
     cells, _ = distinct([survival.of_cell, third.of_cell], len(third.of_cell))
     labels = {cell: survival.labels[survival.of_cell[cell]] | third.labels[third.of_cell[cell]] for cell in cells}
     for name, (values, gradients) in rates.items():
         for cell in cells if name != third.parameter.name else ():
-            add(name, labels[cell], float(values[cell]), gradients[cell], unknown[name][cell])
+            ends = np.array([own[name][0][cell] for own in at_edges])
+            add(name, labels[cell], float(values[cell]), gradients[cell], ends, unknown[name][cell])
 
     values, gradients = rates["lambda"]
     design, layout = fitted.design, third.block.cells
@@ -98,9 +109,14 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
     for cell in examples:
         own = (layout.group == layout.group[cell]) & ~unknown["lambda"] & (values > 0)
         weights = design.study.occasions.intervals[layout.occasion[own]]
-        mean = float(np.exp(np.average(np.log(values[own]), weights=weights))) if own.any() else 0.0
+        mean, *means = (_geometric_mean(each["lambda"][0][own], weights) for each in (rates, *at_edges))
         gradient = mean * (weights / values[own]) @ gradients[own] / max(weights.sum(), 1e-300)
-        add("mean_lambda", {name: variable[cell] for name, variable in groups.items()}, mean, gradient, not own.any())
+        group = {name: variable[cell] for name, variable in groups.items()}
+        add("mean_lambda", group, mean, gradient, np.array(means), not own.any())
+        if own.any() and _has_holes(layout.occasion[own], values[layout.group == layout.group[cell]], design):
+            message = f"{capital(wording.name(group, 'mean lambda'))} leaves out intervals in which numbers may have crashed or soared, so it is not the trend."
+            concerns = [{"parameter": "mean_lambda", **group}]
+            derived.warnings.append(Notice(code="partial_trend", message=message, concerns=concerns))
 
     short = [
         wording.describe(labels[cell]) or "the whole study"
@@ -109,9 +125,21 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
     ]
     if skipped := [wording.describe(labels[cell]) for cell in cells if unknown["lambda"][cell] or not values[cell] > 0]:
         message = f"Mean lambda leaves out {listing(skipped, 6)}, where lambda cannot be estimated or is 0. It says nothing of those intervals."
-        derived.warnings.append(Notice(code="intervals_left_out", message=message))
+        derived.warnings.append(
+            Notice(code="intervals_left_out", message=message, concerns=[{"parameter": "mean_lambda"}])
+        )
     derived.warnings.extend(_warnings(fitted, short))
     return derived
+
+
+def _geometric_mean(values: Floats, weights: Floats) -> float:
+    return float(np.exp(np.average(np.log(np.maximum(values, 1e-300)), weights=weights))) if len(values) else 0.0
+
+
+def _has_holes(used: Ints, values: Floats, design: Design) -> bool:
+    """Losing the first and last interval only shortens the study. A hole, or a lambda of 0, biases the mean."""
+    has_hole = len(used) <= used.max() - used.min()
+    return bool(has_hole or (values == 0).any() or 2 * len(used) < len(design.study.occasions) - 3)
 
 
 def _warnings(fitted: Fitted, short: list[str]) -> Iterator[Notice]:
@@ -127,15 +155,3 @@ def _warnings(fitted: Fitted, short: list[str]) -> Iterator[Notice]:
     if study.lost.any():
         message = f"{count(study.count[study.lost].sum(), 'animal')} died or were removed at capture. Pradel's likelihood treats that only approximately, as in MARK."
         yield Notice(code="losses_approximate", message=message)
-
-
-def verdict(means: list[Row], wording: Wording, is_partial: bool) -> str:
-    def sentence(row: Row) -> str:
-        who = f"the population of {where}" if (where := wording.describe(labels_of(row))) else "the population"
-        if row["lower"] is None:
-            return f"The growth of {who} {'is fixed' if row['estimability'] == 'fixed' else 'cannot be estimated'}."
-        trend = "growing" if row["lower"] > 1 else "declining" if row["upper"] < 1 else ""
-        start = f"T{who[1:]} is {trend}" if trend else f"The data cannot tell whether {who} is growing or declining"
-        return f"{start}: mean lambda is {quote(row, per(wording.time_unit))}{', over the intervals that can be estimated' * is_partial}."
-
-    return " ".join(map(sentence, means[:4]))

@@ -11,6 +11,8 @@ from engine.errors import InputError
 from engine.results import Notice
 from engine.words import count
 
+FEWEST_RECAPTURES = 10  # animals; with fewer, nothing can be checked
+
 
 def without_states(study: Study) -> Study:
     return replace(study, codes=np.where(study.seen, 1, study.codes).astype(np.int8), states=["1"])
@@ -40,13 +42,23 @@ def from_known_state(study: Study) -> Study:
 
 
 def need_recaptures(study: Study) -> None:
-    if not (study.seen.sum(axis=1) > 1).any():
+    if not recaptured(study):
         raise InputError(
             "No animal was caught on more than one occasion, so survival cannot be told from capture probability.",
             study.sheet.name,
             "Check that the tag column and the occasions are right, and that the filters keep the recaptures.",
             code="no_recaptures",
         )
+
+
+def recaptured(study: Study) -> int:
+    """The animals caught on more than one occasion."""
+    return int(study.count[study.seen.sum(axis=1) > 1].sum())
+
+
+def sampled(study: Study) -> int:
+    """The occasions with captures."""
+    return int(study.seen.any(axis=0).sum())
 
 
 def sample_size(study: Study, conditional: bool) -> int:

@@ -4,25 +4,25 @@ import itertools
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from engine import threads
-from engine.arrays import Floats
 from engine.context import Context
 from engine.data.study import Study
 from engine.errors import InputError
 from engine.inference.tails import chi2_p
 from engine.progress import Progress
-from engine.recapture.design import Design, build
+from engine.recapture.checks import check
+from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
 from engine.recapture.formula import Term, parse
 from engine.recapture.optimise import SAME
-from engine.recapture.present import present
+from engine.recapture.present import present, wording_for
 from engine.recapture.ranking import distinct_fits, ranked, ranking_table
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import Fit, ModelSet
 from engine.results import Notice, Result, Table, offer, table
 from engine.words import count, fold, listing
+
+_ONLY_THE_BEST = Notice(code="checks_skipped", message="Only the best model of a set is checked against its rivals.")
 
 
 def is_nested(simple: Fit, general: Fit, study: Study) -> bool:
@@ -46,18 +46,6 @@ def is_nested(simple: Fit, general: Fit, study: Study) -> bool:
     )
 
 
-def carried_over(old: Restored, design: Design) -> Floats:
-    """The theta of `design` that comes nearest to another fit's estimates."""
-    source = np.vstack(old.design.coefficients(old.theta))
-    wanted = np.zeros((len(design.arrays.fixed), len(design.covariates.products)))
-    rows, old_rows = design.arrays.rows, old.design.arrays.rows[old.design.classes.of_animal[design.classes.example]]
-    both = (rows >= 0) & (old_rows >= 0)
-    for index, product in enumerate(design.covariates.products):
-        if product in old.design.covariates.products:
-            wanted[rows[both], index] = source[old_rows[both], old.design.covariates.products.index(product)]
-    return design.nearest_theta(np.split(wanted, [design.first_row(block) for block in design.blocks[1:]]))
-
-
 def fit_all(specs: Sequence[Fit], study: Study, context: Context) -> tuple[dict[int, Result], dict[int, InputError]]:
     """The fits and the failures by position. The outcome does not depend on which thread finishes first."""
     fits: dict[int, Result] = {}
@@ -67,7 +55,8 @@ def fit_all(specs: Sequence[Fit], study: Study, context: Context) -> tuple[dict[
         spec = specs[job[0]]
         try:
             design = build(study, spec)
-            return present(fit(design, progress, [carried_over(old, design) for old in job[1]])).but(name=spec.notation)
+            hints = [carried_over(old.design, old.theta, design) for old in job[1]]
+            return present(fit(design, progress, hints)).but(name=spec.notation)
         except InputError as error:
             return error
 
@@ -124,18 +113,20 @@ def run(spec: ModelSet, context: Context) -> Result:
         raise failures[0]
     unique = distinct_fits(fits[index] for index in sorted(fits))
     order = ranked(unique)
-    best, ranking = order[0][0], ranking_table(unique, "Ranking of the models")
+    best = _checked(order[0][0], study, context) if spec.checks else order[0][0]
+    ranking = ranking_table(unique, "Ranking of the models")
     failed = [[specs[index].notation, *[""] * (len(ranking.columns) - 2), "failed"] for index in sorted(failures)]
     warnings = [
         Notice(code="model_failed", message=f"{specs[index].notation} could not be fitted. {error}")
         for index, error in sorted(failures.items())
     ]
     if unsettled := [
-        fit.name for fit in unique if any(w.code == "not_converged" for w in fit.warnings) and fit is not best
+        fit.name for fit in unique if any(w.code == "not_converged" for w in fit.warnings) and fit is not order[0][0]
     ]:
         warnings.append(
             Notice(
                 code="not_converged",
+                concerns=[],
                 message=f"The search did not settle for {listing(unsettled, 4)}, so their ranks may be too low. Try more starts.",
             )
         )
@@ -163,8 +154,15 @@ def run(spec: ModelSet, context: Context) -> Result:
         offers=[offer("Average these models", "new", kind="average", of=[spec.id])] if spec.id else [],
         methods=f"We ranked {count(len(unique), 'model')} by {'Q' * (spec.c_hat > 1)}AICc (Burnham and Anderson 2002): every combination of {candidates or 'the defaults'}. For the best: {best.methods}",
         details={key: value for key, value in best.details.items() if key != "signature"},
-        members=[fit for fit, _ in order],
+        members=[best, *(fit.but(warnings=[_ONLY_THE_BEST, *fit.warnings]) for fit, _ in order[1:])],
     )
+
+
+def _checked(best: Result, study: Study, context: Context) -> Result:
+    old = restore(best, context)
+    fitted = fit(old.design, context.progress, [old.theta])
+    checks = check(study, fitted, wording_for(old.design), context.progress)
+    return present(fitted, checks).but(name=best.name)
 
 
 def _ratio_tests(specs: Sequence[Fit], fits: dict[int, Result], study: Study) -> list[Table]:

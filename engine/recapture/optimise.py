@@ -62,7 +62,7 @@ class Search:
         self, start: Floats, tolerance: float = 1e-5, inverse: Floats | None = None, pin: Pin | None = None
     ) -> Optimum:
         theta, left, restarts = start.copy(), (100 + 4 * len(start)) * (1 if pin else 6), 2
-        inverse = np.linalg.inv(self.information(theta)) if inverse is None else inverse.copy()
+        inverse = inverted(self.information(theta)) if inverse is None else inverse.copy()
         while True:
             self.progress.report(self.share, self.message, self._preview)
             value, slope, state = descend(
@@ -70,7 +70,7 @@ class Search:
             )
             left -= self._steps
             if state == STALLED and restarts and 10 * tolerance < slope < np.inf:
-                inverse, restarts = np.linalg.inv(self.information(theta)), restarts - 1
+                inverse, restarts = inverted(self.information(theta)), restarts - 1
             elif state != RUNNING or left <= 0:
                 return Optimum(theta, 2 * value, slope, inverse)
 
@@ -144,6 +144,14 @@ class Search:
 
     def _preview(self) -> list[Plot | Table]:
         return [starts_plot([optimum.neg2lnl for optimum in self.found])]
+
+
+def inverted(information: Floats) -> Floats:
+    """Far from an optimum the scores can be so large that rounding makes it singular. Then small steps must do."""
+    try:
+        return np.linalg.inv(information)
+    except np.linalg.LinAlgError:
+        return np.diag(1 / np.diag(information))
 
 
 def starts_plot(neg2lnl: list[float]) -> Plot:

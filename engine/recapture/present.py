@@ -1,23 +1,29 @@
 """A fit as a result: its sentence, plots, tables and methods."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.citations import cite
 from engine.data.study import Study
-from engine.estimates import Wording, estimate_row, known
+from engine.estimates import Wording, estimate_row, known, labels_of
 from engine.inference.curvature import leans_on
 from engine.inference.links import Z95
 from engine.inference.selection import aicc
 from engine.recapture import diagnostics, growth_rate, histories
+from engine.recapture.checks import Checks
+from engine.recapture.design import Design
 from engine.recapture.fit import Fitted
+from engine.recapture.nature import implausible_growth
 from engine.recapture.parameters import PARAMETERS, per
 from engine.recapture.reals import Reals
-from engine.results import Offer, Plot, Result, Row, Series, Table, offer, table
+from engine.recapture.spec import Pradel
+from engine.recapture.trend import counted, trend_of, trend_sentence
+from engine.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
 from engine.spec import condition_words
+from engine.trust import with_trust
 from engine.words import capital, count, listing
 
 _MODELS = {
@@ -26,6 +32,7 @@ _MODELS = {
     "pradel": ("Pradel's (1996) model of survival and population growth", "pradel"),
 }
 APPARENT = "Survival is apparent survival: an animal that leaves the study area for good counts as dead."
+SAME_AREA = "lambda describes the animals in the area that you searched. If that area changed during the study, it means nothing."
 
 
 def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
@@ -35,40 +42,50 @@ def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
     )
 
 
-def present(fitted: Fitted) -> Result:
-    design, theta = fitted.design, fitted.best.theta
-    spec, study, wording = design.spec, design.study, wording_of(design.study, design.spec.factors)
-    rows = [row for own in fitted.estimates for row in own]
-    gradients = [_real_gradients(reals, theta) for reals in fitted.reals]
-    warnings, notes = list(diagnostics.warnings(fitted, wording)), [APPARENT]
-    sentences = [
-        wording.sentence(r.parameter.words, own, r.parameter.unit(wording.time_unit))
-        for r, own in zip(fitted.reals, fitted.estimates, strict=True)
-    ]
-    values = _values(fitted)
-    if spec.kind == "pradel":
+def wording_for(design: Design) -> Wording:
+    return replace(wording_of(design.study, design.spec.factors), covariates=list(design.covariates.means))
+
+
+def present(fitted: Fitted, checks: Checks | None = None) -> Result:
+    design, theta, checks = fitted.design, fitted.best.theta, checks or Checks()
+    spec, study, wording = design.spec, design.study, wording_for(design)
+    rows, factor, values = fitted.rows, _roots(fitted), _values(fitted)
+    warnings, notes = [*checks.warnings, *diagnostics.warnings(fitted, wording)], [APPARENT]
+    if isinstance(spec, Pradel):
         derived = growth_rate.derive(fitted, wording)
-        rows, gradients, warnings = (
-            rows + derived.rows,
-            [*gradients, np.array(derived.gradients)],
-            warnings + derived.warnings,
-        )
+        rows, factor = rows + derived.rows, np.vstack([factor, *derived.roots])
+        warnings += [*derived.warnings, *implausible_growth(rows, wording)]
+        notes.append(SAME_AREA)
+    rows = with_trust(rows, warnings)
+    sentences = [
+        wording.sentence(own.words, [row for row in rows if row["parameter"] == own.name], own.unit(wording.time_unit))
+        for own in (reals.parameter for reals in fitted.reals)
+    ]
+    if isinstance(spec, Pradel):
         means = [row for row in rows if row["parameter"] == "mean_lambda"]
+        is_partial = any(warning.code == "intervals_left_out" for warning in warnings)
+        name = "mean lambda" + ", over the intervals that can be estimated," * is_partial
         sentences = [
-            growth_rate.verdict(means, wording, any(w.code == "intervals_left_out" for w in warnings)),
+            *(
+                trend_sentence(
+                    row, counted(spec, study, wording, labels_of(row)), wording.time_unit, spec.stable_within, name
+                )
+                for row in means[:4]
+            ),
             sentences[0],
         ]
-        notes.append(
-            "lambda describes the animals in the area that you searched. If that area changed during the study, it means nothing."
-        )
         if len(means) == 1:
-            values |= {"mean_lambda": means[0]["estimate"]} | {
-                f"mean_lambda_{key}": means[0][key] for key in ("se", "lower", "upper")
+            values |= {
+                "mean_lambda": means[0]["estimate"],
+                "trend": trend_of(means[0], wording.time_unit, spec.stable_within),
             }
+            values |= {f"mean_lambda_{key}": means[0][key] for key in ("se", "lower", "upper")}
     if design.covariates.means:
-        notes.append(f"The estimates are for an animal of mean {listing(design.covariates.means)}.")
-    factor = np.vstack(gradients) @ fitted.factor * np.array([[row["estimability"] == "estimated"] for row in rows])
+        notes.append(
+            f"Each estimate is for an animal with the mean {listing(design.covariates.means)} of its own group."
+        )
     coefficients = list(_coefficients(fitted))
+    warnings = [_with_coefficients(warning, coefficients) for warning in warnings]
     basis = design.arrays.basis
     return Result(
         kind=spec.kind,
@@ -80,11 +97,12 @@ def present(fitted: Fitted) -> Result:
         tables=[
             *parameter_tables(rows, wording),
             _fit_table(fitted, values),
+            *checks.tables,
             _coefficient_table(coefficients, wording),
         ],
         notes=notes,
         offers=list(_next_steps(fitted, rows)),
-        methods=_methods(fitted),
+        methods=_methods(fitted) + checks.methods,
         citations=cite(_MODELS[spec.kind][1], "burnham_anderson"),
         details={
             "spec": {key: value for key, value in spec.written().items() if key not in ("id", "name", "notes")},
@@ -94,6 +112,9 @@ def present(fitted: Fitted) -> Result:
             "interval": design.interval if np.ptp(study.occasions.intervals) < 0.05 * design.interval else None,
             "states": study.states,
             "headline": ["mean_lambda", *spec.formulas],
+            "answer": ["mean_lambda"] if isinstance(spec, Pradel) else list(spec.formulas)[:1],
+            "rival": checks.rival and checks.rival.stored(),
+            "edges": [basis @ edge for edge in fitted.edges],
             "factor": factor,
             "beta": basis @ theta,
             "beta_factor": basis @ fitted.factor,
@@ -101,13 +122,21 @@ def present(fitted: Fitted) -> Result:
     )
 
 
-def _real_gradients(reals: Reals, theta: Floats) -> Floats:
-    links, gradients = reals.links(theta)
-    shares = reals.parameter.inverse(links)
-    return gradients * (reals.ceiling * shares * (1 - shares if reals.parameter.is_probability else 1))[:, None]
+def _roots(fitted: Fitted) -> Floats:
+    """A square root of the estimates' covariance. Each edge adds a column, for the estimates whose limits it sets."""
+    theta, rows = fitted.best.theta, fitted.rows
+    gradients = np.vstack([reals.gradients(theta) for reals in fitted.reals])
+    roots = gradients @ fitted.factor * np.array([[row["estimability"] == "estimated"] for row in rows])
+    estimates, lower, upper = (np.array([row[key] for row in rows], float) for key in ("estimate", "lower", "upper"))
+    for edge in fitted.edges:
+        values = np.concatenate([reals.values(edge) for reals in fitted.reals])
+        is_bounded = np.array([row["estimability"] == "boundary" for row in rows])
+        is_moved = np.isclose(values, lower) | np.isclose(values, upper) | (is_bounded & np.isfinite(lower + upper))
+        roots = np.column_stack([roots, np.where(is_moved, values - estimates, 0) / Z95])
+    return roots
 
 
-def _values(fitted: Fitted) -> dict[str, float | None]:
+def _values(fitted: Fitted) -> Row:
     design, neg2lnl, k = fitted.design, fitted.best.neg2lnl, fitted.structure.k
     sample, c_hat = histories.sample_size(design.study, design.conditional), max(design.spec.c_hat, 1.0)
     return {
@@ -197,12 +226,21 @@ def _coefficients(fitted: Fitted) -> Iterator[Row]:
         yield estimate_row("coefficient", labels, "confounded" if is_unknown else "estimated", *numbers)
 
 
+def _with_coefficients(warning: Notice, coefficients: list[Row]) -> Notice:
+    """A doubt about a parameter as a whole is one about its coefficients."""
+    names = {row["parameter"] for row in warning.concerns or () if "time" not in row} & {
+        row["of"] for row in coefficients
+    }
+    more = [{"parameter": "coefficient", "of": name} for name in sorted(names)]
+    return warning.model_copy(update={"concerns": [*(warning.concerns or ()), *more]}) if more else warning
+
+
 def _coefficient_table(rows: list[Row], wording: Wording) -> Table:
     note = "On the logit scale; psi on the multinomial logit, and lambda and f on the log scale. A factor's first level is its reference."
     return wording.table("Coefficients", rows, note)
 
 
-def _fit_table(fitted: Fitted, values: dict[str, float | None]) -> Table:
+def _fit_table(fitted: Fitted, values: Row) -> Table:
     row = {
         "Model": fitted.design.spec.notation,
         "-2lnL": values["neg2lnl"],

@@ -1,5 +1,6 @@
 """The distinct real parameters of a design, each as a function of theta."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, distinct
 from engine.recapture.block import Block
+from engine.recapture.cells import Cells
 from engine.recapture.design import Design
 from engine.recapture.parameters import Parameter
 
@@ -39,21 +41,35 @@ class Reals:
             self.ceiling > 1e-12, self.block.fixed[self.rows[:, 0]], np.nan_to_num(self.block.fixed[self.rows[:, 0]])
         )
 
-    def row_slopes(self, covariates: dict[str, float] | None = None) -> Floats:
-        """The link of each of the block's rows as a linear function of all theta."""
-        slopes = np.zeros((len(self.block.fixed), self.design.size))
-        slopes[:, self.design.part(self.block)] = self.block.slopes(self.design.covariates.at(covariates))
-        return slopes
+    def slopes(self, covariates: dict[str, float] | None = None) -> Iterator[Floats]:
+        """For each column of `rows`, the links as linear functions of all theta.
+
+        An individual covariate that is not given is at its mean among the animals that the real is for.
+        """
+        design, names = self.design, self.design.covariates.means
+        z = np.ones((len(self), 1))
+        if names:
+            own = ({name: labels[name] for name in names if name in labels} for labels in self.labels)
+            z = np.array([design.covariates.at(means | (covariates or {})) for means in own])
+        for rows in self.rows.T:
+            slopes = np.zeros((len(self), design.size))
+            slopes[:, design.part(self.block)] = self.block.slopes(rows, z)
+            yield slopes
 
     def links(self, theta: Floats, covariates: dict[str, float] | None = None) -> tuple[Floats, Floats]:
-        """The links and their gradients, at the mean of any individual covariate that is not given."""
-        slopes = self.row_slopes(covariates)
-        x = np.append(slopes @ theta, -np.inf)[self.rows]
+        """The links and their gradients."""
+        gradients, *rivals = slopes = list(self.slopes(covariates))
+        x = np.where(self.rows < 0, -np.inf, np.column_stack([own @ theta for own in slopes]))
         rest = np.logaddexp.reduce(np.column_stack([np.zeros(len(x)), x[:, 1:]]), axis=1)
-        gradients = slopes[self.rows[:, 0]]
-        for rival in range(1, x.shape[1]):
-            gradients = gradients - np.exp(x[:, rival] - rest)[:, None] * slopes[self.rows[:, rival]]
+        for column, rival in enumerate(rivals, 1):
+            gradients = gradients - np.exp(x[:, column] - rest)[:, None] * rival
         return x[:, 0] - rest, gradients
+
+    def gradients(self, theta: Floats) -> Floats:
+        """Those of the values."""
+        links, gradients = self.links(theta)
+        shares = self.parameter.inverse(links)
+        return gradients * (self.ceiling * shares * (1 - shares if self.parameter.is_probability else 1))[:, None]
 
     def values(self, theta: Floats) -> Floats:
         fixed = self.fixed
@@ -82,7 +98,7 @@ def reals_of(design: Design, block: Block) -> Reals:
         names = list(dict.fromkeys(names + more))
     labels: list[dict[str, Any]] = []
     of_cell, examples = np.zeros(len(cells), np.int64), []
-    means = {name: design.covariates.means[name] for name in individual}
+    groups = [base for name in names for base in classes.bases(name) if base in (*design.study.groups, "stratum")]
     for fix in range(-1, len(block.fixes)):
         among = np.flatnonzero(block.fix_of_cell == fix)
         by = names if fix < 0 else list(dict.fromkeys(moves + [classes.known_name(name) for name in block.fixes[fix]]))
@@ -91,11 +107,28 @@ def reals_of(design: Design, block: Block) -> Reals:
         examples.append(among[example])
         columns = {name: cells.variable(name) for name in by}
         labels += [
-            {name: v[cell] for name, v in columns.items()} | (means if fix < 0 else {})
+            {name: v[cell] for name, v in columns.items()}
+            | (_own_means(design, cells, cell, groups, individual) if fix < 0 else {})
             for cell in among[example].tolist()
         ]
     chosen = np.concatenate(examples)
     return Reals(design, block, labels, of_cell, rows[chosen], ceiling[chosen])
+
+
+def _own_means(design: Design, cells: Cells, cell: int, groups: list[str], names: list[str]) -> dict[str, float]:
+    """The covariates' means in a cell's group and state. The mean of all animals may be a value that no group has."""
+    study, weights = design.study, design.study.count
+    for group in dict.fromkeys(groups) if names else ():
+        code = cells.variable(group).codes[cell]
+        weights = weights * (
+            (study.codes == code + 1).any(axis=1) if group == "stratum" else study.traits[group].codes == code
+        )
+    means = {name: design.covariates.means[name] for name in names}
+    for name in names if groups else ():
+        values = study.traits[name].values()
+        if (known := ~np.isnan(values) & (weights > 0)).any():
+            means[name] = float(np.average(values[known], weights=weights[known]))
+    return means
 
 
 def _competing_rows(design: Design, block: Block) -> tuple[Ints, Floats]:

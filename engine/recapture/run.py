@@ -4,28 +4,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.context import Context
 from engine.errors import InputError
-from engine.recapture.design import Design, build
-from engine.recapture.fit import fit
-from engine.recapture.present import present
+from engine.recapture.checks import check
+from engine.recapture.design import build
+from engine.recapture.fit import Solution, fit
+from engine.recapture.present import present, wording_for
 from engine.recapture.spec import FITS, Fit
 from engine.results import Result
 
 
 def run(spec: Fit, context: Context) -> Result:
-    return present(fit(build(context.study(spec), spec), context.progress))
+    study = context.study(spec)
+    fitted = fit(build(study, spec), context.progress)
+    if not spec.checks:
+        return present(fitted)
+    context.first_answer(lambda: present(fitted))
+    return present(fitted, check(study, fitted, wording_for(fitted.design), context.progress))
 
 
 @dataclass(frozen=True, eq=False)
-class Restored:
-    """`factor` is a square root of theta's covariance."""
-
+class Restored(Solution):
     result: Result
-    design: Design
-    theta: Floats
-    factor: Floats
 
 
 def fits_in(result: Result) -> list[Result]:
@@ -42,5 +42,6 @@ def restore(result: Result, context: Context) -> Restored:
     spec = FITS[result.kind].read(result.details["spec"])
     design = build(context.study(spec), spec)
     inverse = np.linalg.inv(design.arrays.basis)
+    theta, *edges = (inverse @ np.array(beta, float) for beta in (result.details["beta"], *result.details["edges"]))
     factor = np.array(result.details["beta_factor"], float).reshape(design.size, -1 if design.size else 0)
-    return Restored(result, design, inverse @ np.array(result.details["beta"], float), inverse @ factor)
+    return Restored(design, theta, inverse @ factor, edges, result.estimates, result)

@@ -10,17 +10,17 @@ from engine.citations import cite
 from engine.context import Context
 from engine.data.variables import Variable, find_name
 from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, labels_of, points, quote
+from engine.estimates import Wording, estimate_row, known, labels_of, points, quote
 from engine.inference.links import Z95
 from engine.inference.selection import aicc
 from engine.inference.tails import chi2_exceeded
-from engine.recapture.design import build
+from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
-from engine.recapture.model_set import carried_over
 from engine.recapture.parameters import PARAMETERS, Parameter
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import Variance
 from engine.results import Notice, Plot, Result, Row, Series
+from engine.trust import passed_on
 from engine.words import capital, count, listing, nearest
 
 
@@ -152,7 +152,10 @@ def run(spec: Variance, context: Context) -> Result:
         summary=" ".join(sentences[:4]),
         values=(values_ if len(series) == 1 else {}) | {"estimates": len(shrunk), "trace": used},
         estimates=rows,
-        warnings=_warnings([source.estimates[index] for index in chosen], min(map(len, series.values())), wording),
+        warnings=[
+            *passed_on(context.result(spec.of), spec.of, known(source.estimates[index] for index in chosen)),
+            *_warnings([source.estimates[index] for index in chosen], min(map(len, series.values())), wording),
+        ],
         plots=plots,
         tables=[
             wording.table(
@@ -208,7 +211,7 @@ def _plot(
 def _warnings(rows: list[Row], fewest: int, wording: Wording) -> list[Notice]:
     messages = {
         "confounded": "Left out, as the fit cannot estimate them: {}.",
-        "boundary": "These estimates lie on a boundary, where their sampling variance counts as 0: {}. That can badly distort the mean and the variance. Leave them out, or use a simpler fit.",
+        "boundary": "These estimates lie on a boundary, so their sampling variance is a rough one, from their profile limits: {}. Try leaving them out, or a simpler fit.",
     }
     found = {code: [wording.name(row) for row in rows if row["estimability"] == code] for code in messages}
     warnings = [
@@ -235,7 +238,7 @@ def _random_effects(old: Restored, spec: Variance, shrunk: list[Row], trace: flo
     fixes = [{"parameter": spec.parameter, "where": labels_of(row), "value": row["estimate"]} for row in shrunk]
     try:
         design = build(old.design.study, model.changed(fix=[*model.get("fix"), *fixes]))
-        fitted = fit(design, context.progress, [carried_over(old, design)])
+        fitted = fit(design, context.progress, [carried_over(old.design, old.theta, design)])
     except InputError:  # shrunk moves may add up to more than 1
         return []
     k, neg2lnl, before = fitted.structure.k + trace, fitted.best.neg2lnl, old.result.values

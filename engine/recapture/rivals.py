@@ -1,0 +1,135 @@
+"""Rival explanations of the captures: terms that a model may lack, and quick fits with them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.data.gaps import Gap, gap_words
+from engine.data.study import Study
+from engine.errors import InputError
+from engine.inference.selection import aicc
+from engine.progress import Progress
+from engine.recapture import histories
+from engine.recapture.design import Design, build, carried_over
+from engine.recapture.fit import Fitted, fit
+from engine.recapture.identify import structure
+from engine.recapture.optimise import Search
+from engine.recapture.spec import Fit
+
+NEWLY_MARKED = "newly_marked"
+
+
+@dataclass(frozen=True)
+class Term:
+    """An addition to a model: a `variable` in the formula of a `parameter`, with any factors and fixes that it needs.
+
+    `words` say what it allows for, and `code` is the warning for a model that should have had it.
+    """
+
+    parameter: str
+    variable: str
+    words: str
+    code: str = ""
+    factors: dict[str, Any] = field(default_factory=dict, compare=False)
+    fixes: list[dict[str, Any]] = field(default_factory=list, compare=False)
+
+    @property
+    def is_of_time(self) -> bool:
+        return self.variable in ("time", "Time")
+
+
+def capture_over_time(occasion: str) -> list[Term]:
+    return [
+        Term("p", "Time", "a trend in capture", "capture_varies"),
+        Term("p", "time", f"capture that varies by {occasion}", "capture_varies"),
+    ]
+
+
+def capture_by(variable: str, words: str = "", factors: dict[str, Any] | None = None) -> Term:
+    return Term("p", variable, f"capture that differs by {words or variable}", "capture_by_group", factors or {})
+
+
+def transients(survival: str) -> Term:
+    return Term(survival, NEWLY_MARKED, "transients", "hidden_transients", {NEWLY_MARKED: {"yes": {"age": 0}}})
+
+
+def unsearched(found: list[Gap], study: Study) -> Term:
+    words = f"no search at {gap_words(found, study, 2)}"
+    return Term("p", "", words, "unsearched", fixes=[gap.fix(study) for gap in found])
+
+
+TRAP_RESPONSE = Term("p", "just_caught", "a response to capture", "hidden_trap_response")
+
+
+def with_terms(spec: Fit, terms: Iterable[Term]) -> Fit:
+    formulas, factors, fixes = spec.formulas, spec.get("factors"), spec.get("fix")
+    for term in terms:
+        if term.variable:
+            text = formulas[term.parameter]
+            is_constant = text.replace(" ", "") in ("~1", "1")
+            formulas[term.parameter] = f"~{term.variable}" if is_constant else f"{text} + {term.variable}"
+        factors, fixes = factors | term.factors, [*term.fixes, *fixes]
+    return spec.changed(**formulas, factors=factors, fix=fixes)
+
+
+def plus(terms: tuple[Term, ...], term: Term) -> tuple[Term, ...]:
+    """A parameter follows time in one way only."""
+    kept = [own for own in terms if not (own.is_of_time and term.is_of_time and own.parameter == term.parameter)]
+    return (*kept, term)
+
+
+def model_keys(spec: Fit) -> dict[str, Any]:
+    """The keys of a new analysis of just this model, which takes no suggestions."""
+    keys = {key: value for key, value in spec.written().items() if key not in ("id", "name", "notes", "checks")}
+    return {"data": spec.data, "fix": [], "only_stage": None} | keys
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A model at its optimum, which is enough to rank it. `terms` are what it adds to the model it came from."""
+
+    design: Design
+    theta: Floats
+    neg2lnl: float
+    k: int
+    terms: tuple[Term, ...] = ()
+
+    @staticmethod
+    def of(fitted: Fitted) -> "Trial":
+        return Trial(fitted.design, fitted.best.theta, fitted.best.neg2lnl, fitted.structure.k)
+
+    @cached_property
+    def score(self) -> float:
+        """QAICc, in which a fix that the data suggested counts as a parameter."""
+        design = self.design
+        sample, k = histories.sample_size(design.study, design.conditional), self.k
+        found = aicc(self.neg2lnl, k + sum(len(term.fixes) for term in self.terms), sample, max(design.spec.c_hat, 1))
+        return np.inf if found is None else found
+
+    def in_full(self, progress: Progress, no_limits_for: str = "") -> Fitted:
+        return fit(self.design, progress, [self.theta], 0, no_limits_for)
+
+
+def trial(study: Study, base: Fit, terms: tuple[Term, ...], near: Trial | None, progress: Progress) -> Trial | None:
+    """From the optimum of a model that is `near`, or else from the usual starts. None if it cannot be fitted."""
+    try:
+        design = build(study, with_terms(base, terms))
+        k, search = structure(design).k, Search(design, progress)
+    except InputError:
+        return None
+    best = search.run([carried_over(near.design, near.theta, design)], 0) if near else search.run()
+    if near and not best.converged:
+        best = search.run(starts=2)
+    is_fitted = np.isfinite(best.neg2lnl) and best.slope < 0.05 and not search.ran_away(best)
+    return Trial(design, best.theta, best.neg2lnl, k, terms) if is_fitted else None
+
+
+def steps(study: Study, base: Fit, start: Trial, terms: list[Term], progress: Progress) -> Iterator[Trial]:
+    """The fits with each one of these terms added."""
+    for term in terms:
+        if term not in start.terms and (found := trial(study, base, plus(start.terms, term), start, progress)):
+            yield found

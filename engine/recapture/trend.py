@@ -1,0 +1,54 @@
+"""What a growth rate and its limits say of a population."""
+
+from engine.data.spec import DAYS, CaptureAnalysis
+from engine.data.study import Study
+from engine.estimates import Wording, quote
+from engine.recapture.parameters import per
+from engine.recapture.spec import STABLE_WITHIN
+from engine.results import Row
+from engine.spec import condition_words
+from engine.trust import is_quotable
+from engine.words import capital, number
+
+
+def trend_of(row: Row, time_unit: str = "year", stable_within: float = STABLE_WITHIN) -> str:
+    """`stable_within` is a change in a year, or in one unit of time where the unit has no known length."""
+    if None in (row["lower"], row["upper"]) or not is_quotable(row):
+        return "unclear"
+    if row["lower"] > 1 or row["upper"] < 1:
+        return "growing" if row["lower"] > 1 else "declining"
+    years = DAYS.get(time_unit, DAYS["year"]) / DAYS["year"]
+    is_close = max(1 - stable_within, 0) ** years <= row["lower"] and row["upper"] <= (1 + stable_within) ** years
+    return "stable" if is_close else "unclear"
+
+
+def ruled_out(row: Row, time_unit: str) -> str:
+    if row["lower"] >= 1:
+        return "Any decline is ruled out."
+    if row["lower"] < 0.01:
+        return "No decline can be ruled out."
+    return f"A decline of over {number(100 * (1 - row['lower']))}% {per(time_unit)} is ruled out."
+
+
+def counted(spec: CaptureAnalysis, study: Study, wording: Wording, labels: Row | None = None) -> str:
+    """The animals that an analysis takes, if they are not all: "adults", or "animals whose site is A"."""
+    part = wording.describe(({"stratum": spec.only_stage} if spec.only_stage else {}) | (labels or {}))
+    noun = part if part in ("adults", "juveniles", "females", "males") else f"animals ({part})" if part else "animals"
+    if keep := study.spec.keep | spec.keep:
+        noun += f" whose {condition_words(keep)}"
+    return noun + " of known age" * spec.known_age_only
+
+
+def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float, name: str = "lambda") -> str:
+    who = "the population" if animals == "animals" else f"the number of {animals}"
+    if row["lower"] is None:
+        return f"The growth of {who} {'is fixed' if row['estimability'] == 'fixed' else 'cannot be estimated'}."
+    if not is_quotable(row):
+        return f"No verdict can be drawn on whether {who} is growing or declining."
+    trend = trend_of(row, time_unit, stable_within)
+    start = (
+        f"The data cannot tell whether {who} is growing or declining"
+        if trend == "unclear"
+        else f"{capital(who)} is {trend}"
+    )
+    return f"{start}: {name} is {quote(row, per(time_unit))}. {ruled_out(row, time_unit)}"
