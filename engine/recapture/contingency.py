@@ -11,11 +11,17 @@ from engine.inference.tails import chi2_exceeded
 
 
 class Chi2(NamedTuple):
-    """`signed` is the root of a 2 x 2 table's chi-square, positive where its diagonal is in excess."""
+    """`signed` is the root of a 2 x 2 table's chi-square, positive where its diagonal is in excess.
+
+    Such a table's first cell is `observed`, and has this `expected` value and `variance` given the margins.
+    """
 
     chi2: float = 0.0
     df: int = 0
     signed: float = 0.0
+    observed: float = 0.0
+    expected: float = 0.0
+    variance: float = 0.0
 
 
 def _expected(counts: Floats) -> Floats:
@@ -55,9 +61,11 @@ def independence(counts: Floats) -> Chi2:
         if expected.min() >= 2
         else chi2_exceeded(max(_fisher(counts), 1e-300), 1)
     )
-    return Chi2(
-        chi2, (len(counts) - 1) * (counts.shape[1] - 1), math.copysign(math.sqrt(chi2), counts[0, 0] - expected[0, 0])
+    df, signed = (
+        (len(counts) - 1) * (counts.shape[1] - 1),
+        math.copysign(math.sqrt(chi2), counts[0, 0] - expected[0, 0]),
     )
+    return Chi2(chi2, df, signed, counts[0, 0], expected[0, 0], expected[0, 0] * expected[1, 1] / (counts.sum() - 1))
 
 
 def mixture(missed: Floats, caught: Floats) -> Chi2:

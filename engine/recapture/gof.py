@@ -1,12 +1,10 @@
 """Goodness of fit: do the data meet the models' assumptions, and if not, what helps?"""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from engine.arrays import distinct
 from engine.citations import cite
 from engine.context import Context
 from engine.data.load import trait
@@ -16,12 +14,12 @@ from engine.estimates import Wording
 from engine.inference.tails import chi2_p
 from engine.recapture import histories
 from engine.recapture.bootstrap import histogram, simulated_deviances
-from engine.recapture.gof_tables import Component, components
+from engine.recapture.gof_tables import Component, Lean, by_groups, total
 from engine.recapture.present import wording_of
 from engine.recapture.run import restore
 from engine.recapture.spec import Gof, backward_fixes
-from engine.results import Notice, Offer, Plot, Result, Row, Series, offer, table
-from engine.words import capital, count, p_value
+from engine.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
+from engine.words import capital, count, listing, p_value
 
 _ONE_STATE = {
     "3.SR": "transients",
@@ -36,15 +34,23 @@ _STATES = {
     "M.ITEC": "trap response",
     "M.LTEC": "lasting trap response",
 }
-_FORMATS = {"χ²": ".2f", "P": "p"}
-
-
-def _total(found: list[Component]) -> tuple[float, int]:
-    return sum(part.outcome.chi2 for part in found), sum(part.outcome.df for part in found)
+# The tests with a direction, and the animals that each counts.
+_LEANS = {
+    "3.SR": "newly marked, and never seen again",
+    "3G.SR": "newly marked, and never seen again",
+    "2.CT": "just caught, and caught again next time",
+}
+_SIGNS = {
+    "transients": "transients",
+    "trap_response": "a trap response",
+    "memory": "memory",
+    "lack_of_fit": "lack of fit",
+}
+_FORMATS = {"χ²": ".2f", "P": "p", "Observed": ".0f", "Expected": ".1f"}
 
 
 def _cells(found: list[Component]) -> Row:
-    chi2, df = _total(found)
+    chi2, df = total(found)
     return {"χ²": chi2, "df": df, "P": chi2_p(chi2, df)} if df else {"χ²": None, "df": 0, "P": "not testable"}
 
 
@@ -62,13 +68,11 @@ def run(spec: Gof, context: Context) -> Result:
     groups = {name: trait(study, name) for name in (study.groups if spec.by is None else spec.by)}
     if measured := [name for name, variable in groups.items() if variable.numeric]:
         raise InputError(f'"{measured[0]}" is a measurement, not a group.', "key by", "Make it a group in the data.")
-    examples, group = distinct([variable.codes for variable in groups.values()], len(study))
     by_group: dict[str, list[Component]] = {}
-    for index, example in enumerate(examples):
-        context.progress.report(index / len(examples), "Testing")
-        own = group == index
-        name = wording.describe({name: variable[example] for name, variable in groups.items()})
-        by_group[name] = list(components(study.codes[own], study.count[own], study.lost[own], len(study.states)))
+    for example, parts in by_groups(study, list(groups.values())):
+        context.progress.report(0, "Testing")
+        by_group[wording.describe({name: variable[example] for name, variable in groups.items()})] = parts
+    pooled = next(by_groups(study, []))[1]
     found = [part for parts in by_group.values() for part in parts]
     by_test = {test: [part for part in found if part.test == test] for test in tests}
     values: dict[str, Any] = {}
@@ -76,10 +80,15 @@ def run(spec: Gof, context: Context) -> Result:
         "": found,
         **{f"_{test.replace('.', '').lower()}": parts for test, parts in by_test.items()},
     }.items():
-        chi2, df = _total(parts)
+        chi2, df = total(parts)
         values |= {f"chi2{suffix}": chi2 if df else None, f"df{suffix}": df, f"p{suffix}": chi2_p(chi2, df)}
     values["c_hat"] = values["chi2"] / values["df"] if values["df"] else None
-    summary, plots, methods = _verdict(values), _plots(by_test), ""
+    chi2, df = total(pooled)
+    values |= {"pooled_chi2": chi2 if df else None, "pooled_df": df, "pooled_p": chi2_p(chi2, df)}
+    leans = {test: Lean.of(parts) for test, parts in by_test.items() if test in _LEANS}
+    values |= {f"z_{test.replace('.', '').lower()}": lean.z if lean.variance else None for test, lean in leans.items()}
+    failures = list(_failures(by_test, pooled, values, spec, study))
+    summary, plots, methods = _verdict(values, failures, leans), _plots(by_test), ""
     offers = _apply(values["c_hat"], "")
     if spec.of:
         old = restore(context.result(spec.of), context)
@@ -105,7 +114,14 @@ def run(spec: Gof, context: Context) -> Result:
             _FORMATS,
         )
     ]
+    tables.append(_observed_table(by_test, study, wording))
     if len(by_group) > 1:
+        rows = [
+            {"Test": test, "Looks for": tests.get(test, ""), **_cells([p for p in pooled if test in (p.test, "All")])}
+            for test in (*tests, "All")
+        ]
+        note = "Pooling gives the tests more power, but groups that differ can then look like transients or a trap response."
+        tables.append(table("All animals together", rows, note, _FORMATS))
         rows = [
             {"Group": name, "Test": test, **_cells([p for p in parts if test in (p.test, "All")])}
             for name, parts in by_group.items()
@@ -132,13 +148,13 @@ def run(spec: Gof, context: Context) -> Result:
         leading_tables=1,
         summary=summary,
         values=values,
-        warnings=[*_failures(by_test, values, spec, study), *study.notices],
+        warnings=[*failures, *_untested(leans, failures), *study.notices],
         plots=plots,
         tables=tables,
         notes=notes,
         offers=offers,
-        methods=f"We tested the fit of the time-dependent model{spec.subset_words()} with the contingency tests of Pradel et al. (2003), pooling sparse cells, and took c-hat as χ²/df.{methods}",
-        citations=cite("pradel_gof"),
+        methods=f"We tested the fit of the time-dependent model{spec.subset_words()} with the contingency tests of Pradel et al. (2003), pooling sparse cells, and took c-hat as χ²/df. We also added up the tables for transients and trap response over occasions and groups (Mantel and Haenszel 1959).{methods}",
+        citations=cite("pradel_gof", "mantel"),
     )
 
 
@@ -150,22 +166,55 @@ def _apply(c_hat: float | None, kind: str) -> list[Offer]:
     )
 
 
-def _verdict(values: dict[str, Any]) -> str:
+def _verdict(values: dict[str, Any], failures: list[Notice], leans: dict[str, Lean]) -> str:
     if not values["df"]:
         return "The fit is not testable: too few animals were caught again."
     figures = (
         f"(χ² = {values['chi2']:.1f}, df = {values['df']}, {p_value(values['p'])}); c-hat is {values['c_hat']:.2f}"
     )
-    verdict = (
-        "The data do not meet the model's assumptions"
-        if values["p"] < 0.05
-        else "Overall, there is no sign that the model fails to fit"
-    )
-    return f"{verdict} {figures}{', which is applied as 1' if values['c_hat'] < 1 else ''}."
+    if values["p"] < 0.05:
+        verdict = "The data do not meet the model's assumptions"
+    elif signs := [_SIGNS[notice.code] for notice in failures if notice.code in _SIGNS]:
+        verdict = f"There are signs of {listing(dict.fromkeys(signs))}, though the overall test passes"
+    elif any(lean.has_power for lean in leans.values()):
+        verdict = "Overall, there is no sign that the model fails to fit"
+    else:
+        verdict = "There are too few recaptures to test the fit: even a poor one would pass"
+    weak = [(_ONE_STATE | _STATES)[test] for test, lean in leans.items() if not lean.has_power]
+    limit = f" There are too few to test for {listing(weak)}." * (verdict.startswith("Overall") and bool(weak))
+    return f"{verdict} {figures}{', which is applied as 1' if values['c_hat'] < 1 else ''}.{limit}"
+
+
+def _untested(leans: dict[str, Lean], failures: list[Notice]) -> Iterator[Notice]:
+    if not failures and not any(lean.has_power for lean in leans.values()):
+        message = (
+            "Too few to test: with so few recaptures, neither a large P nor a c-hat near 1 says that the model fits."
+        )
+        yield Notice(code="too_few_to_check", message=message)
+
+
+def _observed_table(by_test: dict[str, list[Component]], study: Study, wording: Wording) -> Table:
+    rows = []
+    for test in (test for test in by_test if test in _LEANS):
+        times = sorted({part.occasion for part in by_test[test] if part.outcome.variance})
+        leans = {study.occasions.labels[t]: Lean.of(p for p in by_test[test] if p.occasion == t) for t in times}
+        for label, lean in (leans | {"All": Lean.of(by_test[test])}).items():
+            is_shown = lean.has_power or lean.p < 0.05
+            rows.append(
+                {
+                    "Animals": _LEANS[test],
+                    capital(wording.occasion): label,
+                    "Observed": lean.observed,
+                    "Expected": lean.expected,
+                }
+                | {"P": "" if label != "All" else lean.p if is_shown else "too few to test"}
+            )
+    note = "More than expected are transients in the first count, and trap-happy animals in the second. Each group has its own expectation."
+    return table("Observed and expected", rows, note, _FORMATS)
 
 
 def _plots(by_test: dict[str, list[Component]]) -> list[Plot]:
-    ratios = {test: chi2 / df for test, (chi2, df) in zip(by_test, map(_total, by_test.values()), strict=True) if df}
+    ratios = {test: chi2 / df for test, (chi2, df) in zip(by_test, map(total, by_test.values()), strict=True) if df}
     series = [
         Series(style="bars", x=np.arange(len(ratios)), y=list(ratios.values())),
         Series(style="guide", x=[-0.5, len(ratios) - 0.5], y=[1, 1]),
@@ -203,19 +252,30 @@ def _details(
             )
 
 
-def _failures(by_test: dict[str, list[Component]], values: dict[str, Any], spec: Gof, study: Study) -> Iterator[Notice]:
+def _evidence(test: str, parts: list[Component], pooled: list[Component]) -> tuple[float, str] | None:
+    """The P and the name of the first form of a test that fails.
+
+    The pooled form counts only where the groups lean the same way, as it may just show that they differ.
+    """
+    lean, pooled_p = Lean.of(parts), chi2_p(*total(part for part in pooled if part.test == test))
+    if (p := chi2_p(*total(parts))) < 0.05:
+        return p, f"test {test}"
+    if test in _LEANS and (lean.p < 0.01 or (lean.p < 0.05 and pooled_p < 0.05)):
+        return lean.p, f"test {test} added up over occasions and groups"
+    return (pooled_p, f"test {test} of all animals together") if test not in _LEANS and pooled_p < 0.01 else None
+
+
+def _failures(
+    by_test: dict[str, list[Component]], pooled: list[Component], values: dict[str, Any], spec: Gof, study: Study
+) -> Iterator[Notice]:
     several = len(study.states) > 1
     model = {"kind": "multistate", "fix": backward_fixes(study.spec)} if several else {"kind": "cjs"}
     model, base = model | spec.subset_keys(), "stratum + " * several
     for test, parts in by_test.items():
-        chi2, df = _total(parts)
-        if not df or chi2_p(chi2, df) >= 0.05:
+        if not (evidence := _evidence(test, parts, pooled)):
             continue
-        lean, figures = (
-            sum(part.outcome.signed for part in parts) / math.sqrt(df),
-            f"test {test}, {p_value(chi2_p(chi2, df))}",
-        )
-        figures += "; among several tests, that can come by chance" * (chi2_p(chi2, df) * len(by_test) > 0.05)
+        lean, (p, name) = Lean.of(parts).z, evidence
+        figures = f"{name}, {p_value(p)}" + "; among several tests, that can come by chance" * (p * len(by_test) > 0.05)
         if test.endswith("SR"):
             cause = (
                 "less often than others. They may be transients, only passing through, or young that die more often"

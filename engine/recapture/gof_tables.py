@@ -1,12 +1,15 @@
 """The components of the goodness-of-fit test (Pradel, Wintrebert and Gimenez 2003), for one group of animals."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
-from engine.data.study import NOT_SAMPLED
+from engine.arrays import Floats, Ints, Mask, distinct
+from engine.data.study import NOT_SAMPLED, Study
+from engine.data.variables import Variable
+from engine.inference.tails import chi2_p
 from engine.recapture.contingency import Chi2, independence, mixture
 
 
@@ -17,6 +20,50 @@ class Component(NamedTuple):
     occasion: int
     state: int | None
     outcome: Chi2
+
+
+class Lean(NamedTuple):
+    """The 2 x 2 tables of a test, added up over occasions and groups (Mantel and Haenszel 1959).
+
+    Unlike the sum of their chi-squares, it keeps its power however finely the animals are split.
+    """
+
+    observed: float
+    expected: float
+    variance: float
+
+    @staticmethod
+    def of(parts: Iterable[Component]) -> "Lean":
+        outcomes = [part.outcome for part in parts]
+        return Lean(*(float(sum(getattr(own, name) for own in outcomes)) for name in Lean._fields))
+
+    @property
+    def z(self) -> float:
+        """With a correction for continuity."""
+        excess = self.observed - self.expected
+        return math.copysign(max(abs(excess) - 0.5, 0), excess) / math.sqrt(self.variance) if self.variance else 0.0
+
+    @property
+    def p(self) -> float:
+        return chi2_p(self.z**2, 1)
+
+    @property
+    def has_power(self) -> bool:
+        """Whether odds three times as high would show four times in five: ln 3 x sqrt(variance) > 1.96 + 0.84."""
+        return math.log(3) * math.sqrt(self.variance) > 2.8
+
+
+def total(parts: Iterable[Component]) -> tuple[float, int]:
+    outcomes = [part.outcome for part in parts]
+    return sum(own.chi2 for own in outcomes), sum(own.df for own in outcomes)
+
+
+def by_groups(study: Study, groups: Sequence[Variable]) -> Iterator[tuple[int, list[Component]]]:
+    """An animal of each combination of the groups, with that combination's components."""
+    examples, group = distinct([variable.codes for variable in groups], len(study))
+    for index, example in enumerate(examples.tolist()):
+        own = group == index
+        yield example, list(components(study.codes[own], study.count[own], study.lost[own], len(study.states)))
 
 
 def components(codes: Ints, count: Floats, lost: Mask, states: int) -> Iterator[Component]:
