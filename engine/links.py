@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,12 +16,13 @@ from engine.estimates import Wording, labels_of
 from engine.inference.links import expit, logit
 from engine.results import Notice, Result, Row, once_each
 from engine.spec import Spec
+from engine.trust import passed_on
 from engine.words import listing, nearest
 
 if TYPE_CHECKING:
     from engine.context import Context
 
-_PER_TIME = ("phi", "S", "lambda", "mean_lambda", "gamma")
+_PER_TIME = ("phi", "S", "survival", "lambda", "mean_lambda", "gamma")
 _PROBABILITIES = (
     "phi",
     "S",
@@ -77,7 +78,10 @@ Rate = Annotated[
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """An annual rate. Quantities of one `source` have the covariance roots @ roots; all others are independent."""
+    """An annual rate. Quantities of one `source` have the covariance roots @ roots; all others are independent.
+
+    One that lies on a boundary can err only `inwards`: down (-1) or up (1).
+    """
 
     value: float
     roots: Floats = field(default_factory=lambda: np.zeros(0))
@@ -85,6 +89,7 @@ class Quantity:
     origin: str = "typed"
     is_probability: bool = False
     warnings: tuple[Notice, ...] = ()
+    inwards: int = 0
 
     @property
     def se(self) -> float:
@@ -168,15 +173,26 @@ def _linked(link: Link, result: Result) -> Quantity:
             )
         value, roots = value**per_year, roots * per_year * value ** (per_year - 1)
         origin += f", converted from a {wording.time_unit} to a year"
-    warnings = [
-        Notice(code="linked_" + w.code, message=f'"{result.name}", which gives some rates, has a warning: {w.message}')
-        for w in result.warnings
-        if w.code in ("not_converged", "rival_optima")
-    ]
+    inwards = 0 if row["estimability"] != "boundary" else 1 if row["estimate"] == 0 else -1
+    warnings = tuple(_warnings(link, result, row, wording, origin))
+    return Quantity(value, roots, link.source, origin, meaning in _PROBABILITIES, warnings, inwards)
+
+
+def _warnings(link: Link, result: Result, row: Row, wording: Wording, origin: str) -> Iterator[Notice]:
+    yield from passed_on(result, link.source, [row])
+    for notice in result.warnings:
+        if notice.code == "rival_optima":
+            yield Notice(code="linked_rival_optima", message=f'From "{result.name}": {notice.message}')
     if row["estimability"] == "boundary":
-        message = f"{origin} lies on a boundary and has no standard error, so the limits here are too narrow. Link to a simpler fit."
-        warnings.append(Notice(code="boundary", message=message))
-    return Quantity(value, roots, link.source, origin, meaning in _PROBABILITIES, tuple(warnings))
+        message = f"{origin} lies on a boundary. The limits here allow for that, by its profile limit."
+        if None in (row["lower"], row["upper"]):
+            yield Notice(code="no_limits", message=f"{origin} has no limits, so those here are too narrow.")
+            message = f"{origin} lies on a boundary. Link to a simpler fit."
+        yield Notice(code="boundary", message=message)
+    ignored = {name.casefold() for name in link.labels} - {name.casefold() for name in row}
+    if ignored and (covariates := [name for name in wording.covariates if name in row]):
+        message = f"{origin} is at the mean {listing(covariates)} of all animals, not at that of one {listing(sorted(ignored))}. Put that in the fit's formula."
+        yield Notice(code="pooled_covariate", message=message)
 
 
 def link_warnings(quantities: Mapping[str, Quantity]) -> list[Notice]:
@@ -195,21 +211,27 @@ def refuse_variance(name: str, mean: float, variance: float, is_probability: boo
 
 
 def draw(quantities: Mapping[str, Quantity], draws: int, rng: np.random.Generator) -> dict[str, Floats]:
-    """Normal draws on the logit scale for probabilities and on the log scale for the rest, with the full covariance."""
+    """Normal draws on the logit scale for probabilities and on the log scale for the rest, with the full covariance.
+
+    A rate on a boundary is drawn from half of a normal curve.
+    """
     normals: dict[str, Floats] = {}
     drawn = {}
     for name, quantity in sorted(quantities.items()):
         value, drawn[name] = quantity.value, np.full(draws, quantity.value)
         if (se := quantity.se) > 0:
-            refuse_variance(name, value, se**2, quantity.is_probability)
+            if not quantity.inwards:
+                refuse_variance(name, value, se**2, quantity.is_probability)
             if quantity.source not in normals:
                 normals[quantity.source] = rng.standard_normal((draws, len(quantity.roots)))
             z = normals[quantity.source] @ quantity.roots / se
-            drawn[name] = (
-                expit(logit(value) + z * se / (value * (1 - value)))
-                if quantity.is_probability
-                else value * np.exp(z * np.sqrt(np.log1p((se / value) ** 2)))
-            )
+            if quantity.inwards:
+                top = 1 if quantity.is_probability else np.inf
+                drawn[name] = np.clip(value + quantity.inwards * np.abs(z) * se, 1e-9, top - 1e-9)
+            elif quantity.is_probability:
+                drawn[name] = expit(logit(value) + z * se / (value * (1 - value)))
+            else:
+                drawn[name] = value * np.exp(z * np.sqrt(np.log1p((se / value) ** 2)))
     return drawn
 
 

@@ -12,7 +12,8 @@ from engine.citations import cite
 from engine.context import Context
 from engine.data.study import Study
 from engine.errors import InputError
-from engine.estimates import Wording, labels_of
+from engine.estimates import Wording, identity, labels_of
+from engine.growth.checks import against_nature, against_rivals
 from engine.growth.coordinates import default_priors
 from engine.growth.fit import Peak, find_peak
 from engine.growth.individuals import GROWTH_TITLE, Individuals, oldest_seen
@@ -30,6 +31,7 @@ from engine.recapture.optimise import starts_plot
 from engine.recapture.present import APPARENT, wording_of
 from engine.recapture.ranking import ranked, ranking_table
 from engine.results import Notice, Result, Row, Table, offer
+from engine.trust import is_quotable, with_trust
 from engine.words import capital, count, listing, number
 
 
@@ -47,6 +49,8 @@ def run(spec: Growth, context: Context) -> Result:
     if unused := [name for name in spec.fixed if not any(_has(model, name) for model in models)]:
         message = f"This model has no {listing(unused, last='or')}, so the fixed value is not used."
         notices.append(Notice(code="unused_setting", message=message))
+    if joint and spec.checks:
+        notices += against_rivals(study, joint, wording_of(study), progress)
     if len(models) == 1:
         return _present(_fitted(models[0], spec, progress), spec, study, notices, progress)
 
@@ -178,6 +182,7 @@ def _present(peak: Peak, spec: Growth, study: Study, notices: list[Notice], prog
     warnings = [
         *result.warnings,
         *_estimability(rows, wording),
+        *against_nature(rows, study, wording),
         *by_age.warnings,
         *animals.warnings(estimates, "mean_L0" in spec.fixed and model.uses_growth),
         *notices,
@@ -191,6 +196,7 @@ def _present(peak: Peak, spec: Growth, study: Study, notices: list[Notice], prog
                 message="Even the finest grid and the greatest age that Annuli tries leave the likelihood inexact, so do not rely on these estimates. The data may say too little about age, or the sizes be too exact for the model.",
             ),
         )
+    rows = with_trust(rows, warnings)
     values = result.values | {
         "nodes": len(model.animals.grid),
         "greatest_age": model.animals.ages - 1,
@@ -245,6 +251,7 @@ def _present(peak: Peak, spec: Growth, study: Study, notices: list[Notice], prog
             "factor": estimates.factor,
             "wording": asdict(wording) | {"time_unit": "year"},
             "words": NAMES,
+            "answer": ["adult_survival", "ageing", "max_life_expectancy"] if model.hazard else None,
             "overlay": [*TITLES, GROWTH_TITLE],
             "headline": [
                 "beta1",
@@ -271,6 +278,9 @@ def _estimability(rows: list[Row], wording: Wording) -> Iterator[Notice]:
     for code, message in messages.items():
         if names := [wording.name(row, NAMES[row["parameter"]]) for row in rows if row["estimability"] == code]:
             yield Notice(code=code, message=message.format(listing(names, 5)))
+    if bounded := [identity(row) for row in rows if row["estimability"] == "boundary"]:
+        message = "An estimate on a boundary is not exact, and this fit cannot say how far off it may be."
+        yield Notice(code="no_limits", message=message, concerns=bounded)
 
 
 def _growth_sentence(rows: list[Row], spec: Growth, wording: Wording, is_brief: bool) -> str:
@@ -282,6 +292,8 @@ def _growth_sentence(rows: list[Row], spec: Growth, wording: Wording, is_brief: 
         if (own := [row for row in rows if row["parameter"] == name and row["estimate"] != 0])
     ]
     for row in rows:
+        if not is_quotable(row):
+            continue
         if spec.at_size and row["parameter"] == "mean_LI" and (row["estimate"] or np.inf) <= spec.at_size:
             sentences.append(f"{capital(wording.name(row, 'an average animal'))} never reaches size {spec.at_size:g}.")
         if row["parameter"] == "age_at_size" and row["estimate"] == 0:

@@ -17,6 +17,7 @@ from engine.matrix.eigen import analyse
 from engine.matrix.futures import MOST_ANIMALS, Futures, Simulator
 from engine.matrix.spec import Counted, Matrix, Projection
 from engine.results import Notice, Plot, Result, Series, table
+from engine.trust import passed_on
 from engine.words import chance_words, count, listing, nearest, number
 
 _BATCH = 2500
@@ -68,6 +69,7 @@ def _counted(start: Counted, cycle: LifeCycle, context: Context, warnings: list[
         )
     rows = [row for row in result.estimates if row["time"] == time and row["parameter"] == "N_part"]
     rows = rows or [row for row in result.estimates if row["time"] == time]
+    warnings += passed_on(result, start.source, rows)
     share, who = cycle.values.get("female_share", 1.0), "the animals"
     if _only_females(start, cycle, context):
         share, who = 1.0, "the females"
@@ -84,13 +86,17 @@ def _counted(start: Counted, cycle: LifeCycle, context: Context, warnings: list[
     elif len(states) != len(cycle.stages) or result.details["wording"]["state"] != "stage":
         states = [None]
     parts = [[row for row in rows if state in (None, row.get("stratum"))] for state in states]
+    if any(row["estimate"] is None for part in parts for row in part):
+        raise InputError(
+            f'"{result.name}" lacks some of the numbers for {time}.', "key start", "Choose another occasion."
+        )
     numbers, errors = (
         share * np.array([sum(row[key] for row in part) for part in parts], float) for key in ("estimate", "se")
     )
     return numbers, errors, f'{who} in {time} according to "{result.name}"'
 
 
-def _variances(spec: Projection, cycle: LifeCycle, context: Context) -> dict[str, float]:
+def _variances(spec: Projection, cycle: LifeCycle, context: Context, warnings: list[Notice]) -> dict[str, float]:
     variances = {}
     for name, given in spec.variance.items():
         if name not in cycle.values:
@@ -105,7 +111,9 @@ def _variances(spec: Projection, cycle: LifeCycle, context: Context) -> dict[str
                 "key variance",
                 "Correct it.",
             )
-        variances[name] = resolve(name, given, context).value
+        quantity = resolve(name, given, context)
+        variances[name] = quantity.value
+        warnings += quantity.warnings
         refuse_variance(name, cycle.values[name], variances[name], name in cycle.probabilities)
     return {name: variance for name, variance in variances.items() if variance > 0}
 
@@ -114,11 +122,14 @@ def run(spec: Projection, context: Context) -> Result:
     matrix = context.spec(spec.of)
     if not isinstance(matrix, Matrix):
         raise InputError(f'"{matrix.name}" is no matrix.', "key of", "Choose a matrix.")
-    context.result(spec.of)
+    source = context.result(spec.of)
     cycle, quantities = life_cycle(matrix, context)
-    eigen, variances = analyse(*cycle.parts()), _variances(spec, cycle, context)
-    stable = np.nan_to_num(eigen.stable, nan=1 / len(cycle.stages))
     warnings = link_warnings(quantities)
+    # The matrix's own doubts too. That lambda = 1 is out of reach is none about the future.
+    own = [notice for notice in source.warnings if notice not in warnings and notice.code != "impossible_survival"]
+    warnings += passed_on(source.but(warnings=own), spec.of, [])
+    eigen, variances = analyse(*cycle.parts()), _variances(spec, cycle, context, warnings)
+    stable = np.nan_to_num(eigen.stable, nan=1 / len(cycle.stages))
     start, errors, origin = _start(spec, cycle, stable, context, warnings)
     simulator = Simulator(spec, cycle, quantities, variances, start, errors, stable)
     steady = spec.changed(demographic=False, uncertainty=False)

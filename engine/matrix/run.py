@@ -20,7 +20,10 @@ from engine.matrix.needed import needed_value, survival_multiplier
 from engine.matrix.spec import Matrix
 from engine.matrix.templates import template_of
 from engine.progress import Progress
+from engine.recapture.nature import MOST_GROWTH
+from engine.recapture.trend import trend_of
 from engine.results import Notice, Plot, Result, Row, Series, Table, offer, table
+from engine.trust import is_quotable
 from engine.words import capital, chance_words, count, listing, nearest, number
 
 _MOST_RATES = 30
@@ -97,6 +100,9 @@ def run(spec: Matrix, context: Context) -> Result:
         for name in needed
     ]
     warnings = [*structure_warnings(survival, births, cycle.stages), *link_warnings(quantities), *too_high]
+    if eigen.growth > MOST_GROWTH:
+        message = f"At these rates the population would multiply by {number(eigen.growth)} every year. Check that births count only the daughters that live to the census, and that no rate is a percentage."
+        warnings.append(Notice(code="implausible_growth", message=message))
     notes = (
         [template_of(spec).explanation]
         if spec.template
@@ -174,9 +180,10 @@ def _verdict(growth: Row, values: Row, is_reachable: bool) -> str:
     text = f"Lambda is {quote(growth, digits=3)}: at these rates the population would {trend}."
     if (chance := values["chance_of_decline"]) is not None:
         text += f" The chance that lambda is under 1 is {chance_words(chance)}"
-        text += (
-            ", so the data cannot rule out either growth or decline." if growth["lower"] < 1 < growth["upper"] else "."
-        )
+        text += {
+            "unclear": ", so the data cannot rule out either growth or decline.",
+            "stable": ", but its limits lie so near to 1 that the population is stable.",
+        }.get(trend_of(growth), ".")
     if change <= -5e-4 and values["survival_multiplier"]:
         text += f" To hold steady, survival would have to be {number(values['survival_multiplier'], 3)} times as high"
         text += "." if is_reachable else ", which is impossible."
@@ -201,7 +208,10 @@ def _beside_pradel(spec: Matrix, growth: Row, context: Context, values: Row, war
     rows = [growth | {"from": "this matrix"}]
     try:
         fit = context.result(spec.pradel)
-        for row in known(row for row in fit.estimates if row["parameter"] == "mean_lambda"):
+        means = known(row for row in fit.estimates if row["parameter"] == "mean_lambda")
+        if not all(map(is_quotable, means)):
+            raise InputError(f'That of "{fit.name}" is unreliable.', advice="Mend that fit first.")
+        for row in means:
             q = resolve(
                 "lambda", Link.read({"from": spec.pradel, "parameter": "mean_lambda", **labels_of(row)}), context
             )

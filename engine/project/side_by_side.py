@@ -6,6 +6,7 @@ from engine.estimates import Wording, points, quote
 from engine.recapture.parameters import PARAMETERS
 from engine.recapture.spec import SideBySide
 from engine.results import Notice, Plot, Result, Row, Table
+from engine.trust import TRUST_WORDS, is_quotable
 from engine.words import capital, count, listing, number
 
 
@@ -22,7 +23,14 @@ def _cell(row: Row | None) -> str:
     limits = (
         "" if None in (row["lower"], row["upper"]) else f" ({number(row['lower'], 3)} to {number(row['upper'], 3)})"
     )
-    return number(row["estimate"], 3) + limits
+    return number(row["estimate"], 3) + limits + ("" if row["trust"] == "sound" else f"; {TRUST_WORDS[row['trust']]}")
+
+
+def _within(warning: Notice, subset: str, title: str) -> Notice:
+    """A warning about one subset concerns no other."""
+    place = {"subset": subset, "analysis": title}
+    concerns = [place | labels for labels in ([{}] if warning.concerns is None else warning.concerns)]
+    return Notice(code=warning.code, message=f"{subset}, {title}: {warning.message}", concerns=concerns)
 
 
 def run(spec: SideBySide, context: Context) -> Result:
@@ -37,13 +45,11 @@ def run(spec: SideBySide, context: Context) -> Result:
             context.progress.report(index / len(spec.subsets), f"{title}: {name}")
             try:
                 results[name] = context.on_subset(link, subset)
-                warnings += [
-                    Notice(code=w.code, message=f"{name}, {title}: {w.message}") for w in results[name].warnings
-                ]
+                warnings += [_within(warning, name, title) for warning in results[name].warnings]
             except InputError as error:
                 if index == len(spec.subsets) - 1 and not results:
                     raise error.within(f'subset "{name}"') from None
-                warnings.append(Notice(code="subset_failed", message=f"{name}, {title}: {error}"))
+                warnings.append(Notice(code="subset_failed", message=f"{name}, {title}: {error}", concerns=[]))
         lines: dict[str, dict[str, Row]] = {}
         for name, result in results.items():
             wording = Wording(**result.details.get("wording", {}))
@@ -67,7 +73,8 @@ def run(spec: SideBySide, context: Context) -> Result:
             Table(title=title, columns=["", *spec.subsets], rows=rows, note="Estimates with their 95% limits.")
         )
         shown = {
-            label: {n: row for n, row in line.items() if row["estimate"] is not None} for label, line in lines.items()
+            label: {n: row for n, row in line.items() if is_quotable(row) and row["estimate"] is not None}
+            for label, line in lines.items()
         }
         plots += _overlays(results) or [_plot(label, line) for label, line in list(shown.items())[:3] if line]
         filled = [(label, line, next(iter(line.values()))["parameter"]) for label, line in shown.items() if line]
@@ -105,7 +112,7 @@ def _overlays(results: dict[str, Result]) -> list[Plot]:
     for name, result in results.items():
         for plot in (plot for plot in result.plots if plot.title in result.details.get("overlay", ())):
             before = merged[plot.title].series if plot.title in merged else []
-            curves = [series for series in plot.series if series.style == "line"]
+            curves = [series for series in plot.series if series.style == "line" and plot.is_quotable]
             added = [
                 s.model_copy(update={"name": f"{name}, {s.name}" if s.name else name, "colour": len(before) + i})
                 for i, s in enumerate(curves)

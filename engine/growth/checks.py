@@ -1,0 +1,81 @@
+"""A fit of growth or ageing checks itself: against nature, and against rival explanations of the captures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.data.study import Study, first_and_last
+from engine.errors import InputError
+from engine.estimates import Wording, identity, known, labels_of
+from engine.growth.spec import HAZARDS, GrowthSurvival
+from engine.progress import Progress
+from engine.recapture import checks, rivals
+from engine.recapture.design import build
+from engine.recapture.fit import fit
+from engine.recapture.formula import parse, spelt, written
+from engine.recapture.spec import Cjs
+from engine.results import Notice, Row, offer
+from engine.words import count, number
+
+_OF_SURVIVAL = (
+    *dict.fromkeys(name for names in HAZARDS.values() for name in names),
+    *("phi", "p", "adult_survival", "ageing", "ageing_difference", "doubling_time", "max_life_expectancy"),
+)
+
+
+def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[Notice]:
+    for row in known(rows):
+        if row["parameter"] == "mean_L0" and row["estimate"] < 0:
+            yield Notice(
+                code="implausible_size",
+                message=f"{wording.name(row, 'The size at age 0')} is {number(row['estimate'])}. The ages are then too low, and so is the age at any size. Fix it (mean_L0) at the size at hatching or birth.",
+                concerns=[identity(row), {"parameter": "age_at_size", **labels_of(row)}],
+            )
+        if row["parameter"] == "max_life_expectancy":
+            yield from _outlived(row, study, wording)
+
+
+def _outlived(row: Row, study: Study, wording: Wording) -> Iterator[Notice]:
+    """One in twenty should pass the maximum life expectancy. The time between captures alone shows a least age."""
+    own = np.ones(len(study), bool)
+    for name, level in labels_of(row).items():
+        own &= study.traits[name].matches((str(level),), name)
+    first, last = first_and_last(study.codes)
+    least = study.years[last] - study.years[first]
+    older = study.count[own & (least > (row["upper"] or np.inf))].sum()
+    if older >= 5 and older > 0.1 * study.count[own].sum():
+        yield Notice(
+            code="implausible_life",
+            message=f"{wording.name(row, 'The maximum life expectancy')} is {row['estimate']:g} years, but {count(older, 'animal')} were caught over a longer time than that.",
+            concerns=[{"parameter": name} for name in _OF_SURVIVAL],
+        )
+
+
+def against_rivals(study: Study, spec: GrowthSurvival, wording: Wording, progress: Progress) -> Iterator[Notice]:
+    """A joint fit is slow, so the rivals are tried on a CJS model with the same capture and groups.
+
+    That model gives the first year after marking its own survival, as the young are no transients.
+    """
+    keys = {key: value for key, value in spec.written().items() if key in Cjs.recipe_keys()}
+    capture = written([term for term in parse(spec.p).terms if "true_age" not in term] or [()])
+    survival = " + ".join(["~1", *map(spelt, spec.by)])
+    base = Cjs.read(keys | {"kind": "cjs", "phi": survival, "p": capture, "starts": 1})
+    try:
+        fitted = fit(build(study, rivals.with_terms(base, [rivals.transients("phi")])), progress.silent())
+    except InputError as error:
+        yield Notice(code="too_few_to_check", message=f"Whether capture varies could not be checked. {error.what}")
+        return
+    found = checks.check(study, fitted, wording, progress)
+    for notice in found.warnings:
+        if found.rival is None:
+            yield notice
+        elif any(row["parameter"] == "phi" for row in notice.concerns or ()):
+            terms = parse(found.rival.spec.formulas["p"]).terms
+            formula = written(list(dict.fromkeys([*parse(spec.p).terms, *terms])))
+            can_adopt = "just_caught" not in formula
+            yield Notice(
+                code=notice.code,
+                message=f"Tried on survival alone: {notice.message[0].lower()}{notice.message[1:]}",
+                concerns=[{"parameter": name} for name in _OF_SURVIVAL],
+                offers=[offer("Allow for that", "self", p=formula, fix=found.rival.spec.get("fix"))] * can_adopt,
+            )
