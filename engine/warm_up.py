@@ -6,7 +6,7 @@ from engine.compiled import FOLDER
 
 # The kinds of analysis that wait for each part.
 PARTS = {
-    "recapture": ("cjs", "multistate", "pradel", "model_set", "gof"),
+    "recapture": ("assessment", "cjs", "multistate", "pradel", "model_set", "gof"),
     "growth": ("growth", "growth_survival", "senescence_study", "contrasts", "pgls"),
 }
 _RECIPES = {"recapture": ("birds",), "growth": ("reptiles", "turtle-growth")}

@@ -4,6 +4,7 @@ import importlib
 from dataclasses import dataclass
 from typing import Any
 
+from engine.assessment.spec import Assessment
 from engine.comparative import spec as comparative
 from engine.context import Context
 from engine.errors import InputError
@@ -30,6 +31,7 @@ class Kind:
 
 
 KINDS = {
+    "assessment": Kind(Assessment, "assessment.run", "Assessment", "assessment"),
     "cjs": Kind(recapture.Cjs, "recapture.run", "Survival", "survival"),
     "multistate": Kind(recapture.Multistate, "recapture.run", "Survival by stage or state", "survival"),
     "model_set": Kind(recapture.ModelSet, "recapture.model_set", "Model set", "choosing-models"),

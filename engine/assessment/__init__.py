@@ -1,0 +1,1 @@
+"""Survival, numbers and trend from capture data, with no choices to make."""

@@ -1,0 +1,133 @@
+"""The models that an assessment compares."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from engine.assessment.plan import Group, Plan
+from engine.assessment.spec import Assessment
+from engine.data.study import Study
+from engine.errors import InputError
+from engine.inference.selection import weights
+from engine.progress import Progress
+from engine.recapture import rivals
+from engine.recapture.fit import Fitted
+from engine.recapture.rivals import Term, Trial
+from engine.recapture.spec import Cjs, Fit, Multistate, Pradel, backward_fixes
+
+CHANGING_TREND = Term("lambda", "Time", "a trend that changes")
+_FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
+_MOST_AVERAGED = 12
+
+
+@dataclass
+class Candidates:
+    """The models that were fitted, from the best down. All add terms to `base`."""
+
+    base: Fit
+    study: Study
+    progress: Progress
+    trials: list[Trial] = field(default_factory=list)
+    _full: dict[Trial, Fitted | None] = field(default_factory=dict)
+
+    def explore(self, first: tuple[Term, ...], terms: list[Term]) -> None:
+        """Fit every model that is one term away from the best so far, until the best stays the same."""
+        tried: dict[frozenset[Term], Trial | None] = {}
+        for start in (first, ()):
+            best = tried[frozenset(start)] = rivals.trial(self.study, self.base, start, None, self.progress)
+            if best:
+                break
+        while best:
+            for term in terms:
+                near = tuple(own for own in best.terms if own != term)
+                near = near if term in best.terms else rivals.plus(near, term)
+                if frozenset(near) not in tried:
+                    tried[frozenset(near)] = rivals.trial(self.study, self.base, near, best, self.progress)
+            self.trials = _distinct([trial for trial in tried.values() if trial and np.isfinite(trial.score)])
+            best = self.trials[0] if self.trials and self.trials[0].score < best.score - 1e-3 else None
+
+    def in_full(self, trial: Trial) -> Fitted | None:
+        if trial not in self._full:
+            try:
+                self._full[trial] = trial.in_full(self.progress, no_limits_for="psi")
+            except InputError:
+                self._full[trial] = None
+        return self._full[trial]
+
+    def leaders(self, trials: list[Trial] | None = None) -> list[tuple[Fitted, float]]:
+        """The fits worth averaging, among these or all, each with its weight."""
+        trials = self.trials if trials is None else trials
+        near = [trial for trial in trials if trial.score <= trials[0].score + _FAR_BEHIND][:_MOST_AVERAGED]
+        fits = [(fitted, trial.score) for trial in near if (fitted := self.in_full(trial))]
+        shares = weights([score for _, score in fits]) if fits else np.zeros(0)
+        return [(fitted, float(share)) for (fitted, _), share in zip(fits, shares, strict=True)]
+
+    def having(self, term: Term) -> list[Trial]:
+        return [trial for trial in self.trials if term in trial.terms]
+
+    def gain(self, *terms: Term) -> float:
+        """By how much the best model with any of these terms beats the best with none."""
+        scores = [
+            min((own.score for own in self.trials if bool(set(terms) & set(own.terms)) == has), default=np.inf)
+            for has in (False, True)
+        ]
+        return scores[0] - scores[1] if np.isfinite(scores[1]) else -np.inf
+
+
+def _distinct(trials: list[Trial]) -> list[Trial]:
+    """Best first. A term that the data cannot estimate gives the same model again, whose weight must count once."""
+    kept: list[Trial] = []
+    for trial in sorted(trials, key=lambda trial: (round(trial.score, 3), len(trial.terms))):
+        if not any(trial.k == other.k and abs(trial.neg2lnl - other.neg2lnl) < 1e-4 for other in kept):
+            kept.append(trial)
+    return kept
+
+
+def by_group(parameter: str, group: Group) -> Term:
+    noun = {"p": "capture", "lambda": "a trend"}.get(parameter, "survival")
+    return Term(parameter, group.variable, f"{noun} that differs by {group.label}", factors=group.factors)
+
+
+def by_time(parameter: str, study: Study) -> Term:
+    return Term(parameter, "time", f"survival that varies by {study.occasions.noun}")
+
+
+def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
+    yield from rivals.capture_over_time(plan.study.occasions.noun)
+    yield from (by_group(parameter, group) for group in plan.groups for parameter in ("p", survival))
+    yield by_time(survival, plan.study)
+
+
+def _keys(spec: Assessment, plan: Plan, has_states: bool) -> dict[str, Any]:
+    fixes = [gap.fix(plan.study) for gap in plan.gaps if has_states or gap.name != "stratum"]
+    return spec.subset_keys() | {"c_hat": plan.c_hat, "fix": fixes}
+
+
+def of_survival(spec: Assessment, plan: Plan, progress: Progress) -> Candidates:
+    """What the fit tests found is in every model. What they did not find may still win on QAICc."""
+    study, keys = plan.study, _keys(spec, plan, plan.has_states)
+    base: Fit = Cjs.read(keys)
+    terms: list[Term] = []
+    if plan.has_states:
+        seen = np.where(study.codes > 0, study.codes, 0)
+        goes_back = ((seen > 0) & (seen < np.maximum.accumulate(seen, axis=1))).any()
+        keys["fix"] += [] if goes_back else backward_fixes(study.spec)
+        base = Multistate.read(keys | {"p": "~1"})
+        terms.append(rivals.capture_by("stratum", "stage" if study.spec.stages else "state"))
+    survival = base.parameters[0]
+    tested = {rivals.transients(survival): plan.has_transients, rivals.TRAP_RESPONSE: plan.has_trap_response}
+    terms += [*_shared_terms(plan, survival), *(term for term, is_found in tested.items() if not is_found)]
+    found = Candidates(base, study, progress)
+    found.explore(tuple(term for term, is_found in tested.items() if is_found), terms)
+    return found
+
+
+def of_trend(spec: Assessment, plan: Plan, survival: Candidates, progress: Progress) -> Candidates:
+    """The search starts from the capture that the best model of survival has."""
+    terms = [*_shared_terms(plan, "phi"), CHANGING_TREND]
+    first = tuple(term for term in survival.trials[0].terms if term in terms and term.parameter == "p")
+    found = Candidates(Pradel.read(_keys(spec, plan, False)), plan.study, progress)
+    found.explore(first, terms)
+    return found

@@ -1,0 +1,110 @@
+"""What an assessment checked, and the doubts that it is left with."""
+
+from collections.abc import Iterator
+
+from engine.assessment.candidates import Candidates, by_group, by_time
+from engine.assessment.plan import Plan
+from engine.data.gaps import gap_words
+from engine.estimates import Wording, identity
+from engine.recapture import histories, rivals
+from engine.recapture.checks import BETTER, CLEARLY_BETTER
+from engine.recapture.gof_tables import Lean
+from engine.results import Notice, Row, Table, table
+from engine.words import capital, count, listing, p_value
+
+_FEW_RECAPTURES = 30
+
+
+def has_trap_response(plan: Plan, candidates: Candidates) -> bool:
+    return plan.has_trap_response or candidates.gain(rivals.TRAP_RESPONSE) >= CLEARLY_BETTER
+
+
+def has_transients(plan: Plan, candidates: Candidates) -> bool:
+    return plan.has_transients or candidates.gain(rivals.transients(candidates.base.parameters[0])) >= BETTER
+
+
+def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording) -> Iterator[Notice]:
+    recaptured, sampled = histories.recaptured(plan.study), histories.sampled(plan.study)
+    if recaptured < _FEW_RECAPTURES or sampled < 4:
+        message = f"With {count(recaptured, 'animal')} recaptured over {count(sampled, 'occasion')}, the checks could miss even a large fault. They need about {_FEW_RECAPTURES} animals and 4 occasions."
+        yield Notice(code="too_few_to_check", message=message)
+    if plan.c_hat > 3:
+        message = f"The captures vary far more than any of the models expects (c-hat {plan.c_hat:.1f}). The limits are wider for it, but the estimates may be biased too."
+        yield Notice(code="large_c_hat", message=message)
+    if has_trap_response(plan, candidates):
+        message = "Whether an animal is caught depends on whether it was caught the time before, or some animals are always easier to catch. Survival allows for that. But the chance of a first capture is then unknown, and the numbers rest on it."
+        yield Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
+    if any(gap.name == "stratum" for gap in plan.gaps):
+        message = f"The trend follows all animals together, so it takes the lack of a search at {gap_words(plan.gaps, plan.study)} for a change in numbers."
+        yield Notice(code="incomplete_total", message=message, concerns=[{"parameter": "lambda"}])
+    elif plan.gaps:
+        message = f"Nothing was caught at {gap_words(plan.gaps, plan.study)}, which is taken to mean that nobody searched. The trend is that within each, while it was searched. If you did search, the animals were gone, and the trend and survival are too high."
+        declared = all(_is_declared(plan, gap.name) for gap in plan.gaps)
+        if not declared:
+            yield Notice(code="trend_at_risk", message=message, concerns=[{"parameter": "lambda"}])
+    if wide := [row for row in rows if _is_vague(row)]:
+        names = listing((wording.name(row) for row in wide), 4)
+        message = f"The limits are too far apart for the estimate to mean much: {names}. Quote the limits."
+        yield Notice(code="wide_limits", message=message, concerns=[_only(row, rows) for row in wide])
+
+
+def _only(row: Row, rows: list[Row]) -> Row:
+    """The labels that pick this row and none of its parts."""
+    return dict.fromkeys(label for other in rows for label in identity(other)) | identity(row)
+
+
+def _is_declared(plan: Plan, name: str) -> bool:
+    return any(name.casefold() == key.casefold() for condition in plan.study.spec.unsampled for key in condition)
+
+
+def _is_vague(row: Row) -> bool:
+    if row["parameter"] == "survival":
+        return bool(row["upper"] - row["lower"] > 0.5)
+    return bool(row["upper"] > row["lower"] * (10 if row["parameter"] == "N" else 3))
+
+
+def checked(plan: Plan, candidates: Candidates) -> Table:
+    study, noun, survival = plan.study, plan.study.occasions.noun, candidates.base.parameters[0]
+
+    def differs(*terms: rivals.Term) -> str:
+        gain = candidates.gain(*terms)
+        return (
+            "Yes, and allowed for"
+            if gain >= BETTER
+            else "Perhaps; the limits allow for it"
+            if gain > -1
+            else "No sign of it"
+            if gain > -1e9
+            else "Too few to test"
+        )
+
+    def tested(lean: Lean, is_found: bool, term: rivals.Term) -> str:
+        figure = f" ({p_value(lean.p)})" * bool(lean.variance)
+        if is_found:
+            return f"Yes, and allowed for{figure * (lean.p < 0.05)}"
+        return (
+            f"No sign of it{figure}"
+            if lean.has_power
+            else differs(term)
+            if plan.has_states and not lean.variance
+            else "Too few to test"
+        )
+
+    found = {
+        "Enough recaptures?": f"{count(histories.recaptured(study), 'animal')} of {study.count.sum():,.0f} were caught again",
+        f"Does capture vary by {noun}?": differs(*rivals.capture_over_time(noun)),
+        f"Does survival vary by {noun}?": differs(by_time(survival, study)),
+    }
+    for group in plan.groups:
+        found[f"Does capture differ by {group.label}?"] = differs(by_group("p", group))
+        found[f"Does survival differ by {group.label}?"] = differs(by_group(survival, group))
+    found["Are there transients?"] = tested(
+        plan.transients, has_transients(plan, candidates), rivals.transients(survival)
+    )
+    found["Is there a trap response?"] = tested(plan.trap, has_trap_response(plan, candidates), rivals.TRAP_RESPONSE)
+    if plan.gaps:
+        found["Was everywhere searched?"] = f"No: p is 0 where nothing was caught, at {count(len(plan.gaps), 'place')}"
+    found["Any other lack of fit?"] = f"The limits allow for c-hat {plan.c_hat:.2f}" if plan.c_hat > 1 else "None found"
+    return table(
+        "What was checked", [{"Check": question, "Finding": capital(answer)} for question, answer in found.items()]
+    )

@@ -1,0 +1,102 @@
+"""What a careful analyst finds out before fitting anything: the groups, the gaps in the search, and the fit tests."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from engine.data.gaps import Gap, gaps
+from engine.data.study import Study
+from engine.data.traits import FIRST_SEX
+from engine.data.variables import UNKNOWN
+from engine.recapture import histories
+from engine.recapture.formula import spelt
+from engine.recapture.gof_tables import Lean, by_groups, total
+
+_MOST_GROUPS, _MOST_STATES = 3, 8
+_FEWEST_ANIMALS = 20  # for the thin levels of a group to stand together as one
+_FEWEST_DF = 5  # for c-hat
+_OTHER_TESTS = ("3.Sm", "2.CL", "3G.Sm", "WBWA", "M.LTEC")
+
+
+@dataclass(frozen=True)
+class Group:
+    """A trait of the animals, and the `levels` with enough recaptures for rates of their own.
+
+    `variable` stands for it in formulas; it is one of the `factors` where thin levels are pooled.
+    """
+
+    trait: str
+    levels: list[str]
+    variable: str
+    factors: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return "sex" if self.trait == FIRST_SEX else self.trait
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`trap` has no variance where states are told apart: there the models alone decide on a trap response."""
+
+    study: Study
+    has_states: bool
+    groups: list[Group]
+    gaps: list[Gap]
+    transients: Lean
+    trap: Lean
+    c_hat: float
+
+    @property
+    def has_transients(self) -> bool:
+        return self.transients.p < 0.05
+
+    @property
+    def has_trap_response(self) -> bool:
+        return self.trap.p < 0.05
+
+
+def plan_for(study: Study) -> Plan:
+    has_states = 1 < int((np.bincount(study.codes[study.codes > 0]) > 0).sum()) <= _MOST_STATES
+    tested = histories.from_known_state(study) if has_states else histories.without_states(study)
+    names = [name for name in study.groups if not (name == "sex" and FIRST_SEX in study.traits)]
+    names.sort(key=lambda name: name not in ("sex", FIRST_SEX))
+    groups = [group for name in names if (group := _group(study, name))][:_MOST_GROUPS]
+    found = gaps(study)
+    apart = list(dict.fromkeys(gap.name for gap in found if gap.name != "stratum"))
+    # Groups that differ would pass for transients. c-hat, though, runs low in thin tables, so it is from the pooled.
+    split, pooled = (
+        [part for _, parts in by_groups(tested, [tested.traits[name] for name in by]) for part in parts]
+        for by in (apart + [group.trait for group in groups], apart)
+    )
+    chi2, df = total(part for part in pooled if part.test in _OTHER_TESTS)
+    return Plan(
+        study,
+        has_states,
+        groups,
+        found,
+        transients=Lean.of(part for part in split if part.test.endswith("SR")),
+        trap=Lean.of(part for part in split if part.test == "2.CT"),
+        c_hat=round(max(chi2 / df, 1.0), 3) if df >= _FEWEST_DF else 1.0,
+    )
+
+
+def _group(study: Study, name: str) -> Group | None:
+    trait = study.traits[name]
+    animals, recaptured = (
+        np.bincount(trait.codes, study.count * chosen, len(trait.levels)) for chosen in (1, study.seen.sum(axis=1) > 1)
+    )
+    is_own = recaptured >= histories.FEWEST_RECAPTURES
+    own = [level for level, is_kept in zip(trait.levels, is_own, strict=True) if is_kept]
+    thin = int(((animals > 0) & ~is_own).sum())
+    stand_apart = animals[~is_own].sum() >= _FEWEST_ANIMALS
+    if not own or len(own) + stand_apart < 2:
+        return None
+    levels = [level for level in own if level != UNKNOWN]
+    if not thin or (thin == 1 and stand_apart):
+        return Group(name, levels, spelt(name))
+    # A handful of animals joins the largest level, which they hardly change.
+    named = own if stand_apart else [level for level in own if level != trait.levels[int((animals * is_own).argmax())]]
+    pooled = f"{name} pooled"
+    return Group(name, levels, spelt(pooled), {pooled: {level: {name: [level]} for level in named}})
