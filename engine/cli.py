@@ -16,8 +16,10 @@ if TYPE_CHECKING:
 
 def parse(words: list[str]) -> argparse.Namespace:
     if words[:1] == ["run"]:
-        parser = argparse.ArgumentParser("annuli run", description="Run a recipe or a project without a window.")
-        parser.add_argument("file", type=Path, metavar="RECIPE|PROJECT")
+        parser = argparse.ArgumentParser(
+            "annuli run", description="Run a recipe or a project, or assess a capture file, without a window."
+        )
+        parser.add_argument("file", type=Path, metavar="RECIPE|PROJECT|SHEET")
         parser.add_argument("--json", action="store_true", help="print the results as JSON")
         parser.add_argument(
             "--data", type=Path, metavar="FILE", help="use this capture file instead, such as next season's"

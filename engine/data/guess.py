@@ -9,6 +9,7 @@ import numpy as np
 from engine.data.dates import date_parts, read_dates
 from engine.data.numbers import is_missing, is_numeric, to_number
 from engine.data.sheet import Column, Sheet
+from engine.data.species import SPECIES
 from engine.data.variables import SEXES
 from engine.data.wide import guess_cells, is_date, year_of
 from engine.errors import InputError
@@ -26,6 +27,7 @@ _NAMES = {
     "dead": r"^(dead|died|removed|fate)\b",
     "frequency": r"^(freq|frequency|count|n)$",
     "group": r"\b(site|colony|population|location|locality|area|plot|pond|group|treatment|habitat)\b",
+    "species": SPECIES,
     "covariate": r"\b(mass|weight|condition)\b",
 }
 
@@ -107,7 +109,8 @@ def guess_roles(sheet: Sheet) -> dict[str, Any]:
     roles["sex"] = claim("sex") or claim(
         "sex", lambda c: {SEXES.get(fold(t)) for t in c.texts[:50]} >= {"F", "M"} and len(c.texts) < 12, False
     )
-    groups = list(iter(lambda: claim("group", lambda c: 1 < len(c.texts) <= 60), None))
+    species = claim("species", lambda c: len(c.texts) > 1)
+    groups = ([species] if species else []) + list(iter(lambda: claim("group", lambda c: 1 < len(c.texts) <= 60), None))
     most = max((len(column.texts) for column in free), default=0)
     # A tag by name comes before "Capture no" or "Record ID", which number the rows.
     roles["id"] = (
@@ -127,6 +130,10 @@ def guess_roles(sheet: Sheet) -> dict[str, Any]:
         groups += [column for column in free if not is_numeric(column) and 1 < len(column.texts) <= 12]
     roles |= {"groups": [column.name for column in groups], "covariates": [column.name for column in covariates]}
     return {key: value.name if isinstance(value, Column) else value for key, value in roles.items() if value}
+
+
+def tag_is_named(heading: str) -> bool:
+    return any(re.search(_NAMES[role], heading_words(heading)) for role in ("tag", "id"))
 
 
 def _inp_columns(sheet: Sheet) -> dict[str, Any]:

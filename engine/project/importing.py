@@ -6,9 +6,9 @@ from engine.comparative.traits import guess_columns
 from engine.data.guess import guess_roles
 from engine.data.numbers import is_numeric
 from engine.data.spec import DEFAULT, DataSpec, TableSpec
-from engine.data.workbook import Workbook
 from engine.progress import Progress
 from engine.project.files import unused
+from engine.project.guessing import guessed_keys
 from engine.project.project import Project
 from engine.project.runner import Runner
 
@@ -36,12 +36,7 @@ def guess_table(
     if wanted == "traits" or ("species" in columns and not roles.keys() & {"date", "history", "wide"}):
         numeric = [column.name for column in sheet.columns if is_numeric(column)] or sheet.names
         return "contrasts", {"x": numeric[:-1][:1], "y": numeric[min(1, len(numeric) - 1)]}
-    if len(sheet.sheets) > 1:
-        # Naming the sheet silences the warning about the others, which matters where each year has a sheet of its own.
-        expected = DataSpec.read(roles | {"file": file}).columns()
-        if not Workbook(content, name).with_columns(expected, besides=sheet.sheet):
-            roles["sheet"] = sheet.sheet
-    return "data", roles
+    return "data", guessed_keys(project, DataSpec(file=file), runner, progress)
 
 
 def with_data(project: Project, name: str, content: bytes, keys: dict[str, object]) -> tuple[Project, str]:

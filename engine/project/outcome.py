@@ -9,10 +9,11 @@ from engine.progress import Progress
 from engine.project import archive
 from engine.project.files import read_file
 from engine.project.project import Project
-from engine.project.recipe import read_recipe
+from engine.project.recipe import is_recipe, read_recipe, recipe_for_sheet
 from engine.project.runner import Runner
 from engine.recapture.ranking import families, ranking_table
-from engine.results import Result, Table
+from engine.results import Notice, Result, Table
+from engine.trust import judged
 from engine.words import listing
 
 
@@ -58,23 +59,29 @@ def run_file(path: Path, data: Path | None, progress: Progress) -> Outcome:
                 code="damaged",
             )
         project = stored.project
-    else:
+    elif is_recipe(path):
         project = read_recipe(path, spare_data=data is not None)
+    else:
+        project = recipe_for_sheet(path)
     return run_with_data(project, data, progress)
 
 
 def run_with_data(project: Project, data: Path | None, progress: Progress) -> Outcome:
-    runner = Runner()
-    if data is None:
-        return run_project(project, runner, progress)
+    from engine.project.guessing import with_guesses
     from engine.project.update import with_new_file
 
-    if project.datasets:
-        project, notices = with_new_file(project, DEFAULT, data.name, read_file(data), runner, progress)
-        outcome = run_project(project, runner, progress)
-        outcome.data[DEFAULT] = outcome.data[DEFAULT].but(warnings=notices + outcome.data[DEFAULT].warnings)
-        return outcome
-    return run_project(_with_table(project, data), runner, progress)
+    runner = Runner()
+    notices: dict[str, list[Notice]] = {name: [] for name in project.datasets}
+    if data is not None and project.datasets:
+        project, notices[DEFAULT] = with_new_file(project, DEFAULT, data.name, read_file(data), runner, progress)
+    elif data is not None:
+        project = _with_table(project, data)
+    project, guesses = with_guesses(project, runner, progress)
+    outcome = run_project(project, runner, progress)
+    for name, summary in outcome.data.items():
+        more = notices[name] + ([guesses[name]] if name in guesses else [])
+        outcome.data[name] = judged(summary.but(warnings=more + summary.warnings))
+    return outcome
 
 
 def _with_table(project: Project, data: Path) -> Project:

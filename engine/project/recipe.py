@@ -47,6 +47,25 @@ def read_recipe(path: Path, spare_data: bool = False) -> Project:
     return from_keys(keys, content, path.name, spare_data)
 
 
+def is_recipe(path: Path) -> bool:
+    """By its ending, or else by what it holds."""
+    if path.suffix.lower() == ".toml":
+        return True
+    content = read_file(path)
+    try:
+        return len(content) < 1_000_000 and bool(
+            _toml(decode(content, path.name)[0]).keys() & _Recipe.recipe_keys().keys()
+        )
+    except (tomllib.TOMLDecodeError, RecursionError, InputError):
+        return False
+
+
+def recipe_for_sheet(path: Path) -> Project:
+    """A capture file alone: guess its roles, and assess it."""
+    keys = {"data": {"file": path.name, "guess": True}, "analysis": [{"kind": "assessment"}]}
+    return from_keys(keys, lambda _: read_file(path), path.name)
+
+
 def from_keys(keys: dict[str, Any], content: Callable[[str], bytes], where: str, spare_data: bool = False) -> Project:
     """`content` gives the bytes of a file that the recipe names."""
     recipe = _Recipe.read(keys, where)
