@@ -7,6 +7,7 @@ import numpy as np
 from engine.arrays import Floats, Mask
 from engine.assessment.candidates import CHANGING_TREND, Candidates, by_group
 from engine.assessment.plan import Group, Plan
+from engine.data.variables import UNKNOWN
 from engine.estimates import Wording, estimate_row, identity, known
 from engine.inference.curvature import leans_on
 from engine.inference.links import logit_limits
@@ -51,9 +52,8 @@ def survival(plan: Plan, candidates: Candidates) -> Iterator[Row]:
     wanted: list[tuple[Row, str, list[rivals.Trial]]] = [({}, "", everyone)]
     wanted += [({"stratum": state}, "stratum", everyone) for state in plan.study.states if plan.has_states]
     for group in plan.groups:
-        wanted += [
-            ({group.label: level}, group.trait, candidates.having(by_group(name, group))) for level in group.levels
-        ]
+        own = candidates.having(by_group(name, group))
+        wanted += [({group.label: level}, group.trait, own) for level in group.levels + [UNKNOWN] * group.has_unsexed]
     for labels, trait, trials in wanted:
         # Where no leader can estimate it, as may be with survival by year, the next best models stand in.
         for chosen in (
@@ -159,14 +159,30 @@ def latest_trend(candidates: Candidates) -> Row | None:
     return next((row for fitted, _ in fits for row in _lambdas(fitted, "lambda")[::-1]), None)
 
 
-def trend_by(group: Group, candidates: Candidates) -> tuple[list[Row], float]:
+def trend_by(group: Group, candidates: Candidates, overall: Row) -> tuple[list[Row], float]:
     """Each level's lambda when the best model lets it differ, and what that gains in QAICc."""
     best = candidates.trials[0]
     terms = (*best.terms, by_group("lambda", group))
     trial = rivals.trial(candidates.study, candidates.base, terms, best, candidates.progress)
     if trial is None or not (fitted := candidates.in_full(trial)):
         return [], 0.0
-    rows = [row for row in _lambdas(fitted) if row.get(group.trait) in group.levels]
+    alone = next((row for own, _ in candidates.leaders([best]) for row in _lambdas(own)), overall)
+    rows = [_as_unsure(row, overall, alone) for row in _lambdas(fitted) if row.get(group.trait) in group.levels]
     return [
         {group.label if key == group.trait else key: value for key, value in row.items()} for row in rows
     ], best.score - trial.score
+
+
+def _as_unsure(row: Row, average: Row, alone: Row) -> Row:
+    """A row of one model, widened by as much as the choice of model widens `average` beyond that model's `alone`."""
+
+    def reach(own: Row, limit: str, centre: float) -> float:
+        return float(np.log(max(own[limit], 1e-300) / centre)) ** 2
+
+    centre, limits = alone["estimate"], {}
+    for limit, sign in (("lower", -1), ("upper", 1)):
+        is_wider = sign * (average[limit] - alone[limit]) > 0
+        added = is_wider * (reach(average, limit, centre) - reach(alone, limit, centre))
+        limits[limit] = row["estimate"] * float(np.exp(sign * np.sqrt(reach(row, limit, row["estimate"]) + added)))
+    more = max(average["se"] ** 2 - (alone["se"] or 0.0) ** 2, 0.0)
+    return row | limits | {"se": float(np.sqrt((row["se"] or 0.0) ** 2 + more))}

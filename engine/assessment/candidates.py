@@ -94,9 +94,14 @@ def by_time(parameter: str, study: Study) -> Term:
     return Term(parameter, "time", f"survival that varies by {study.occasions.noun}")
 
 
+def own_effort(group: Group, study: Study) -> Term:
+    return rivals.capture_over_time_by(group.variable, group.label, study.occasions.noun, group.factors)
+
+
 def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
     yield from rivals.capture_over_time(plan.study.occasions.noun)
     yield from (by_group(parameter, group) for group in plan.groups for parameter in ("p", survival))
+    yield from (own_effort(group, plan.study) for group in plan.groups if group.has_own_effort)
     yield by_time(survival, plan.study)
 
 

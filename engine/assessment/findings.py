@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from engine.assessment.candidates import Candidates, by_group, by_time
+from engine.assessment.candidates import Candidates, by_group, by_time, own_effort
 from engine.assessment.plan import Plan
 from engine.data.gaps import gap_words
 from engine.estimates import Wording, identity
@@ -21,6 +21,13 @@ def has_trap_response(plan: Plan, candidates: Candidates) -> bool:
 
 def has_transients(plan: Plan, candidates: Candidates) -> bool:
     return plan.has_transients or candidates.gain(rivals.transients(candidates.base.parameters[0])) >= BETTER
+
+
+def survival_differs(plan: Plan, candidates: Candidates) -> list[str]:
+    """The labels by which it is worth quoting apart: the states, and then the groups that clearly differ."""
+    gains = {group.label: candidates.gain(by_group(candidates.base.parameters[0], group)) for group in plan.groups}
+    clear = [label for label in sorted(gains, key=gains.__getitem__, reverse=True) if gains[label] >= CLEARLY_BETTER]
+    return ["stratum"] * plan.has_states + clear
 
 
 def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording) -> Iterator[Notice]:
@@ -90,13 +97,16 @@ def checked(plan: Plan, candidates: Candidates) -> Table:
             else "Too few to test"
         )
 
+    efforts = {group.label: own_effort(group, study) for group in plan.groups}
     found = {
         "Enough recaptures?": f"{count(histories.recaptured(study), 'animal')} of {study.count.sum():,.0f} were caught again",
-        f"Does capture vary by {noun}?": differs(*rivals.capture_over_time(noun)),
+        f"Does capture vary by {noun}?": differs(*rivals.capture_over_time(noun), *efforts.values()),
         f"Does survival vary by {noun}?": differs(by_time(survival, study)),
     }
     for group in plan.groups:
-        found[f"Does capture differ by {group.label}?"] = differs(by_group("p", group))
+        found[f"Does capture differ by {group.label}?"] = differs(by_group("p", group), efforts[group.label])
+        if group.has_own_effort:
+            found[f"Does the difference by {group.label} change over time?"] = differs(efforts[group.label])
         found[f"Does survival differ by {group.label}?"] = differs(by_group(survival, group))
     found["Are there transients?"] = tested(
         plan.transients, has_transients(plan, candidates), rivals.transients(survival)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.data.gaps import Gap, gaps
+from engine.data.gaps import Gap, gaps, shares_shift
 from engine.data.study import Study
 from engine.data.traits import FIRST_SEX
 from engine.data.variables import UNKNOWN
-from engine.recapture import histories
+from engine.recapture import histories, rivals
 from engine.recapture.formula import spelt
 from engine.recapture.gof_tables import Lean, by_groups, total
 
@@ -24,12 +24,16 @@ class Group:
     """A trait of the animals, and the `levels` with enough recaptures for rates of their own.
 
     `variable` stands for it in formulas; it is one of the `factors` where thin levels are pooled.
+    `has_unsexed` says that enough animals were marked before they could be sexed for a survival of their own.
+    `has_own_effort` says that the levels' shares of the catch shift over time.
     """
 
     trait: str
     levels: list[str]
     variable: str
     factors: dict[str, Any] = field(default_factory=dict)
+    has_own_effort: bool = False
+    has_unsexed: bool = False
 
     @property
     def label(self) -> str:
@@ -94,9 +98,11 @@ def _group(study: Study, name: str) -> Group | None:
     if not own or len(own) + stand_apart < 2:
         return None
     levels = [level for level in own if level != UNKNOWN]
+    shifts = (len(own) + 1) * histories.sampled(study) <= rivals.MOST_CELLS and shares_shift(study, name)
+    unsexed = name in ("sex", FIRST_SEX) and UNKNOWN in own
     if not thin or (thin == 1 and stand_apart):
-        return Group(name, levels, spelt(name))
+        return Group(name, levels, spelt(name), {}, shifts, unsexed)
     # A handful of animals joins the largest level, which they hardly change.
     named = own if stand_apart else [level for level in own if level != trait.levels[int((animals * is_own).argmax())]]
-    pooled = f"{name} pooled"
-    return Group(name, levels, spelt(pooled), {pooled: {level: {name: [level]} for level in named}})
+    pooled = f"{name}_pooled"
+    return Group(name, levels, spelt(pooled), {pooled: {level: {name: [level]} for level in named}}, shifts, unsexed)

@@ -27,7 +27,7 @@ from engine.recapture.present import APPARENT, SAME_AREA, wording_of
 from engine.recapture.trend import counted, trend_of, trend_sentence
 from engine.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
 from engine.trust import is_quotable, with_trust
-from engine.words import capital, count, listing, quoted
+from engine.words import capital, count, listing, number, quoted
 
 _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "animals"}
 
@@ -62,16 +62,15 @@ def run(spec: Assessment, context: Context) -> Result:
     rows = with_trust(rows, warnings)
     main = _main_rows(rows)
     has_transients = findings.has_transients(plan, survival)
+    animals = counted(spec.changed(keep=None) if species and len(spec.keep) == 1 else spec, study, wording)
+    sentences = [
+        _trend_words(main, animals, spec, wording, warnings),
+        _survival_words(rows, findings.survival_differs(plan, survival), has_transients, wording),
+        _numbers_words(main, rows, animals, wording),
+    ]
     return Result(
         kind="assessment",
-        summary=species
-        + _summary(
-            main,
-            counted(spec.changed(keep=None) if species and len(spec.keep) == 1 else spec, study, wording),
-            spec,
-            wording,
-            has_transients,
-        ),
+        summary=species + " ".join(sentences),
         values=_values(main, spec, wording) | {"c_hat": plan.c_hat, "models": len(survival.trials) + len(trend.trials)},
         estimates=rows,
         warnings=warnings,
@@ -152,7 +151,7 @@ def _trends(plan: Plan, trend: Candidates, wording: Wording, warnings: list[Noti
         return []
     rows, of_all = [overall], [{"parameter": "lambda"} | dict.fromkeys(group.label for group in plan.groups)]
     for group in plan.groups:
-        own, gain = answers.trend_by(group, trend)
+        own, gain = answers.trend_by(group, trend, overall)
         rows += own
         apart = [row for row in own if not row["lower"] <= overall["estimate"] <= row["upper"]]
         if apart and gain >= CLEARLY_BETTER:
@@ -172,23 +171,34 @@ def _main_rows(rows: list[Row]) -> dict[str, Row]:
     return {row["parameter"]: row for row in whole} | {row["parameter"]: row for row in whole if is_quotable(row)}
 
 
-def _summary(main: dict[str, Row], animals: str, spec: Assessment, wording: Wording, has_transients: bool) -> str:
-    unit, number = wording.time_unit, main.get("N")
-    sentences = [
-        trend_sentence(main["lambda"], animals, unit, spec.stable_within)
-        if "lambda" in main
-        else "The trend cannot be estimated."
-    ]
-    sentences.append(
-        wording.sentence("apparent survival" + " of residents" * has_transients, [main["survival"]], per(unit))
-    )
-    if number is None:
-        sentences.append("The numbers cannot be estimated.")
-    elif is_quotable(number):
-        sentences.append(f"There were about {quote(number, animals)} in {wording.describe(labels_of(number))}.")
-    else:
-        sentences.append("The total numbers are not to be quoted.")
-    return " ".join(sentences)
+def _trend_words(main: dict[str, Row], animals: str, spec: Assessment, wording: Wording, warnings: list[Notice]) -> str:
+    if "lambda" not in main:
+        return "The trend cannot be estimated."
+    differs = is_quotable(main["lambda"]) and any(notice.code == "trend_differs" for notice in warnings)
+    sentence = trend_sentence(main["lambda"], animals, wording.time_unit, spec.stable_within)
+    return sentence + " That is a mean of trends that differ." * differs
+
+
+def _survival_words(rows: list[Row], differs_by: list[str], has_transients: bool, wording: Wording) -> str:
+    """With the groups' own, where they clearly differ: the mean of all may then be that of none."""
+    overall, *parts = [row for row in rows if row["parameter"] == "survival"]
+    sentence = wording.sentence("apparent survival" + " of residents" * has_transients, [overall], per(wording.time_unit))
+    parts = [row for row in parts if is_quotable(row) and set(labels_of(row)) & set(differs_by[:1])]
+    if len(parts) < 2:
+        return sentence
+    shown = parts if len(parts) <= 3 else [pick(parts, key=lambda row: row["estimate"]) for pick in (min, max)]
+    words = [f"{number(row['estimate'])} for {wording.describe(labels_of(row))}" for row in shown]
+    return f"{sentence} It {f'is {listing(words)}' if shown is parts else f'runs from {words[0]} to {words[1]}'}."
+
+
+def _numbers_words(main: dict[str, Row], rows: list[Row], animals: str, wording: Wording) -> str:
+    if (total := main.get("N")) and is_quotable(total):
+        when = wording.describe(labels_of(total)).removeprefix("year ")
+        return f"There were about {quote(total, animals)} in {when}."
+    if parts := [row for row in rows if row["parameter"] == "N" and is_quotable(row)]:
+        by = listing(dict.fromkeys(wording.heading(key).lower() for row in parts for key in labels_of(row) if key != "time"))
+        return f"There is no total to quote, but numbers are given by {by}."
+    return "The numbers are not to be quoted." if total else "The numbers cannot be estimated."
 
 
 def _values(main: dict[str, Row], spec: Assessment, wording: Wording) -> Row:

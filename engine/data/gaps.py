@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 
 from engine.arrays import Floats, Ints
 from engine.data.study import Study
@@ -13,6 +14,9 @@ from engine.words import heading_words, listing
 
 # Such a group is absent before its members are born, however hard one looks.
 _BY_BIRTH = re.compile(r"\b(cohort|year|born|birth|age|class)\b")
+
+
+_TURNS = 3  # so many sites with gaps make a design, and fewer a mishap
 
 
 class Gap(NamedTuple):
@@ -47,24 +51,29 @@ def gaps(study: Study) -> list[Gap]:
     """The runs of occasions without a capture that chance does not explain.
 
     A run in which m captures were to be expected is empty by chance e^-m of the time. That must be under 1%, after
-    allowing for the number of places to look.
+    allowing for the number of places to look. Where most of the larger sites have such runs, the sites were searched
+    in turns. Then every empty occasion is a gap, or a small site that joined late would pass for a growing population.
     """
     total = study.count @ study.seen
     sampled, found = np.flatnonzero(total), []
     for name, by_level in catches(study).items():
         if name == FIRST_SEX or _BY_BIRTH.search(heading_words(name)):
             continue
-        unlabelled = by_level.get(UNKNOWN, 0 * total)
+        labelled = total - by_level.get(UNKNOWN, 0)
+        levels = {level: caught for level, caught in by_level.items() if level != UNKNOWN and caught.any()}
         enough = np.log(100 * len(by_level) * len(sampled))
-        for level, caught in by_level.items():
-            if level == UNKNOWN or not caught.any():
-                continue
-            expected = _expected(caught, total - unlabelled)
-            pieces = np.split(sampled, np.flatnonzero(np.diff(caught[sampled] > 0)) + 1)
-            runs = [run for run in pieces if not caught[run[0]]]
-            if empty := [t for run in runs if expected[run].sum() > enough for t in run]:
-                found.append(Gap(name, level, np.array(empty)))
+        empty = {level: _unexplained(caught, labelled, sampled, enough) for level, caught in levels.items()}
+        with_gaps = [level for level in levels if len(empty[level])]
+        if len(with_gaps) >= _TURNS and sum(levels[level].sum() for level in with_gaps) > labelled.sum() / 2:
+            empty = {level: sampled[caught[sampled] == 0] for level, caught in levels.items()}
+        found += [Gap(name, level, occasions) for level, occasions in empty.items() if len(occasions)]
     return found
+
+
+def _unexplained(caught: Floats, total: Floats, sampled: Ints, enough: float) -> Ints:
+    expected = _expected(caught, total)
+    runs = np.split(sampled, np.flatnonzero(np.diff(caught[sampled] > 0)) + 1)
+    return np.array([at for run in runs if not caught[run[0]] and expected[run].sum() > enough for at in run], int)
 
 
 def _expected(caught: Floats, total: Floats) -> Floats:
@@ -72,6 +81,24 @@ def _expected(caught: Floats, total: Floats) -> Floats:
     there = caught > 0
     usual = caught[there].mean() - 1  # as only the occasions with a capture are counted
     return usual * np.minimum(total / total[there].mean(), 1)
+
+
+def shares_shift(study: Study, name: str) -> bool:
+    """Do the levels' shares of the catch change over time, as they do when effort moves between sites?
+
+    Pearson's test of quasi-independence, at 1%, on the cells with a capture (Bishop, Fienberg and Holland 1975).
+    """
+    table = np.array([caught for caught in catches(study).get(name, {}).values() if (caught > 0).sum() > 1])
+    if len(table) < 2 or _BY_BIRTH.search(heading_words(name)):
+        return False
+    table = table[:, table.any(axis=0)]
+    expected = (table > 0).astype(float)
+    for _ in range(50):
+        for axis in (0, 1):
+            expected *= table.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
+    cells = table > 0
+    df = cells.sum() - sum(table.shape) + 1
+    return bool(df > 0 and chdtrc(df, ((table - expected)[cells] ** 2 / expected[cells]).sum()) < 0.01)
 
 
 def gap_words(found: list[Gap], study: Study, most: int = 3) -> str:

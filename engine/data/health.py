@@ -94,8 +94,8 @@ def _empty_groups(study: Study) -> Iterator[Notice]:
             more = [{name: level, "time": numbers[when]} for level, when in gaps.items()]
             yield Notice(
                 code="empty_group",
-                message=f"On some occasions with captures, there were none for {'state' if name == 'stratum' else name} {words}. Annuli takes it that you looked. "
-                "If you did not, capture probability there should be 0.",
+                message=f"On some occasions with captures, there were none for {'state' if name == 'stratum' else name} {words}. "
+                "If you did not look, say so: capture probability there should be 0.",
                 offers=[offer("These were not sampled", "data", unsampled=[*study.spec.get("unsampled"), *more])],
             )
 

@@ -113,7 +113,7 @@ def _look_alike(sheet: Sheet, tags: Column, notices: list[Notice]) -> None:
         return head + joint + ((last.rstrip("0").rstrip(".") if "." in last else last).lstrip("0") or "0")
 
     same = Column.of("", [as_number(tag) for tag in tags.texts]).codes
-    if (twins := np.bincount(same)[same] > 1).any():
+    if (twins := (np.bincount(same)[same] > 1) & np.array([tag != "" for tag in tags.texts], bool)).any():
         first, second = (tags.texts[code] for code in np.flatnonzero(same == same[twins.argmax()])[:2])
         rows: Ints = sheet.rows[twins[tags.codes]]
         message = f'Tags that differ only by zeros, such as "{first}" and "{second}", count as different animals'

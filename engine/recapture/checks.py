@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints, distinct
-from engine.data.gaps import gaps
+from engine.data.gaps import gaps, shares_shift
 from engine.data.study import Study, first_and_last
 from engine.data.traits import FIRST_SEX, with_first_sex
 from engine.errors import InputError
@@ -137,6 +137,9 @@ def terms_lacking(design: Design, study: Study) -> Iterator[Term]:
     for name in study.groups:
         if name not in skipped and 1 < len(study.traits[name].present()) <= _MOST_LEVELS:
             yield rivals.capture_by(spelt(name), name.replace(FIRST_SEX, "sex"))
+        cells = len(study.traits[name].present()) * histories.sampled(study)
+        if name not in ("sex", FIRST_SEX) and cells <= rivals.MOST_CELLS and shares_shift(study, name):
+            yield rivals.capture_over_time_by(spelt(name), name, study.occasions.noun)
     if design.spec.kind == "multistate" and "stratum" not in in_p:
         yield rivals.capture_by("stratum", "stage" if study.spec.stages else "state")
     if design.conditional and "age" not in in_survival and rivals.NEWLY_MARKED not in design.spec.factors:

@@ -21,6 +21,7 @@ from engine.recapture.optimise import Search
 from engine.recapture.spec import Fit
 
 NEWLY_MARKED = "newly_marked"
+MOST_CELLS = 200  # of a group's levels by the occasions, for each to have its own p
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Term:
 
     @property
     def is_of_time(self) -> bool:
-        return self.variable in ("time", "Time")
+        return self.variable.split(" * ")[0] in ("time", "Time")
 
 
 def capture_over_time(occasion: str) -> list[Term]:
@@ -51,6 +52,11 @@ def capture_over_time(occasion: str) -> list[Term]:
 
 def capture_by(variable: str, words: str = "", factors: dict[str, Any] | None = None) -> Term:
     return Term("p", variable, f"capture that differs by {words or variable}", "capture_by_group", factors or {})
+
+
+def capture_over_time_by(variable: str, words: str, occasion: str, factors: dict[str, Any] | None = None) -> Term:
+    words = f"capture that varies by {occasion} in its own way for each {words}"
+    return Term("p", f"time * {variable}", words, "capture_varies", factors or {})
 
 
 def transients(survival: str) -> Term:

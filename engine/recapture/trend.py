@@ -17,9 +17,13 @@ def trend_of(row: Row, time_unit: str = "year", stable_within: float = STABLE_WI
         return "unclear"
     if row["lower"] > 1 or row["upper"] < 1:
         return "growing" if row["lower"] > 1 else "declining"
+    return "stable" if all(_near_one(row, time_unit, stable_within)) else "unclear"
+
+
+def _near_one(row: Row, time_unit: str, stable_within: float) -> tuple[bool, bool]:
+    """Whether the lower limit, and the upper, would count as stable."""
     years = DAYS.get(time_unit, DAYS["year"]) / DAYS["year"]
-    is_close = max(1 - stable_within, 0) ** years <= row["lower"] and row["upper"] <= (1 + stable_within) ** years
-    return "stable" if is_close else "unclear"
+    return max(1 - stable_within, 0) ** years <= row["lower"], row["upper"] <= (1 + stable_within) ** years
 
 
 def ruled_out(row: Row, time_unit: str) -> str:
@@ -46,9 +50,7 @@ def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float,
     if not is_quotable(row):
         return f"No verdict can be drawn on whether {who} is growing or declining."
     trend = trend_of(row, time_unit, stable_within)
-    start = (
-        f"The data cannot tell whether {who} is growing or declining"
-        if trend == "unclear"
-        else f"{capital(who)} is {trend}"
-    )
+    no_decline, no_growth = _near_one(row, time_unit, stable_within)
+    options = "stable or growing" if no_decline else "stable or declining" if no_growth else "growing or declining"
+    start = f"The data cannot tell whether {who} is {options}" if trend == "unclear" else f"{capital(who)} is {trend}"
     return f"{start}: {name} is {quote(row, per(time_unit))}. {ruled_out(row, time_unit)}"
