@@ -15,6 +15,9 @@ _PLAINER = {
     "stage adult": "adults",
     "sex F": "females",
     "sex M": "males",
+    "sex unknown": "unsexed animals",
+    'newly_marked "yes"': "the newly marked",
+    'newly_marked "other"': "residents",
     "sex M − F": "males less females",
 }
 _MOST_SERIES = 12

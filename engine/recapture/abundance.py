@@ -11,6 +11,7 @@ from engine.data.traits import with_first_sex
 from engine.errors import InputError
 from engine.estimates import Wording, known, labels_of, quote
 from engine.recapture import checks, rivals
+from engine.recapture.counterparts import paired
 from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
 from engine.recapture.numbers import Catch, capture_bases, refuse_unless_known
@@ -106,4 +107,4 @@ def _against_rival(
         return
     catch = Catch(fit(design, context.progress, [carried_over(old.design, old.theta, design)], 0).solution, whole)
     others = [row for name, by in splits.items() for row in catch.numbers(name, by).rows]
-    yield rival.verdict(checks.paired(rows, others), Wording(**old.result.details["wording"]), offers)
+    yield from rival.verdict(paired(rows, others), Wording(**old.result.details["wording"]), offers)

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, distinct
 from engine.data.gaps import gaps, shares_shift
-from engine.data.study import Study, first_and_last
+from engine.data.study import Study
 from engine.data.traits import FIRST_SEX, with_first_sex
 from engine.errors import InputError
-from engine.estimates import Wording, identity, known
+from engine.estimates import Wording, identity
 from engine.progress import Progress
-from engine.recapture import growth_rate, histories, rivals
-from engine.recapture.design import Design, by_slot
+from engine.recapture import histories, rivals
+from engine.recapture.counterparts import derived_pairs, is_within, side_by_side
+from engine.recapture.design import Design
 from engine.recapture.fit import Fitted
 from engine.recapture.formula import spelt
 from engine.recapture.parameters import PARAMETERS
@@ -52,32 +52,47 @@ class Rival:
         spec = FITS[stored["spec"]["kind"]].read(stored["spec"])
         return Rival(spec, stored["words"], stored["code"], stored["gain"], stored["trap_gain"])
 
-    def verdict(self, pairs: list[tuple[Row, float]], wording: Wording, offers: list[Offer]) -> Notice:
-        """`pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none."""
+    def verdict(self, pairs: list[tuple[Row, float]], wording: Wording, offers: list[Offer]) -> Iterator[Notice]:
+        """`pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none.
+
+        A bias of half the way to a limit already makes 95% limits miss one time in six, so it earns a caution.
+        """
         is_clear = self.gain >= CLEARLY_BETTER
         criterion = "QAICc" if self.spec.c_hat > 1 else "AICc"
         start = f"A model with {self.words} fits {'clearly' if is_clear else 'somewhat'} better ({criterion} lower by {self.gain:.1f})"
-        moved = [(row, value) for row, value in pairs if not row["lower"] <= value <= row["upper"]]
-        if not moved:
-            message = f"{start}, but it moves no estimate outside its limits."
-            return Notice(code="rival_agrees", message=message, offers=offers)
-
-        def change(row: Row, value: float) -> str:
-            name = wording.name(row, _WORDS[row["parameter"].removesuffix("_part")])
-            return (
-                f"{name} cannot be estimated"
-                if np.isnan(value)
-                else f"{name} is {number(value)} instead of {number(row['estimate'])}"
+        moved = [(row, value) for row, value in pairs if not is_within(row, value)]
+        nudged = [
+            (row, value)
+            for row, value in pairs
+            if is_clear and is_within(row, value) and not is_within(row, value, 0.5)
+        ]
+        if moved:
+            message = f"{start}. In it, {_changes(moved, wording)}."
+            code = self.code if is_clear else "close_rival"
+            yield Notice(code=code, message=message, offers=offers, concerns=[identity(row) for row, _ in moved])
+        if nudged:
+            start = "That model also moves some" if moved else f"{start}, and moves some"
+            yield Notice(
+                code="close_rival",
+                message=f"{start} estimates over half the way to their limits: {_changes(nudged, wording)}.",
+                offers=[] if moved else offers,
+                concerns=[identity(row) for row, _ in nudged],
             )
+        if not (moved or nudged):
+            message = f"{start}, but it moves no estimate outside its limits."
+            yield Notice(code="rival_agrees", message=message, offers=offers)
 
-        shown = sorted(moved, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
-        rest = f", and it unsettles {count(len(moved) - 2, 'other estimate')}" * (len(moved) > 2)
-        return Notice(
-            code=self.code if is_clear else "close_rival",
-            message=f"{start}. In it, {listing(change(*pair) for pair in shown[:2])}{rest}.",
-            offers=offers,
-            concerns=[identity(row) for row, _ in moved],
-        )
+
+def _changes(pairs: list[tuple[Row, float]], wording: Wording) -> str:
+    def change(row: Row, value: float) -> str:
+        name = wording.name(row, _WORDS[row["parameter"].removesuffix("_part")])
+        if np.isnan(value):
+            return f"{name} cannot be estimated"
+        return f"{name} is {number(value)} instead of {number(row['estimate'])}"
+
+    shown = sorted(pairs, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
+    rest = f", and it unsettles {count(len(pairs) - 2, 'other estimate')}" * (len(pairs) > 2)
+    return listing(change(*pair) for pair in shown[:2]) + rest
 
 
 @dataclass(frozen=True)
@@ -93,19 +108,19 @@ class Checks:
 def check(study: Study, fitted: Fitted, wording: Wording, progress: Progress) -> Checks:
     """`study` is the one that the fit was built from."""
     spec, design = fitted.design.spec, fitted.design
-    if (recaptured := histories.recaptured(design.study)) < histories.FEWEST_RECAPTURES or histories.sampled(
-        design.study
-    ) < 3:
+    if not histories.are_enough(design.study):
+        recaptured = histories.recaptured(design.study)
         message = f"With {count(recaptured, 'animal')} recaptured over {count(histories.sampled(design.study), 'occasion')}, there are too few data to check whether the model suits them."
         return Checks([Notice(code="too_few_to_check", message=message)])
     start, study = Trial.of(fitted), with_first_sex(study)
     tried, path = _climb(study, start, list(terms_lacking(design, study)), progress)
-    rival, warnings = None, []
+    rival = None
+    warnings: list[Notice] = []
     if len(path) > 1 and (full := _in_full(path[-1], progress)):
         rival = _rival(path)
-        pairs = side_by_side(fitted, full) + _derived_pairs(fitted, full, wording)
+        pairs = side_by_side(fitted, full) + derived_pairs(fitted, full, wording)
         offers = [*(adoption(rival.spec, "self") if spec.id else ()), _beside(rival.spec)]
-        warnings.append(rival.verdict(pairs, wording, offers))
+        warnings += rival.verdict(pairs, wording, offers)
     lines = [_line(own, start) for own in tried]
     if not design.conditional:
         more_lines, more = _marked_animals_alone(study, fitted, path[-1].design.spec, wording, progress)
@@ -199,81 +214,14 @@ def _marked_animals_alone(
     if (start := rivals.trial(study, base, (), None, progress.silent())) is None:
         return [], []
     tried, path = _climb(study, start, [rivals.transients("phi"), rivals.TRAP_RESPONSE], progress)
-    lines, warnings = [_line(own, start) for own in tried], []
+    lines = [_line(own, start) for own in tried]
+    warnings: list[Notice] = []
     if len(path) > 1 and (full := _in_full(path[-1], progress)):
         rival = _rival(path)
-        warnings.append(rival.verdict(side_by_side(fitted, full), wording, [_beside(rival.spec)]))
+        warnings += rival.verdict(side_by_side(fitted, full), wording, [_beside(rival.spec)])
         if rival.gain >= CLEARLY_BETTER:
             message = f"The recaptures show {rival.words}, which Pradel's model cannot allow for. That biases recruitment and seniority, and can bias lambda."
             concerns = [{"parameter": name} for name in ("mean_lambda", "lambda", "f", "gamma")]
             offers = [offer("Assess these data", "new", kind="assessment", **spec.subset_keys())]
             warnings.append(Notice(code="trend_at_risk", message=message, concerns=concerns, offers=offers))
     return lines, warnings
-
-
-def _has_limits(row: Row) -> bool:
-    return None not in (row["lower"], row["upper"])
-
-
-def _derived_pairs(fitted: Fitted, rival: Fitted, wording: Wording) -> list[tuple[Row, float]]:
-    if fitted.design.conditional:
-        return []
-    return paired(*(growth_rate.derive(own, wording).rows for own in (fitted, rival)))
-
-
-def paired(rows: list[Row], others: list[Row]) -> list[tuple[Row, float]]:
-    """Each estimate that has limits, with the other of the same labels."""
-    values = {repr(identity(row)): row["estimate"] for row in known(others)}
-    return [(row, values.get(repr(identity(row)), np.nan)) for row in rows if _has_limits(row)]
-
-
-def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
-    """Each estimate that has limits, with the rival's mean over the same animals, occasions and states.
-
-    Where the rival has transients, survival is that of its residents.
-    """
-    example, joint = distinct([own.design.classes.of_animal for own in (fitted, rival)], len(fitted.design.study))
-    own, theirs = (_positions(each)[each.design.classes.of_animal[example]] for each in (fitted, rival))
-    shared = (own >= 0) & (theirs >= 0)
-    own, theirs, weights = own[shared], theirs[shared], _at_risk(fitted.design, joint)[shared]
-    rows, others = fitted.rows, rival.rows
-    values = np.array([row["estimate"] for row in others], float)[theirs]
-    is_added = rivals.NEWLY_MARKED not in fitted.design.spec.factors
-    is_new = np.array([is_added and row.get(rivals.NEWLY_MARKED) == "yes" for row in others])[theirs]
-    is_fixed = np.array([row["estimability"] == "fixed" for row in others])[theirs]
-    counted = ~is_new & ~is_fixed
-    total, covered, summed = (
-        np.bincount(own, weights * counted * x, len(rows)) for x in (1, np.isfinite(values), np.nan_to_num(values))
-    )
-    pairs = [
-        (row, summed[at] / covered[at] if covered[at] > total[at] / 2 else np.nan)
-        for at, row in enumerate(rows)
-        if _has_limits(row) and total[at] > 0
-    ]
-    # The first interval has no residents to compare. It is in doubt if transients moved the survival of the others.
-    if any(
-        row["parameter"] == rows[0]["parameter"] and not row["lower"] <= value <= row["upper"] for row, value in pairs
-    ):
-        pairs += [(rows[at], np.nan) for at in np.unique(own[is_new]) if _has_limits(rows[at]) and not total[at]]
-    return pairs
-
-
-def _positions(fitted: Fitted) -> Ints:
-    """Class x occasion x parameter: the position of each cell's estimate."""
-    starts = np.cumsum([0, *map(len, fitted.reals)])
-    cells = [reals.of_cell + start for reals, start in zip(fitted.reals, starts, strict=False)]
-    return by_slot(fitted.design.blocks, cells, fitted.design.arrays.states)
-
-
-def _at_risk(design: Design, group: Ints) -> Floats:
-    """Group x occasion x parameter: about how many marked animals each cell applies to."""
-    study, states = design.study, design.arrays.states
-    first, last = first_and_last(study.codes)
-    times = np.arange(len(study.occasions))
-    alive, caught = np.zeros((2, group.max() + 1, len(times)))
-    np.add.at(alive, group, study.count[:, None] * ((times >= first[:, None]) & (times <= last[:, None])))
-    np.add.at(caught, group, study.count[:, None] * study.seen)
-    missed_before, caught_before = (np.pad(x[:, :-1], ((0, 0), (1, 0))) for x in (alive - caught, caught))
-    share = np.array([study.count @ (study.codes == code + 1).sum(axis=1) for code in range(states)], float)
-    parts = [(alive, share), (missed_before, share), (alive, np.repeat(share, states)), (caught_before, share)]
-    return np.concatenate([(animals[:, :, None] + 1e-3) * shares for animals, shares in parts], axis=2)

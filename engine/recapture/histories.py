@@ -87,3 +87,8 @@ def signature(study: Study, kind: str) -> str:
     example, history = distinct([study.lost, *study.codes.T], len(study))
     parts = (study.codes[example], study.lost[example], np.bincount(history, study.count))
     return f"{kind}-{hashlib.sha256(b''.join(part.tobytes() for part in parts)).hexdigest()[:16]}"
+
+
+def are_enough(study: Study) -> bool:
+    """For survival to be told from capture, and for a model to be checked."""
+    return sampled(study) >= 3 and recaptured(study) >= FEWEST_RECAPTURES
