@@ -50,8 +50,10 @@ def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording
         if not declared:
             yield Notice(code="trend_at_risk", message=message, concerns=[{"parameter": "lambda"}])
     if wide := [row for row in rows if _is_vague(row)]:
-        names = listing((wording.name(row) for row in wide), 4)
-        message = f"The limits are too far apart for the estimate to mean much: {names}. Quote the limits."
+        numbers = [row for row in wide if row["parameter"] == "N"]
+        names = [wording.name(row) for row in wide if row["parameter"] != "N" or len(numbers) < 3]
+        names += [f"{len(numbers)} of the numbers"] * (len(numbers) >= 3)
+        message = f"The limits are too far apart for the estimate to mean much: {listing(names, 5)}. Quote the limits."
         yield Notice(code="wide_limits", message=message, concerns=[_only(row, rows) for row in wide])
 
 

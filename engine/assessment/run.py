@@ -35,7 +35,7 @@ _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "ani
 def run(spec: Assessment, context: Context) -> Result:
     spec, species, warnings = _one_species(spec, context)
     study = with_first_sex(context.study(spec))
-    if histories.sampled(study) < 3 or histories.recaptured(study) < histories.FEWEST_RECAPTURES:
+    if not histories.are_enough(study):
         return _no_answer(what_is_missing(study), warnings)
     plan, wording, progress = plan_for(study), wording_of(study), context.progress
     progress.report(0.1, "Comparing models of survival and capture")
@@ -182,7 +182,9 @@ def _trend_words(main: dict[str, Row], animals: str, spec: Assessment, wording: 
 def _survival_words(rows: list[Row], differs_by: list[str], has_transients: bool, wording: Wording) -> str:
     """With the groups' own, where they clearly differ: the mean of all may then be that of none."""
     overall, *parts = [row for row in rows if row["parameter"] == "survival"]
-    sentence = wording.sentence("apparent survival" + " of residents" * has_transients, [overall], per(wording.time_unit))
+    sentence = wording.sentence(
+        "apparent survival" + " of residents" * has_transients, [overall], per(wording.time_unit)
+    )
     parts = [row for row in parts if is_quotable(row) and set(labels_of(row)) & set(differs_by[:1])]
     if len(parts) < 2:
         return sentence
@@ -196,7 +198,9 @@ def _numbers_words(main: dict[str, Row], rows: list[Row], animals: str, wording:
         when = wording.describe(labels_of(total)).removeprefix("year ")
         return f"There were about {quote(total, animals)} in {when}."
     if parts := [row for row in rows if row["parameter"] == "N" and is_quotable(row)]:
-        by = listing(dict.fromkeys(wording.heading(key).lower() for row in parts for key in labels_of(row) if key != "time"))
+        by = listing(
+            dict.fromkeys(wording.heading(key).lower() for row in parts for key in labels_of(row) if key != "time")
+        )
         return f"There is no total to quote, but numbers are given by {by}."
     return "The numbers are not to be quoted." if total else "The numbers cannot be estimated."
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,7 @@ class Variable:
         return np.array(chosen, bool)[self.codes]
 
 
+@lru_cache(maxsize=1 << 14, typed=True)  # every fix of every candidate model asks again
 def same_level(wanted: Any, level: Any) -> bool:
     if isinstance(level, str):
         return fold(wanted) == fold(level) or SEXES.get(fold(wanted), wanted) == SEXES.get(fold(level), level)
