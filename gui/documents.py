@@ -18,6 +18,7 @@ from engine.project.archive import Stored
 from engine.project.files import make_folder, read_file, safe_name, write_file
 from engine.project.project import Project
 from engine.project.recipe import export_recipe, read_recipe
+from engine.project.runner import Runner
 from engine.words import listing
 from gui import home, recovery
 from gui.messages import TABLES, ask, choose_file
@@ -75,12 +76,18 @@ class Documents:
             self.unless_unsaved(
                 lambda: self.window.task(
                     f"Opening {path.name}",
-                    lambda _: read_recipe(path),
+                    lambda progress: self._read_recipe(path, progress),
                     lambda project: self.window.show_project(Stored(project), None, run_all=True),
                 )
             )
         else:
             self._import(path.name, lambda: read_file(path), wanted)
+
+    @staticmethod
+    def _read_recipe(path: Path, progress: Progress) -> Project:
+        from engine.project.guessing import with_guesses
+
+        return with_guesses(read_recipe(path), Runner(), progress)[0]
 
     def _opened(self, stored: Stored, path: Path) -> None:
         if stored.damage:
@@ -122,22 +129,24 @@ class Documents:
     def _import(self, name: str, content: Callable[[], bytes], wanted: str) -> None:
         session, window = self.session, self.window
 
-        def read(progress: Progress) -> tuple[bytes, str, dict[str, Any]]:
-            from engine.project.importing import guess_table, is_tree
+        def read(progress: Progress) -> tuple[bytes, str, dict[str, Any], bool]:
+            from engine.project.importing import guess_table, is_plain, is_tree
 
-            data = content()
-            return data, *(
-                ("tree", {}) if is_tree(name, data) else guess_table(name, data, wanted, session.runner, progress)
-            )
+            data, runner = content(), session.runner
+            kind, keys = ("tree", {}) if is_tree(name, data) else guess_table(name, data, wanted, runner, progress)
+            return data, kind, keys, kind == "data" and is_plain(name, data, keys, runner, progress)
 
-        def add(found: tuple[bytes, str, dict[str, Any]]) -> None:
+        def add(found: tuple[bytes, str, dict[str, Any], bool]) -> None:
             from engine.project.importing import with_data
 
-            data, kind, keys = found
+            data, kind, keys, needs_no_help = found
             if kind == "data":
                 project, dataset = with_data(session.project, name, data, keys)
-                session.apply(project, f"import of {name}")
-                window.show_data(dataset, is_new=True)
+                session.apply(project.with_new({"kind": "assessment", "data": dataset}), f"import of {name}")
+                if needs_no_help and window.question.kind == "assessment":
+                    window.show_part(session.project.analyses[-1].id)
+                else:
+                    window.show_data(dataset, is_new=True)
                 return
             project, file = session.project.with_file(name, data)
             viewed = session.spec(window.current)
@@ -262,10 +271,7 @@ class Documents:
         from engine.report.histories import histories_csv, histories_inp
 
         dataset = self.session.dataset_of(self.window.current)
-        if not (study := self.session.view(dataset).study) or self.session.status(DATA + dataset).state not in (
-            "done",
-            "warning",
-        ):
+        if not (study := self.session.view(dataset).study) or not self.session.status(DATA + dataset).is_current:
             raise InputError(
                 "There are no capture histories yet.", advice="Open capture data, and mend what the data panel lists."
             )

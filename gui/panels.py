@@ -11,6 +11,8 @@ from gui.results_panel import ResultsPanel
 from gui.session import Session
 from gui.widgets import column, configured, label
 
+_SELF_CHECKING = ("cjs", "multistate", "pradel", "model_set", "abundance", "compare", "growth_survival")
+
 
 def _build(form: Form) -> None:
     name = fields.line(form, form.bind("name"), str.strip, str, "Name of the analysis")
@@ -19,6 +21,8 @@ def _build(form: Form) -> None:
     name.setFont(font)
     form.add(name)
     FORMS[form.spec.kind](form)
+    if form.spec.kind in _SELF_CHECKING:
+        fields.check(form, "checks", "Check against rival explanations")
     with form.section("Your notes", bool(form.spec.notes)):
         fields.notes(form)
 

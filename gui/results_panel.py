@@ -7,7 +7,7 @@ from engine.recapture.ranking import ranking_around
 from engine.results import Plot, Result, Table
 from gui import theme
 from gui.figure_dialog import save_figure
-from gui.notices import Responses
+from gui.notices import Responses, trust_line
 from gui.plots import PlotCard
 from gui.session import Session, Status
 from gui.tables import TableCard
@@ -67,10 +67,13 @@ class RunBar(QWidget):
             "outdated": "Out of date: what is shown is from other settings or data."
             if status.result
             else "Not run yet.",
+            "unchecked": "Not yet checked.",
             "failed": "Waiting for your input." if status.needs_input else "Cannot run yet.",
         }
         self._message.setText(words.get(status.state, "Up to date."))
-        if self.objectName() != (look := "outdated" if status.state == "outdated" and status.result else ""):
+        waits = status.state in ("outdated", "unchecked")
+        self._run.setText("Check now" if status.state == "unchecked" else "Run")
+        if self.objectName() != (look := "outdated" if waits and status.result else ""):
             self.setObjectName(look)
             self.style().unpolish(self)
             self.style().polish(self)
@@ -79,7 +82,7 @@ class RunBar(QWidget):
         for widget, is_shown in (
             (self._progress, is_running),
             (self._cancel, is_running),
-            (self._run, status.state == "outdated"),
+            (self._run, waits),
         ):
             widget.setVisible(is_shown)
 
@@ -109,14 +112,15 @@ class ResultsPanel(QWidget):
     def _show_status(self) -> None:
         status = self._session.status(self._key)
         self._grace.stop()
-        self._is_settled = status.state in ("done", "warning", "failed")
+        self._is_settled = status.is_current or status.state == "failed"
         self.bar.show_status(status)
         preview = status.update.preview if status.update else []
-        result = None if status.error or preview else status.result
-        is_current = status.state in ("done", "warning")
+        first_answer = status.update.answer if status.update else None
+        result = first_answer or (None if status.error or preview else status.result)
+        is_current = status.is_current
         ranking = ranking_around(result, self._session.outcome().results.values()) if result and is_current else None
         # Greyed out while it is not up to date, so that nobody quotes or copies it.
-        self.page.setEnabled(is_current or result is None)
+        self.page.setEnabled(is_current or result is first_answer)
         shown = (result, status.error, preview, ranking, theme.colours["base"], result is None and status.state)
         if shown == self._shown:
             return
@@ -142,15 +146,10 @@ class ResultsPanel(QWidget):
     def _show(self, result: Result, ranking: Table | None) -> None:
         words = self.page.words
         words.addWidget(label(result.summary, "sentence"))
-        for notice in result.warnings[:20]:
-            words.addWidget(self._responses.warning(notice))
-        notes = result.notes + [f"{len(result.warnings) - 20} more warnings are in the report."] * (
-            len(result.warnings) > 20
-        )
-        if notes:
-            words.addWidget(label(" ".join(notes), "faint"))
-        if result.offers:
-            words.addLayout(Flow(self._responses.buttons([], result.offers)))
+        for widget in (trust_line(result), *self._responses.warnings(result.warnings, result.notes)):
+            words.addWidget(widget)
+        if buttons := self._responses.buttons([], result.offers) + self._responses.models(result):
+            words.addLayout(Flow(buttons))
         leading = result.tables[: result.leading_tables]
         for table in leading:
             words.addWidget(TableCard(table))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -20,6 +20,7 @@ from engine.project.suggest import Situation
 from engine.project.undo import History
 from engine.results import Result
 from engine.spec import Analysis
+from engine.trust import is_checked
 from gui.jobs import Job, Jobs
 from gui.warming import Warming
 
@@ -28,18 +29,22 @@ if TYPE_CHECKING:
     from engine.data.spec import TableSpec
 
 DATA = "data:"  # a part's key is an analysis's id, or this and a data set's name
-State = Literal["running", "done", "warning", "outdated", "failed"]
+State = Literal["running", "sound", "caution", "unreliable", "unchecked", "outdated", "failed"]
 _AT_ONCE = 2
 
 
 @dataclass(frozen=True)
 class Status:
-    """`result` is the last one, and is out of date unless the state is "done" or "warning"."""
+    """`result` is the last one, and is out of date unless `is_current`."""
 
     state: State
     result: Result | None
     error: InputError | None = None
     update: Update | None = None
+
+    @property
+    def is_current(self) -> bool:
+        return self.state not in ("running", "outdated", "failed")
 
     @property
     def needs_input(self) -> bool:
@@ -170,7 +175,7 @@ class Session(QObject):
         outcome = self._outcome(key)
         last = self.view(key.removeprefix(DATA)).summary if key.startswith(DATA) else self.last.get(key)
         if isinstance(outcome, Result):
-            return Status("warning" if outcome.warnings else "done", outcome)
+            return Status(outcome.trust if is_checked(outcome) else "unchecked", outcome)
         if outcome is not None:
             return Status("failed", last, outcome)
         return Status(
@@ -184,9 +189,11 @@ class Session(QObject):
         return self.jobs.is_busy or any(self.status(key).state == "running" for key in self._prints)
 
     def run(self, *keys: str) -> None:
-        """Run these parts and what they build on; by default, all that is out of date."""
+        """Run these parts and what they build on; by default, all that is out of date or not yet checked."""
         queue = list(keys or self._prints)
         for key in queue:
+            if isinstance(outcome := self._outcome(key), Result) and not is_checked(outcome):
+                self.runner.results.forget(self._prints[key])
             self._wanted.add(self._prints[key])
             self._held.discard(self._prints[key])
             self._cancelled.discard(self._prints[key])
@@ -233,7 +240,10 @@ class Session(QObject):
             self._settle()
 
         def heard(update: Update) -> None:
-            self._updates[key] = update
+            # Those that it builds on send their first answers too.
+            is_own = update.answer is not None and (update.answer.name, update.answer.kind) == (spec.name, spec.kind)
+            earlier = self._updates[key].answer if key in self._updates else None
+            self._updates[key] = update if is_own else replace(update, answer=earlier)
             self.progressed.emit(key)
 
         self._updates.pop(key, None)

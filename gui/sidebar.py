@@ -11,8 +11,10 @@ START, NOTES = "start", "notes"
 _KEY = Qt.ItemDataRole.UserRole
 # The shape tells the state as well as the colour does.
 _STATES = {
-    "done": ("✓", "#1a8a62", "up to date"),
-    "warning": ("!", "#b87700", "done, with warnings"),
+    "sound": ("✓", "#1a8a62", "sound"),
+    "caution": ("!", "#b87700", "usable, with caution"),
+    "unreliable": ("‼", "#d5432f", "unreliable, do not quote"),
+    "unchecked": ("?", "#6f7782", "not yet checked"),
     "running": ("…", "#2a7fbf", "running"),
     "outdated": ("↻", "#6f7782", "out of date"),
     "incomplete": ("?", "#2a7fbf", "waiting for your input"),
@@ -72,11 +74,14 @@ class Sidebar(QWidget):
         for index, (key, name) in enumerate(names.items()):
             item = self.list.item(index) or QListWidgetItem(self.list)
             words = f"{name}: {_STATES[states[key]][2]}" if key in states else name
-            item.setText(name)
+            item.setText(
+                f"{name} (do not quote)" if states.get(key) == "unreliable" and not key.startswith(DATA) else name
+            )
             item.setData(_KEY, key)
             item.setData(Qt.ItemDataRole.AccessibleTextRole, words)
             item.setToolTip(tip(words))
             item.setIcon(self._icons.get(states.get(key, ""), QIcon()))
         self.list.setCurrentRow(list(names).index(current))
         self.list.blockSignals(False)
-        self._run.setVisible("outdated" in states.values())
+        self._run.setVisible(bool({"outdated", "unchecked"} & set(states.values())))
+        self._run.setText("Run all that is out of date" if "outdated" in states.values() else "Check all")

@@ -26,17 +26,17 @@ class Question:
 QUESTIONS = (
     Question(
         "How many survive?",
-        "Survival by sex, stage or year, from a capture log or a MARK file.",
-        "survival",
+        "Survival of all, and by sex, stage or site, from a capture log or a MARK file.",
+        "assessment",
         "birds",
-        "Next: estimate survival",
+        "Next: see the assessment",
     ),
     Question(
         "Is the population growing?",
-        "Its growth rate, its numbers and its viability, from the same captures.",
-        "pradel",
+        "Its trend and its numbers, from the same captures.",
+        "assessment",
         "snakes",
-        "Next: estimate its growth",
+        "Next: see the assessment",
     ),
     Question(
         "How fast do they grow?",

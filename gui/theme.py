@@ -19,6 +19,9 @@ _LIGHT = {
     "error": "#fde7e4",
     "info": "#e6f1fa",
     "button": "#fbfbfc",
+    "sound": "#146c4d",
+    "caution": "#855600",
+    "unreliable": "#b3281a",
 }
 _DARK = {
     "window": "#26292e",
@@ -33,6 +36,9 @@ _DARK = {
     "error": "#4d2521",
     "info": "#1d3446",
     "button": "#353941",
+    "sound": "#5fd3a6",
+    "caution": "#f0c04a",
+    "unreliable": "#ff9284",
 }
 _DARK_SERIES = ("#56B4E9", "#F08A3C", "#2CC79B", "#E29AC3", "#F0D24A", "#9C9CF5", "#C2A569", "#8F959D")
 _SHEET = """
@@ -40,6 +46,10 @@ QLabel#title {{ font-size: {huge}pt; font-weight: 600 }}
 QLabel#heading {{ font-weight: 600 }}
 QLabel#sentence, QLabel#question {{ font-size: {large}pt }}
 QLabel#question {{ font-weight: 600 }}
+QLabel#sound {{ font-weight: 600; color: {sound} }}
+QLabel#caution {{ font-weight: 600; color: {caution} }}
+QLabel#unreliable {{ font-weight: 600; color: {unreliable} }}
+QLabel#sound:disabled, QLabel#caution:disabled, QLabel#unreliable:disabled {{ color: #8a9099 }}
 QLabel#faint {{ color: {faint} }}
 QLabel#faint:disabled {{ color: #8a9099 }}
 QFrame#card {{ background: {base}; border: 1px solid {line}; border-radius: 8px }}

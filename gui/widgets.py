@@ -225,6 +225,26 @@ class Bar(QFrame):
         self.setVisible(bool(text))
 
 
+class Fold(QWidget):
+    """A heading that shows or hides what is put in `rows`. Call `set_open` once they are there."""
+
+    def __init__(self, title: str, on_toggle: Callable[[bool], object]) -> None:
+        super().__init__()
+        self.head = configured(QToolButton(), text=caption(title), checkable=True, accessibleName=title)
+        self.head.setObjectName("section")
+        self.head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._body = QWidget()
+        self.rows = column(on=self._body)
+        column(self.head, self._body, on=self)
+        self.head.toggled.connect(self.set_open)
+        self.head.toggled.connect(lambda is_open: on_toggle(is_open))
+
+    def set_open(self, is_open: bool) -> None:
+        self.head.setChecked(is_open)
+        self.head.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self._body.setVisible(is_open)
+
+
 class Dialog(QDialog):
     """It stays open, with the reason, while `commit` raises InputError. It never blocks the caller."""
 

@@ -36,7 +36,7 @@ from resources import FOLDER
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.session, self.current, self._question = Session(self), START, QUESTIONS[0]
+        self.session, self.current, self.question = Session(self), START, QUESTIONS[0]
         self.documents, self.autosave = Documents(self), Autosave(self.session)
         self.menus, self._may_close = Menus(self), False
         self.manual: Manual | None = None
@@ -85,7 +85,7 @@ class Window(QMainWindow):
                 self.session,
                 key,
                 self._take,
-                (self._question.onward, partial(self.add_analysis, {"kind": self._question.kind})),
+                (self.question.onward, partial(self._answer, self.question)),
             )
         dataset = self.session.dataset_of(key)
         has_rows = bool(self.session.spec(key).datasets())
@@ -152,7 +152,7 @@ class Window(QMainWindow):
 
     def ask_question(self, question: Question) -> None:
         """With the project's data if it has some, or else with a file."""
-        self._question = question if question.onward else QUESTIONS[0]
+        self.question = question if question.onward else QUESTIONS[0]
         if question.onward and not (self.session.project.datasets and (self.session.path or self.session.is_modified)):
             self._afresh(
                 lambda: choose_file(
@@ -160,7 +160,16 @@ class Window(QMainWindow):
                 )
             )
         else:
-            self._afresh(lambda: self.add_analysis({"kind": question.kind}))
+            self._afresh(lambda: self._answer(question))
+
+    def _answer(self, question: Question) -> None:
+        """A data set needs only the one assessment that it got on arrival."""
+        dataset = self.session.dataset_of(self.current)
+        assessments = [own for own in self.session.project.dependents(dataset, True) if own.kind == "assessment"]
+        if question.kind == "assessment" and assessments:
+            self.show_part(assessments[0].id)
+        else:
+            self.add_analysis({"kind": question.kind})
 
     def _afresh(self, then: Callable[[], None]) -> None:
         """An example that was only looked at makes way for the user's own work."""

@@ -1,4 +1,4 @@
-"""Make the manual's pictures from the water snake example: run it with the Python of .venv, on a display or under xvfb-run."""
+"""Make the manual's pictures from the examples: run it with the Python of .venv, on a display or under xvfb-run."""
 
 import os
 import sys
@@ -6,6 +6,12 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+PICTURES = {
+    "assessment": ("birds", "Assessment"),
+    "data": ("snakes", ""),
+    "survival": ("snakes", "Survival by stage"),
+    "viability": ("snakes", "Viability"),
+}
 
 
 def main() -> None:
@@ -21,16 +27,12 @@ def main() -> None:
     window.set_theme("light")
     window.resize(1280, 720)
     window.show()
-    window.documents.open_example("snakes")
-    settle(window)
-    ids = {analysis.name: analysis.id for analysis in window.session.project.analyses}
     (folder := ROOT / "docs" / "pictures").mkdir(exist_ok=True)
-    for name, key in {
-        "data": f"{DATA}data",
-        "survival": ids["Survival by stage"],
-        "viability": ids["Viability"],
-    }.items():
-        window.show_part(key)
+    for name, (example, part) in PICTURES.items():
+        window.documents.open_example(example)
+        settle(window)
+        ids = {analysis.name: analysis.id for analysis in window.session.project.analyses}
+        window.show_part(ids.get(part, f"{DATA}data"))
         for _ in range(10):  # the layouts take a few turns to come to rest
             settle(window)
         window.grab().save(str(folder / f"{name}.png"))

@@ -4,7 +4,7 @@ from typing import Any
 
 from engine.data.dates import date_parts
 from engine.data.spec import DataSpec
-from engine.words import fold
+from engine.words import fold, listing
 
 ROLES = {
     "": "Not used",
@@ -42,6 +42,11 @@ def _named(spec: DataSpec, role: str) -> list[str]:
 
 def role_of(spec: DataSpec, column: str) -> str:
     return next((role for role in ROLES if role and fold(column) in map(fold, _named(spec, role))), "")
+
+
+def roles_in_words(spec: DataSpec) -> list[str]:
+    named = {words: _named(spec, role) for role, words in ROLES.items() if role}
+    return [f"{words}: {listing(columns, 4)}" for words, columns in named.items() if columns] or ["As a MARK file."]
 
 
 def with_role(spec: DataSpec, column: str, role: str, order: list[str]) -> dict[str, Any]:

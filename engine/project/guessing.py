@@ -49,7 +49,7 @@ def _agreeing(roles: dict[str, Any], spec: DataSpec, sheet: Sheet) -> dict[str, 
     layout = next((name for name in _LAYOUT_KEYS if name in given), None)
     foreign = {key for name, keys in _LAYOUT_KEYS.items() if layout not in (None, name) for key in keys}
     taken = [sheet.find(name) for name in spec.columns()]
-    keys = {}
+    keys: dict[str, Any] = {}
     for key, value in roles.items():
         if key not in given | foreign:
             free = [
@@ -69,7 +69,7 @@ def with_guesses(project: Project, runner: Runner, progress: Progress) -> tuple[
             keys = guessed_keys(project, spec, runner, progress)
             filled = spec.changed(**keys, guess=None)
             project = project.with_dataset(name, filled)
-            _ask_if_weak(project, name, keys, runner, progress)
+            ask_if_weak(project, name, keys, runner, progress)
             if roles := _role_words(keys):
                 notes[name] = Notice(code="roles_guessed", message=f"Annuli guessed {listing(roles, 20)}. Check that.")
     return project, notes
@@ -83,7 +83,7 @@ def _role_words(keys: dict[str, Any]) -> list[str]:
     ]
 
 
-def _ask_if_weak(project: Project, name: str, keys: dict[str, Any], runner: Runner, progress: Progress) -> None:
+def ask_if_weak(project: Project, name: str, keys: dict[str, Any], runner: Runner, progress: Progress) -> None:
     spec = project.dataset(name)
     sheet = runner.data_sheet(project, spec, progress)
     if sheet.is_inp or spec.layout in ("histories", "wide"):

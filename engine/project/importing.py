@@ -6,11 +6,13 @@ from engine.comparative.traits import guess_columns
 from engine.data.guess import guess_roles
 from engine.data.numbers import is_numeric
 from engine.data.spec import DEFAULT, DataSpec, TableSpec
+from engine.errors import InputError
 from engine.progress import Progress
 from engine.project.files import unused
-from engine.project.guessing import guessed_keys
+from engine.project.guessing import ask_if_weak, guessed_keys
 from engine.project.project import Project
 from engine.project.runner import Runner
+from engine.recapture import histories
 
 
 def is_tree(name: str, content: bytes) -> bool:
@@ -37,6 +39,19 @@ def guess_table(
         numeric = [column.name for column in sheet.columns if is_numeric(column)] or sheet.names
         return "contrasts", {"x": numeric[:-1][:1], "y": numeric[min(1, len(numeric) - 1)]}
     return "data", guessed_keys(project, DataSpec(file=file), runner, progress)
+
+
+def is_plain(name: str, content: bytes, keys: dict[str, object], runner: Runner, progress: Progress) -> bool:
+    """Whether a file can be assessed with these guessed keys before the user has looked at it."""
+    project, dataset = with_data(Project(), name, content, keys)
+    try:
+        ask_if_weak(project, dataset, keys, runner, progress)
+        study, summary = runner.study(project, dataset, progress), runner.summary(project, dataset, progress)
+    except InputError:
+        return False
+    sheet = runner.data_sheet(project, project.dataset(dataset), progress)
+    has_unnamed_columns = sheet.is_inp and len(sheet.columns) > 2
+    return summary.trust != "unreliable" and histories.are_enough(study) and not has_unnamed_columns
 
 
 def with_data(project: Project, name: str, content: bytes, keys: dict[str, object]) -> tuple[Project, str]:

@@ -131,7 +131,7 @@ def _built_on(kind: str, keys: Keys, now: Situation) -> Keys:
         "abundance": (("cjs", "multistate", "model_set"), "a fit of survival"),
         "projection": (("matrix",), "a stage matrix"),
         "compare": (
-            (*FITTED, "matrix", "growth", "growth_survival", "abundance", "variance"),
+            ("assessment", *FITTED, "matrix", "growth", "growth_survival", "abundance", "variance"),
             "an analysis of capture data",
         ),
     }[kind]
@@ -154,8 +154,8 @@ def _built_on(kind: str, keys: Keys, now: Situation) -> Keys:
 
 
 def suggest(keys: Keys, now: Situation) -> Keys:
-    """`keys` has the kind, and whatever else is settled. The kind "survival" is CJS or multistate, as the data are."""
-    kind = keys["kind"] if keys["kind"] != "survival" else "multistate" if now.choices.states else "cjs"
+    """`keys` has the kind, and whatever else is settled."""
+    kind = keys["kind"]
     found: Keys = {}
     if issubclass(KINDS[kind].spec, CaptureAnalysis):
         found = _capture_keys(kind, now)

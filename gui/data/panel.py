@@ -21,7 +21,7 @@ from gui.data import dialogs
 from gui.data.settings import data_form
 from gui.data.sheet_view import SheetView
 from gui.forms.form import Form
-from gui.notices import Responses
+from gui.notices import Responses, trust_line
 from gui.plots import PlotCard
 from gui.results_panel import Page, RunBar
 from gui.session import DATA, Session
@@ -35,7 +35,7 @@ class DataPanel(QWidget):
         self, session: Session, key: str, take: Callable[[Offer], None], onward: tuple[str, Callable[[], None]]
     ) -> None:
         super().__init__()
-        self._session, self._key, self._responses = session, key, Responses(take, self.show_rows)
+        self._session, self._key, self._responses = session, key, Responses(take, self.show_rows, shows_notes=True)
         self._view, self._look, self.asks_columns = DataView(), "", False
         self._rows: Ints | None = None
         self.form, self.sheet, self.summary = (
@@ -89,7 +89,7 @@ class DataPanel(QWidget):
         self._bar.setVisible(
             status.state == "outdated" or (status.state == "running" and (bool(status.update) or not view.sheet))
         )
-        self.onward.setEnabled(status.state in ("done", "warning"))
+        self.onward.setEnabled(status.is_current)
         self.form.refresh()
         if view is not self._view or self._look != theme.colours["base"]:
             self._show(view)
@@ -126,21 +126,19 @@ class DataPanel(QWidget):
         if is_new:
             self.sheet.resizeColumnsToContents()
         clear(self.problems)
-        bars = (
-            [self._responses.error(view.error)]
-            if view.error
-            else [self._responses.warning(notice) for notice in view.summary.warnings]
-            if view.summary
-            else []
-        )
+        notices = view.summary.warnings if view.summary else []
+        bars: list[QWidget] = [self._responses.error(view.error)] if view.error else []
+        if view.summary and not view.error:
+            bars = [trust_line(view.summary), *self._responses.warnings(notices)]
         for bar in bars:
             self.problems.addWidget(bar)
         if view.error and view.raw and not view.error.offers:
             self.problems.addLayout(row(button("Guess the roles again", self._guess), None))
         self.problems.addStretch(1)
         show_new(cast(QWidget, self._problem_area.widget()))
-        self._problem_area.setVisible(bool(bars))
-        self.tabs.setTabText(0, f"Sheet, with {count(len(bars), 'problem')}" if bars else "Sheet")
+        self._problem_area.setVisible(bool(view.error or notices))
+        problems = 1 if view.error else len(notices)
+        self.tabs.setTabText(0, f"Sheet, with {count(problems, 'problem')}" if problems else "Sheet")
         clear(self._accounts)
         if study := view.study:
             self._accounts.addWidget(

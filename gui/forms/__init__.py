@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from gui.forms import comparative, growth, matrix, recapture
+from gui.forms import assessment, comparative, growth, matrix, recapture
 from gui.forms.form import Form
 
 FORMS: dict[str, Callable[[Form], None]] = {
+    "assessment": assessment.assessment,
     "cjs": recapture.fit,
     "multistate": recapture.fit,
     "pradel": recapture.fit,

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QApplication, QLayout, QLineEdit, QToolButton, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QLayout, QLineEdit, QToolTip, QWidget
 
 from engine.data.choices import Choices
 from engine.errors import InputError
@@ -15,10 +15,9 @@ from engine.results import Result
 from gui.session import Session
 from gui.widgets import (
     Bar,
-    caption,
+    Fold,
     clear,
     column,
-    configured,
     label,
     reading_order,
     row,
@@ -193,20 +192,10 @@ class Form(QWidget):
     @contextmanager
     def section(self, title: str, unfolded: bool = False) -> Iterator[None]:
         """Options that fold away."""
-        head, body = configured(QToolButton(), text=caption(title), checkable=True, accessibleName=title), QWidget()
-        head.setObjectName("section")
-        head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-
-        def fold(is_open: bool) -> None:
-            self._unfolded[title] = is_open
-            head.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
-            body.setVisible(is_open)
-
-        self._top.addWidget(head)
-        self._top.addWidget(body)
-        head.setChecked(self._unfolded.get(title, unfolded))
-        head.toggled.connect(fold)
-        self.rows = column(on=body)
+        fold = Fold(title, lambda is_open: self._unfolded.update({title: is_open}))
+        self._top.addWidget(fold)
+        self.rows = fold.rows
         yield
-        fold(head.isChecked())  # only now, so that its fields show with it and not a turn later
+        # Only now, so that its fields show with it and not a turn later.
+        fold.set_open(self._unfolded.setdefault(title, unfolded))
         self.rows = self._top

@@ -43,6 +43,8 @@ def fit(form: Form) -> None:
     subjects = of_cells(form.choices(), kind == "multistate", kind != "pradel")
     for parameter in parameters:
         formula_box(form, parameter, kind, partial(editors.factor_dialog, form, subjects, used_by=parameter))
+    if kind == "pradel":
+        fields.number(form, "stable_within", "Stable within")
     _shared(form, kind, parameters)
 
 
@@ -140,6 +142,7 @@ def abundance(form: Form) -> None:
 
 def side_by_side(form: Form) -> None:
     kinds = (
+        "assessment",
         *FITTED,
         "gof",
         "average",

@@ -60,13 +60,14 @@ def with_data(user):
     from engine.examples import simulated
 
     user.drop("birds.csv", simulated.birds())
+    user.go_to("birds.csv")
     return user
 
 
 @pytest.fixture
 def with_fit(with_data):
     """At the constant model of those birds."""
-    with_data.click("Next: estimate survival")
+    with_data.add("Survival")
     return with_data
 
 

@@ -61,7 +61,7 @@ def test_deleting_what_others_build_on_asks_first(with_fit):
     user.click("Delete it anyway")
     assert "has been deleted" in user.words
     user.menu("Undo")
-    assert user.status.state in ("done", "warning")
+    assert user.status.is_current
 
 
 def as_shown(label):
@@ -72,8 +72,9 @@ def as_shown(label):
 def test_markup_in_the_data_and_in_names_stays_text(user):
     log = simulated.birds().replace("Sex", "Colony").replace(",F,", f",{MARKUP},").replace(",M,", ",R&D,")
     user.drop("birds.csv", log)
+    user.go_to("birds.csv")
     user.choose("Role of Colony", "Group")
-    user.click("Next: estimate survival")
+    user.add("Survival")
     user.click("Apparent survival: Colony")
     user.click("Apparent survival: year")
     user.type("Name of the analysis", MARKUP)

@@ -75,8 +75,8 @@ def test_a_replaced_tag_is_joined(user):
 def test_a_role_is_changed_above_its_column(with_data):
     user = with_data
     user.choose("Role of Sex", "Not used")
-    user.click("Next: estimate survival")
-    assert [box.text() for box in user.all(QCheckBox)] == ["year", "Mass"] * 2
+    user.add("Survival")
+    assert [box.text() for box in user.all(QCheckBox)] == ["year", "Mass"] * 2 + ["Check against rival explanations"]
 
 
 def test_a_tag_is_found(user):

@@ -48,7 +48,7 @@ def test_every_panel_shows_its_result_and_names_its_inputs(user, name):
         for head in panel.findChildren(QToolButton, "section"):
             head.setChecked(True)
         user.wait()
-        assert user.status.state in ("done", "warning"), key
+        assert user.status.is_current, key
         assert result.summary in user.words, key
         assert all(notice.message in user.words for notice in result.warnings), key
         assert [own for own in user.all(QWidget) if is_nameless(own)] == [], key

@@ -11,7 +11,7 @@ from gui.forms.inputs import Picker
 
 
 def ticked(user):
-    return [box.accessibleName() for box in user.all(QCheckBox) if box.isChecked()]
+    return [box.accessibleName() for box in user.all(QCheckBox) if box.isChecked() and ":" in box.accessibleName()]
 
 
 def test_ticks_write_the_formula(with_fit):
@@ -64,8 +64,9 @@ def test_a_fixed_value(with_fit):
 
 def test_only_a_move_is_asked_where_it_goes(user):
     user.drop("snakes.csv", simulated.snakes())
+    user.go_to("snakes.csv")
     user.click("Split into juveniles and adults")
-    user.click("Next: estimate survival")
+    user.add("Survival by stage or state")
     user.click("Fix a value…")
     assert not user.all(Picker, "moving to")
     user.choose("Parameter", "Chance of moving (psi)")
@@ -86,7 +87,7 @@ def test_a_pasted_column_fills_a_covariate_of_occasions(with_fit):
     user.click("OK")
     user.click("Apparent survival: frost")
     assert list(user.spec.get("occasion_covariates")["frost"].values()) == [1, 2, 9, 1, 0, 8, 2, 3]
-    assert user.status.state == "done"
+    assert user.status.state == "sound"
 
 
 def test_a_pasted_matrix(user):
@@ -129,7 +130,7 @@ def test_typing_goes_on_when_the_first_result_rebuilds_the_form(user):
 def test_a_menu_acts_on_what_has_been_typed(with_fit):
     with_fit.type("Formula of phi", "~sex", enter=False)
     with_fit.menu("Duplicate")
-    assert [own.phi for own in with_fit.session.project.analyses] == ["~sex", "~sex"]
+    assert [own.phi for own in with_fit.session.project.analyses[1:]] == ["~sex", "~sex"]
 
 
 def test_a_drag_of_a_slider_is_one_step_of_undo(user):

@@ -14,7 +14,7 @@ def start_held_fit(user, gate):
     gate.shut()
     user.click("Apparent survival: sex", wait=False)
     user.until(gate.is_reached.is_set)
-    user.until(lambda: not user.window.panel.results.page.isEnabled())
+    user.until(lambda: "being checked" in user.words)
 
 
 def let_it_end(user, gate):
@@ -51,10 +51,10 @@ def test_the_window_works_during_a_job(with_fit, gate):
     user = with_fit
     start_held_fit(user, gate)
     assert user.parts[-1] == "Survival: running"
-    user.window.step(-1)
+    user.window.step(-2)
     assert "560 animals were caught" in user.words
     let_it_end(user, gate)
-    assert user.parts[-1] == "Survival: up to date"
+    assert user.parts[-1] == "Survival: sound"
 
 
 def test_closing_during_a_job_stops_it(with_fit, monkeypatch):
@@ -93,13 +93,13 @@ def test_a_slow_analysis_waits_for_run_and_is_marked_when_its_options_change(wit
 def test_newer_data_mark_what_builds_on_them(user):
     lines = simulated.birds().splitlines(keepends=True)
     user.drop("birds.csv", "".join(line for line in lines if ",2018," not in line))
-    user.click("Next: estimate survival")
+    user.add("Survival")
     user.click("How many are there?")
     user.menu("Update data")
     user.name_file(user.write("longer.csv", "".join(lines)))
     assert "2018" in user.words
     user.click("Update only")
-    assert user.parts[1:] == ["Survival: out of date", "Abundance: out of date"]
+    assert user.parts[1:] == ["Assessment: out of date", "Survival: out of date", "Abundance: out of date"]
     user.click("Run all that is out of date")
     user.go_to("Abundance")
     assert "2018" in user.status.result.summary

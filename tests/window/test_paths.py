@@ -14,19 +14,22 @@ INP = "1110 12 9;\n1010 5 6;\n1100 14 12;\n1000 20 25;\n0110 11 9;\n0111 8 7;\n0
 def test_a_question_leads_from_a_file_to_the_engines_own_answer(user):
     user.click("How many survive? Use my data")
     user.name_file(user.write("birds.csv", simulated.birds()))
-    assert "560 animals were caught on 8 occasions" in user.words
-    user.click("Next: estimate survival")
     data = {"file": "birds.csv", "id": "Ring", "date": "Year", "sex": "Sex"}
-    (expected,) = run({"birds.csv": simulated.birds()}, data, {"name": "fit", "kind": "cjs"})
+    (expected,) = run({"birds.csv": simulated.birds()}, data, {"kind": "assessment"})
     assert expected.summary in user.words
-    assert row(user.status.result, "phi")["estimate"] == pytest.approx(row(expected, "phi")["estimate"])
+    assert "Tag: Ring" in user.words
+    assert row(user.status.result, "lambda", sex="F") == pytest.approx(row(expected, "lambda", sex="F"))
+    user.go_to("birds.csv")
+    assert "560 animals were caught on 8 occasions" in user.words
+    user.click("Next: see the assessment")
+    assert [own.kind for own in user.session.project.analyses] == [user.spec.kind] == ["assessment"]
 
 
 def test_an_inp_file_asks_what_its_columns_are(user):
     user.drop("birds.inp", INP)
     user.type("The groups differ in (such as sex)", "colony")
     user.click("OK")
-    user.click("Next: estimate survival")
+    user.add("Survival")
     user.click("Apparent survival: colony")
     assert user.spec.phi == "~colony"
     assert len(user.table("Apparent survival").table.rows) == 2
@@ -34,11 +37,12 @@ def test_an_inp_file_asks_what_its_columns_are(user):
 
 def test_from_captures_to_viability_side_by_side(user):
     user.drop("snakes.csv", simulated.snakes())
+    user.go_to("snakes.csv")
     user.click("Split into juveniles and adults")
     user.click("The limits differ by sex")
     user.type("Limit 1 F", "510")
     user.type("Limit 1 M", "420")
-    user.click("Next: estimate survival")
+    user.add("Survival by stage or state")
     assert "psi = 0 for stage adult, moving to juvenile" in user.words
     user.click("Is this population viable?")
     assert "still needs litter size." in user.words
@@ -64,7 +68,7 @@ def test_a_tree_dropped_on_a_comparison_joins_it(user):
 def test_an_example_opens_at_the_answer_to_its_question(user):
     user.click("Is the population growing? Try an example", wait=False)
     user.until(lambda: user.session.project)
-    assert user.spec.kind == "pradel"
+    assert user.spec.kind == "assessment"
 
 
 def test_an_analysis_without_data_asks_for_a_file(user):
@@ -99,7 +103,14 @@ def test_a_fit_by_keys_alone(with_data):
     next(_ for _ in tab_stops(user, 5) if QApplication.focusWidget() is user.window.panel.onward)
     QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
     user.wait()
+    next(
+        _
+        for _ in tab_stops(user, 20)
+        if getattr(QApplication.focusWidget(), "text", str)() == "Open the best model of survival"
+    )
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    user.wait()
     next(name for name in tab_stops(user, 6) if name == "Apparent survival: sex")
     QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
     user.wait()
-    assert "for females" in user.words
+    assert "sex" in user.spec.phi

@@ -15,8 +15,9 @@ def test_a_saved_project_reopens_without_its_source_and_without_refitting(with_f
     (user.folder / "birds.csv").unlink()
     again = launch()
     again.click("study.annuli")
+    again.go_to("Survival")
     assert summary in again.words
-    assert again.parts[-1] == "Survival: up to date"
+    assert again.parts[-1] == "Survival: sound"
     assert gate.runs == runs
 
 
@@ -60,6 +61,7 @@ def test_autosaved_work_is_offered_after_a_crash(with_fit, launch):
     again.window.documents.offer_recovery()
     again.click("Recover it")
     assert again.session.project == user.session.project
+    again.go_to("Survival")
     assert user.status.result.summary in again.words
     assert again.window.isWindowModified()
 

@@ -128,6 +128,11 @@ class User:
         action.trigger()
         self.wait()
 
+    def add(self, title):
+        (action,) = [own for own in self.window.menus.add.actions() if own.text() == title]
+        action.trigger()
+        self.wait()
+
     def go_to(self, name):
         listed = self.window.sidebar.list
         (item,) = listed.findItems(name, Qt.MatchFlag.MatchExactly)
