@@ -38,7 +38,9 @@ DESIGNS = {
 def main(datasets=1000):
     for title, (simulate, kind, truth) in DESIGNS.items():
         results = [
-            run(*table_of(simulate(np.random.default_rng([1, index]))), {"kind": kind}, {"kind": "gof"})
+            run(
+                *table_of(simulate(np.random.default_rng([1, index]))), {"kind": kind, "checks": False}, {"kind": "gof"}
+            )
             for index in range(datasets)
         ]
         print(title)

@@ -20,6 +20,7 @@ import time
 from statistics import median
 
 import numpy as np
+from field_studies import study_of
 from simulators import as_table, histories
 from support import REFERENCE, project
 
@@ -49,8 +50,32 @@ def analysis(own, link="a1", times=5):
     return median(result.seconds for result in results[1:]), results[-1]
 
 
-def reference(case):
-    return read_recipe(REFERENCE / case / "recipe.toml")
+def reference(case, checks=False):
+    """The peers fit no rival explanations, so by default neither do we."""
+    own = read_recipe(REFERENCE / case / "recipe.toml")
+    for each in own.analyses:
+        own = own.with_changed(each.id, {"checks": checks}) if hasattr(each, "checks") else own
+    return own
+
+
+def assessment(**design):
+    files, data, _ = study_of(effort_sd=0.5, males=0.5, **design)
+    own = project(files, data, {"kind": "assessment"})
+    seconds, result = analysis(own)
+    animals = len(Runner().study(own, "data", Progress()))
+    return f"{seconds:.2f} s for {animals:,} animals and {result.values['models']} models"
+
+
+def assessment_1000():
+    return assessment(animals=400, years=10)
+
+
+def assessment_10000():
+    return assessment(animals=2800, years=15)
+
+
+def large_cjs_checked():
+    return f"{analysis(reference('large_cjs', checks=True), 'a2', 3)[0]:.2f} s"
 
 
 def peer(name, *words):
@@ -84,7 +109,7 @@ def cjs_100000():
     own = project(
         {"h.csv": text},
         {"file": "h.csv", "history": "ch", "covariates": ["mass"]},
-        {"kind": "cjs", "phi": "~time + mass", "p": "~time"},
+        {"kind": "cjs", "phi": "~time + mass", "p": "~time", "checks": False},
     )
     return f"{analysis(own, times=3)[0]:.2f} s"
 
@@ -99,7 +124,7 @@ def thirteen_models():
         ("~stratum * time", "~catch * time", "~time"),
     ]
     specs = [own.analyses[0].changed(S=s, p=p, psi=psi) for s, p, psi in formulas]
-    context = _Context(Runner(), own, Progress())
+    context = _Context(Runner(), own, specs[0], Progress())
     study, seconds = context.study(specs[0]), {}
     sizes = [fit.values["k"] for fit in fit_all(specs, study, context)[0].values()]
     for threads in "12":
@@ -110,7 +135,7 @@ def thirteen_models():
 
 def large_model_set():
     candidates = {"phi": ["~1", "~mass", "~time", "~time + mass"], "p": ["~1", "~mass", "~time"]}
-    own, seconds = reference("large_cjs").with_new({"kind": "model_set", "candidates": candidates}), []
+    own, seconds = reference("large_cjs").with_new({"kind": "model_set", "candidates": candidates, "checks": False}), []
     for threads in "12":
         os.environ["ANNULI_THREADS"] = threads
         seconds.append(analysis(own, "a3", 3)[0])
@@ -263,7 +288,7 @@ def turtles_5000():
                 project(
                     {"t.csv": "\n".join(["id,year,size,age", *lines])},
                     data,
-                    {"kind": "growth_survival", "truncation_age": 6},
+                    {"kind": "growth_survival", "truncation_age": 6, "checks": False},
                 ),
                 times=2,
             )[0]
@@ -272,7 +297,10 @@ def turtles_5000():
 
 
 CASES = [
+    assessment_1000,
+    assessment_10000,
     large_cjs,
+    large_cjs_checked,
     geese,
     cjs_100000,
     thirteen_models,
