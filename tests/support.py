@@ -35,6 +35,11 @@ def codes(result):
     return [warning.code for warning in result.warnings]
 
 
+def warning(result, code):
+    (found,) = [own for own in result.warnings if own.code == code]
+    return found
+
+
 def rows(result, parameter, **labels):
     return [row for row in result.estimates if row["parameter"] == parameter and labels.items() <= row.items()]
 

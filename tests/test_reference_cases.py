@@ -10,14 +10,19 @@ from engine.progress import Progress
 from engine.project.outcome import run_file
 from engine.report.text import as_json
 
+FOLDERS = ("*", "verdicts/*")
+CASES = sorted(
+    path.parent.relative_to(REFERENCE).as_posix() for own in FOLDERS for path in REFERENCE.glob(f"{own}/recipe.toml")
+)
+
 
 @needs_reference
-@pytest.mark.parametrize("case", sorted(path.parent.name for path in REFERENCE.glob("*/recipe.toml")) or ["none"])
+@pytest.mark.parametrize("case", CASES or ["none"])
 def test_reference_case(case):
-    faults = runpy.run_path(REFERENCE / "check.py")["section_faults"]
+    faults = runpy.run_path(REFERENCE / "check.py")["result_faults"]
     found = json.loads(
         json.dumps(as_json(run_file(REFERENCE / case / "recipe.toml", None, Progress())), allow_nan=False)
     )
-    sections = {analysis["name"]: analysis for analysis in found["analyses"]} | {"data": found["data"]}
-    expected = json.loads((REFERENCE / case / "expected.json").read_text(encoding="utf-8"))["results"]
-    assert [f"{name}: {fault}" for name, wanted in expected.items() for fault in faults(sections[name], wanted)] == []
+    expected = json.loads((REFERENCE / case / "expected.json").read_text(encoding="utf-8"))
+    accepted = [expected[key] for key in ("results", "or_results") if key in expected]
+    assert min((faults(found, results) for results in accepted), key=len) == []

@@ -137,7 +137,7 @@ def test_a_fixed_parameter_that_the_model_lacks_is_pointed_out():
 
 @pytest.mark.parametrize("method", ["mle", "bayes"])
 def test_a_fixed_rate_of_ageing_is_no_finding(method):
-    result = fitted(turtles(40), use_growth=False, fixed={"beta1": 0.1}, method=method, draws=100, chains=2, warmup=50)
+    result = fitted(turtles(40), use_growth=False, fixed={"beta1": 0.1}, method=method, draws=1500)
     assert result.summary.startswith("The change of mortality with age is fixed.")
 
 

@@ -17,6 +17,7 @@ from engine.progress import Progress
 from engine.project import archive
 from engine.project.outcome import run_project
 from engine.project.runner import Runner, fingerprint
+from engine.trust import is_checked
 
 
 @pytest.fixture
@@ -41,10 +42,18 @@ def test_results_show_without_refitting(saved):
     assert runner.known(fingerprint(stored.project, "a1"), stored.project.analyses[0]).values["k"] == 2
 
 
-def test_a_project_of_format_1_opens_whole_and_runs_to_the_same_numbers():
-    stored = archive.load(Path(__file__).parent / "format-1.annuli")
+def test_results_of_format_1_open_as_not_yet_checked_and_stay_so_when_saved(tmp_path):
+    archive.save(archive.load(Path(__file__).parent / "format-1.annuli"), tmp_path / "again.annuli")
+    for result in archive.load(tmp_path / "again.annuli").results.values():
+        assert (result.trust, is_checked(result)) == ("caution", False)
+        assert "sound" not in {row["trust"] for row in result.estimates}
+
+
+@pytest.mark.parametrize("format", range(1, archive.FORMAT + 1))
+def test_a_project_of_every_format_opens_whole_and_runs_to_the_same_numbers(format):
+    stored = archive.load(Path(__file__).parent / f"format-{format}.annuli")
     assert not stored.damage
-    assert len(stored.results) == len(stored.project.analyses) == 7
+    assert len(stored.results) == len(stored.project.analyses) == {1: 7, 2: 8}[format]
     assert stored.project.dataset("data").leave_out == (5,)
     for link, result in run_project(stored.project, Runner(), Progress()).results.items():
         now, then = ([own.estimates[0][key] for key in ("estimate", "se")] for own in (result, stored.results[link]))
@@ -105,7 +114,8 @@ def test_any_damage_is_named_or_harmless(saved):
 
 
 @pytest.mark.parametrize(
-    "index", [{"format": 2, "version": "9.0"}, {"version": "9.0", "analyses": [{"kind": "of the future"}]}]
+    "index",
+    [{"format": archive.FORMAT + 1, "version": "9.0"}, {"version": "9.0", "analyses": [{"kind": "of the future"}]}],
 )
 def test_a_newer_file_is_refused_as_such(saved, index):
     rewrite(saved, index)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 from simulators import as_table, birds, histories, population, table_of
-from support import codes, row, rows, run, study
+from support import codes, row, rows, run, study, warning
 
 from engine.data.summary import m_array
 from engine.errors import InputError
@@ -40,7 +40,7 @@ def test_the_last_survival_and_capture_are_named_and_not_shown():
     assert [
         (own["parameter"], own["time"]) for own in result.estimates if own["estimate"] is None and "time" in own
     ] == [("phi", 5), ("p", 6)]
-    assert "phi (occasion 5) and p (occasion 6)" in result.warnings[0].message
+    assert "phi (occasion 5) and p (occasion 6)" in warning(result, "confounded").message
 
 
 def test_with_certain_capture_survival_is_binomial():
@@ -111,7 +111,9 @@ def test_the_unit_of_time_changes_nothing(keys, interval):
     gaps = np.array([1, 2, 1, 0.5])
     years, other = (run(*table_of(found, intervals=list(gaps * scale)), keys)[0] for scale in (1, interval))
     assert other.values["neg2lnl"] == pytest.approx(years.values["neg2lnl"], abs=1e-5)
-    assert (other.values["k"], codes(other)) == (years.values["k"], codes(years))
+    # The same changes within a fortnight are, as a rate for a year, beyond nature.
+    too_fast = ["implausible_growth"] * (interval < 1 and "lambda" in keys)
+    assert (other.values["k"], codes(other)) == (years.values["k"], too_fast + codes(years))
     assert rows(other, "phi")[0]["estimate"] ** interval == pytest.approx(rows(years, "phi")[0]["estimate"], rel=1e-4)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from simulators import birds, histories, population, table_of
-from support import codes, row, rows, run, study
+from support import codes, row, rows, run, study, warning
 
 from engine.errors import InputError
 from engine.recapture.model_set import is_nested
@@ -52,8 +52,10 @@ def test_a_parent_that_fits_worse_than_its_child_is_fitted_again(monkeypatch):
 
     real, calls = model_set.present, []
 
-    def stuck_once(fitted):
-        result = real(fitted)
+    def stuck_once(fitted, *checks):
+        result = real(fitted, *checks)
+        if checks:
+            return result
         calls.append(result.details["notation"])
         is_stuck = calls[-1] == "phi(sex*t) p(.)" and calls.count(calls[-1]) == 1
         return result.but(values=result.values | {"neg2lnl": result.values["neg2lnl"] + 100 * is_stuck})
@@ -142,7 +144,7 @@ def test_process_variance_is_recovered_and_its_model_is_ranked():
         {"kind": "variance", "of": "t", "parameter": "phi"},
     )
     assert variance.values["sigma2"] == pytest.approx(survival[:20].var(ddof=1), rel=0.3)
-    assert "phi (occasion 21)" in variance.warnings[0].message
+    assert "phi (occasion 21)" in warning(variance, "confounded").message
     assert variance.members[0].details["signature"] == fit.details["signature"]
     assert fit.values["k"] - 19 < variance.members[0].values["k"] < fit.values["k"]
 

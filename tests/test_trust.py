@@ -1,0 +1,109 @@
+"""Severity, trust, and how doubt is passed on."""
+
+import json
+import re
+
+import pytest
+from field_studies import study_of
+from support import ROOT, codes, project, row, rows, run, warning
+
+import engine
+from engine.estimates import Wording
+from engine.progress import Progress
+from engine.project.outcome import run_project
+from engine.project.runner import Runner
+from engine.recapture.checks import Rival
+from engine.recapture.spec import Cjs
+from engine.report.export import write_folder
+from engine.report.text import as_json
+from engine.severity import SEVERITIES
+
+TIDY, VISITED = study_of()[:2], study_of(visitors=1.0, survival=0.85)[:2]
+FIT = {"name": "fit", "kind": "cjs"}
+LINK = {"from": "fit", "parameter": "phi"}
+RATES = {"juvenile_survival": 0.4, "adult_survival": LINK, "maturation": 0.5, "litter_size": 3}
+BUILT_ON_IT = (
+    {"kind": "juvenile", "adult_survival": LINK, "clutch_size": 6, "age_at_maturity": 3},
+    {"name": "matrix", "kind": "matrix", "template": "two_stage", "rates": RATES},
+    {"kind": "projection", "of": "matrix", "runs": 100},
+)
+
+
+def test_every_code_in_the_source_has_a_severity_and_none_is_left_over():
+    files = [path for path in (ROOT / "engine").rglob("*.py") if path.name != "severity.py"]
+    source = "".join(path.read_text(encoding="utf-8") for path in files)
+    raised = set(re.findall(r'(?:Notice\(\s*code=|row_notice\(\s*)"(\w+)"', source))
+    assert raised - set(SEVERITIES) == set()
+    assert [code for code in SEVERITIES if f'"{code}"' not in source] == []
+
+
+def test_a_tidy_study_is_sound_throughout():
+    results = run(*TIDY, FIT, {"kind": "abundance", "of": "fit"}, {"kind": "pradel"}, *BUILT_ON_IT)
+    assert (
+        {own.trust for own in results} == {own["trust"] for result in results for own in result.estimates} == {"sound"}
+    )
+
+
+@pytest.mark.parametrize(
+    ("troubles", "kind", "code"),
+    [
+        ({"effort_change": -2.5}, "pradel", "capture_varies"),
+        ({"visitors": 1.0, "survival": 0.85}, "cjs", "hidden_transients"),
+        ({"after_capture": 2.5, "capture": 0.2, "animals": 3000}, "cjs", "hidden_trap_response"),
+        ({"sites": 2, "unsearched": ((1, 0), (1, 1), (1, 2))}, "pradel", "unsearched"),
+    ],
+)
+def test_a_fit_names_the_rival_that_moves_it_and_is_not_swapped(troubles, kind, code):
+    files, data, truth = study_of(**troubles)
+    checked, unchecked = run(files, data, {"kind": kind}, {"kind": kind, "checks": False})
+    assert (checked.trust, codes(checked)[0]) == ("unreliable", code)
+    assert checked.summary.startswith("Do not quote")
+    assert checked.values.get("trend", "unclear") == "unclear"
+    assert checked.values["neg2lnl"] == unchecked.values["neg2lnl"]
+    assert (unchecked.trust, codes(unchecked)) == ("caution", ["checks_skipped"])
+    (better,) = run(files, data, {"kind": kind} | warning(checked, code).offers[0].edits[0].changes)
+    name, true = ("mean_lambda", truth.growth) if kind == "pradel" else ("phi", truth.survival)
+    assert better.trust != "unreliable"
+    residents = rows(better, name)[-1]
+    assert abs(residents["estimate"] - true) < 3 * residents["se"]
+
+
+def test_a_rival_that_moves_an_estimate_far_towards_its_limit_earns_a_caution():
+    rival, phi = Rival(Cjs(), "transients", "hidden_transients", 10), {"parameter": "phi", "estimate": 0.6}
+    found = {
+        value: [own.code for own in rival.verdict([(phi | {"lower": 0.5, "upper": 0.7}, value)], Wording(), [])]
+        for value in (0.64, 0.66, 0.71)
+    }
+    assert found == {0.64: ["rival_agrees"], 0.66: ["close_rival"], 0.71: ["hidden_transients"]}
+
+
+def test_doubt_about_a_fit_passes_through_every_link():
+    for result in run(*VISITED, FIT, *BUILT_ON_IT):
+        assert (result.trust, codes(result)[0]) == ("unreliable", "hidden_transients")
+        assert result.summary.startswith("Do not quote")
+
+
+def test_doubt_about_the_data_passes_to_all_that_is_built_on_them():
+    files, data = TIDY
+    log = files["log.csv"] + "".join(f"unmarked,{year},F,S0\n" for year in range(2001, 2009))
+    results = run({"log.csv": log}, data, FIT, {"kind": "abundance", "of": "fit"}, {"kind": "assessment"}, *BUILT_ON_IT)
+    assert {(own.trust, codes(own)[0]) for own in results} == {("unreliable", "placeholder_tag")}
+
+
+def test_a_warning_about_some_rows_leaves_the_rest_sound():
+    (result,) = run(*TIDY, {"kind": "cjs", "phi": "~time", "p": "~time"})
+    assert row(result, "phi", time=2007)["trust"] == "unreliable"
+    assert row(result, "phi", time=2003)["trust"] == "sound"
+
+
+def test_an_unreliable_result_is_marked_wherever_it_goes(tmp_path):
+    outcome = run_project(project(*VISITED, FIT), Runner(), Progress())
+    (section,) = json.loads(json.dumps(as_json(outcome)))["analyses"]
+    assert (section["trust"], section["warnings"][0]["severity"]) == ("unreliable", "grave")
+    write_folder(outcome, tmp_path, Progress())
+    pages = [*tmp_path.rglob("*.html"), *(own for own in tmp_path.rglob("*.csv") if "urvival" in own.name)]
+    assert len(pages) > 1
+    assert [own.name for own in pages if "do not quote" not in own.read_text(encoding="utf-8").lower()] == []
+    (tmp_path / "log.csv").write_text(VISITED[0]["log.csv"])
+    fit = engine.run({"data": VISITED[1] | {"file": str(tmp_path / "log.csv")}, "analysis": [FIT]})["fit"]
+    assert (fit.trust, fit.estimates.trust[0], fit.warnings.severity[0]) == ("unreliable", "unreliable", "grave")
