@@ -86,7 +86,7 @@ def _expected(caught: Floats, total: Floats) -> Floats:
 def shares_shift(study: Study, name: str) -> bool:
     """Do the levels' shares of the catch change over time, as they do when effort moves between sites?
 
-    Pearson's test of quasi-independence, at 1%, on the cells with a capture (Bishop, Fienberg and Holland 1975).
+    Pearson's test of quasi-independence, at 1%, on the cells with a capture.
     """
     table = np.array([caught for caught in catches(study).get(name, {}).values() if (caught > 0).sum() > 1])
     if len(table) < 2 or _BY_BIRTH.search(heading_words(name)):

@@ -15,7 +15,7 @@ def capture_spread(study: Study, groups: list[str], by_state: bool) -> tuple[flo
     """The squared coefficient of variation of capture among animals, and its z score.
 
     Between its first and last capture an animal is known to be alive. If all are alike, its residuals y - p on two such
-    occasions are independent. Otherwise their product has the mean p p' CV^2 (the idea of Carothers 1971).
+    occasions are independent. Otherwise their product has the mean p p' CV^2.
     """
     first, last = first_and_last(study.codes)
     times = np.arange(len(study.occasions))

@@ -6,18 +6,24 @@ timed <- function(work, times = 3) {
 }
 with_marked <- function(template, data, model, parameters, ...) {
   suppressMessages(library(marked))
-  setwd(Sys.getenv("MARKED_TEMPLATES"))  # the folder with its TMB templates, already compiled at -O2
-  stopifnot(file.exists(TMB::dynlib(template)))
+  # Left to itself, marked compiles its TMB template without optimisation.
+  dir.create(folder <- file.path(tools::R_user_dir("annuli-benchmarks", "cache"), "O2"), FALSE, TRUE)
+  setwd(folder)
+  if (!file.exists(TMB::dynlib(template))) {
+    file.copy(system.file(paste0(template, ".cpp"), package = "marked"), ".")
+    TMB::compile(paste0(template, ".cpp"), flags = "-O2")
+  }
   options <- list(...)
   timed(function() {
     processed <- do.call(process.data, c(list(data, model = model), options))
     fit <- crm(processed, make.design.data(processed), model.parameters = parameters, use.tmb = TRUE, hessian = TRUE, clean = FALSE, method = "nlminb")
+    stopifnot(identical(grep("_tmb$", names(getLoadedDLLs()), value = TRUE), template))
     fit$results$neg2lnl
   })
 }
 if (words[1] == "large_cjs") {
   data <- read.csv(words[2], colClasses = c("character", "numeric"))
-  with_marked("cjs_tmb", data, "cjs", list(Phi = list(formula = ~ time + mass), p = list(formula = ~time)))
+  with_marked("cjsre_tmb", data, "cjs", list(Phi = list(formula = ~ time + mass), p = list(formula = ~time)))
 } else if (words[1] == "geese") {
   data <- read.table(text = gsub(";", "", readLines(words[2])), col.names = c("ch", "freq"), colClasses = c("character", "numeric"))
   by_year <- list(formula = ~ -1 + stratum:time)
