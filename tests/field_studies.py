@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Field:
-    """Every trouble is a shift, or a standard deviation, on the logit scale. `animals` are there in the first year."""
+    """Shifts and standard deviations are on the logit scale. `animals` are there in the first year."""
 
     animals: int = 300
     years: int = 8
@@ -23,6 +23,9 @@ class Field:
     after_capture: float = 0.0  # in the next year only
     animal_sd: float = 0.0
     visitors: float = 0.0  # for each resident, and there for one year
+    crash: tuple = ()  # a year, from 0, and the share of the population that is left in it
+    last_effort: float = 0.0
+    removed: float = 0.0  # the chance of it at each capture
     missed: tuple = ()  # years, from 0
     unsearched: tuple = ()  # pairs of a site and a year, from 0
 
@@ -43,12 +46,13 @@ def shifted(chance, shift):
     return 1 / (1 + (1 / chance - 1) * np.exp(-shift))
 
 
-def lives(field, survival, rng):
+def lives(field, survival, growth, rng):
     """Animal x year: who is there. Recruits make up the expected number."""
-    present = np.zeros((0, field.years), bool)
+    present, expected = np.zeros((0, field.years), bool), field.animals
+    seniority = survival * (1 - field.capture * field.removed) / growth
     for year in range(field.years):
-        expected = field.animals * field.growth**year
-        recruits = rng.poisson(max(expected * (1 - survival[year - 1] / field.growth), 0) if year else expected)
+        expected *= growth[year - 1] if year else 1
+        recruits = rng.poisson(max(expected * (1 - seniority[year - 1]), 0) if year else expected)
         stays = np.cumprod(rng.random((recruits, field.years - year - 1)) < survival[year:], axis=1)
         own = np.zeros((recruits + rng.poisson(field.visitors * expected), field.years), bool)
         own[:, year] = True
@@ -60,21 +64,32 @@ def lives(field, survival, rng):
 def simulate(field, rng):
     """The text of a capture log, and the truth."""
     survival = shifted(field.survival, rng.normal(0, field.survival_sd, field.years - 1))
-    present = lives(field, survival, rng)
+    growth = np.full(field.years - 1, field.growth)
+    if field.crash:
+        year, share = field.crash
+        survival[year - 1] *= share
+        growth[year - 1] *= share
+    present = lives(field, survival, growth, rng)
     is_male, site = rng.random(len(present)) < 0.5, rng.integers(0, field.sites, len(present))
     effort = np.linspace(-0.5, 0.5, field.years) * field.effort_change + rng.normal(0, field.effort_sd, field.years)
     effort = effort + rng.normal(0, field.site_effort_sd, (field.sites, field.years))
+    effort[:, -1] += field.last_effort
     effort[:, list(field.missed)] = -50
     for place in field.unsearched:
         effort[place] = -50
     own = field.males * (is_male - 0.5) + rng.normal(0, field.animal_sd, len(present))
-    caught, lines = np.zeros(len(present), bool), ["tag,year,sex,site"]
+    caught, lines = np.zeros(len(present), bool), ["tag,year,sex,site" + ",removed" * bool(field.removed)]
     for year in range(field.years):
         chance = shifted(field.capture, effort[site, year] + own + field.after_capture * caught)
         caught = present[:, year] & (rng.random(len(present)) < chance)
-        lines += [f"T{a},{FIRST_YEAR + year},{'FM'[int(is_male[a])]},S{site[a]}" for a in np.flatnonzero(caught)]
+        for animal in np.flatnonzero(caught):
+            lines.append(f"T{animal},{FIRST_YEAR + year},{'FM'[int(is_male[animal])]},S{site[animal]}")
+            if field.removed:
+                is_removed = rng.random() < field.removed
+                lines[-1] += ",yes" if is_removed else ",no"
+                present[animal, year + 1 :] &= not is_removed
     numbers = dict(enumerate(present.sum(axis=0).tolist(), FIRST_YEAR))
-    return "\n".join(lines) + "\n", Truth(float(np.exp(np.log(survival).mean())), field.growth, numbers)
+    return "\n".join(lines) + "\n", Truth(*(float(np.exp(np.log(rate).mean())) for rate in (survival, growth)), numbers)
 
 
 def study_of(seed=1, **troubles):
@@ -82,4 +97,4 @@ def study_of(seed=1, **troubles):
     field = Field(**troubles)
     log, truth = simulate(field, np.random.default_rng(seed))
     data = {"file": "log.csv", "id": "tag", "date": "year", "sex": "sex", "groups": ["site"] * (field.sites > 1)}
-    return {"log.csv": log}, data, truth
+    return {"log.csv": log}, data | ({"dead": "removed"} if field.removed else {}), truth

@@ -4,18 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
-from engine.assessment.candidates import CHANGING_TREND, Candidates, by_group
+from engine.assessment.candidates import Candidates, by_group
+from engine.assessment.means import has_limits, mean_rate
 from engine.assessment.plan import Group, Plan
 from engine.data.variables import UNKNOWN
-from engine.estimates import Wording, estimate_row, identity, known
-from engine.inference.curvature import leans_on
-from engine.inference.links import logit_limits
+from engine.estimates import estimate_row, identity
 from engine.inference.selection import tail_limits
-from engine.recapture import growth_rate, rivals
-from engine.recapture.edges import widened
-from engine.recapture.fit import Fitted
+from engine.recapture import rivals
 from engine.recapture.numbers import Catch
+from engine.recapture.rivals import Trial
 from engine.results import Row
 
 Weighed = list[tuple[Row, float]]
@@ -42,88 +39,28 @@ def averaged(rows: Weighed, on_logs: bool = False) -> Row:
     )
 
 
-def _is_usable(row: Row | None) -> bool:
-    return row is not None and None not in (row["estimate"], row["lower"], row["upper"])
-
-
 def survival(plan: Plan, candidates: Candidates) -> Iterator[Row]:
     """That of all animals, and of each state and group. A group's is from the models in which it has its own."""
     name, everyone = candidates.base.parameters[0], candidates.trials
-    wanted: list[tuple[Row, str, list[rivals.Trial]]] = [({}, "", everyone)]
+    wanted: list[tuple[Row, str, list[Trial]]] = [({}, "", everyone)]
     wanted += [({"stratum": state}, "stratum", everyone) for state in plan.study.states if plan.has_states]
     for group in plan.groups:
         own = candidates.having(by_group(name, group))
         wanted += [({group.label: level}, group.trait, own) for level in group.levels + [UNKNOWN] * group.has_unsexed]
     for labels, trait, trials in wanted:
-        # Where no leader can estimate it, as may be with survival by year, the next best models stand in.
-        for chosen in (
-            trials,
-            [trial for trial in trials if not any(t.parameter == name and t.is_of_time for t in trial.terms)],
-        ):
-            rows = [(_mean_survival(fitted, labels, trait), share) for fitted, share in candidates.leaders(chosen)]
-            if usable := [(row, share) for row, share in rows if row and _is_usable(row)]:
-                yield averaged(usable)
-                break
+        if row := _averaged_rate(candidates, trials, "survival", labels, trait):
+            yield row
 
 
-def _mean_survival(fitted: Fitted, labels: Row, trait: str) -> Row | None:
-    """The residents' survival: in each interval the mean over the animals, and then the geometric mean over time.
-
-    The geometric mean needs only the product of the rates around a missed year, which is all that the data tell.
-    """
-    design, reals = fitted.design, fitted.reals[0]
-    study, cells = design.study, reals.block.cells
-    animals = study.count
-    if trait and trait != "stratum":
-        animals = animals * study.traits[trait].matches(tuple(labels.values()), trait)
-    weights = _captures(fitted, animals)
-    if trait == "stratum":
-        weights = weights * (cells.state == study.states.index(labels["stratum"]))
-    if rivals.NEWLY_MARKED in design.spec.factors:
-        weights = weights * cells.matching({rivals.NEWLY_MARKED: ("other",)})
-    last_but_one = np.flatnonzero(study.seen.any(axis=0))[-2]
-    # By time in both survival and capture, the last interval cannot be estimated.
-    for used in (weights > 0, (weights > 0) & (cells.occasion < last_but_one)):
-        if used.any() and (row := _over(fitted, weights, used, labels)):
-            return row
+def _averaged_rate(candidates: Candidates, trials: list[Trial], name: str, labels: Row, trait: str) -> Row | None:
+    """Where no leader can estimate it, as may be with a rate for each year, the next best models stand in."""
+    parameter = candidates.base.parameters[0] if name == "survival" else name
+    steady = [own for own in trials if not any(term.parameter == parameter and term.is_of_time for term in own.terms)]
+    for chosen in (trials, steady):
+        rows = [(mean_rate(fitted, name, labels, trait), share) for fitted, share in candidates.leaders(chosen)]
+        if usable := [(row, share) for row, share in rows if row]:
+            return averaged(usable, on_logs=name == "lambda")
     return None
-
-
-def _captures(fitted: Fitted, animals: Floats) -> Floats:
-    """Each cell's weight: the captures of its class of animals in its state."""
-    design, cells = fitted.design, fitted.reals[0].block.cells
-    table = np.zeros((len(design.classes.example), design.arrays.states))
-    for state in range(design.arrays.states):
-        table[:, state] = np.bincount(design.classes.of_animal, animals * (design.study.codes == state + 1).sum(axis=1))
-    weights: Floats = table[cells.group, 0 if cells.state is None else cells.state]
-    return weights
-
-
-def _over(fitted: Fitted, weights: Floats, used: Mask, labels: Row) -> Row | None:
-    design, reals = fitted.design, fitted.reals[0]
-    times, interval = np.unique(reals.block.cells.occasion[used], return_inverse=True)
-    shares = np.zeros((len(times), len(reals)))
-    np.add.at(shares, (interval, reals.of_cell[used]), weights[used])
-    shares /= shares.sum(axis=1, keepdims=True)
-    lengths = design.study.occasions.intervals[times] / design.study.occasions.intervals[times].sum()
-
-    def mean(theta: Floats) -> tuple[float, Floats]:
-        yearly = np.maximum(shares @ reals.values(theta), 1e-300)
-        value = float(np.exp(lengths @ np.log(yearly)))
-        return value, value * (lengths / yearly) @ shares @ reals.gradients(theta)
-
-    value, gradient = mean(fitted.best.theta)
-    rows = [fitted.estimates[0][index] for index in np.unique(reals.of_cell[used])]
-    is_flat = np.linalg.norm(gradient @ fitted.curvature.flat) > 2e-3
-    is_lost = all(row["estimate"] is None for row in rows) or any(
-        row["estimability"] == "boundary" and not _is_usable(row) for row in rows
-    )
-    if is_flat or is_lost or leans_on(mean(fitted.structure.point)[1], fitted.structure.null, 1e-6):
-        return None
-    se = float(np.linalg.norm(gradient @ fitted.factor))
-    limits = logit_limits(value, se) if 1e-3 < value < 1 - 1e-3 else (value, value)
-    shifts = np.array([mean(theta)[0] - value for theta in fitted.edges])
-    return widened(estimate_row("survival", labels, "estimated", value, se, *limits), shifts, 1.0)
 
 
 def numbers(plan: Plan, catches: Sequence[tuple[Catch, float]]) -> Iterator[Row]:
@@ -138,25 +75,13 @@ def numbers(plan: Plan, catches: Sequence[tuple[Catch, float]]) -> Iterator[Row]
                     row = {group.label if group and key == group.trait else key: value for key, value in row.items()}
                     by_labels.setdefault(repr(identity(row)), []).append((row, share))
         for rows in by_labels.values():
-            usable = [(row, share) for row, share in rows if _is_usable(row)]
+            usable = [(row, share) for row, share in rows if has_limits(row)]
             if sum(share for _, share in usable) >= 0.5:
                 yield averaged(usable, on_logs=True)
 
 
-def _lambdas(fitted: Fitted, name: str = "mean_lambda") -> list[Row]:
-    rows = fitted.rows + growth_rate.derive(fitted, Wording()).rows
-    return [row | {"parameter": "lambda"} for row in known(rows) if row["parameter"] == name and _is_usable(row)]
-
-
 def trend(candidates: Candidates) -> Row | None:
-    rows = [(row, share) for fitted, share in candidates.leaders() for row in _lambdas(fitted)]
-    return averaged(rows, on_logs=True) if rows else None
-
-
-def latest_trend(candidates: Candidates) -> Row | None:
-    """Lambda in the last interval, by the best model in which it changes."""
-    fits = candidates.leaders(candidates.having(CHANGING_TREND)[:1])
-    return next((row for fitted, _ in fits for row in _lambdas(fitted, "lambda")[::-1]), None)
+    return _averaged_rate(candidates, candidates.trials, "lambda", {}, "")
 
 
 def trend_by(group: Group, candidates: Candidates, overall: Row) -> tuple[list[Row], float]:
@@ -166,11 +91,9 @@ def trend_by(group: Group, candidates: Candidates, overall: Row) -> tuple[list[R
     trial = rivals.trial(candidates.study, candidates.base, terms, best, candidates.progress)
     if trial is None or not (fitted := candidates.in_full(trial)):
         return [], 0.0
-    alone = next((row for own, _ in candidates.leaders([best]) for row in _lambdas(own)), overall)
-    rows = [_as_unsure(row, overall, alone) for row in _lambdas(fitted) if row.get(group.trait) in group.levels]
-    return [
-        {group.label if key == group.trait else key: value for key, value in row.items()} for row in rows
-    ], best.score - trial.score
+    alone = _averaged_rate(candidates, [best], "lambda", {}, "") or overall
+    rows = [mean_rate(fitted, "lambda", {group.label: level}, group.trait) for level in group.levels]
+    return [_as_unsure(row, overall, alone) for row in rows if row], best.score - trial.score
 
 
 def _as_unsure(row: Row, average: Row, alone: Row) -> Row:

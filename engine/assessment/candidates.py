@@ -1,7 +1,8 @@
 """The models that an assessment compares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,13 @@ import numpy as np
 from engine.assessment.plan import Group, Plan
 from engine.assessment.spec import Assessment
 from engine.data.study import Study
-from engine.errors import InputError
 from engine.inference.selection import weights
 from engine.progress import Progress
 from engine.recapture import rivals
 from engine.recapture.fit import Fitted
 from engine.recapture.rivals import Term, Trial
 from engine.recapture.spec import Cjs, Fit, Multistate, Pradel, backward_fixes
+from engine.recapture.trend_checks import removals_as_deaths
 
 CHANGING_TREND = Term("lambda", "Time", "a trend that changes")
 _FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
@@ -32,17 +33,18 @@ class Candidates:
     trials: list[Trial] = field(default_factory=list)
     _full: dict[Trial, Fitted | None] = field(default_factory=dict)
 
-    def explore(self, first: tuple[Term, ...], terms: list[Term]) -> None:
-        """Fit every model that is one term away from the best so far, until the best stays the same."""
+    def explore(self, first: tuple[Term, ...], terms: list[Term], leaps: Sequence[tuple[Term, ...]] = ()) -> None:
+        """Fit every model that is one term away from the best so far, until the best stays the same.
+
+        `leaps` are sets of terms that help only together. Each is added, and is also tried in place of the terms of time.
+        """
         tried: dict[frozenset[Term], Trial | None] = {}
         for start in (first, ()):
             best = tried[frozenset(start)] = rivals.trial(self.study, self.base, start, None, self.progress)
             if best:
                 break
         while best:
-            for term in terms:
-                near = tuple(own for own in best.terms if own != term)
-                near = near if term in best.terms else rivals.plus(near, term)
+            for near in _neighbours(best.terms, terms, leaps):
                 if frozenset(near) not in tried:
                     tried[frozenset(near)] = rivals.trial(self.study, self.base, near, best, self.progress)
             self.trials = _distinct([trial for trial in tried.values() if trial and np.isfinite(trial.score)])
@@ -50,10 +52,7 @@ class Candidates:
 
     def in_full(self, trial: Trial) -> Fitted | None:
         if trial not in self._full:
-            try:
-                self._full[trial] = trial.in_full(self.progress, no_limits_for="psi")
-            except InputError:
-                self._full[trial] = None
+            self._full[trial] = rivals.in_full(trial, self.progress, no_limits_for="psi")
         return self._full[trial]
 
     def leaders(self, trials: list[Trial] | None = None) -> list[tuple[Fitted, float]]:
@@ -76,6 +75,16 @@ class Candidates:
         return scores[0] - scores[1] if np.isfinite(scores[1]) else -np.inf
 
 
+def _neighbours(
+    own: tuple[Term, ...], terms: list[Term], leaps: Sequence[tuple[Term, ...]]
+) -> Iterator[tuple[Term, ...]]:
+    for term in terms:
+        yield tuple(other for other in own if other != term) if term in own else rivals.plus(own, term)
+    for leap in leaps:
+        yield reduce(rivals.plus, leap, own)
+        yield (*(term for term in own if not term.is_of_time), *leap)
+
+
 def _distinct(trials: list[Trial]) -> list[Trial]:
     """Best first. A term that the data cannot estimate gives the same model again, whose weight must count once."""
     kept: list[Trial] = []
@@ -91,7 +100,8 @@ def by_group(parameter: str, group: Group) -> Term:
 
 
 def by_time(parameter: str, study: Study) -> Term:
-    return Term(parameter, "time", f"survival that varies by {study.occasions.noun}")
+    over_time = rivals.growth_over_time if parameter == "lambda" else rivals.survival_over_time
+    return over_time(parameter, study.occasions.noun)
 
 
 def own_effort(group: Group, study: Study) -> Term:
@@ -124,15 +134,22 @@ def of_survival(spec: Assessment, plan: Plan, progress: Progress) -> Candidates:
     survival = base.parameters[0]
     tested = {rivals.transients(survival): plan.has_transients, rivals.TRAP_RESPONSE: plan.has_trap_response}
     terms += [*_shared_terms(plan, survival), *(term for term, is_found in tested.items() if not is_found)]
+    terms += [rivals.crash(survival, plan.sharp_fall)] * bool(plan.sharp_fall)
     found = Candidates(base, study, progress)
     found.explore(tuple(term for term, is_found in tested.items() if is_found), terms)
     return found
 
 
 def of_trend(spec: Assessment, plan: Plan, survival: Candidates, progress: Progress) -> Candidates:
-    """The search starts from the capture that the best model of survival has."""
-    terms = [*_shared_terms(plan, "phi"), CHANGING_TREND]
+    """The search starts from the capture that the best model of survival has.
+
+    A crash passes for a poor catch unless survival and lambda may fall together. Where capture varies too, a rate for
+    every interval costs more than one crash can gain, so the sharpest fall in the catch gets a term of its own.
+    """
+    leaps = [tuple(by_time(name, plan.study) for name in ("phi", "lambda"))]
+    leaps += [tuple(rivals.crash(name, plan.sharp_fall) for name in ("phi", "lambda"))] * bool(plan.sharp_fall)
+    terms = [*_shared_terms(plan, "phi"), CHANGING_TREND, by_time("lambda", plan.study)]
     first = tuple(term for term in survival.trials[0].terms if term in terms and term.parameter == "p")
-    found = Candidates(Pradel.read(_keys(spec, plan, False)), plan.study, progress)
-    found.explore(first, terms)
+    found = Candidates(Pradel.read(_keys(spec, plan, False)), removals_as_deaths(plan.study), progress)
+    found.explore(first, terms, leaps)
     return found

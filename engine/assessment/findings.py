@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
-from engine.assessment.candidates import Candidates, by_group, by_time, own_effort
+from engine.assessment.candidates import CHANGING_TREND, Candidates, by_group, by_time, own_effort
+from engine.assessment.means import has_limits
 from engine.assessment.plan import Plan
 from engine.data.gaps import gap_words
-from engine.estimates import Wording, identity
-from engine.recapture import histories, rivals
-from engine.recapture.checks import BETTER, CLEARLY_BETTER
+from engine.data.study import Study
+from engine.estimates import Wording, identity, labels_of, quote
+from engine.recapture import histories, last_catch, rivals
 from engine.recapture.gof_tables import Lean
+from engine.recapture.parameters import per
+from engine.recapture.rivals import BETTER, CLEARLY_BETTER
+from engine.recapture.trend_checks import unsteady_words
 from engine.results import Notice, Row, Table, table
 from engine.words import capital, count, listing, p_value
 
@@ -57,6 +61,33 @@ def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording
         yield Notice(code="wide_limits", message=message, concerns=[_only(row, rows) for row in wide])
 
 
+def unsteady_trend(plan: Plan, trend: Candidates, wording: Wording) -> str:
+    """What the best model says of a lambda that clearly changes, or else nothing."""
+    terms = (CHANGING_TREND, by_time("lambda", plan.study), rivals.crash("lambda", plan.sharp_fall))
+    if trend.gain(*terms) < CLEARLY_BETTER or not (fitted := trend.in_full(best := trend.trials[0])):
+        return ""
+    rows = [row for row in fitted.rows if row["parameter"] == "lambda" and has_limits(row)]
+    unit = per(wording.time_unit)
+    if rows and CHANGING_TREND in best.terms:
+        return f"The trend has changed, so its mean says little of the present. By the last interval, lambda was {quote(rows[-1], unit)}."
+    by_crash = {row.get(rivals.CRASH): row for row in rows}
+    if {"yes", "other"} <= set(by_crash):
+        when = wording.describe({"time": plan.sharp_fall[0]})
+        return f"The catch fell sharply after {when}, and low effort alone does not explain it. Lambda was {quote(by_crash['yes'], unit)} then, and {quote(by_crash['other'])} otherwise."
+    return unsteady_words(fitted, wording)
+
+
+def late_fall(study: Study, rows: list[Row]) -> Iterator[Notice]:
+    """A fall in the last catch that could not be left out. A decline that shows despite it may still be steeper."""
+    if not (fall := last_catch.last_fall(study)):
+        return
+    declines = any(row["parameter"] == "lambda" and not labels_of(row) and row["upper"] < 1 for row in rows)
+    doubted = ["survival", "lambda"] if declines else ["survival"]
+    yield from fall.spoils([row for row in rows if row["parameter"] not in doubted])
+    advice = f"The {'rates' if declines else 'survival'} may be too high, or too low if you searched less."
+    yield from fall.doubt(last_catch.LOW, [{"parameter": name} for name in doubted], advice, [])
+
+
 def _only(row: Row, rows: list[Row]) -> Row:
     """The labels that pick this row and none of its parts."""
     return dict.fromkeys(label for other in rows for label in identity(other)) | identity(row)
@@ -103,8 +134,11 @@ def checked(plan: Plan, candidates: Candidates) -> Table:
     found = {
         "Enough recaptures?": f"{count(histories.recaptured(study), 'animal')} of {study.count.sum():,.0f} were caught again",
         f"Does capture vary by {noun}?": differs(*rivals.capture_over_time(noun), *efforts.values()),
-        f"Does survival vary by {noun}?": differs(by_time(survival, study)),
+        f"Does survival vary by {noun}?": differs(by_time(survival, study), rivals.crash(survival, plan.sharp_fall)),
     }
+    if plan.has_states:
+        by_state = rivals.capture_by("stratum", state := "stage" if study.spec.stages else "state")
+        found[f"Does capture differ by {state}?"] = differs(by_state)
     for group in plan.groups:
         found[f"Does capture differ by {group.label}?"] = differs(by_group("p", group), efforts[group.label])
         if group.has_own_effort:
@@ -116,7 +150,9 @@ def checked(plan: Plan, candidates: Candidates) -> Table:
     found["Is there a trap response?"] = tested(plan.trap, has_trap_response(plan, candidates), rivals.TRAP_RESPONSE)
     if plan.gaps:
         found["Was everywhere searched?"] = f"No: p is 0 where nothing was caught, at {count(len(plan.gaps), 'place')}"
-    found["Any other lack of fit?"] = f"The limits allow for c-hat {plan.c_hat:.2f}" if plan.c_hat > 1 else "None found"
+    found["Any other lack of fit?"] = (
+        f"The limits allow for c-hat {plan.c_hat:.2f}" if plan.c_hat >= 1.005 else "None found"
+    )
     return table(
         "What was checked", [{"Check": question, "Finding": capital(answer)} for question, answer in found.items()]
     )

@@ -5,35 +5,36 @@ from dataclasses import asdict
 
 import numpy as np
 
-from engine.assessment import answers, candidates, findings
-from engine.assessment.candidates import CHANGING_TREND, Candidates
+from engine.assessment import answers, candidates, findings, headline, scope
+from engine.assessment.candidates import Candidates
 from engine.assessment.plan import Plan, plan_for
 from engine.assessment.spec import Assessment
 from engine.citations import cite
 from engine.context import Context
-from engine.data.species import species_of
 from engine.data.study import Study
 from engine.data.traits import FIRST_SEX, with_first_sex
 from engine.estimates import Wording, labels_of, quote
 from engine.inference.selection import weights
 from engine.recapture import histories, rivals
 from engine.recapture.abundance import ASSUMPTION
-from engine.recapture.checks import CLEARLY_BETTER
 from engine.recapture.diagnostics import what_is_missing
 from engine.recapture.nature import certain_survival, implausible_growth
 from engine.recapture.numbers import Catch
 from engine.recapture.parameters import per
 from engine.recapture.present import APPARENT, SAME_AREA, wording_of
-from engine.recapture.trend import counted, trend_of, trend_sentence
+from engine.recapture.rivals import CLEARLY_BETTER
+from engine.recapture.trend import counted, trend_of
 from engine.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
 from engine.trust import is_quotable, with_trust
-from engine.words import capital, count, listing, number, quoted
+from engine.words import capital, count, listing
 
 _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "animals"}
 
 
 def run(spec: Assessment, context: Context) -> Result:
-    spec, species, warnings = _one_species(spec, context)
+    spec, species, warnings = scope.one_species(spec, context)
+    spec, cut_short, more = scope.before_fall(spec, context)
+    warnings += more
     study = with_first_sex(context.study(spec))
     if not histories.are_enough(study):
         return _no_answer(what_is_missing(study), warnings)
@@ -55,6 +56,7 @@ def run(spec: Assessment, context: Context) -> Result:
     warnings += [
         *catches[0][0].incomplete(numbers, wording),
         *findings.doubts(plan, survival, rows, wording),
+        *findings.late_fall(study, rows),
         *study.notices,
     ]
     if not findings.has_trap_response(plan, survival):
@@ -64,13 +66,13 @@ def run(spec: Assessment, context: Context) -> Result:
     has_transients = findings.has_transients(plan, survival)
     animals = counted(spec.changed(keep=None) if species and len(spec.keep) == 1 else spec, study, wording)
     sentences = [
-        _trend_words(main, animals, spec, wording, warnings),
-        _survival_words(rows, findings.survival_differs(plan, survival), has_transients, wording),
-        _numbers_words(main, rows, animals, wording),
+        headline.trend_words(main, animals, spec, wording, warnings),
+        headline.survival_words(rows, findings.survival_differs(plan, survival), has_transients, wording),
+        headline.numbers_words(main, rows, animals, has_transients, wording),
     ]
     return Result(
         kind="assessment",
-        summary=species + " ".join(sentences),
+        summary=species + cut_short + " ".join(sentences),
         values=_values(main, spec, wording) | {"c_hat": plan.c_hat, "models": len(survival.trials) + len(trend.trials)},
         estimates=rows,
         warnings=warnings,
@@ -109,31 +111,6 @@ def run(spec: Assessment, context: Context) -> Result:
     )
 
 
-def _one_species(spec: Assessment, context: Context) -> tuple[Assessment, str, list[Notice]]:
-    """The assessment of the commonest species, a sentence that says so, and the offer of the others."""
-    name, animals = species_of(context.study(spec))
-    if len(animals) < 2:
-        return spec, "", []
-    commonest, *others = animals
-    message = f'The data hold {len(animals)} species. This is "{commonest}" alone, the commonest with {count(animals[commonest], "animal")}; the others are {quoted(others)}.'
-    offers = [
-        offer(
-            f"Assess {other}",
-            "new",
-            kind="assessment",
-            name=f"Assessment of {other}",
-            **spec.changed(keep={"+": {name: other}}).subset_keys(),
-        )
-        for other in others[:8]
-    ]
-    sentence = f"This is for {commonest}, the commonest of {len(animals)} species. "
-    return (
-        spec.changed(keep={"+": {name: commonest}}),
-        sentence,
-        [Notice(code="several_species", message=message, offers=offers)],
-    )
-
-
 def _no_answer(reason: str, warnings: list[Notice]) -> Result:
     advice = " If you expected more recaptures, check the tag column and the occasions."
     return Result(
@@ -158,8 +135,7 @@ def _trends(plan: Plan, trend: Candidates, wording: Wording, warnings: list[Noti
             parts = listing((f"{quote(row)} for {wording.describe(labels_of(row))}" for row in apart), 3)
             message = f"The trend differs by {group.label}, so the overall one hides something: lambda is {parts}."
             warnings.append(Notice(code="trend_differs", message=message, concerns=of_all))
-    if trend.gain(CHANGING_TREND) >= CLEARLY_BETTER and (latest := answers.latest_trend(trend)):
-        message = f"The trend has changed, so its mean says little of the present. By the last interval, lambda was {quote(latest, per(wording.time_unit))}."
+    if message := findings.unsteady_trend(plan, trend, wording):
         warnings.append(Notice(code="trend_differs", message=message, concerns=[{"parameter": "lambda"}]))
     warnings += implausible_growth(rows, wording)
     return rows
@@ -169,40 +145,6 @@ def _main_rows(rows: list[Row]) -> dict[str, Row]:
     """Those of all animals together. N is the latest that may be quoted, or else the latest."""
     whole = [row for row in rows if set(labels_of(row)) <= {"time"}]
     return {row["parameter"]: row for row in whole} | {row["parameter"]: row for row in whole if is_quotable(row)}
-
-
-def _trend_words(main: dict[str, Row], animals: str, spec: Assessment, wording: Wording, warnings: list[Notice]) -> str:
-    if "lambda" not in main:
-        return "The trend cannot be estimated."
-    differs = is_quotable(main["lambda"]) and any(notice.code == "trend_differs" for notice in warnings)
-    sentence = trend_sentence(main["lambda"], animals, wording.time_unit, spec.stable_within)
-    return sentence + " That is a mean of trends that differ." * differs
-
-
-def _survival_words(rows: list[Row], differs_by: list[str], has_transients: bool, wording: Wording) -> str:
-    """With the groups' own, where they clearly differ: the mean of all may then be that of none."""
-    overall, *parts = [row for row in rows if row["parameter"] == "survival"]
-    sentence = wording.sentence(
-        "apparent survival" + " of residents" * has_transients, [overall], per(wording.time_unit)
-    )
-    parts = [row for row in parts if is_quotable(row) and set(labels_of(row)) & set(differs_by[:1])]
-    if len(parts) < 2:
-        return sentence
-    shown = parts if len(parts) <= 3 else [pick(parts, key=lambda row: row["estimate"]) for pick in (min, max)]
-    words = [f"{number(row['estimate'])} for {wording.describe(labels_of(row))}" for row in shown]
-    return f"{sentence} It {f'is {listing(words)}' if shown is parts else f'runs from {words[0]} to {words[1]}'}."
-
-
-def _numbers_words(main: dict[str, Row], rows: list[Row], animals: str, wording: Wording) -> str:
-    if (total := main.get("N")) and is_quotable(total):
-        when = wording.describe(labels_of(total)).removeprefix("year ")
-        return f"There were about {quote(total, animals)} in {when}."
-    if parts := [row for row in rows if row["parameter"] == "N" and is_quotable(row)]:
-        by = listing(
-            dict.fromkeys(wording.heading(key).lower() for row in parts for key in labels_of(row) if key != "time")
-        )
-        return f"There is no total to quote, but numbers are given by {by}."
-    return "The numbers are not to be quoted." if total else "The numbers cannot be estimated."
 
 
 def _values(main: dict[str, Row], spec: Assessment, wording: Wording) -> Row:
@@ -257,7 +199,9 @@ def _ranking(title: str, found: Candidates) -> Table:
 def _notes(plan: Plan, has_transients: bool) -> Iterator[str]:
     yield APPARENT
     if has_transients:
-        yield "Newly marked animals are seen again at another rate than the rest: they include visitors, or young that die more often. Survival is that of the residents, from one interval after marking; the numbers count all that were there."
+        yield "Newly marked animals are seen again at another rate than the rest: they include visitors, or young that die more often. Survival is that of the residents, from one interval after marking; the trend and the numbers count all that were there."
+    if plan.study.lost.any():
+        yield "Animals that died or were removed at capture count against the trend, but not against survival."
     if plan.study.spec.size and not plan.study.spec.stages:
         yield "Animals of all sizes are taken together. To part juveniles from adults, set size stages in the data."
     if any(group.trait == FIRST_SEX for group in plan.groups):

@@ -10,7 +10,7 @@ from engine.data.study import Study
 from engine.data.traits import with_first_sex
 from engine.errors import InputError
 from engine.estimates import Wording, known, labels_of, quote
-from engine.recapture import checks, rivals
+from engine.recapture import checks, last_catch, rivals
 from engine.recapture.counterparts import paired
 from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
@@ -46,7 +46,9 @@ def run(spec: Abundance, context: Context) -> Result:
             "Choose a fit with a simpler p.",
         )
     # A rival that moves p need not move the numbers, nor the reverse, so they are compared afresh.
-    own = source.but(warnings=[notice for notice in source.warnings if notice.code not in checks.CODES])
+    own = source.but(
+        warnings=[notice for notice in source.warnings if notice.code not in (*checks.CODES, last_catch.LOW)]
+    )
     warnings = [
         *passed_on(own, spec.of, [row for row in known(source.estimates) if row["parameter"] == "p"]),
         *_unknown(numbers[0].rows, wording),
@@ -54,6 +56,8 @@ def run(spec: Abundance, context: Context) -> Result:
         *(catch.uneven(rows) if spec.checks else ()),
         *_against_rival(old, whole, rows, splits, spec, context),
     ]
+    if spec.checks and (fall := last_catch.unexplained_fall(whole, design)):
+        warnings += fall.spoils(known(rows))
     rows = with_trust(rows, warnings)
     totals, split = ([row for row in rows if row["parameter"] == name] for name in ("N", "N_part"))
     latest = (known(totals) or known(rows))[-1]
@@ -101,7 +105,7 @@ def _against_rival(
     # Abundance refuses a fit with a trap response.
     can_adopt = context.spec(spec.of).kind in FITS and not design.arrays.trap
     offers = checks.adoption(rival.spec, spec.of) if can_adopt else []
-    if rival.trap_gain >= checks.CLEARLY_BETTER:
+    if rival.trap_gain >= rivals.CLEARLY_BETTER:
         message = f"A model with {rivals.TRAP_RESPONSE.words} fits clearly better. The chance of a first capture is then unknown, and the numbers rest on it."
         yield Notice(code="first_capture_unknown", message=message)
         return

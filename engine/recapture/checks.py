@@ -10,22 +10,19 @@ import numpy as np
 from engine.data.gaps import gaps, shares_shift
 from engine.data.study import Study
 from engine.data.traits import FIRST_SEX, with_first_sex
-from engine.errors import InputError
-from engine.estimates import Wording, identity
+from engine.estimates import Wording, identity, known
 from engine.progress import Progress
-from engine.recapture import histories, rivals
+from engine.recapture import growth_rate, histories, last_catch, rivals, trend_checks
 from engine.recapture.counterparts import derived_pairs, is_within, side_by_side
 from engine.recapture.design import Design
 from engine.recapture.fit import Fitted
 from engine.recapture.formula import spelt
 from engine.recapture.parameters import PARAMETERS
-from engine.recapture.rivals import Term, Trial
+from engine.recapture.rivals import BETTER, CLEARLY_BETTER, Term, Trial
 from engine.recapture.spec import FITS, Cjs, Fit
 from engine.results import Notice, Offer, Row, Table, offer, table
 from engine.words import count, listing, number
 
-# By how much a rival's QAICc must be lower. One needless parameter gains that much 5% and 1.4% of the time.
-BETTER, CLEARLY_BETTER = 2.0, 4.0
 _MOST_LEVELS = 40
 CODES = ("capture_varies", "capture_by_group", "unsearched", "hidden_transients", "hidden_trap_response", "close_rival")
 _WORDS = {name: parameter.words for name, parameter in PARAMETERS.items()} | {
@@ -116,7 +113,7 @@ def check(study: Study, fitted: Fitted, wording: Wording, progress: Progress) ->
     tried, path = _climb(study, start, list(terms_lacking(design, study)), progress)
     rival = None
     warnings: list[Notice] = []
-    if len(path) > 1 and (full := _in_full(path[-1], progress)):
+    if len(path) > 1 and (full := rivals.in_full(path[-1], progress.silent())):
         rival = _rival(path)
         pairs = side_by_side(fitted, full) + derived_pairs(fitted, full, wording)
         offers = [*(adoption(rival.spec, "self") if spec.id else ()), _beside(rival.spec)]
@@ -125,10 +122,24 @@ def check(study: Study, fitted: Fitted, wording: Wording, progress: Progress) ->
     if not design.conditional:
         more_lines, more = _marked_animals_alone(study, fitted, path[-1].design.spec, wording, progress)
         lines, warnings = lines + more_lines, warnings + more
+        warnings += trend_checks.removals(study, fitted, wording, progress.silent())
+        warnings += trend_checks.unsteady(study, path[-1], wording, progress.silent())
+    warnings += _last_catch(study, fitted, wording)
     note = f"Each adds one thing to this model. A gain over {CLEARLY_BETTER:g} is a clearly better fit; then more are added to it."
     tables = [table("Rival explanations", lines, note, {"Gain in AICc": ".1f"})] if lines else []
     methods = f" We checked the estimates against models with {listing(line['With'] for line in lines)}." * bool(lines)
     return Checks(warnings, tables, rival, methods)
+
+
+def _last_catch(study: Study, fitted: Fitted, wording: Wording) -> Iterator[Notice]:
+    design, spec = fitted.design, fitted.design.spec
+    if not (fall := last_catch.unexplained_fall(study, design)):
+        return
+    rows = fitted.rows + ([] if design.conditional else growth_rate.derive(fitted, wording).rows)
+    touched = [identity(row) for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"]
+    code = last_catch.LOW if design.conditional else last_catch.UNEXPLAINED
+    offers = [fall.leave_out(spec.span, "self")] if spec.id else []
+    yield from fall.doubt(code, touched, "This model assumes an answer.", offers)
 
 
 def terms_lacking(design: Design, study: Study) -> Iterator[Term]:
@@ -173,13 +184,6 @@ def _climb(study: Study, start: Trial, terms: list[Term], progress: Progress) ->
     return singles, path
 
 
-def _in_full(trial: Trial, progress: Progress) -> Fitted | None:
-    try:
-        return trial.in_full(progress.silent())
-    except InputError:
-        return None
-
-
 def _rival(path: list[Trial]) -> Rival:
     """It is named by its first and strongest term."""
     best, gains = path[-1], {after.terms[-1]: before.score - after.score for before, after in itertools.pairwise(path)}
@@ -216,12 +220,11 @@ def _marked_animals_alone(
     tried, path = _climb(study, start, [rivals.transients("phi"), rivals.TRAP_RESPONSE], progress)
     lines = [_line(own, start) for own in tried]
     warnings: list[Notice] = []
-    if len(path) > 1 and (full := _in_full(path[-1], progress)):
+    if len(path) > 1 and (full := rivals.in_full(path[-1], progress.silent())):
         rival = _rival(path)
         warnings += rival.verdict(side_by_side(fitted, full), wording, [_beside(rival.spec)])
         if rival.gain >= CLEARLY_BETTER:
             message = f"The recaptures show {rival.words}, which Pradel's model cannot allow for. That biases recruitment and seniority, and can bias lambda."
-            concerns = [{"parameter": name} for name in ("mean_lambda", "lambda", "f", "gamma")]
             offers = [offer("Assess these data", "new", kind="assessment", **spec.subset_keys())]
-            warnings.append(Notice(code="trend_at_risk", message=message, concerns=concerns, offers=offers))
+            warnings.append(Notice(code="trend_at_risk", message=message, concerns=trend_checks.TREND, offers=offers))
     return lines, warnings

@@ -20,7 +20,9 @@ from engine.recapture.identify import structure
 from engine.recapture.optimise import Search
 from engine.recapture.spec import Fit
 
-NEWLY_MARKED = "newly_marked"
+# By how much a rival's QAICc must be lower. One needless parameter gains that much 5% and 1.4% of the time.
+BETTER, CLEARLY_BETTER = 2.0, 4.0
+NEWLY_MARKED, CRASH = "newly_marked", "crash"
 MOST_CELLS = 200  # of a group's levels by the occasions, for each to have its own p
 
 
@@ -40,7 +42,7 @@ class Term:
 
     @property
     def is_of_time(self) -> bool:
-        return self.variable.split(" * ")[0] in ("time", "Time")
+        return self.variable.split(" * ")[0] in ("time", "Time", CRASH)
 
 
 def capture_over_time(occasion: str) -> list[Term]:
@@ -57,6 +59,18 @@ def capture_by(variable: str, words: str = "", factors: dict[str, Any] | None = 
 def capture_over_time_by(variable: str, words: str, occasion: str, factors: dict[str, Any] | None = None) -> Term:
     words = f"capture that varies by {occasion} in its own way for each {words}"
     return Term("p", f"time * {variable}", words, "capture_varies", factors or {})
+
+
+def survival_over_time(survival: str, occasion: str) -> Term:
+    return Term(survival, "time", f"survival that varies by {occasion}")
+
+
+def growth_over_time(form: str, occasion: str) -> Term:
+    return Term(form, "time", f"growth that varies by {occasion}")
+
+
+def crash(parameter: str, times: list[int]) -> Term:
+    return Term(parameter, CRASH, "a crash", factors={CRASH: {"yes": {"time": times}}})
 
 
 def transients(survival: str) -> Term:
@@ -116,9 +130,6 @@ class Trial:
         found = aicc(self.neg2lnl, k + sum(len(term.fixes) for term in self.terms), sample, max(design.spec.c_hat, 1))
         return np.inf if found is None else found
 
-    def in_full(self, progress: Progress, no_limits_for: str = "") -> Fitted:
-        return fit(self.design, progress, [self.theta], 0, no_limits_for)
-
 
 def trial(study: Study, base: Fit, terms: tuple[Term, ...], near: Trial | None, progress: Progress) -> Trial | None:
     """From the optimum of a model that is `near`, or else from the usual starts. None if it cannot be fitted."""
@@ -132,6 +143,14 @@ def trial(study: Study, base: Fit, terms: tuple[Term, ...], near: Trial | None, 
         best = search.run(starts=2)
     is_fitted = np.isfinite(best.neg2lnl) and best.slope < 0.05 and not search.ran_away(best)
     return Trial(design, best.theta, best.neg2lnl, k, terms) if is_fitted else None
+
+
+def in_full(trial: Trial, progress: Progress, no_limits_for: str = "") -> Fitted | None:
+    """With standard errors and limits. None if it cannot be fitted."""
+    try:
+        return fit(trial.design, progress, [trial.theta], 0, no_limits_for)
+    except InputError:
+        return None
 
 
 def steps(study: Study, base: Fit, start: Trial, terms: list[Term], progress: Progress) -> Iterator[Trial]:

@@ -36,6 +36,10 @@ DESIGNS = {
     "Trap-shy, and effort rises": {"after_capture": -1.2, "capture": 0.5, "effort_change": 1.5},
     "Transients, and trap-happy": {"visitors": 0.5, "after_capture": 1.2, "capture": 0.3},
     "A missed year, and survival varies": {"missed": (3,), "survival_sd": 0.5},
+    "A fifth of those caught are removed": {"removed": 0.2, "growth": 0.95, "animals": 450},
+    "A crash midway": {"crash": (4, 0.4), "animals": 450},
+    "A crash in the last year": {"crash": (7, 0.3)},
+    "Little effort in the last year": {"last_effort": -1.2},
     "Animals differ unseen in capture": {"animal_sd": 1.2},
     "Few recaptures": {"animals": 120, "survival": 0.35, "capture": 0.2},
 }

@@ -1,0 +1,85 @@
+"""One fit's survival or lambda as a single figure: in each interval the mean over the animals caught, and then the
+geometric mean over time.
+
+The geometric mean needs only the product of the rates around a missed year, which is all that the data tell.
+"""
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.estimates import estimate_row
+from engine.inference.curvature import leans_on
+from engine.inference.links import log_limits, logit_limits
+from engine.recapture import rivals
+from engine.recapture.cells import Cells
+from engine.recapture.edges import widened
+from engine.recapture.fit import Fitted
+from engine.results import Row
+
+_PLACES = {"survival": 0, "lambda": 2}  # among a fit's parameters
+
+
+def has_limits(row: Row | None) -> bool:
+    return row is not None and None not in (row["estimate"], row["lower"], row["upper"])
+
+
+def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str = "") -> Row | None:
+    """That of all animals, or of the level of `trait` in `labels`. Survival is that of the residents."""
+    design, cells, labels = fitted.design, fitted.reals[_PLACES[name]].block.cells, labels or {}
+    study = design.study
+    animals = study.count
+    if trait and trait != "stratum":
+        animals = animals * study.traits[trait].matches(tuple(labels.values()), trait)
+    weights = _captures(fitted, cells, animals)
+    if trait == "stratum":
+        weights = weights * (cells.state == study.states.index(labels["stratum"]))
+    if rivals.NEWLY_MARKED in design.spec.factors:
+        weights = weights * cells.matching({rivals.NEWLY_MARKED: ("other",)})
+    # Where capture varies by time too, the last interval cannot be estimated, nor the first lambda.
+    sampled = np.flatnonzero(study.seen.any(axis=0))
+    but_last, but_first = cells.occasion < sampled[-2], cells.occasion >= sampled[1]
+    spans = [True, but_last] if name == "survival" else [True, but_first, but_last, but_first & but_last]
+    for span in spans:
+        if (used := (weights > 0) & span).any() and (row := _over(fitted, name, weights, used, labels)):
+            return row if has_limits(row) else None
+    return None
+
+
+def _captures(fitted: Fitted, cells: Cells, animals: Floats) -> Floats:
+    """Each cell's weight: the captures of its class of animals in its state."""
+    design = fitted.design
+    table = np.zeros((len(design.classes.example), design.arrays.states))
+    for state in range(design.arrays.states):
+        table[:, state] = np.bincount(design.classes.of_animal, animals * (design.study.codes == state + 1).sum(axis=1))
+    weights: Floats = table[cells.group, 0 if cells.state is None else cells.state]
+    return weights
+
+
+def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -> Row | None:
+    design, reals = fitted.design, fitted.reals[_PLACES[name]]
+    times, interval = np.unique(reals.block.cells.occasion[used], return_inverse=True)
+    shares = np.zeros((len(times), len(reals)))
+    np.add.at(shares, (interval, reals.of_cell[used]), weights[used])
+    shares /= shares.sum(axis=1, keepdims=True)
+    lengths = design.study.occasions.intervals[times] / design.study.occasions.intervals[times].sum()
+
+    def mean(theta: Floats) -> tuple[float, Floats]:
+        yearly = np.maximum(shares @ reals.values(theta), 1e-300)
+        value = float(np.exp(lengths @ np.log(yearly)))
+        return value, value * (lengths / yearly) @ shares @ reals.gradients(theta)
+
+    value, gradient = mean(fitted.best.theta)
+    rows = [fitted.estimates[_PLACES[name]][index] for index in np.unique(reals.of_cell[used])]
+    is_flat = np.linalg.norm(gradient @ fitted.curvature.flat) > 2e-3
+    is_lost = all(row["estimate"] is None for row in rows) or any(
+        row["estimability"] == "boundary" and not (name == "survival" and has_limits(row)) for row in rows
+    )
+    if is_flat or is_lost or leans_on(mean(fitted.structure.point)[1], fitted.structure.null, 1e-6):
+        return None
+    se = float(np.linalg.norm(gradient @ fitted.factor))
+    if name == "lambda":
+        limits, ceiling = log_limits(value, se), np.inf
+    else:
+        limits, ceiling = logit_limits(value, se) if 1e-3 < value < 1 - 1e-3 else (value, value), 1.0
+    shifts = np.array([mean(theta)[0] - value for theta in fitted.edges])
+    return widened(estimate_row(name, labels, "estimated", value, se, *limits), shifts, ceiling)
