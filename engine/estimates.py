@@ -39,11 +39,22 @@ def identity(row: Row) -> Row:
     return {"parameter": row["parameter"], **labels_of(row)}
 
 
+def alone(row: Row, rows: Iterable[Row]) -> Row:
+    """The labels that pick this row of these, and none of its parts."""
+    return dict.fromkeys(label for other in rows for label in identity(other)) | identity(row)
+
+
 def known(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if row["estimability"] in ("estimated", "boundary")]
 
 
+def has_limits(row: Row) -> bool:
+    return None not in (row["estimate"], row["lower"], row["upper"])
+
+
 def quote(row: Row, unit: str = "", digits: int = 2) -> str:
+    if row["parameter"] in ("N", "N_part") and has_limits(row):  # animals come whole
+        return f"{row['estimate']:,.0f} {unit}".strip() + f" (95% CI {row['lower']:,.0f} to {row['upper']:,.0f})"
     return with_limits(row["estimate"], row["lower"], row["upper"], unit, digits)
 
 

@@ -64,7 +64,7 @@ def number(value: float | None, digits: int = 2) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(size if size > 0.5 else float(f"{size:.{digits}g}"))))
     if 1 <= size < 2:
         decimals = max(decimals, 2)
-    while 0.99 < size < 1 and round(size, decimals) == 1 and decimals < 6:
+    while 0.99 < size < 0.999995 and round(size, decimals) == 1:
         decimals += 1
     return f"{value:,.{decimals}f}"
 

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from field_studies import study_of
+from field_studies import FIRST_YEAR, study_of
 from simulators import histories, table_of
 from support import ROOT, codes, rows, run, warning
 
@@ -120,3 +120,87 @@ def test_a_guess_keeps_what_was_given_and_asks_when_it_is_weak(tmp_path):
         engine.run(path)
     results = engine.run({"data": {"file": str(path), "guess": True, "id": "x1"}, "analysis": [ASSESS | {"name": "a"}]})
     assert results["a"].trust == "sound"
+
+
+@pytest.mark.parametrize("troubles", [{"crash": (7, 0.3)}, {"last_effort": -1.5}], ids=str)
+def test_a_last_catch_that_falls_away_is_left_out_and_named(troubles):
+    files, data, truth = study_of(animals=600, **troubles)
+    (result,) = run(files, data, ASSESS)
+    assert result.summary.startswith("The catch fell sharply in 2008")
+    assert (overall(result, "lambda")["trust"], result.values["time"]) == ("caution", 2007)
+    assert holds(overall(result, "N"), truth.numbers[2007])
+    (confirmed,) = run(files, data, ASSESS | warning(result, "last_catch_low").offers[0].edits[0].changes)
+    assert (confirmed.trust, confirmed.values) == ("sound", result.values)
+
+
+def test_a_steady_fall_in_the_catch_keeps_its_last_year():
+    (result,) = run(*study_of(animals=3000, growth=0.6, survival=0.5, years=6)[:2], ASSESS)
+    assert (result.values["trend"], result.values["time"]) == ("declining", 2006)
+
+
+def test_a_last_catch_that_cannot_be_left_out_gives_no_verdict():
+    (result,) = run(*study_of(animals=600, years=3, crash=(2, 0.3))[:2], ASSESS)
+    assert "last_catch_unexplained" in codes(result)
+    assert "stable" not in result.summary
+    assert overall(result, "N")["trust"] == "unreliable"
+
+
+@pytest.mark.parametrize(
+    "troubles", [{"crash": (4, 0.4)}, {"crash": (6, 0.4)}, {"crash": (4, 0.4), "missed": (4,)}], ids=str
+)
+def test_a_crash_is_not_taken_for_low_effort_or_a_steady_decline(troubles):
+    files, data, truth = study_of(animals=1200, **troubles)
+    (result,) = run(files, data, ASSESS)
+    assert holds(overall(result, "lambda"), truth.growth)
+    assert overall(result, "N")["lower"] < truth.numbers[2008] < overall(result, "N")["upper"] < truth.numbers[2001]
+    assert (result.values["trend"], overall(result, "lambda")["trust"]) == ("declining", "caution")
+    assert "trend_differs" in codes(result)
+
+
+def test_removals_count_against_the_trend_and_not_against_survival():
+    files, data, truth = study_of(animals=1200, removed=0.2, growth=0.93)
+    (result,) = run(files, data, ASSESS)
+    assert holds(overall(result, "lambda"), truth.growth)
+    assert holds(overall(result, "survival"), truth.survival)
+    assert result.values["trend"] == "declining"
+
+
+def test_young_that_are_never_recaptured_as_young_are_not_counted():
+    found = histories(np.random.default_rng(1), 2000, 6, [0.5, 0.8], [0.1, 0.5], [[0, 1], [0, 1]])
+    files, data = table_of(found)
+    fit = {"name": "fit", "kind": "multistate", "p": "~1"}
+    assessed, _, counted = run(files, data, ASSESS, fit, {"kind": "abundance", "of": "fit"})
+    for result in (assessed, counted):
+        trust = {own.get("stratum"): own["trust"] for own in result.estimates if own.get("time") == 4}
+        assert [trust[None], *(trust[state] for state in result.details["states"])] == [
+            "unreliable",
+            "unreliable",
+            "sound",
+        ]
+
+
+def all_year(years, survival):
+    """A log of captures in every month."""
+    files, data, _ = study_of(years=12 * years, survival=survival ** (1 / 12), capture=0.12)
+    head, *lines = files["log.csv"].splitlines()
+    cells = [(tag, int(month) - FIRST_YEAR, rest) for tag, month, rest in (line.split(",", 2) for line in lines)]
+    dated = [f"{tag},{FIRST_YEAR + month // 12}-{month % 12 + 1:02}-15,{rest}" for tag, month, rest in cells]
+    return {"log.csv": "\n".join([head, *dated, ""])}, data
+
+
+@pytest.mark.parametrize(("survival", "trust"), [(0.9, "sound"), (0.6, "caution"), (0.25, "unreliable")])
+def test_numbers_from_trapping_all_year_depend_on_the_turnover(survival, trust):
+    (result,) = run(*all_year(6, survival), ASSESS)
+    assert overall(result, "N")["trust"] == trust
+    assert holds(overall(result, "survival"), survival)
+
+
+def test_two_years_of_monthly_trapping_are_offered_months():
+    files, data = all_year(2, 0.1)
+    (result,) = run(files, data, ASSESS)
+    (monthly,) = run(
+        files,
+        data | {"occasions": warning(result, "occasions_too_long").offers[0].edits[0].changes["occasions"]},
+        ASSESS,
+    )
+    assert overall(monthly, "survival")["lower"] < 0.1 < overall(monthly, "survival")["upper"]

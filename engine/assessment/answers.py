@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.assessment.candidates import Candidates, by_group
-from engine.assessment.means import has_limits, mean_rate
+from engine.assessment.means import mean_rate
 from engine.assessment.plan import Group, Plan
 from engine.data.variables import UNKNOWN
-from engine.estimates import estimate_row, identity
+from engine.estimates import estimate_row, has_limits, identity
 from engine.inference.selection import tail_limits
 from engine.recapture import rivals
 from engine.recapture.numbers import Catch

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from engine.assessment.candidates import CHANGING_TREND, Candidates, by_group, by_time, own_effort
-from engine.assessment.means import has_limits
 from engine.assessment.plan import Plan
 from engine.data.gaps import gap_words
 from engine.data.study import Study
-from engine.estimates import Wording, identity, labels_of, quote
+from engine.estimates import Wording, alone, has_limits, labels_of, quote
 from engine.recapture import histories, last_catch, rivals
 from engine.recapture.gof_tables import Lean
 from engine.recapture.parameters import per
@@ -58,7 +57,7 @@ def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording
         names = [wording.name(row) for row in wide if row["parameter"] != "N" or len(numbers) < 3]
         names += [f"{len(numbers)} of the numbers"] * (len(numbers) >= 3)
         message = f"The limits are too far apart for the estimate to mean much: {listing(names, 5)}. Quote the limits."
-        yield Notice(code="wide_limits", message=message, concerns=[_only(row, rows) for row in wide])
+        yield Notice(code="wide_limits", message=message, concerns=[alone(row, rows) for row in wide])
 
 
 def unsteady_trend(plan: Plan, trend: Candidates, wording: Wording) -> str:
@@ -88,11 +87,6 @@ def late_fall(study: Study, rows: list[Row]) -> Iterator[Notice]:
     yield from fall.doubt(last_catch.LOW, [{"parameter": name} for name in doubted], advice, [])
 
 
-def _only(row: Row, rows: list[Row]) -> Row:
-    """The labels that pick this row and none of its parts."""
-    return dict.fromkeys(label for other in rows for label in identity(other)) | identity(row)
-
-
 def _is_declared(plan: Plan, name: str) -> bool:
     return any(name.casefold() == key.casefold() for condition in plan.study.spec.unsampled for key in condition)
 
@@ -103,7 +97,7 @@ def _is_vague(row: Row) -> bool:
     return bool(row["upper"] > row["lower"] * (10 if row["parameter"] == "N" else 3))
 
 
-def checked(plan: Plan, candidates: Candidates) -> Table:
+def checked(plan: Plan, candidates: Candidates, warnings: list[Notice]) -> Table:
     study, noun, survival = plan.study, plan.study.occasions.noun, candidates.base.parameters[0]
 
     def differs(*terms: rivals.Term) -> str:
@@ -137,8 +131,9 @@ def checked(plan: Plan, candidates: Candidates) -> Table:
         f"Does survival vary by {noun}?": differs(by_time(survival, study), rivals.crash(survival, plan.sharp_fall)),
     }
     if plan.has_states:
+        is_unknown = any(notice.code == "capture_unknown" for notice in warnings)
         by_state = rivals.capture_by("stratum", state := "stage" if study.spec.stages else "state")
-        found[f"Does capture differ by {state}?"] = differs(by_state)
+        found[f"Does capture differ by {state}?"] = "Too few to test" if is_unknown else differs(by_state)
     for group in plan.groups:
         found[f"Does capture differ by {group.label}?"] = differs(by_group("p", group), efforts[group.label])
         if group.has_own_effort:

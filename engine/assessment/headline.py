@@ -33,7 +33,7 @@ def survival_words(rows: list[Row], differs_by: list[str], has_transients: bool,
 
 def numbers_words(main: dict[str, Row], rows: list[Row], animals: str, has_transients: bool, wording: Wording) -> str:
     if (total := main.get("N")) and is_quotable(total):
-        when = wording.describe(labels_of(total)).removeprefix("year ")
+        when = wording.describe(labels_of(total)).removeprefix("year ").removeprefix("month ")
         return f"There were about {quote(total, animals)} in {when}{', with any visitors' * has_transients}."
     if parts := [row for row in rows if row["parameter"] == "N" and is_quotable(row)]:
         by = listing(

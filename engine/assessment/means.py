@@ -7,7 +7,7 @@ The geometric mean needs only the product of the rates around a missed year, whi
 import numpy as np
 
 from engine.arrays import Floats, Mask
-from engine.estimates import estimate_row
+from engine.estimates import estimate_row, has_limits
 from engine.inference.curvature import leans_on
 from engine.inference.links import log_limits, logit_limits
 from engine.recapture import rivals
@@ -17,10 +17,6 @@ from engine.recapture.fit import Fitted
 from engine.results import Row
 
 _PLACES = {"survival": 0, "lambda": 2}  # among a fit's parameters
-
-
-def has_limits(row: Row | None) -> bool:
-    return row is not None and None not in (row["estimate"], row["lower"], row["upper"])
 
 
 def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str = "") -> Row | None:

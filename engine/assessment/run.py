@@ -11,14 +11,15 @@ from engine.assessment.plan import Plan, plan_for
 from engine.assessment.spec import Assessment
 from engine.citations import cite
 from engine.context import Context
-from engine.data.study import Study
+from engine.data.study import Fate, Study
 from engine.data.traits import FIRST_SEX, with_first_sex
 from engine.estimates import Wording, labels_of, quote
 from engine.inference.selection import weights
 from engine.recapture import histories, rivals
 from engine.recapture.abundance import ASSUMPTION
 from engine.recapture.diagnostics import what_is_missing
-from engine.recapture.nature import certain_survival, implausible_growth
+from engine.recapture.heterogeneity import unknown_capture
+from engine.recapture.nature import certain_survival, implausible_growth, long_occasions, shorter_occasions
 from engine.recapture.numbers import Catch
 from engine.recapture.parameters import per
 from engine.recapture.present import APPARENT, SAME_AREA, wording_of
@@ -37,13 +38,14 @@ def run(spec: Assessment, context: Context) -> Result:
     warnings += more
     study = with_first_sex(context.study(spec))
     if not histories.are_enough(study):
-        return _no_answer(what_is_missing(study), warnings)
+        return _no_answer(what_is_missing(study), study, warnings)
     plan, wording, progress = plan_for(study), wording_of(study), context.progress
     progress.report(0.1, "Comparing models of survival and capture")
     survival = candidates.of_survival(spec, plan, progress.silent())
     if not (rows := list(answers.survival(plan, survival)) if survival.trials else []) or labels_of(rows[0]):
         return _no_answer(
             "No model can tell survival from capture here. That needs animals that were missed on one occasion and caught on a later one.",
+            study,
             warnings,
         )
     warnings += certain_survival(rows, study, wording)
@@ -56,6 +58,8 @@ def run(spec: Assessment, context: Context) -> Result:
     warnings += [
         *catches[0][0].incomplete(numbers, wording),
         *findings.doubts(plan, survival, rows, wording),
+        *unknown_capture(study, numbers, wording),
+        *long_occasions(rows[:1], study, numbers),
         *findings.late_fall(study, rows),
         *study.notices,
     ]
@@ -80,7 +84,7 @@ def run(spec: Assessment, context: Context) -> Result:
         plots=list(_plots(rows, study, wording)),
         tables=[
             wording.table("The answer", list(main.values()), names=_names(wording)),
-            findings.checked(plan, survival),
+            findings.checked(plan, survival, warnings),
             *_tables(rows, wording),
             _ranking("Models of survival and numbers", survival),
             *([_ranking("Models of the trend", trend)] if trend.trials else []),
@@ -111,14 +115,15 @@ def run(spec: Assessment, context: Context) -> Result:
     )
 
 
-def _no_answer(reason: str, warnings: list[Notice]) -> Result:
-    advice = " If you expected more recaptures, check the tag column and the occasions."
-    return Result(
-        kind="assessment",
-        summary="",
-        values={"trend": "unclear"},
-        warnings=[Notice(code="too_few_data", message=reason + advice), *warnings],
-    )
+def _no_answer(reason: str, study: Study, warnings: list[Notice]) -> Result:
+    repeats = int((study.fates == Fate.REPEAT_CAPTURES).sum())
+    if repeats >= histories.FEWEST_RECAPTURES and (offers := shorter_occasions(study)):
+        message = f"{reason} But {count(repeats, 'recapture')} fell within the same year, and so were not used."
+        notice = Notice(code="occasions_too_long", message=message, offers=offers)
+    else:
+        advice = "If you expected more recaptures, check the tag column and the occasions."
+        notice = Notice(code="too_few_data", message=f"{reason} {advice}")
+    return Result(kind="assessment", summary="", values={"trend": "unclear"}, warnings=[notice, *warnings])
 
 
 def _trends(plan: Plan, trend: Candidates, wording: Wording, warnings: list[Notice]) -> list[Row]:
@@ -202,6 +207,8 @@ def _notes(plan: Plan, has_transients: bool) -> Iterator[str]:
         yield "Newly marked animals are seen again at another rate than the rest: they include visitors, or young that die more often. Survival is that of the residents, from one interval after marking; the trend and the numbers count all that were there."
     if plan.study.lost.any():
         yield "Animals that died or were removed at capture count against the trend, but not against survival."
+    if plan.has_states:
+        yield "The survival of all is the mean over the animals caught, so it leans to those that are easier to catch."
     if plan.study.spec.size and not plan.study.spec.stages:
         yield "Animals of all sizes are taken together. To part juveniles from adults, set size stages in the data."
     if any(group.trait == FIRST_SEX for group in plan.groups):

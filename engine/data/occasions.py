@@ -1,6 +1,7 @@
 """From the dates of a log to sampling occasions: by season, month, trip or period."""
 
 import datetime
+from dataclasses import replace
 
 import numpy as np
 
@@ -70,7 +71,8 @@ def assign(sheet: Sheet, dates: Dates | None, spec: DataSpec, notices: list[Noti
         _far_dates(sheet, dates.year, dated, spec, notices)
         index, occasions = _by_calendar(sheet, dates, dated, spec)
     index[~dated] = NO_DATE
-    _long_season(index, dates, occasions, spec, notices)
+    occasions = replace(occasions, length=_length(index, dates, spec))
+    _long_season(occasions, notices)
     return index, occasions
 
 
@@ -175,15 +177,16 @@ def _far_dates(sheet: Sheet, year: Ints, dated: Ints, spec: DataSpec, notices: l
     notices.append(row_notice("date_outlier", message, found, advice, offers))
 
 
-def _long_season(index: Ints, dates: Dates, occasions: Occasions, spec: DataSpec, notices: list[Notice]) -> None:
+def _length(index: Ints, dates: Dates, spec: DataSpec) -> float:
     inside = (index >= 0) & ~np.isnan(dates.day)
-    if len(occasions) < 2 or not inside.any() or spec.time_unit not in DAYS:
-        return
-    lengths = [
-        np.ptp(np.quantile(dates.day[inside & (index == at)], [0.025, 0.975])) for at in np.unique(index[inside])
-    ]
-    share = float(np.median(lengths) / (np.median(occasions.intervals) * DAYS[spec.time_unit]))
-    if share > _LONG_SEASON:
+    if not inside.any() or spec.time_unit not in DAYS:
+        return 0.0
+    days = [np.ptp(np.quantile(dates.day[inside & (index == at)], [0.025, 0.975])) for at in np.unique(index[inside])]
+    return float(np.median(days) / DAYS[spec.time_unit])
+
+
+def _long_season(occasions: Occasions, notices: list[Notice]) -> None:
+    if len(occasions) > 1 and (share := occasions.length / np.median(occasions.intervals)) > _LONG_SEASON:
         notices.append(
             Notice(
                 code="long_season",

@@ -32,12 +32,16 @@ class Fate(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Occasions:
-    """`numbers` are what formulas call `time`; `intervals` are in the data's unit of time."""
+    """`numbers` are what formulas call `time`; `intervals` are in the data's unit of time.
+
+    So is `length`: how long the captures of a usual occasion went on, where their dates say.
+    """
 
     numbers: Ints
     labels: list[str]
     intervals: Floats
     noun: str = "occasion"
+    length: float = 0.0
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -47,7 +51,8 @@ class Occasions:
         return np.round(np.concatenate([[0.0], np.cumsum(self.intervals)]), 9)
 
     def between(self, start: int, stop: int) -> "Occasions":
-        return Occasions(self.numbers[start:stop], self.labels[start:stop], self.intervals[start : stop - 1], self.noun)
+        numbers, labels = self.numbers[start:stop], self.labels[start:stop]
+        return replace(self, numbers=numbers, labels=labels, intervals=self.intervals[start : stop - 1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,8 @@ from engine.recapture import checks, last_catch, rivals
 from engine.recapture.counterparts import paired
 from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
+from engine.recapture.heterogeneity import unknown_capture
+from engine.recapture.nature import long_occasions
 from engine.recapture.numbers import Catch, capture_bases, refuse_unless_known
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import FITS, Abundance
@@ -53,6 +55,10 @@ def run(spec: Abundance, context: Context) -> Result:
         *passed_on(own, spec.of, [row for row in known(source.estimates) if row["parameter"] == "p"]),
         *_unknown(numbers[0].rows, wording),
         *catch.incomplete(rows, wording),
+        *unknown_capture(catch.study, rows, wording),
+        *long_occasions(
+            [row for row in source.estimates if row["parameter"] == design.spec.parameters[0]], whole, rows
+        ),
         *(catch.uneven(rows) if spec.checks else ()),
         *_against_rival(old, whole, rows, splits, spec, context),
     ]

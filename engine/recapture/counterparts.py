@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, distinct
 from engine.data.study import first_and_last
-from engine.estimates import Wording, identity, known
+from engine.estimates import Wording, has_limits, identity, known
 from engine.recapture import growth_rate, rivals
 from engine.recapture.design import Design, by_slot
 from engine.recapture.fit import Fitted
@@ -18,10 +18,6 @@ def is_within(row: Row, value: float, share: float = 1.0) -> bool:
     )
 
 
-def _has_limits(row: Row) -> bool:
-    return None not in (row["lower"], row["upper"])
-
-
 def derived_pairs(fitted: Fitted, rival: Fitted, wording: Wording) -> list[tuple[Row, float]]:
     if fitted.design.conditional:
         return []
@@ -31,7 +27,7 @@ def derived_pairs(fitted: Fitted, rival: Fitted, wording: Wording) -> list[tuple
 def paired(rows: list[Row], others: list[Row]) -> list[tuple[Row, float]]:
     """Each estimate that has limits, with the other of the same labels."""
     values = {repr(identity(row)): row["estimate"] for row in known(others)}
-    return [(row, values.get(repr(identity(row)), np.nan)) for row in rows if _has_limits(row)]
+    return [(row, values.get(repr(identity(row)), np.nan)) for row in rows if has_limits(row)]
 
 
 def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
@@ -55,11 +51,11 @@ def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
     pairs = [
         (row, summed[at] / covered[at] if covered[at] > total[at] / 2 else np.nan)
         for at, row in enumerate(rows)
-        if _has_limits(row) and total[at] > 0
+        if has_limits(row) and total[at] > 0
     ]
     # The first interval has no residents to compare. It is in doubt if transients moved the survival of the others.
     if any(row["parameter"] == rows[0]["parameter"] and not is_within(row, value) for row, value in pairs):
-        pairs += [(rows[at], np.nan) for at in np.unique(own[is_new]) if _has_limits(rows[at]) and not total[at]]
+        pairs += [(rows[at], np.nan) for at in np.unique(own[is_new]) if has_limits(rows[at]) and not total[at]]
     return pairs
 
 

@@ -1,14 +1,19 @@
-"""Whether some animals are always easier to catch than others, which makes numbers too low."""
+"""Animals whose chance of capture is not the model's, which makes numbers wrong."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import distinct
+from engine.arrays import Mask, distinct
 from engine.data.study import NOT_SAMPLED, Study, first_and_last
-from engine.estimates import known
+from engine.data.traits import FIRST_SEX, with_first_sex
+from engine.estimates import Wording, alone, known
 from engine.inference.links import Z95
 from engine.results import Notice, Row
+
+_FEWEST_RECAPTURES, _FEWEST_CAPTURES = 3, 20
+_SMALL_SHARE = 0.1  # of an occasion's catch
+_MOST_LEVELS = 100
 
 
 def capture_spread(study: Study, groups: list[str], by_state: bool) -> tuple[float, float]:
@@ -50,3 +55,36 @@ def uneven_capture(study: Study, groups: list[str], by_state: bool, rows: list[R
         message=f"Some animals are always easier to catch than others, so the shy ones are undercounted: there may be {spread:.0%} more animals than estimated, or more. Take the numbers as a minimum.",
         concerns=[{"parameter": name} for name in dict.fromkeys(row["parameter"] for row in numbers)],
     )
+
+
+def unknown_capture(study: Study, rows: list[Row], wording: Wording) -> Iterator[Notice]:
+    """Only recaptures measure p. A stage or group with none, such as young that mature in a year, borrows the others'."""
+    first, _ = first_and_last(study.codes)
+    times = np.arange(len(study.occasions))
+    is_again, caught = times > first[:, None], study.count @ study.seen
+    for label, level, captures in _parts(study):
+        own = study.count @ captures
+        if study.count @ (captures & is_again).sum(axis=1) >= _FEWEST_RECAPTURES or own[:-1].sum() < _FEWEST_CAPTURES:
+            continue
+        when = study.occasions.numbers[own > _SMALL_SHARE * caught]
+        short = [row for row in known(rows) if row.get(label) == level or (label not in row and row["time"] in when)]
+        if short:
+            who = wording.describe({label: level})
+            yield Notice(
+                code="capture_unknown",
+                message=f"Of {own.sum():,.0f} captures of {who}, hardly any was a recapture. So their chance of capture is unknown, and any number that includes them takes it to be the others'.",
+                concerns=[alone(row, rows) for row in short],
+            )
+
+
+def _parts(study: Study) -> Iterator[tuple[str, str, Mask]]:
+    """Each state, and each level of each group, with its captures. Sex is as known at first capture."""
+    for code, state in enumerate(study.states if len(study.states) > 1 else (), 1):
+        yield "stratum", state, study.codes == code
+    study = with_first_sex(study)
+    seen = study.seen
+    for name in study.groups:
+        trait = study.traits[name]
+        if len(trait.levels) <= _MOST_LEVELS and not (name == "sex" and FIRST_SEX in study.traits):
+            for code, level in enumerate(trait.levels):
+                yield name.replace(FIRST_SEX, "sex"), level, seen & (trait.codes == code)[:, None]

@@ -13,7 +13,7 @@ from scipy.special import bdtr
 
 from engine.data.gaps import gaps
 from engine.data.study import NOT_SAMPLED, Study
-from engine.estimates import identity
+from engine.estimates import alone
 from engine.recapture.design import Design
 from engine.results import Notice, Offer, Row, offer
 from engine.spec import Range
@@ -62,7 +62,7 @@ class Fall:
             yield Notice(code=code, message=f"{self.words} {advice}", concerns=concerns, offers=offers)
 
     def spoils(self, rows: list[Row]) -> Iterator[Notice]:
-        touched = [identity(row) for row in rows if self.touches(row)]
+        touched = [alone(row, rows) for row in rows if self.touches(row)]
         yield from self.doubt(UNEXPLAINED, touched, "Another occasion of fieldwork would tell.", [])
 
 

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.data.spec import DAYS
 from engine.data.study import Study, first_and_last
 from engine.estimates import Wording, identity, known
 from engine.recapture.parameters import per
-from engine.results import Notice, Row
+from engine.results import Notice, Offer, Row, offer
 from engine.words import listing, number
 
 MOST_GROWTH = 10.0
+_SOME_TURNOVER, _MOST_TURNOVER = 0.25, 0.5
 
 
 def implausible_growth(rows: list[Row], wording: Wording) -> Iterator[Notice]:
@@ -49,3 +51,25 @@ def certain_survival(rows: list[Row], study: Study, wording: Wording) -> Iterato
         message=f"Survival comes out as 1: {listing(map(wording.name, certain), 4)}. {advice}",
         concerns=list(map(identity, certain)),
     )
+
+
+def long_occasions(survival: list[Row], study: Study, numbers: list[Row]) -> Iterator[Notice]:
+    """The models take an occasion as an instant, though a share 1 - S^length is replaced in it. Survival bears that well."""
+    if not (rates := [row["estimate"] for row in known(survival)]):
+        return
+    lost = 1 - float(np.median(rates)) ** study.occasions.length
+    if lost > _SOME_TURNOVER and numbers:
+        yield Notice(
+            code="occasions_too_long" if lost > _MOST_TURNOVER else "numbers_over_season",
+            message=f"About {lost:.0%} of the animals die or leave while the captures of one {study.occasions.noun} go on. So the numbers count more than were there at any one time.",
+            concerns=[{"parameter": name} for name in dict.fromkeys(row["parameter"] for row in numbers)],
+            offers=shorter_occasions(study),
+        )
+
+
+def shorter_occasions(study: Study) -> list[Offer]:
+    """Months, where a year's captures go on for several."""
+    days = study.occasions.length * DAYS.get(study.spec.time_unit, 0)
+    if study.occasions.noun != "year" or days < 2 * DAYS["month"]:
+        return []
+    return [offer("Take each month as an occasion", "data", occasions="month", intervals=None)]

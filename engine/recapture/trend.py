@@ -31,7 +31,9 @@ def ruled_out(row: Row, time_unit: str) -> str:
         return "Any decline is ruled out."
     if row["lower"] < 0.01:
         return "No decline can be ruled out."
-    return f"A decline of over {number(100 * (1 - row['lower']))}% {per(time_unit)} is ruled out."
+    percent = 100 * (1 - row["lower"])
+    shown = f"{percent:.1f}" if 1 <= percent < 2 else number(percent)
+    return f"A decline of over {shown}% {per(time_unit)} is ruled out."
 
 
 def counted(spec: CaptureAnalysis, study: Study, wording: Wording, labels: Row | None = None) -> str:

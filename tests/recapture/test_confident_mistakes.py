@@ -132,3 +132,26 @@ def test_a_lambda_of_some_animals_is_not_called_the_population():
     (fit,) = run(*study_of()[:2], {"kind": "pradel", "keep": {"sex": "F"}})
     assert "population" not in fit.summary
     assert "whose sex is F" in fit.summary
+
+
+def test_no_model_explains_a_last_catch_that_fell_away_unless_it_knows_the_effort():
+    files, data, _ = study_of(animals=600, crash=(7, 0.3))
+    effort = {"p": "~nights", "occasion_covariates": {"nights": [10, 12, 9, 10, 11, 10, 9, 3]}}
+    fit, abundance, trend, told = run(
+        files, data, FIT | {"p": "~time"}, ABUNDANCE, {"kind": "pradel", "p": "~time"}, {"kind": "pradel"} | effort
+    )
+    assert (row(fit, "phi")["trust"], trend.trust, trend.values["trend"]) == ("caution", "unreliable", "unclear")
+    assert [row(abundance, "N", time=year)["trust"] for year in (2007, 2008)] == ["sound", "unreliable"]
+    assert "last_catch_unexplained" not in codes(told)
+
+
+def test_a_lambda_that_leaves_out_the_removals_is_no_verdict():
+    (fit,) = run(*study_of(animals=600, removed=0.2, growth=0.95)[:2], {"kind": "pradel"})
+    assert (fit.trust, fit.values["trend"]) == ("unreliable", "unclear")
+    assert "removals_ignored" in codes(fit)
+
+
+@pytest.mark.parametrize("form", ["lambda", "f"])
+def test_a_constant_trend_over_a_crash_says_so(form):
+    (fit,) = run(*study_of(animals=600, crash=(4, 0.4))[:2], {"kind": "pradel", "p": "~time", form: "~1"})
+    assert "after year 2004" in warning(fit, "trend_differs").message
