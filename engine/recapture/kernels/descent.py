@@ -100,7 +100,7 @@ def descend(
             else:
                 found = True
                 break
-        if not found:
+        if not found or length < 1e-8 * min(1.0, longest):  # such a step passes only by rounding
             return value, _largest(gradient), STALLED
         for index in range(size):
             change[index] = reached[index] - gradient[index]
