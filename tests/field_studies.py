@@ -98,3 +98,12 @@ def study_of(seed=1, **troubles):
     log, truth = simulate(field, np.random.default_rng(seed))
     data = {"file": "log.csv", "id": "tag", "date": "year", "sex": "sex", "groups": ["site"] * (field.sites > 1)}
     return {"log.csv": log}, data | ({"dead": "removed"} if field.removed else {}), truth
+
+
+def all_year(years, survival):
+    """The files and [data] of a study with captures in every month."""
+    files, data, _ = study_of(years=12 * years, survival=survival ** (1 / 12), capture=0.12)
+    head, *lines = files["log.csv"].splitlines()
+    cells = [(tag, int(month) - FIRST_YEAR, rest) for tag, month, rest in (line.split(",", 2) for line in lines)]
+    dated = [f"{tag},{FIRST_YEAR + month // 12}-{month % 12 + 1:02}-15,{rest}" for tag, month, rest in cells]
+    return {"log.csv": "\n".join([head, *dated, ""])}, data

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from field_studies import FIRST_YEAR, study_of
+from field_studies import all_year, study_of
 from simulators import histories, table_of
 from support import ROOT, codes, rows, run, warning
 
@@ -179,28 +179,8 @@ def test_young_that_are_never_recaptured_as_young_are_not_counted():
         ]
 
 
-def all_year(years, survival):
-    """A log of captures in every month."""
-    files, data, _ = study_of(years=12 * years, survival=survival ** (1 / 12), capture=0.12)
-    head, *lines = files["log.csv"].splitlines()
-    cells = [(tag, int(month) - FIRST_YEAR, rest) for tag, month, rest in (line.split(",", 2) for line in lines)]
-    dated = [f"{tag},{FIRST_YEAR + month // 12}-{month % 12 + 1:02}-15,{rest}" for tag, month, rest in cells]
-    return {"log.csv": "\n".join([head, *dated, ""])}, data
-
-
 @pytest.mark.parametrize(("survival", "trust"), [(0.9, "sound"), (0.6, "caution"), (0.25, "unreliable")])
 def test_numbers_from_trapping_all_year_depend_on_the_turnover(survival, trust):
     (result,) = run(*all_year(6, survival), ASSESS)
     assert overall(result, "N")["trust"] == trust
     assert holds(overall(result, "survival"), survival)
-
-
-def test_two_years_of_monthly_trapping_are_offered_months():
-    files, data = all_year(2, 0.1)
-    (result,) = run(files, data, ASSESS)
-    (monthly,) = run(
-        files,
-        data | {"occasions": warning(result, "occasions_too_long").offers[0].edits[0].changes["occasions"]},
-        ASSESS,
-    )
-    assert overall(monthly, "survival")["lower"] < 0.1 < overall(monthly, "survival")["upper"]

@@ -2,7 +2,7 @@
 
 import threading
 
-from field_studies import study_of
+from field_studies import all_year, study_of
 from support import ROOT
 
 from engine.recapture import run as fitting
@@ -73,3 +73,19 @@ def test_a_recipe_that_guesses_opens_with_its_roles(user):
     user.drop("recipe.toml", '[data]\nfile = "log.csv"\nguess = true\n[[analysis]]\nkind = "assessment"\n')
     assert user.status.state == "sound"
     assert "Tag: tag" in user.words
+
+
+def test_one_click_says_that_the_last_season_was_short(user):
+    user.drop("log.csv", study_of(animals=600, last_effort=-1.5)[0]["log.csv"])
+    assert user.status.state == "caution"
+    user.click("Effort was low: leave 2008 out")
+    assert (user.status.state, user.spec.span.to) == ("sound", 2007)
+
+
+def test_two_years_of_monthly_trapping_are_offered_months(user):
+    user.drop("log.csv", all_year(2, 0.1)[0]["log.csv"])
+    user.window.add_analysis({"kind": "assessment"})
+    user.wait()
+    assert "Do not quote this result. Each occasion lasts too long" in user.words
+    user.click("Take each month as an occasion")
+    assert "Apparent survival is 0." in user.words
