@@ -73,6 +73,8 @@ def with_limits(value: float | None, lower: float | None, upper: float | None, u
     text = f"{number(value, digits)} {unit}".strip()
     if lower is None or upper is None:
         return text
+    if value and 0 < lower < 1e-4 * min(value, 1):
+        lower = 0
     return f"{text} (95% CI {number(lower, digits)} to {number(upper, digits)})"
 
 

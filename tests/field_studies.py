@@ -24,7 +24,7 @@ class Field:
     animal_sd: float = 0.0
     visitors: float = 0.0  # for each resident, and there for one year
     crash: tuple = ()  # a year, from 0, and the share of the population that is left in it
-    last_effort: float = 0.0
+    effort_in: tuple = ()  # pairs of a year, from 0, and its shift
     removed: float = 0.0  # the chance of it at each capture
     missed: tuple = ()  # years, from 0
     unsearched: tuple = ()  # pairs of a site and a year, from 0
@@ -73,7 +73,8 @@ def simulate(field, rng):
     is_male, site = rng.random(len(present)) < 0.5, rng.integers(0, field.sites, len(present))
     effort = np.linspace(-0.5, 0.5, field.years) * field.effort_change + rng.normal(0, field.effort_sd, field.years)
     effort = effort + rng.normal(0, field.site_effort_sd, (field.sites, field.years))
-    effort[:, -1] += field.last_effort
+    for year, shift in field.effort_in:
+        effort[:, year] += shift
     effort[:, list(field.missed)] = -50
     for place in field.unsearched:
         effort[place] = -50

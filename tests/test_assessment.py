@@ -122,13 +122,22 @@ def test_a_guess_keeps_what_was_given_and_asks_when_it_is_weak(tmp_path):
     assert results["a"].trust == "sound"
 
 
-@pytest.mark.parametrize("troubles", [{"crash": (7, 0.3)}, {"last_effort": -1.5}], ids=str)
+@pytest.mark.parametrize(
+    "troubles",
+    [
+        {"crash": (7, 0.3)},
+        {"effort_in": ((7, -1.5),)},
+        {"crash": (7, 0.3), "effort_in": ((4, -2),)},
+        {"crash": (7, 0.4), "growth": 1.2},
+    ],
+    ids=str,
+)
 def test_a_last_catch_that_falls_away_is_left_out_and_named(troubles):
     files, data, truth = study_of(animals=600, **troubles)
     (result,) = run(files, data, ASSESS)
     assert result.summary.startswith("The catch fell sharply in 2008")
     assert (overall(result, "lambda")["trust"], result.values["time"]) == ("caution", 2007)
-    assert holds(overall(result, "N"), truth.numbers[2007])
+    assert overall(result, "N")["lower"] < truth.numbers[2007] < overall(result, "N")["upper"]
     (confirmed,) = run(files, data, ASSESS | warning(result, "last_catch_low").offers[0].edits[0].changes)
     assert (confirmed.trust, confirmed.values) == ("sound", result.values)
 
@@ -184,3 +193,34 @@ def test_numbers_from_trapping_all_year_depend_on_the_turnover(survival, trust):
     (result,) = run(*all_year(6, survival), ASSESS)
     assert overall(result, "N")["trust"] == trust
     assert holds(overall(result, "survival"), survival)
+
+
+def test_a_last_catch_that_falls_at_one_site_is_left_out_too():
+    files, data, _ = study_of(animals=900, sites=3)
+    head, *lines = files["log.csv"].splitlines()
+    kept = [line for at, line in enumerate(lines) if not (",2008," in line and line.endswith("S1") and at % 5)]
+    (result,) = run({"log.csv": "\n".join([head, *kept, ""])}, data, ASSESS)
+    assert result.summary.startswith('The catch for site "S1" fell sharply in 2008')
+
+
+@pytest.mark.parametrize("shift", [-1.8, 1.8])
+def test_another_effort_in_the_first_year_gives_no_number_and_no_trend(shift):
+    files, data, _ = study_of(animals=1200, capture=0.3, effort_in=((0, shift),))
+    fit = {"name": "fit", "kind": "cjs"}
+    result, _, counted = run(files, data, ASSESS, fit, {"kind": "abundance", "of": "fit"})
+    assert (rows(result, "N", time=2001), result.values["trend"]) == ([], "stable")
+    assert [own["time"] for own in rows(counted, "N") if own["trust"] == "unreliable"] == [2001]
+
+
+def test_two_last_years_of_low_effort_are_no_crash():
+    files, data, truth = study_of(animals=1200, effort_in=((6, -1.5), (7, -1.5)))
+    (result,) = run(files, data, ASSESS)
+    assert result.values["trend"] != "declining"
+    assert overall(result, "N")["lower"] < truth.numbers[2008] < overall(result, "N")["upper"]
+
+
+def test_the_best_model_of_the_trend_opens_as_it_was_fitted():
+    files, data, _ = study_of(animals=900, removed=0.2, effort_in=((0, -1.5),))
+    (result,) = run(files, data, ASSESS)
+    (opened,) = run(files, data, result.offers[1].edits[0].changes)
+    assert opened.values["mean_lambda"] == pytest.approx(result.values["lambda"], abs=0.02)

@@ -64,7 +64,7 @@ def _averaged_rate(candidates: Candidates, trials: list[Trial], name: str, label
 
 
 def numbers(plan: Plan, catches: Sequence[tuple[Catch, float]]) -> Iterator[Row]:
-    """A number is given where the models that can estimate it have half of the weight."""
+    """A number is given where the models that can estimate it have half of the weight, but not for an odd first catch."""
     splits: list[Group | None] = [None, *plan.groups]
     splits += [Group("stratum", plan.study.states, "stratum")] * plan.has_states
     for group in splits:
@@ -76,7 +76,7 @@ def numbers(plan: Plan, catches: Sequence[tuple[Catch, float]]) -> Iterator[Row]
                     by_labels.setdefault(repr(identity(row)), []).append((row, share))
         for rows in by_labels.values():
             usable = [(row, share) for row, share in rows if has_limits(row)]
-            if sum(share for _, share in usable) >= 0.5:
+            if sum(share for _, share in usable) >= 0.5 and usable[0][0]["time"] != plan.odd_start:
                 yield averaged(usable, on_logs=True)
 
 

@@ -16,7 +16,6 @@ from engine.recapture import rivals
 from engine.recapture.fit import Fitted
 from engine.recapture.rivals import Term, Trial
 from engine.recapture.spec import Cjs, Fit, Multistate, Pradel, backward_fixes
-from engine.recapture.trend_checks import removals_as_deaths
 
 CHANGING_TREND = Term("lambda", "Time", "a trend that changes")
 _FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
@@ -100,8 +99,9 @@ def by_group(parameter: str, group: Group) -> Term:
 
 
 def by_time(parameter: str, study: Study) -> Term:
-    over_time = rivals.growth_over_time if parameter == "lambda" else rivals.survival_over_time
-    return over_time(parameter, study.occasions.noun)
+    if parameter == "lambda":
+        return Term(parameter, "time", f"growth that varies by {study.occasions.noun}")
+    return rivals.survival_over_time(parameter, study.occasions.noun)
 
 
 def own_effort(group: Group, study: Study) -> Term:
@@ -113,6 +113,8 @@ def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
     yield from (by_group(parameter, group) for group in plan.groups for parameter in ("p", survival))
     yield from (own_effort(group, plan.study) for group in plan.groups if group.has_own_effort)
     yield by_time(survival, plan.study)
+    if plan.sharp_fall:
+        yield rivals.lower_effort(plan.sharp_fall)
 
 
 def _keys(spec: Assessment, plan: Plan, has_states: bool) -> dict[str, Any]:
@@ -145,11 +147,17 @@ def of_trend(spec: Assessment, plan: Plan, survival: Candidates, progress: Progr
 
     A crash passes for a poor catch unless survival and lambda may fall together. Where capture varies too, a rate for
     every interval costs more than one crash can gain, so the sharpest fall in the catch gets a term of its own.
+    An odd first catch has its own p in every model, and so says nothing of the trend.
     """
     leaps = [tuple(by_time(name, plan.study) for name in ("phi", "lambda"))]
     leaps += [tuple(rivals.crash(name, plan.sharp_fall) for name in ("phi", "lambda"))] * bool(plan.sharp_fall)
     terms = [*_shared_terms(plan, "phi"), CHANGING_TREND, by_time("lambda", plan.study)]
     first = tuple(term for term in survival.trials[0].terms if term in terms and term.parameter == "p")
-    found = Candidates(Pradel.read(_keys(spec, plan, False)), removals_as_deaths(plan.study), progress)
+    if plan.odd_start is not None:
+        first += (
+            Term("p", "first", "its own capture at the start", factors={"first": {"yes": {"time": plan.odd_start}}}),
+        )
+    keys = _keys(spec, plan, False) | ({"removals_as_deaths": True} if plan.study.lost.any() else {})
+    found = Candidates(Pradel.read(keys), plan.study, progress)
     found.explore(first, terms, leaps)
     return found

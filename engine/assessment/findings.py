@@ -4,18 +4,20 @@ from collections.abc import Iterator
 
 from engine.assessment.candidates import CHANGING_TREND, Candidates, by_group, by_time, own_effort
 from engine.assessment.plan import Plan
+from engine.assessment.spec import Assessment
 from engine.data.gaps import gap_words
 from engine.data.study import Study
 from engine.estimates import Wording, alone, has_limits, labels_of, quote
 from engine.recapture import histories, last_catch, rivals
+from engine.recapture.checks import too_few_to_check
 from engine.recapture.gof_tables import Lean
+from engine.recapture.last_catch import Fall
 from engine.recapture.parameters import per
 from engine.recapture.rivals import BETTER, CLEARLY_BETTER
 from engine.recapture.trend_checks import unsteady_words
 from engine.results import Notice, Row, Table, table
+from engine.trust import is_about
 from engine.words import capital, count, listing, p_value
-
-_FEW_RECAPTURES = 30
 
 
 def has_trap_response(plan: Plan, candidates: Candidates) -> bool:
@@ -34,16 +36,17 @@ def survival_differs(plan: Plan, candidates: Candidates) -> list[str]:
 
 
 def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording) -> Iterator[Notice]:
-    recaptured, sampled = histories.recaptured(plan.study), histories.sampled(plan.study)
-    if recaptured < _FEW_RECAPTURES or sampled < 4:
-        message = f"With {count(recaptured, 'animal')} recaptured over {count(sampled, 'occasion')}, the checks could miss even a large fault. They need about {_FEW_RECAPTURES} animals and 4 occasions."
-        yield Notice(code="too_few_to_check", message=message)
+    survival = candidates.base.parameters[0]
+    yield from too_few_to_check(plan.study)
     if plan.c_hat > 3:
         message = f"The captures vary far more than any of the models expects (c-hat {plan.c_hat:.1f}). The limits are wider for it, but the estimates may be biased too."
         yield Notice(code="large_c_hat", message=message)
     if has_trap_response(plan, candidates):
         message = "Whether an animal is caught depends on whether it was caught the time before, or some animals are always easier to catch. Survival allows for that. But the chance of a first capture is then unknown, and the numbers rest on it."
         yield Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
+    if plan.odd_start in plan.sharp_fall and candidates.gain(rivals.crash(survival, plan.sharp_fall)) >= BETTER:
+        message = f"The first catch was far above the next, and many of its animals were never seen again. So there may have been a crash after {wording.describe({'time': plan.odd_start})}, which the trend leaves out."
+        yield Notice(code="trend_at_risk", message=message, concerns=[{"parameter": "lambda"}])
     if any(gap.name == "stratum" for gap in plan.gaps):
         message = f"The trend follows all animals together, so it takes the lack of a search at {gap_words(plan.gaps, plan.study)} for a change in numbers."
         yield Notice(code="incomplete_total", message=message, concerns=[{"parameter": "lambda"}])
@@ -60,6 +63,16 @@ def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording
         yield Notice(code="wide_limits", message=message, concerns=[alone(row, rows) for row in wide])
 
 
+def unfollowed(numbers: list[Row], warnings: list[Notice]) -> Iterator[Notice]:
+    """Where a total lacks a known p, so does its trend."""
+    unknown = [notice for notice in warnings if notice.code == "capture_unknown"]
+    if any(is_about(notice, row) for notice in unknown for row in numbers if set(labels_of(row)) == {"time"}):
+        message = (
+            "The trend takes in animals that were hardly ever recaptured, so it assumes that they fared like the rest."
+        )
+        yield Notice(code="trend_at_risk", message=message, concerns=[{"parameter": "lambda"}])
+
+
 def unsteady_trend(plan: Plan, trend: Candidates, wording: Wording) -> str:
     """What the best model says of a lambda that clearly changes, or else nothing."""
     terms = (CHANGING_TREND, by_time("lambda", plan.study), rivals.crash("lambda", plan.sharp_fall))
@@ -69,22 +82,24 @@ def unsteady_trend(plan: Plan, trend: Candidates, wording: Wording) -> str:
     unit = per(wording.time_unit)
     if rows and CHANGING_TREND in best.terms:
         return f"The trend has changed, so its mean says little of the present. By the last interval, lambda was {quote(rows[-1], unit)}."
-    by_crash = {row.get(rivals.CRASH): row for row in rows}
-    if {"yes", "other"} <= set(by_crash):
-        when = wording.describe({"time": plan.sharp_fall[0]})
-        return f"The catch fell sharply after {when}, and low effort alone does not explain it. Lambda was {quote(by_crash['yes'], unit)} then, and {quote(by_crash['other'])} otherwise."
     return unsteady_words(fitted, wording)
 
 
-def late_fall(study: Study, rows: list[Row]) -> Iterator[Notice]:
-    """A fall in the last catch that could not be left out. A decline that shows despite it may still be steeper."""
-    if not (fall := last_catch.last_fall(study)):
-        return
+def late_fall(spec: Assessment, study: Study, left_out: Fall | None, rows: list[Row]) -> Iterator[Notice]:
+    """A fall in the last catch may hide a crash. That undoes any verdict but a decline, which it could only steepen."""
     declines = any(row["parameter"] == "lambda" and not labels_of(row) and row["upper"] < 1 for row in rows)
-    doubted = ["survival", "lambda"] if declines else ["survival"]
-    yield from fall.spoils([row for row in rows if row["parameter"] not in doubted])
-    advice = f"The {'rates' if declines else 'survival'} may be too high, or too low if you searched less."
-    yield from fall.doubt(last_catch.LOW, [{"parameter": name} for name in doubted], advice, [])
+    survival, trend = {"parameter": "survival"}, {"parameter": "lambda"}
+    if left_out:
+        advice = f"So {left_out.when(left_out.last)} is left out. If you searched as hard as before, the population may have crashed."
+        doubted = [survival] if declines else [survival, trend]
+        yield from left_out.doubt(last_catch.LOW, doubted, advice, [left_out.leave_out(spec.span, "self")])
+    elif fall := last_catch.last_fall(study):
+        doubted = [survival, trend] if declines else [survival]
+        spoilt = [row for row in rows if {"parameter": row["parameter"]} not in doubted and fall.touches(row)]
+        advice = "Another occasion of fieldwork would tell."
+        yield from fall.doubt(last_catch.UNEXPLAINED, [alone(row, rows) for row in spoilt], advice, [])
+        advice = f"The {'rates' if declines else 'survival'} may be too high, or too low if you searched less."
+        yield from fall.doubt(last_catch.LOW, doubted, advice, [])
 
 
 def _is_declared(plan: Plan, name: str) -> bool:
@@ -125,9 +140,10 @@ def checked(plan: Plan, candidates: Candidates, warnings: list[Notice]) -> Table
         )
 
     efforts = {group.label: own_effort(group, study) for group in plan.groups}
+    over_time = rivals.capture_over_time(noun) + ([rivals.lower_effort(plan.sharp_fall)] if plan.sharp_fall else [])
     found = {
         "Enough recaptures?": f"{count(histories.recaptured(study), 'animal')} of {study.count.sum():,.0f} were caught again",
-        f"Does capture vary by {noun}?": differs(*rivals.capture_over_time(noun), *efforts.values()),
+        f"Does capture vary by {noun}?": differs(*over_time, *efforts.values()),
         f"Does survival vary by {noun}?": differs(by_time(survival, study), rivals.crash(survival, plan.sharp_fall)),
     }
     if plan.has_states:

@@ -2,11 +2,18 @@
 
 from engine.assessment.spec import Assessment
 from engine.estimates import Wording, labels_of, quote
+from engine.recapture.last_catch import Fall
 from engine.recapture.parameters import per
 from engine.recapture.trend import trend_sentence
 from engine.results import Notice, Row
 from engine.trust import is_quotable
 from engine.words import listing, number
+
+
+def fall_words(fall: Fall | None) -> str:
+    if not fall:
+        return ""
+    return f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort, so this is up to {fall.when(fall.before)}. "
 
 
 def trend_words(main: dict[str, Row], animals: str, spec: Assessment, wording: Wording, warnings: list[Notice]) -> str:

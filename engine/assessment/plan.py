@@ -9,10 +9,9 @@ from engine.data.gaps import Gap, gaps, shares_shift
 from engine.data.study import Study
 from engine.data.traits import FIRST_SEX
 from engine.data.variables import UNKNOWN
-from engine.recapture import histories, rivals
+from engine.recapture import histories, odd_catches, rivals
 from engine.recapture.formula import spelt
 from engine.recapture.gof_tables import Lean, by_groups, total
-from engine.recapture.last_catch import SHARP
 
 _MOST_GROUPS, _MOST_STATES = 3, 8
 _FEWEST_ANIMALS = 20  # for the thin levels of a group to stand together as one
@@ -43,10 +42,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Plan:
-    """`trap` has no variance where states are told apart: there the models alone decide on a trap response.
-
-    `sharp_fall` names, by their starts, the intervals over which the catch fell most, if that may have been a crash.
-    """
+    """`trap` has no variance where states are told apart: there the models alone decide on a trap response."""
 
     study: Study
     has_states: bool
@@ -56,6 +52,7 @@ class Plan:
     trap: Lean
     c_hat: float
     sharp_fall: list[int]
+    odd_start: int | None
 
     @property
     def has_transients(self) -> bool:
@@ -88,16 +85,9 @@ def plan_for(study: Study) -> Plan:
         transients=Lean.of(part for part in split if part.test.endswith("SR")),
         trap=Lean.of(part for part in split if part.test == "2.CT"),
         c_hat=round(max(chi2 / df, 1.0), 3) if df >= _FEWEST_DF else 1.0,
-        sharp_fall=_sharp_fall(study),
+        sharp_fall=odd_catches.sharp_fall(study),
+        odd_start=odd_catches.odd_start(study),
     )
-
-
-def _sharp_fall(study: Study) -> list[int]:
-    """Not the fall to the last catch, which no model can explain."""
-    sampled = np.flatnonzero(caught := study.count @ study.seen)[:-1]
-    changes = caught[sampled[1:]] / caught[sampled[:-1]]
-    at = int(changes.argmin())
-    return study.occasions.numbers[sampled[at] : sampled[at + 1]].tolist() if changes[at] < SHARP else []
 
 
 def _group(study: Study, name: str) -> Group | None:

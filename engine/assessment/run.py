@@ -20,7 +20,7 @@ from engine.recapture.abundance import ASSUMPTION
 from engine.recapture.diagnostics import what_is_missing
 from engine.recapture.heterogeneity import unknown_capture
 from engine.recapture.nature import certain_survival, implausible_growth, long_occasions, shorter_occasions
-from engine.recapture.numbers import Catch
+from engine.recapture.numbers import Catch, capture_bases
 from engine.recapture.parameters import per
 from engine.recapture.present import APPARENT, SAME_AREA, wording_of
 from engine.recapture.rivals import CLEARLY_BETTER
@@ -34,8 +34,7 @@ _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "ani
 
 def run(spec: Assessment, context: Context) -> Result:
     spec, species, warnings = scope.one_species(spec, context)
-    spec, cut_short, more = scope.before_fall(spec, context)
-    warnings += more
+    spec, left_out = scope.before_fall(spec, context)
     study = with_first_sex(context.study(spec))
     if not histories.are_enough(study):
         return _no_answer(what_is_missing(study), study, warnings)
@@ -54,15 +53,17 @@ def run(spec: Assessment, context: Context) -> Result:
     rows += _trends(plan, trend, wording, warnings)
     progress.report(0.9, "Counting the animals")
     catches = [(Catch(fitted.solution, study), share) for fitted, share in survival.leaders()]
+    is_by_state = all("stratum" in capture_bases(catch.solution.design) for catch, _ in catches)
     rows += (numbers := list(answers.numbers(plan, catches)))
     warnings += [
         *catches[0][0].incomplete(numbers, wording),
         *findings.doubts(plan, survival, rows, wording),
-        *unknown_capture(study, numbers, wording),
+        *unknown_capture(study, numbers, wording, is_by_state),
         *long_occasions(rows[:1], study, numbers),
-        *findings.late_fall(study, rows),
+        *findings.late_fall(spec, study, left_out, rows),
         *study.notices,
     ]
+    warnings += list(findings.unfollowed(numbers, warnings))
     if not findings.has_trap_response(plan, survival):
         warnings += catches[0][0].uneven(numbers)
     rows = with_trust(rows, warnings)
@@ -76,7 +77,7 @@ def run(spec: Assessment, context: Context) -> Result:
     ]
     return Result(
         kind="assessment",
-        summary=species + cut_short + " ".join(sentences),
+        summary=species + headline.fall_words(left_out) + " ".join(sentences),
         values=_values(main, spec, wording) | {"c_hat": plan.c_hat, "models": len(survival.trials) + len(trend.trials)},
         estimates=rows,
         warnings=warnings,

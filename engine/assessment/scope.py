@@ -3,7 +3,8 @@
 from engine.assessment.spec import Assessment
 from engine.context import Context
 from engine.data.species import species_of
-from engine.recapture import histories, last_catch
+from engine.recapture import histories
+from engine.recapture.last_catch import Fall, last_fall
 from engine.results import Notice, offer
 from engine.words import count, quoted
 
@@ -33,19 +34,13 @@ def one_species(spec: Assessment, context: Context) -> tuple[Assessment, str, li
     )
 
 
-def before_fall(spec: Assessment, context: Context) -> tuple[Assessment, str, list[Notice]]:
-    """The assessment without a last occasion whose catch fell away, with a sentence and a warning that say so.
+def before_fall(spec: Assessment, context: Context) -> tuple[Assessment, Fall | None]:
+    """The assessment without a last occasion whose catch fell away, and that fall.
 
-    It stays whole if too little would be left, or if the fall began earlier: the last catch then helps to explain that.
+    It stays whole if too little would be left, after a cull, or if the fall began earlier and the last catch bears on it.
     """
-    if not (fall := last_catch.last_fall(context.study(spec))):
-        return spec, "", []
+    if not (fall := last_fall(context.study(spec))) or fall.removed:
+        return spec, None
     shorter = spec.changed(span=fall.span(spec.span))
-    if not histories.are_enough(study := context.study(shorter)) or last_catch.last_fall(study):
-        return spec, "", []
-    sentence = f"The catch fell sharply in {fall.when(fall.last)}, from deaths or from low effort, so this is up to {fall.when(fall.before)}. "
-    advice = (
-        f"So {fall.when(fall.last)} is left out. If you searched as hard as before, the population may have crashed."
-    )
-    rates = [{"parameter": "survival"}, {"parameter": "lambda"}]
-    return shorter, sentence, list(fall.doubt(last_catch.LOW, rates, advice, [fall.leave_out(spec.span, "self")]))
+    study = context.study(shorter)
+    return (shorter, fall) if histories.are_enough(study) and not last_fall(study) else (spec, None)

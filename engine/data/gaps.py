@@ -12,10 +12,6 @@ from engine.data.traits import FIRST_SEX
 from engine.data.variables import UNKNOWN
 from engine.words import heading_words, listing
 
-# Such a group is absent before its members are born, however hard one looks.
-_BY_BIRTH = re.compile(r"\b(cohort|year|born|birth|age|class)\b")
-
-
 _TURNS = 3  # so many sites with gaps make a design, and fewer a mishap
 
 
@@ -29,6 +25,11 @@ class Gap(NamedTuple):
     def fix(self, study: Study) -> dict[str, Any]:
         where = {self.name: self.level, "time": study.occasions.numbers[self.occasions].tolist()}
         return {"parameter": "p", "where": where, "value": 0}
+
+
+def is_by_birth(name: str) -> bool:
+    """Such a group is absent before its members are born, however hard one looks."""
+    return bool(re.search(r"\b(cohort|year|born|birth|age|class)\b", heading_words(name)))
 
 
 def catches(study: Study) -> dict[str, dict[str, Floats]]:
@@ -57,7 +58,7 @@ def gaps(study: Study) -> list[Gap]:
     total = study.count @ study.seen
     sampled, found = np.flatnonzero(total), []
     for name, by_level in catches(study).items():
-        if name == FIRST_SEX or _BY_BIRTH.search(heading_words(name)):
+        if name == FIRST_SEX or is_by_birth(name):
             continue
         labelled = total - by_level.get(UNKNOWN, 0)
         levels = {level: caught for level, caught in by_level.items() if level != UNKNOWN and caught.any()}
@@ -89,7 +90,7 @@ def shares_shift(study: Study, name: str) -> bool:
     Pearson's test of quasi-independence, at 1%, on the cells with a capture.
     """
     table = np.array([caught for caught in catches(study).get(name, {}).values() if (caught > 0).sum() > 1])
-    if len(table) < 2 or _BY_BIRTH.search(heading_words(name)):
+    if len(table) < 2 or is_by_birth(name):
         return False
     table = table[:, table.any(axis=0)]
     expected = (table > 0).astype(float)

@@ -17,6 +17,7 @@ from engine.recapture.fit import fit
 from engine.recapture.heterogeneity import unknown_capture
 from engine.recapture.nature import long_occasions
 from engine.recapture.numbers import Catch, capture_bases, refuse_unless_known
+from engine.recapture.odd_catches import first_numbers
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import FITS, Abundance
 from engine.recapture.trend import counted
@@ -55,15 +56,15 @@ def run(spec: Abundance, context: Context) -> Result:
         *passed_on(own, spec.of, [row for row in known(source.estimates) if row["parameter"] == "p"]),
         *_unknown(numbers[0].rows, wording),
         *catch.incomplete(rows, wording),
-        *unknown_capture(catch.study, rows, wording),
+        *unknown_capture(catch.study, rows, wording, "stratum" in capture_bases(design)),
         *long_occasions(
             [row for row in source.estimates if row["parameter"] == design.spec.parameters[0]], whole, rows
         ),
         *(catch.uneven(rows) if spec.checks else ()),
         *_against_rival(old, whole, rows, splits, spec, context),
     ]
-    if spec.checks and (fall := last_catch.unexplained_fall(whole, design)):
-        warnings += fall.spoils(known(rows))
+    if spec.checks:
+        warnings += [*first_numbers(whole, rows), *last_catch.of_fit(whole, design.spec, rows, is_grave=True)]
     rows = with_trust(rows, warnings)
     totals, split = ([row for row in rows if row["parameter"] == name] for name in ("N", "N_part"))
     latest = (known(totals) or known(rows))[-1]

@@ -10,13 +10,14 @@ import numpy as np
 from engine.data.gaps import gaps, shares_shift
 from engine.data.study import Study
 from engine.data.traits import FIRST_SEX, with_first_sex
-from engine.estimates import Wording, identity, known
+from engine.estimates import Wording, identity
 from engine.progress import Progress
 from engine.recapture import growth_rate, histories, last_catch, rivals, trend_checks
 from engine.recapture.counterparts import derived_pairs, is_within, side_by_side
 from engine.recapture.design import Design
 from engine.recapture.fit import Fitted
 from engine.recapture.formula import spelt
+from engine.recapture.odd_catches import sharp_fall
 from engine.recapture.parameters import PARAMETERS
 from engine.recapture.rivals import BETTER, CLEARLY_BETTER, Term, Trial
 from engine.recapture.spec import FITS, Cjs, Fit
@@ -24,7 +25,16 @@ from engine.results import Notice, Offer, Row, Table, offer, table
 from engine.words import count, listing, number
 
 _MOST_LEVELS = 40
-CODES = ("capture_varies", "capture_by_group", "unsearched", "hidden_transients", "hidden_trap_response", "close_rival")
+_FEW_RECAPTURES = 30
+CODES = (
+    "capture_varies",
+    "capture_by_group",
+    "survival_varies",
+    "unsearched",
+    "hidden_transients",
+    "hidden_trap_response",
+    "close_rival",
+)
 _WORDS = {name: parameter.words for name, parameter in PARAMETERS.items()} | {
     "mean_lambda": "mean lambda",
     "N": "the number",
@@ -105,41 +115,41 @@ class Checks:
 def check(study: Study, fitted: Fitted, wording: Wording, progress: Progress) -> Checks:
     """`study` is the one that the fit was built from."""
     spec, design = fitted.design.spec, fitted.design
+    warnings = list(too_few_to_check(design.study))
     if not histories.are_enough(design.study):
-        recaptured = histories.recaptured(design.study)
-        message = f"With {count(recaptured, 'animal')} recaptured over {count(histories.sampled(design.study), 'occasion')}, there are too few data to check whether the model suits them."
-        return Checks([Notice(code="too_few_to_check", message=message)])
+        return Checks(warnings)
+    rows = fitted.rows + ([] if design.conditional else growth_rate.derive(fitted, wording).rows)
+    warnings += last_catch.of_fit(study, spec, rows, is_grave=not design.conditional)
     start, study = Trial.of(fitted), with_first_sex(study)
     tried, path = _climb(study, start, list(terms_lacking(design, study)), progress)
     rival = None
-    warnings: list[Notice] = []
     if len(path) > 1 and (full := rivals.in_full(path[-1], progress.silent())):
         rival = _rival(path)
         pairs = side_by_side(fitted, full) + derived_pairs(fitted, full, wording)
         offers = [*(adoption(rival.spec, "self") if spec.id else ()), _beside(rival.spec)]
         warnings += rival.verdict(pairs, wording, offers)
+        if any(
+            after.terms[-1].also and before.score - after.score >= CLEARLY_BETTER
+            for before, after in itertools.pairwise(path)
+        ):
+            message = trend_checks.unsteady_words(full, wording)
+            warnings.append(Notice(code="trend_differs", message=message, concerns=trend_checks.TREND))
     lines = [_line(own, start) for own in tried]
     if not design.conditional:
         more_lines, more = _marked_animals_alone(study, fitted, path[-1].design.spec, wording, progress)
         lines, warnings = lines + more_lines, warnings + more
         warnings += trend_checks.removals(study, fitted, wording, progress.silent())
-        warnings += trend_checks.unsteady(study, path[-1], wording, progress.silent())
-    warnings += _last_catch(study, fitted, wording)
     note = f"Each adds one thing to this model. A gain over {CLEARLY_BETTER:g} is a clearly better fit; then more are added to it."
     tables = [table("Rival explanations", lines, note, {"Gain in AICc": ".1f"})] if lines else []
     methods = f" We checked the estimates against models with {listing(line['With'] for line in lines)}." * bool(lines)
     return Checks(warnings, tables, rival, methods)
 
 
-def _last_catch(study: Study, fitted: Fitted, wording: Wording) -> Iterator[Notice]:
-    design, spec = fitted.design, fitted.design.spec
-    if not (fall := last_catch.unexplained_fall(study, design)):
-        return
-    rows = fitted.rows + ([] if design.conditional else growth_rate.derive(fitted, wording).rows)
-    touched = [identity(row) for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"]
-    code = last_catch.LOW if design.conditional else last_catch.UNEXPLAINED
-    offers = [fall.leave_out(spec.span, "self")] if spec.id else []
-    yield from fall.doubt(code, touched, "This model assumes an answer.", offers)
+def too_few_to_check(study: Study) -> Iterator[Notice]:
+    recaptured, sampled = histories.recaptured(study), histories.sampled(study)
+    if recaptured < _FEW_RECAPTURES or sampled < 4:
+        message = f"With {count(recaptured, 'animal')} recaptured over {count(sampled, 'occasion')}, the checks could miss even a large fault. They need about {_FEW_RECAPTURES} animals and 4 occasions."
+        yield Notice(code="too_few_to_check", message=message)
 
 
 def terms_lacking(design: Design, study: Study) -> Iterator[Term]:
@@ -158,6 +168,14 @@ def terms_lacking(design: Design, study: Study) -> Iterator[Term]:
         yield rivals.unsearched(found, study)
     if "time" not in named:
         yield from (term for term in rivals.capture_over_time(study.occasions.noun) if term.variable not in named)
+    fall = sharp_fall(study)
+    if fall and "time" not in in_p:
+        yield rivals.lower_effort(fall)
+    if "time" not in in_survival:
+        growth = "" if design.conditional else design.blocks[2].parameter.name
+        yield rivals.survival_over_time(survival.parameter.name, study.occasions.noun, growth)
+        if fall:
+            yield rivals.crash(survival.parameter.name, fall, growth)
     # A sex that was learnt at recapture would seem to explain recapture.
     skipped = in_p | ({"sex"} if FIRST_SEX in study.traits else set()) | ({FIRST_SEX} if "sex" in in_p else set())
     for name in study.groups:

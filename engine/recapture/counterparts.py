@@ -8,6 +8,7 @@ from engine.estimates import Wording, has_limits, identity, known
 from engine.recapture import growth_rate, rivals
 from engine.recapture.design import Design, by_slot
 from engine.recapture.fit import Fitted
+from engine.recapture.parameters import PARAMETERS
 from engine.results import Row
 
 
@@ -40,7 +41,9 @@ def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
     shared = (own >= 0) & (theirs >= 0)
     own, theirs, weights = own[shared], theirs[shared], _at_risk(fitted.design, joint)[shared]
     rows, others = fitted.rows, rival.rows
-    values = np.array([row["estimate"] for row in others], float)[theirs]
+    # Rates are averaged over a usual interval, so that the unit of time changes nothing.
+    powers = np.array([fitted.design.interval if PARAMETERS[row["parameter"]].per_time else 1.0 for row in rows])
+    values = np.array([row["estimate"] for row in others], float)[theirs] ** powers[own]
     is_added = rivals.NEWLY_MARKED not in fitted.design.spec.factors
     is_new = np.array([is_added and row.get(rivals.NEWLY_MARKED) == "yes" for row in others])[theirs]
     is_fixed = np.array([row["estimability"] == "fixed" for row in others])[theirs]
@@ -49,7 +52,7 @@ def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
         np.bincount(own, weights * counted * x, len(rows)) for x in (1, np.isfinite(values), np.nan_to_num(values))
     )
     pairs = [
-        (row, summed[at] / covered[at] if covered[at] > total[at] / 2 else np.nan)
+        (row, (summed[at] / covered[at]) ** (1 / powers[at]) if covered[at] > total[at] / 2 else np.nan)
         for at, row in enumerate(rows)
         if has_limits(row) and total[at] > 0
     ]

@@ -18,7 +18,7 @@ from engine.recapture.formula import Formula, parse
 from engine.recapture.kernels import model
 from engine.recapture.kernels.model import Arrays
 from engine.recapture.parameters import PARAMETERS, Parameter
-from engine.recapture.spec import Fit, Modelled
+from engine.recapture.spec import Fit, Modelled, Pradel
 from engine.spec import Condition
 
 _PRADEL = {"lambda": model.PRADEL_LAMBDA, "gamma": model.PRADEL_GAMMA, "f": model.PRADEL_F}
@@ -99,6 +99,8 @@ def build(study: Study, spec: Fit) -> Design:
             "Remove it, or use the model for one state (cjs).",
         )
     study = histories.from_known_state(study) if states else histories.without_states(study)
+    if isinstance(spec, Pradel) and spec.removals_as_deaths:
+        study = replace(study, lost=np.zeros_like(study.lost))
     histories.need_recaptures(study)
     first, last = first_and_last(study.codes)
     classes = Classes.of(study, spec, first)

@@ -11,8 +11,7 @@ from engine.estimates import Wording, alone, known
 from engine.inference.links import Z95
 from engine.results import Notice, Row
 
-_FEWEST_RECAPTURES, _FEWEST_CAPTURES = 3, 20
-_SMALL_SHARE = 0.1  # of an occasion's catch
+_FEWEST_CAPTURES = 20
 _MOST_LEVELS = 100
 
 
@@ -57,24 +56,30 @@ def uneven_capture(study: Study, groups: list[str], by_state: bool, rows: list[R
     )
 
 
-def unknown_capture(study: Study, rows: list[Row], wording: Wording) -> Iterator[Notice]:
-    """Only recaptures measure p. A stage or group with none, such as young that mature in a year, borrows the others'."""
+def unknown_capture(study: Study, rows: list[Row], wording: Wording, is_by_state: bool) -> Iterator[Notice]:
+    """Only recaptures measure p. A stage or group with next to none, as of young that mature in a year, borrows the rest's.
+
+    A model with one p for all states, not `is_by_state`, also needs enough recaptures to have shown a difference.
+    """
     first, _ = first_and_last(study.codes)
-    times = np.arange(len(study.occasions))
-    is_again, caught = times > first[:, None], study.count @ study.seen
+    is_again, caught = np.arange(len(study.occasions)) > first[:, None], study.count @ study.seen
     for label, level, captures in _parts(study):
-        own = study.count @ captures
-        if study.count @ (captures & is_again).sum(axis=1) >= _FEWEST_RECAPTURES or own[:-1].sum() < _FEWEST_CAPTURES:
+        own, again, is_state = (
+            study.count @ captures,
+            study.count @ (captures & is_again).sum(axis=1),
+            label == "stratum",
+        )
+        if again >= (10 if is_state and not is_by_state else 3) or own[:-1].sum() < _FEWEST_CAPTURES:
             continue
-        when = study.occasions.numbers[own > _SMALL_SHARE * caught]
+        # The young are often a small part of the catch just because they are hard to catch.
+        is_large = (own.sum() > 0.03 * caught.sum()) & (caught > 0) if is_state else own > 0.1 * caught
+        when = study.occasions.numbers[is_large]
         short = [row for row in known(rows) if row.get(label) == level or (label not in row and row["time"] in when)]
-        if short:
-            who = wording.describe({label: level})
-            yield Notice(
-                code="capture_unknown",
-                message=f"Of {own.sum():,.0f} captures of {who}, hardly any was a recapture. So their chance of capture is unknown, and any number that includes them takes it to be the others'.",
-                concerns=[alone(row, rows) for row in short],
-            )
+        if not short:
+            continue
+        start = f"Of {own.sum():,.0f} captures of {wording.describe({label: level})}, {f'only {again:.0f}' if again else 'none'} had been caught before."
+        message = f"{start} So their chance of capture is unknown, and with it any number that includes them."
+        yield Notice(code="capture_unknown", message=message, concerns=[alone(row, rows) for row in short])
 
 
 def _parts(study: Study) -> Iterator[tuple[str, str, Mask]]:

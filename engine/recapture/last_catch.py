@@ -9,35 +9,55 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtr
 
-from engine.data.gaps import gaps
+from engine.arrays import Floats
+from engine.data.gaps import catches, gaps, is_by_birth
 from engine.data.study import NOT_SAMPLED, Study
-from engine.estimates import alone
-from engine.recapture.design import Design
+from engine.data.traits import FIRST_SEX
+from engine.data.variables import UNKNOWN
+from engine.estimates import alone, known
+from engine.recapture import histories
+from engine.recapture.formula import parse
+from engine.recapture.odd_catches import SHARP, is_under
+from engine.recapture.spec import Fit
 from engine.results import Notice, Offer, Row, offer
 from engine.spec import Range
-from engine.words import count
+from engine.words import listing
 
 LOW, UNEXPLAINED = "last_catch_low", "last_catch_unexplained"
-_COMPARED = 4  # occasions before the last
-SHARP = 2 / 3  # of the catch before
+_COMPARED = 7  # occasions before the last
+_FOR_A_GROUP, _ALWAYS = 0.45, 1 / 3  # shares of the expected catch
 
 
 @dataclass(frozen=True)
 class Fall:
-    """`before` and `last` are the last two occasions with captures, from 0. `fewest` is the least catch of those compared."""
+    """`before` and `last` are the last two occasions with captures, from 0. `whose` names the site or group, if one."""
 
     study: Study
     before: int
     last: int
     caught: float
-    fewest: float
+    caught_before: float
+    whose: str = ""
+
+    @property
+    def removed(self) -> float:
+        """The animals removed on the occasion before, if they were enough to bear on the fall."""
+        study = self.study
+        removed = float(study.count @ (study.lost & study.seen[:, self.before]))
+        return removed * (removed > study.count @ study.seen[:, self.before] / 3)
+
+    @property
+    def is_of_marked(self) -> bool:
+        study, first = self.study, self.study.seen.argmax(axis=1)
+        before, last = (study.count @ (study.seen[:, at] & (first < at)) for at in (self.before, self.last))
+        return bool(self.whose or last < 0.9 * before)
 
     @property
     def words(self) -> str:
+        cull = f", after {self.removed:,.0f} were removed" * bool(self.removed)
         return (
-            f"The catch fell to {count(self.caught, 'animal')} in {self.when(self.last)}, from {self.fewest:,.0f} or more. "
+            f"The catch{self.whose} fell from {self.caught_before:,.0f} to {self.caught:,.0f} in {self.when(self.last)}{cull}. "
             "With no later captures, nothing tells whether the rest were dead or missed."
         )
 
@@ -61,13 +81,9 @@ class Fall:
         if concerns:
             yield Notice(code=code, message=f"{self.words} {advice}", concerns=concerns, offers=offers)
 
-    def spoils(self, rows: list[Row]) -> Iterator[Notice]:
-        touched = [alone(row, rows) for row in rows if self.touches(row)]
-        yield from self.doubt(UNEXPLAINED, touched, "Another occasion of fieldwork would tell.", [])
-
 
 def last_fall(study: Study) -> Fall | None:
-    """The last catch is under two thirds of the least of the four before, beyond their own decline and beyond chance."""
+    """Of all animals, or else of a site or group that had a tenth of the catch or more."""
     sampled = np.flatnonzero(study.seen.any(axis=0))[-_COMPARED - 1 :]
     if len(sampled) < 3:
         return None
@@ -75,18 +91,42 @@ def last_fall(study: Study) -> Fall | None:
     for gap in gaps(study):
         if sampled[-1] in gap.occasions:
             searched &= gap.name != "stratum" and ~study.traits[gap.name].matches((gap.level,), gap.name)
-    *earlier, caught = (study.count * searched) @ study.seen[:, sampled]
-    if not min(earlier):
-        return None
-    times = study.occasions.elapsed[sampled]
-    decline = min(np.polyfit(times[:-1], np.log(earlier), 1)[0], 0)
-    expected = min(earlier) * np.exp(decline * (times[-1] - times[-2]))
-    if caught < SHARP * expected and bdtr(int(caught), int(caught + expected), 0.5) < 0.01:
-        return Fall(study, int(sampled[-2]), int(sampled[-1]), float(caught), float(min(earlier)))
+    before, last, times = int(sampled[-2]), int(sampled[-1]), study.occasions.elapsed[sampled]
+    caught = (study.count * searched) @ study.seen[:, sampled]
+    if _falls(caught, times, SHARP, 0.01):
+        return Fall(study, before, last, caught[-1], caught[-2])
+    for name, levels in catches(study).items():
+        for level, own in levels.items() if name != "stratum" and not is_by_birth(name) else ():
+            own = own[sampled]
+            is_large = level != UNKNOWN and own[-1] > 0 and own[:-1].sum() > caught[:-1].sum() / 10
+            if is_large and _falls(own, times, _FOR_A_GROUP, 0.01 / len(levels)):
+                return Fall(study, before, last, own[-1], own[-2], f' for {name.replace(FIRST_SEX, "sex")} "{level}"')
     return None
 
 
-def unexplained_fall(study: Study, design: Design) -> Fall | None:
-    """A model that is told the effort of each occasion can tell."""
-    knows_effort = set(design.block("p").formula.variables) & set(design.spec.occasion_covariates)
-    return None if knows_effort else last_fall(study)
+def _falls(caught: Floats, times: Floats, share: float, level: float) -> bool:
+    """Whether the last catch is under this share of the expected, or under less where the earlier ones are uneven.
+
+    Those are fitted by medians, so that one poor occasion hides nothing. A decline is expected to go on, but growth is not.
+    """
+    logs = np.log(np.maximum(caught[:-1], 1))
+    early, late = np.triu_indices(len(logs), 1)
+    slope = np.median((logs[late] - logs[early]) / (times[late] - times[early]))
+    levelled = logs + slope * (times[-2] - times[:-1])
+    spread = np.quantile(np.abs(levelled - np.median(levelled)), 0.75)
+    expected = np.exp(min(np.median(levelled), logs[-1]) + min(slope, 0) * (times[-1] - times[-2]))
+    return is_under(caught[-1], expected, float(np.clip(np.exp(-3 * spread), _ALWAYS, share)), level)
+
+
+def of_fit(study: Study, spec: Fit, rows: list[Row], is_grave: bool) -> Iterator[Notice]:
+    """The doubt about these estimates of a fit, or about what follows from it."""
+    if not (fall := last_fall(study)):
+        return
+    if not is_grave and not fall.is_of_marked:  # then marking stopped, which does survival no harm
+        return
+    effort = [name for name in parse(spec.formulas["p"]).variables if name in spec.occasion_covariates]
+    advice = f"This holds only if {listing(effort)} measures the effort." if effort else "This model assumes an answer."
+    code = UNEXPLAINED if is_grave and not effort else LOW
+    can_cut = spec.id and histories.sampled(study) > 3
+    touched = [alone(row, rows) for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"]
+    yield from fall.doubt(code, touched, advice, [fall.leave_out(spec.span, "self")] if can_cut else [])

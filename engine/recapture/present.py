@@ -283,6 +283,8 @@ def _methods(fitted: Fitted) -> str:
         f"We fitted {_MODELS[spec.kind][0]} by maximum likelihood to the histories of {count(study.count.sum(), 'animal')} on "
         f"{count(len(study.occasions), 'occasion')}{spec.subset_words()}, from {count(fitted.starts, 'starting point')} (seed {spec.seed}). We modelled {formulas}."
     )
+    if isinstance(spec, Pradel) and spec.removals_as_deaths:
+        text += " We counted losses on capture as deaths."
     for name, levels in spec.factors.items():
         text += f' The factor "{name}" was {listing(f"{level} where {condition_words(where)}" for level, where in levels.items())}.'
     for block in design.blocks:

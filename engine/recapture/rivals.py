@@ -22,7 +22,7 @@ from engine.recapture.spec import Fit
 
 # By how much a rival's QAICc must be lower. One needless parameter gains that much 5% and 1.4% of the time.
 BETTER, CLEARLY_BETTER = 2.0, 4.0
-NEWLY_MARKED, CRASH = "newly_marked", "crash"
+NEWLY_MARKED, CRASH, AFTER_FALL = "newly_marked", "crash", "after_fall"
 MOST_CELLS = 200  # of a group's levels by the occasions, for each to have its own p
 
 
@@ -30,7 +30,8 @@ MOST_CELLS = 200  # of a group's levels by the occasions, for each to have its o
 class Term:
     """An addition to a model: a `variable` in the formula of a `parameter`, with any factors and fixes that it needs.
 
-    `words` say what it allows for, and `code` is the warning for a model that should have had it.
+    `words` say what it allows for, and `code` is the warning for a model that should have had it. The parameter
+    `also` gets the variable too.
     """
 
     parameter: str
@@ -39,10 +40,11 @@ class Term:
     code: str = ""
     factors: dict[str, Any] = field(default_factory=dict, compare=False)
     fixes: list[dict[str, Any]] = field(default_factory=list, compare=False)
+    also: str = ""
 
     @property
     def is_of_time(self) -> bool:
-        return self.variable.split(" * ")[0] in ("time", "Time", CRASH)
+        return self.variable.split(" * ")[0] in ("time", "Time", CRASH, AFTER_FALL)
 
 
 def capture_over_time(occasion: str) -> list[Term]:
@@ -61,16 +63,20 @@ def capture_over_time_by(variable: str, words: str, occasion: str, factors: dict
     return Term("p", f"time * {variable}", words, "capture_varies", factors or {})
 
 
-def survival_over_time(survival: str, occasion: str) -> Term:
-    return Term(survival, "time", f"survival that varies by {occasion}")
+def survival_over_time(survival: str, occasion: str, growth: str = "") -> Term:
+    """In Pradel's model, deaths need `growth` to fall with them, or recruits would have to make them good."""
+    words = f"survival and growth that vary by {occasion}" if growth else f"survival that varies by {occasion}"
+    return Term(survival, "time", words, "survival_varies", also=growth)
 
 
-def growth_over_time(form: str, occasion: str) -> Term:
-    return Term(form, "time", f"growth that varies by {occasion}")
+def crash(parameter: str, times: list[int], growth: str = "") -> Term:
+    return Term(parameter, CRASH, "a crash", "survival_varies", {CRASH: {"yes": {"time": times}}}, also=growth)
 
 
-def crash(parameter: str, times: list[int]) -> Term:
-    return Term(parameter, CRASH, "a crash", factors={CRASH: {"yes": {"time": times}}})
+def lower_effort(times: list[int]) -> Term:
+    """The other reading of a sharp fall in the catch, at the same price of one parameter."""
+    later = {AFTER_FALL: {"yes": {"time": {"from": times[-1] + 1}}}}
+    return Term("p", AFTER_FALL, "a lasting fall in capture", "capture_varies", later)
 
 
 def transients(survival: str) -> Term:
@@ -88,10 +94,10 @@ TRAP_RESPONSE = Term("p", "just_caught", "a response to capture", "hidden_trap_r
 def with_terms(spec: Fit, terms: Iterable[Term]) -> Fit:
     formulas, factors, fixes = spec.formulas, spec.get("factors"), spec.get("fix")
     for term in terms:
-        if term.variable:
-            text = formulas[term.parameter]
+        for name in filter(None, (term.parameter, term.also)) if term.variable else ():
+            text = formulas[name]
             is_constant = text.replace(" ", "") in ("~1", "1")
-            formulas[term.parameter] = f"~{term.variable}" if is_constant else f"{text} + {term.variable}"
+            formulas[name] = f"~{term.variable}" if is_constant else f"{text} + {term.variable}"
         factors, fixes = factors | term.factors, [*term.fixes, *fixes]
     return spec.changed(**formulas, factors=factors, fix=fixes)
 

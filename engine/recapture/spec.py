@@ -123,6 +123,10 @@ class Pradel(Fit):
     gamma: FormulaText | None = about("The chance that an animal was already there one unit of time before.")
     f: FormulaText | None = about("New animals for each animal that was there one unit of time before.")
     stable_within: StableWithin = STABLE_WITHIN
+    removals_as_deaths: bool = about(
+        "Count animals that died or were removed at capture as deaths, so that lambda is the real change in numbers.",
+        False,
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -45,6 +45,7 @@ def fit(form: Form) -> None:
         formula_box(form, parameter, kind, partial(editors.factor_dialog, form, subjects, used_by=parameter))
     if kind == "pradel":
         fields.number(form, "stable_within", "Stable within")
+        fields.check(form, "removals_as_deaths", "Count removals as deaths")
     _shared(form, kind, parameters)
 
 

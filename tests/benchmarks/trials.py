@@ -39,7 +39,10 @@ DESIGNS = {
     "A fifth of those caught are removed": {"removed": 0.2, "growth": 0.95, "animals": 450},
     "A crash midway": {"crash": (4, 0.4), "animals": 450},
     "A crash in the last year": {"crash": (7, 0.3)},
-    "Little effort in the last year": {"last_effort": -1.2},
+    "Little effort in the last year": {"effort_in": ((7, -1.2),)},
+    "Little effort in the last two years": {"effort_in": ((6, -1.5), (7, -1.5))},
+    "A pilot year": {"effort_in": ((0, -1.5),)},
+    "A crash in the last year but one, and effort varies": {"crash": (6, 0.4), "effort_sd": 0.5},
     "Animals differ unseen in capture": {"animal_sd": 1.2},
     "Few recaptures": {"animals": 120, "survival": 0.35, "capture": 0.2},
 }

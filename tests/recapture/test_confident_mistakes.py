@@ -142,16 +142,27 @@ def test_no_model_explains_a_last_catch_that_fell_away_unless_it_knows_the_effor
     )
     assert (row(fit, "phi")["trust"], trend.trust, trend.values["trend"]) == ("caution", "unreliable", "unclear")
     assert [row(abundance, "N", time=year)["trust"] for year in (2007, 2008)] == ["sound", "unreliable"]
-    assert "last_catch_unexplained" not in codes(told)
+    assert "only if nights measures the effort" in warning(told, "last_catch_low").message
 
 
 def test_a_lambda_that_leaves_out_the_removals_is_no_verdict():
-    (fit,) = run(*study_of(animals=600, removed=0.2, growth=0.95)[:2], {"kind": "pradel"})
+    files, data, truth = study_of(animals=600, removed=0.2, growth=0.95)
+    (fit,) = run(files, data, {"kind": "pradel"})
     assert (fit.trust, fit.values["trend"]) == ("unreliable", "unclear")
-    assert "removals_ignored" in codes(fit)
+    (mended,) = run(files, data, {"kind": "pradel"} | warning(fit, "removals_ignored").offers[0].edits[0].changes)
+    assert mended.values["mean_lambda_lower"] < truth.growth < mended.values["mean_lambda_upper"] < 1
 
 
 @pytest.mark.parametrize("form", ["lambda", "f"])
 def test_a_constant_trend_over_a_crash_says_so(form):
     (fit,) = run(*study_of(animals=600, crash=(4, 0.4))[:2], {"kind": "pradel", "p": "~time", form: "~1"})
     assert "after year 2004" in warning(fit, "trend_differs").message
+
+
+def test_deaths_that_a_model_takes_for_misses_spoil_its_numbers():
+    files, data, truth = study_of(animals=900, crash=(4, 0.25))
+    keys = FIT | {"p": "~time"}
+    _, abundance = run(files, data, keys, ABUNDANCE)
+    assert row(abundance, "N", time=2005)["trust"] == "unreliable"
+    _, mended = run(files, data, keys | warning(abundance, "survival_varies").offers[0].edits[0].changes, ABUNDANCE)
+    assert row(mended, "N", time=2005)["lower"] < truth.numbers[2005] < row(mended, "N", time=2005)["upper"]

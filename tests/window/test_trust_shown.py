@@ -76,7 +76,7 @@ def test_a_recipe_that_guesses_opens_with_its_roles(user):
 
 
 def test_one_click_says_that_the_last_season_was_short(user):
-    user.drop("log.csv", study_of(animals=600, last_effort=-1.5)[0]["log.csv"])
+    user.drop("log.csv", study_of(animals=600, effort_in=((7, -1.5),))[0]["log.csv"])
     assert user.status.state == "caution"
     user.click("Effort was low: leave 2008 out")
     assert (user.status.state, user.spec.span.to) == ("sound", 2007)
