@@ -245,6 +245,10 @@ def _methods(spec: Assessment, plan: Plan, survival: Candidates, trend: Candidat
         "We fixed capture probability at 0 where a site or group had no captures and chance did not explain that. "
         * bool(plan.gaps)
     )
+    text += "In Pradel's models we counted losses on capture as deaths. " * bool(study.lost.any())
+    text += "The first catch was far from the next, so the trend starts at the second occasion. " * (
+        plan.odd_start is not None
+    )
     return text + (
         "Survival is the geometric mean over time for resident animals, the trend is Pradel's mean lambda, and numbers are the sum of 1/p over the animals caught (McDonald and Amstrup 2001). "
         "We averaged each by QAICc weights (Burnham and Anderson 2002), with 95% limits from the averaged tail areas (Fletcher and Turek 2012)."
