@@ -155,7 +155,12 @@ def of_trend(spec: Assessment, plan: Plan, survival: Candidates, progress: Progr
     first = tuple(term for term in survival.trials[0].terms if term in terms and term.parameter == "p")
     if plan.odd_start is not None:
         first += (
-            Term("p", "first", "its own capture at the start", factors={"first": {"yes": {"time": plan.odd_start}}}),
+            Term(
+                "p",
+                "first_occasion",
+                "its own capture at the start",
+                factors={"first_occasion": {"yes": {"time": plan.odd_start}}},
+            ),
         )
     keys = _keys(spec, plan, False) | ({"removals_as_deaths": True} if plan.study.lost.any() else {})
     found = Candidates(Pradel.read(keys), plan.study, progress)
