@@ -11,6 +11,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from engine.arrays import Floats
 from engine.data.spec import DAYS
+from engine.data.traits import label_name
 from engine.errors import InputError
 from engine.estimates import Wording, labels_of
 from engine.inference.links import expit, logit
@@ -61,7 +62,7 @@ class Link(Spec):
 
     @property
     def labels(self) -> dict[str, Any]:
-        return self.model_extra or {}
+        return {label_name(name): value for name, value in (self.model_extra or {}).items()}
 
 
 def _form(rate: Any) -> str:

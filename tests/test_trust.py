@@ -107,3 +107,20 @@ def test_an_unreliable_result_is_marked_wherever_it_goes(tmp_path):
     (tmp_path / "log.csv").write_text(VISITED[0]["log.csv"])
     fit = engine.run({"data": VISITED[1] | {"file": str(tmp_path / "log.csv")}, "analysis": [FIT]})["fit"]
     assert (fit.trust, fit.estimates.trust[0], fit.warnings.severity[0]) == ("unreliable", "unreliable", "grave")
+
+
+@pytest.mark.parametrize("kind", ["cjs", "pradel"])
+@pytest.mark.parametrize("is_column", [True, False])
+def test_a_users_own_variable_may_be_called_trust(kind, is_column):
+    files, data, _ = study_of(sites=2)
+    factor = {"factors": {"trust": {"S0": {"site": "S0"}}}}
+    keys = {"name": "fit", "kind": kind, "phi": "~trust"} | ({} if is_column else factor)
+    rates = {"juvenile_survival": 0.4, "maturation": 0.5, "litter_size": 3.0}
+    rates["adult_survival"] = {"from": "fit", "parameter": "phi", "trust": "S0"}
+    (expected,) = run(files, data, {"kind": kind, "phi": "~site"})
+    if is_column:
+        files, data = {"log.csv": files["log.csv"].replace("site", "trust")}, data | {"groups": ["trust"]}
+    fit, matrix = run(files, data, keys, {"kind": "matrix", "template": "two_stage", "rates": rates})
+    own = row(fit, "phi", trust_column="S0")
+    assert (own["estimate"], own["trust"]) == (pytest.approx(row(expected, "phi", site="S0")["estimate"]), "sound")
+    assert matrix.values["lambda"] > 0

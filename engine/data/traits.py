@@ -110,6 +110,11 @@ def trait_name(name: str) -> str:
     return f"{name}_column" if name in RESERVED else name
 
 
+def label_name(name: str) -> str:
+    """A variable's name among an estimate's labels. A recipe may call one "trust", which is a field of every estimate."""
+    return trait_name(name) if name == "trust" else name
+
+
 def with_trait(study: Study, name: str, numeric: bool | None) -> Study:
     """Add a column at each animal's first-capture value; `numeric` None goes by what the column holds."""
     notices = list(study.notices)

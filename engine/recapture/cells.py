@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask, distinct
 from engine.data.limits import within_limit
 from engine.data.study import Study
-from engine.data.traits import FORMULA_WORDS, RESERVED, trait_name
+from engine.data.traits import FORMULA_WORDS, RESERVED, label_name, trait_name
 from engine.data.variables import Variable, find_name
 from engine.errors import InputError
 from engine.recapture.spec import Modelled
@@ -32,7 +32,11 @@ class Classes:
     @staticmethod
     def of(study: Study, spec: Modelled, first: Ints, age_is_latent: bool = False) -> "Classes":
         for name in (*spec.factors, *spec.occasion_covariates):
-            if name in RESERVED or name in study.traits or (name in spec.factors and name in spec.occasion_covariates):
+            if (
+                label_name(name) in RESERVED
+                or name in study.traits
+                or (name in spec.factors and name in spec.occasion_covariates)
+            ):
                 raise InputError(f'The name "{name}" is already in use.', advice="Give the new variable another name.")
         conditions = [fix.where for fix in spec.fix] + [c for levels in spec.factors.values() for c in levels.values()]
         conditions += study.spec.unsampled
@@ -54,6 +58,7 @@ class Classes:
     def known_name(self, name: str) -> str:
         """A variable's own spelling."""
         own = [*self.spec.factors, *self.spec.occasion_covariates, *self.study.traits]
+        name = {label_name(other): other for other in own}.get(name, name)
         if name in FORMULA_WORDS or (name := find_name(trait_name(name), own) or name) in own:
             return name
         choices = [*own, *FORMULA_WORDS, *([] if self.study.sheet.is_inp else self.study.sheet.names)]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints, distinct
+from engine.data.traits import label_name
 from engine.recapture.block import Block
 from engine.recapture.cells import Cells
 from engine.recapture.design import Design
@@ -107,7 +108,7 @@ def reals_of(design: Design, block: Block) -> Reals:
         examples.append(among[example])
         columns = {name: cells.variable(name) for name in by}
         labels += [
-            {name: v[cell] for name, v in columns.items()}
+            {label_name(name): v[cell] for name, v in columns.items()}
             | (_own_means(design, cells, cell, groups, individual) if fix < 0 else {})
             for cell in among[example].tolist()
         ]
