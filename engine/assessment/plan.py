@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.data.gaps import Gap, gaps, shares_shift
 from engine.data.study import Study
-from engine.data.traits import FIRST_SEX
+from engine.data.traits import FIRST_SEX, groups_at_marking
 from engine.data.variables import UNKNOWN
 from engine.recapture import histories, odd_catches, rivals
 from engine.recapture.formula import spelt
@@ -66,7 +66,7 @@ class Plan:
 def plan_for(study: Study) -> Plan:
     has_states = 1 < int((np.bincount(study.codes[study.codes > 0]) > 0).sum()) <= _MOST_STATES
     tested = histories.from_known_state(study) if has_states else histories.without_states(study)
-    names = [name for name in study.groups if not (name == "sex" and FIRST_SEX in study.traits)]
+    names = groups_at_marking(study)
     names.sort(key=lambda name: name not in ("sex", FIRST_SEX))
     groups = [group for name in names if (group := _group(study, name))][:_MOST_GROUPS]
     found = gaps(study)

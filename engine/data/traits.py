@@ -153,6 +153,11 @@ def with_first_sex(study: Study) -> Study:
     return replace(study, traits=study.traits | {FIRST_SEX: Variable(codes, SEX_LEVELS)})
 
 
+def groups_at_marking(study: Study) -> list[str]:
+    """The groups of a study `with_first_sex`, less a sex that some animals had to survive to be given."""
+    return [name for name in study.groups if not (name == "sex" and FIRST_SEX in study.traits)]
+
+
 def lacking(trait: Variable) -> Mask:
     if trait.numeric:
         return np.isnan(trait.values())

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Mask, distinct
 from engine.data.study import NOT_SAMPLED, Study, first_and_last
-from engine.data.traits import FIRST_SEX, with_first_sex
+from engine.data.traits import FIRST_SEX, groups_at_marking, with_first_sex
 from engine.estimates import Wording, alone, known
 from engine.inference.links import Z95
 from engine.results import Notice, Row
@@ -88,8 +88,8 @@ def _parts(study: Study) -> Iterator[tuple[str, str, Mask]]:
         yield "stratum", state, study.codes == code
     study = with_first_sex(study)
     seen = study.seen
-    for name in study.groups:
+    for name in groups_at_marking(study):
         trait = study.traits[name]
-        if len(trait.levels) <= _MOST_LEVELS and not (name == "sex" and FIRST_SEX in study.traits):
+        if len(trait.levels) <= _MOST_LEVELS:
             for code, level in enumerate(trait.levels):
                 yield name.replace(FIRST_SEX, "sex"), level, seen & (trait.codes == code)[:, None]

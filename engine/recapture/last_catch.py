@@ -13,7 +13,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.data.gaps import catches, gaps, is_by_birth
 from engine.data.study import NOT_SAMPLED, Study
-from engine.data.traits import FIRST_SEX, with_first_sex
+from engine.data.traits import FIRST_SEX, groups_at_marking, with_first_sex
 from engine.data.variables import UNKNOWN
 from engine.estimates import alone, known
 from engine.recapture import histories
@@ -95,11 +95,10 @@ def last_fall(study: Study) -> Fall | None:
     caught = (study.count * searched) @ study.seen[:, sampled]
     if _falls(caught, times, SHARP, 0.01):
         return Fall(study, before, last, caught[-1], caught[-2])
-    by_group = catches(with_first_sex(study))
-    # The newest animals have had no chance to be sexed at a recapture.
-    skipped = ["stratum", *["sex"] * (FIRST_SEX in by_group), *filter(is_by_birth, by_group)]
-    for name, levels in by_group.items():
-        for level, own in () if name in skipped else levels.items():
+    sexed = with_first_sex(study)
+    names = [name for name in groups_at_marking(sexed) if not is_by_birth(name)]
+    for name, levels in catches(sexed).items():
+        for level, own in levels.items() if name in names else ():
             own = own[sampled]
             is_large = level != UNKNOWN and own[-1] > 0 and own[:-1].sum() > caught[:-1].sum() / 10
             if is_large and _falls(own, times, _FOR_A_GROUP, 0.01 / len(levels)):
