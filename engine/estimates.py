@@ -39,9 +39,10 @@ def identity(row: Row) -> Row:
     return {"parameter": row["parameter"], **labels_of(row)}
 
 
-def alone(row: Row, rows: Iterable[Row]) -> Row:
-    """The labels that pick this row of these, and none of its parts."""
-    return dict.fromkeys(label for other in rows for label in identity(other)) | identity(row)
+def alone(chosen: Iterable[Row], rows: Iterable[Row]) -> list[Row]:
+    """For each of the `chosen` among these rows, the labels that pick it and none of its parts."""
+    unlabelled = dict.fromkeys(label for row in rows for label in identity(row))
+    return [unlabelled | identity(row) for row in chosen]
 
 
 def known(rows: Iterable[Row]) -> list[Row]:

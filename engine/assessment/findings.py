@@ -60,7 +60,7 @@ def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording
         names = [wording.name(row) for row in wide if row["parameter"] != "N" or len(numbers) < 3]
         names += [f"{len(numbers)} of the numbers"] * (len(numbers) >= 3)
         message = f"The limits are too far apart for the estimate to mean much: {listing(names, 5)}. Quote the limits."
-        yield Notice(code="wide_limits", message=message, concerns=[alone(row, rows) for row in wide])
+        yield Notice(code="wide_limits", message=message, concerns=alone(wide, rows))
 
 
 def unfollowed(numbers: list[Row], warnings: list[Notice]) -> Iterator[Notice]:
@@ -97,7 +97,7 @@ def late_fall(spec: Assessment, study: Study, left_out: Fall | None, rows: list[
         doubted = [survival, trend] if declines else [survival]
         spoilt = [row for row in rows if {"parameter": row["parameter"]} not in doubted and fall.touches(row)]
         advice = "Another occasion of fieldwork would tell."
-        yield from fall.doubt(last_catch.UNEXPLAINED, [alone(row, rows) for row in spoilt], advice, [])
+        yield from fall.doubt(last_catch.UNEXPLAINED, alone(spoilt, rows), advice, [])
         advice = f"The {'rates' if declines else 'survival'} may be too high, or too low if you searched less."
         yield from fall.doubt(last_catch.LOW, doubted, advice, [])
 

@@ -79,7 +79,7 @@ def unknown_capture(study: Study, rows: list[Row], wording: Wording, is_by_state
             continue
         start = f"Of {own.sum():,.0f} captures of {wording.describe({label: level})}, {f'only {again:.0f}' if again else 'none'} had been caught before."
         message = f"{start} So their chance of capture is unknown, and with it any number that includes them."
-        yield Notice(code="capture_unknown", message=message, concerns=[alone(row, rows) for row in short])
+        yield Notice(code="capture_unknown", message=message, concerns=alone(short, rows))
 
 
 def _parts(study: Study) -> Iterator[tuple[str, str, Mask]]:

@@ -130,5 +130,5 @@ def of_fit(study: Study, spec: Fit, rows: list[Row], is_grave: bool) -> Iterator
     advice = f"This holds only if {listing(effort)} measures the effort." if effort else "This model assumes an answer."
     code = UNEXPLAINED if is_grave and not effort else LOW
     can_cut = spec.id and histories.sampled(study) > 3
-    touched = [alone(row, rows) for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"]
+    touched = alone((row for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"), rows)
     yield from fall.doubt(code, touched, advice, [fall.leave_out(spec.span, "self")] if can_cut else [])

@@ -39,6 +39,6 @@ def odd_start(study: Study) -> int | None:
 
 def first_numbers(study: Study, rows: list[Row]) -> Iterator[Notice]:
     start = odd_start(study)
-    if first := [alone(row, rows) for row in known(rows) if row["time"] == start]:
+    if first := alone((row for row in known(rows) if row["time"] == start), rows):
         message = f"The first catch is far from the next ones. With no animal yet marked, nothing tells whether effort or numbers differed in that {study.occasions.noun}."
         yield Notice(code="first_catch_unexplained", message=message, concerns=first)
