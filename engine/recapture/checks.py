@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.data.gaps import gaps, shares_shift
 from engine.data.study import Study
-from engine.data.traits import FIRST_SEX, with_first_sex
+from engine.data.traits import FIRST_SEX, groups_at_marking, with_first_sex
 from engine.estimates import Wording, identity
 from engine.progress import Progress
 from engine.recapture import growth_rate, histories, last_catch, rivals, trend_checks
@@ -176,9 +176,8 @@ def terms_lacking(design: Design, study: Study) -> Iterator[Term]:
         yield rivals.survival_over_time(survival.parameter.name, study.occasions.noun, growth)
         if fall:
             yield rivals.crash(survival.parameter.name, fall, growth)
-    # A sex that was learnt at recapture would seem to explain recapture.
-    skipped = in_p | ({"sex"} if FIRST_SEX in study.traits else set()) | ({FIRST_SEX} if "sex" in in_p else set())
-    for name in study.groups:
+    skipped = in_p | ({FIRST_SEX} if "sex" in in_p else set())
+    for name in groups_at_marking(study):  # a sex that was learnt at recapture would seem to explain recapture
         if name not in skipped and 1 < len(study.traits[name].present()) <= _MOST_LEVELS:
             yield rivals.capture_by(spelt(name), name.replace(FIRST_SEX, "sex"))
         cells = len(study.traits[name].present()) * histories.sampled(study)
