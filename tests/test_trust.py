@@ -124,3 +124,32 @@ def test_a_users_own_variable_may_be_called_trust(kind, is_column):
     own = row(fit, "phi", trust_column="S0")
     assert (own["estimate"], own["trust"]) == (pytest.approx(row(expected, "phi", site="S0")["estimate"]), "sound")
     assert matrix.values["lambda"] > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "troubles"),
+    [
+        ("newly_marked", {"visitors": 1.0, "survival": 0.85}),
+        ("crash", {"crash": (4, 0.3)}),
+        ("first_occasion", {"effort_in": ((0, -1.8),)}),
+    ],
+)
+def test_a_column_named_like_a_rivals_factor_changes_nothing(name, troubles):
+    files, data, _ = study_of(animals=700, sites=2, **troubles)
+    renamed = {"log.csv": files["log.csv"].replace("site", name)}, data | {"groups": [name]}
+    expected, found = (run(*own, {"kind": "assessment"}, FIT) for own in ((files, data), renamed))
+    assert found[0].values == pytest.approx(expected[0].values)
+    assert [codes(own) for own in found] == [codes(own) for own in expected]
+
+
+def test_a_factor_of_transients_that_no_formula_uses_hides_none():
+    (fit,) = run(*VISITED, FIT | {"factors": {"newly_marked": {"yes": {"age": 0}}}})
+    assert (fit.trust, codes(fit)[0]) == ("unreliable", "hidden_transients")
+
+
+def test_a_rival_leaves_the_users_own_factor_as_it_is():
+    keys = {"kind": "pradel", "lambda": "~crash", "factors": {"crash": {"yes": {"time": ["2002"]}}}}
+    (fit,) = run(*study_of(animals=700, crash=(4, 0.3))[:2], keys)
+    offered = warning(fit, "survival_varies").offers[0].edits[0].changes
+    assert offered["factors"] == keys["factors"] | {"crash_2": {"yes": {"time": ["2004"]}}}
+    assert "after year 2004" in warning(fit, "trend_differs").message

@@ -29,8 +29,8 @@ def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str =
     weights = _captures(fitted, cells, animals)
     if trait == "stratum":
         weights = weights * (cells.state == study.states.index(labels["stratum"]))
-    if rivals.NEWLY_MARKED in design.spec.factors:
-        weights = weights * cells.matching({rivals.NEWLY_MARKED: ("other",)})
+    if newly_marked := rivals.added_factor(design.spec, rivals.NEWLY_MARKED):
+        weights = weights * cells.matching({newly_marked: ("other",)})
     # Where capture varies by time too, the last interval cannot be estimated, nor the first lambda.
     sampled = np.flatnonzero(study.seen.any(axis=0))
     but_last, but_first = cells.occasion < sampled[-2], cells.occasion >= sampled[1]

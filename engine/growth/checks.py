@@ -61,7 +61,7 @@ def against_rivals(study: Study, spec: GrowthSurvival, wording: Wording, progres
     survival = " + ".join(["~1", *map(spelt, spec.by)])
     base = Cjs.read(keys | {"kind": "cjs", "phi": survival, "p": capture, "starts": 1})
     try:
-        fitted = fit(build(study, rivals.with_terms(base, [rivals.transients("phi")])), progress.silent())
+        fitted = fit(build(study, rivals.with_terms(study, base, [rivals.transients("phi")])), progress.silent())
     except InputError as error:
         yield Notice(code="too_few_to_check", message=f"Whether capture varies could not be checked. {error.what}")
         return

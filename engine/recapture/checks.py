@@ -132,7 +132,7 @@ def check(study: Study, fitted: Fitted, wording: Wording, progress: Progress) ->
             after.terms[-1].also and before.score - after.score >= CLEARLY_BETTER
             for before, after in itertools.pairwise(path)
         ):
-            message = trend_checks.unsteady_words(full, wording)
+            message = trend_checks.unsteady_words(full, wording, spec.factors)
             warnings.append(Notice(code="trend_differs", message=message, concerns=trend_checks.TREND))
     lines = [_line(own, start) for own in tried]
     if not design.conditional:
@@ -185,7 +185,7 @@ def terms_lacking(design: Design, study: Study) -> Iterator[Term]:
             yield rivals.capture_over_time_by(spelt(name), name, study.occasions.noun)
     if design.spec.kind == "multistate" and "stratum" not in in_p:
         yield rivals.capture_by("stratum", "stage" if study.spec.stages else "state")
-    if design.conditional and "age" not in in_survival and rivals.NEWLY_MARKED not in design.spec.factors:
+    if design.conditional and "age" not in in_survival:
         yield rivals.transients(survival.parameter.name)
     if design.conditional and "just_caught" not in in_p:
         yield rivals.TRAP_RESPONSE

@@ -44,8 +44,8 @@ def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
     # Rates are averaged over a usual interval, so that the unit of time changes nothing.
     powers = np.array([fitted.design.interval if PARAMETERS[row["parameter"]].per_time else 1.0 for row in rows])
     values = np.array([row["estimate"] for row in others], float)[theirs] ** powers[own]
-    is_added = rivals.NEWLY_MARKED not in fitted.design.spec.factors
-    is_new = np.array([is_added and row.get(rivals.NEWLY_MARKED) == "yes" for row in others])[theirs]
+    newly_marked = rivals.added_factor(rival.design.spec, rivals.NEWLY_MARKED, fitted.design.spec.factors)
+    is_new = np.array([row.get(newly_marked) == "yes" for row in others])[theirs]
     is_fixed = np.array([row["estimability"] == "fixed" for row in others])[theirs]
     counted = ~is_new & ~is_fixed
     total, covered, summed = (

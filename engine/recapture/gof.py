@@ -12,7 +12,7 @@ from engine.data.study import STATE_UNKNOWN, Study
 from engine.errors import InputError
 from engine.estimates import Wording
 from engine.inference.tails import chi2_p
-from engine.recapture import histories
+from engine.recapture import histories, rivals
 from engine.recapture.bootstrap import histogram, simulated_deviances
 from engine.recapture.gof_tables import Component, Lean, by_groups, total
 from engine.recapture.present import wording_of
@@ -282,7 +282,8 @@ def _failures(
                 if lean > 0
                 else "at another rate than others, and on the whole more often"
             )
-            keys = {"S" if several else "phi": f"~{base}newly_marked", "factors": {"newly_marked": {"yes": {"age": 0}}}}
+            factor = rivals.free_name(rivals.NEWLY_MARKED, study.traits)
+            keys = {"S" if several else "phi": f"~{base}{factor}", "factors": {factor: {"yes": {"age": 0}}}}
             yield Notice(
                 code="transients",
                 message=f"Newly marked animals are seen again {cause} ({figures}). Give the first interval after marking its own survival.",

@@ -1,6 +1,7 @@
 """Rival explanations of the captures: terms that a model may lack, and quick fits with them."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.data.gaps import Gap, gap_words
 from engine.data.study import Study
+from engine.data.variables import find_name
 from engine.errors import InputError
 from engine.inference.selection import aicc
 from engine.progress import Progress
@@ -44,7 +46,7 @@ class Term:
 
     @property
     def is_of_time(self) -> bool:
-        return self.variable.split(" * ")[0] in ("time", "Time", CRASH, AFTER_FALL)
+        return self.variable.split(" * ")[0] in ("time", "Time") or CRASH in self.factors or AFTER_FALL in self.factors
 
 
 def capture_over_time(occasion: str) -> list[Term]:
@@ -91,15 +93,30 @@ def unsearched(found: list[Gap], study: Study) -> Term:
 TRAP_RESPONSE = Term("p", "just_caught", "a response to capture", "hidden_trap_response")
 
 
-def with_terms(spec: Fit, terms: Iterable[Term]) -> Fit:
+def with_terms(study: Study, spec: Fit, terms: Iterable[Term]) -> Fit:
+    """A term's factor is numbered where the user has a column, factor or covariate of its name."""
     formulas, factors, fixes = spec.formulas, spec.get("factors"), spec.get("fix")
+    taken = [*study.traits, *spec.factors, *spec.occasion_covariates]
     for term in terms:
-        for name in filter(None, (term.parameter, term.also)) if term.variable else ():
+        names = {name: free_name(name, taken) for name in term.factors}
+        variable = " * ".join(names.get(part, part) for part in term.variable.split(" * "))
+        for name in filter(None, (term.parameter, term.also)) if variable else ():
             text = formulas[name]
             is_constant = text.replace(" ", "") in ("~1", "1")
-            formulas[name] = f"~{term.variable}" if is_constant else f"{text} + {term.variable}"
-        factors, fixes = factors | term.factors, [*term.fixes, *fixes]
+            formulas[name] = f"~{variable}" if is_constant else f"{text} + {variable}"
+        factors = factors | {names[name]: levels for name, levels in term.factors.items()}
+        fixes = [*term.fixes, *fixes]
     return spec.changed(**formulas, factors=factors, fix=fixes)
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    numbered = (f"{name}_{number}" for number in range(2, len(taken) + 2))
+    return next(own for own in (name, *numbered) if not find_name(own, taken))
+
+
+def added_factor(spec: Fit, name: str, given: Collection[str] = ()) -> str:
+    """What `with_terms` called this factor, or "" if it added none to those `given` by the user."""
+    return next((own for own in spec.factors if own not in given and re.fullmatch(rf"{name}(_\d+)?", own)), "")
 
 
 def plus(terms: tuple[Term, ...], term: Term) -> tuple[Term, ...]:
@@ -140,7 +157,7 @@ class Trial:
 def trial(study: Study, base: Fit, terms: tuple[Term, ...], near: Trial | None, progress: Progress) -> Trial | None:
     """From the optimum of a model that is `near`, or else from the usual starts. None if it cannot be fitted."""
     try:
-        design = build(study, with_terms(base, terms))
+        design = build(study, with_terms(study, base, terms))
         k, search = structure(design).k, Search(design, progress)
     except InputError:
         return None

@@ -1,6 +1,6 @@
 """What Pradel's model takes for granted: that the trend is steady, and that no animal was removed."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -44,15 +44,16 @@ def removals(study: Study, fitted: Fitted, wording: Wording, progress: Progress)
             )
 
 
-def unsteady_words(fitted: Fitted, wording: Wording) -> str:
+def unsteady_words(fitted: Fitted, wording: Wording, own_factors: Collection[str] = ()) -> str:
     """`fitted` has a crash, or a lambda for each interval, of which the one most clearly away from the rest is named."""
     rows = [
         row
         for row in known(fitted.rows + growth_rate.derive(fitted, wording).rows)
         if row["parameter"] == "lambda" and row["se"] and row["estimate"] > 0
     ]
-    if {"yes", "other"} <= set(by_crash := {row.get(rivals.CRASH): row for row in rows}):
-        times = fitted.design.spec.get("factors")[rivals.CRASH]["yes"]["time"]
+    crash = rivals.added_factor(fitted.design.spec, rivals.CRASH, own_factors)
+    if {"yes", "other"} <= set(by_crash := {row.get(crash): row for row in rows}):
+        times = fitted.design.spec.get("factors")[crash]["yes"]["time"]
         return f"The catch fell sharply after {wording.describe({'time': times[0]})}, and a crash explains that better than low effort. Lambda was {quote(by_crash['yes'])} then, and {quote(by_crash['other'])} otherwise."
     rows = [row for row in rows if "time" in row]
     words = f"A model in which survival or growth varies by {wording.occasion} fits clearly better, so one mean may hide a crash or a boom."
