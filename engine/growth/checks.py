@@ -73,9 +73,12 @@ def against_rivals(study: Study, spec: GrowthSurvival, wording: Wording, progres
             terms = parse(found.rival.spec.formulas["p"]).terms
             formula = written(list(dict.fromkeys([*parse(spec.p).terms, *terms])))
             can_adopt = "just_caught" not in formula
+            needed = {*spec.factors, *parse(formula).variables}
+            factors = {name: levels for name, levels in found.rival.spec.get("factors").items() if name in needed}
+            mend = offer("Allow for that", "self", p=formula, factors=factors, fix=found.rival.spec.get("fix"))
             yield Notice(
                 code=notice.code,
                 message=f"Tried on survival alone: {notice.message[0].lower()}{notice.message[1:]}",
                 concerns=[{"parameter": name} for name in _OF_SURVIVAL],
-                offers=[offer("Allow for that", "self", p=formula, fix=found.rival.spec.get("fix"))] * can_adopt,
+                offers=[mend] * can_adopt,
             )

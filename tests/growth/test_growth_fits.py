@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import codes, row, rows, run, study
+from support import codes, row, rows, run, study, warning
 
 from engine.errors import InputError
 from engine.growth.fit import find_peak
@@ -222,3 +222,13 @@ def test_a_tiny_simulation_study():
     # With every age known, sizes add nothing to survival.
     with_growth, without = rows(result, "mean", known="100%")
     assert with_growth["estimate"] == approx(without["estimate"], abs=1e-3)
+
+
+def test_the_offer_of_a_rivals_capture_brings_its_factor():
+    log = turtles(700)
+    log = log[(log.year < 2006) | (log.index % 4 == 0)]
+    (offered,) = [own.edits[0].changes for own in warning(fitted(log), "capture_varies").offers]
+    assert "after_fall" in offered["p"]
+    mended = fitted(log, **offered, checks=False)
+    early, late = (row(mended, "p", after_fall=level) for level in ("other", "yes"))
+    assert late["upper"] < early["lower"]
