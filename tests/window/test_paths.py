@@ -114,3 +114,4 @@ def test_a_fit_by_keys_alone(with_data):
     QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
     user.wait()
     assert "sex" in user.spec.phi
+    assert "females" in user.words
