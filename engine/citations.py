@@ -15,6 +15,7 @@ WORKS = {
     "pike": "Pike DA, Pizzatto L, Pike BA, Shine R (2008) Estimating survival rates of uncatchable animals: the myth of high juvenile mortality in reptiles. Ecology 89:607-611.",
     "pradel": "Pradel R (1996) Utilization of capture-mark-recapture for the study of recruitment and population growth rate. Biometrics 52:703-709.",
     "pradel_gof": "Pradel R, Wintrebert CMA, Gimenez O (2003) A proposal for a goodness-of-fit test to the Arnason-Schwarz multisite capture-recapture model. Biometrics 59:43-53.",
+    "pradel_transients": "Pradel R, Hines JE, Lebreton J-D, Nichols JD (1997) Capture-recapture survival models taking account of transients. Biometrics 53:60-72.",
     "reinke": "Reinke BA, Hoekstra L, Bronikowski AM, Janzen FJ, Miller D (2020) Joint estimation of growth and survival from mark-recapture data to improve estimates of senescence in wild populations. Ecology 101:e02877.",
     "vehtari": "Vehtari A, Gelman A, Simpson D, Carpenter B, Bürkner P-C (2021) Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16:667-718.",
     "whiting": "Whiting MJ, Dixon JR, Greene BD, Mueller JM, Thornton OW, Hatfield JS, Nichols JD, Hines JE (2008) Population dynamics of the Concho water snake in rivers and reservoirs. Copeia 2008:438-445.",

@@ -22,7 +22,8 @@ def doubts_about(whole: Study, part: Study, spec: CaptureAnalysis) -> list[Notic
         used += filter(None, [data.size])
     if spec.uses_sizes or spec.known_age_only or "true_age" in used:
         used += filter(None, [data.age])
-    by_sex = any(find_name(name, used) for name in ("sex", data.sex or "sex"))
+    splitting = [*spec.keep, *data.keep] if find_name("sex", spec.infers()) else used
+    by_sex = any(find_name(name, splitting) for name in ("sex", data.sex or "sex"))
     if spec.uses_groups:  # such an analysis takes sex as known at first capture
         used += whole.groups
     found = [notice for notice in doubts(whole.notices) if not notice.column or find_name(notice.column, used)]

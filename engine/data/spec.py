@@ -257,6 +257,10 @@ class CaptureAnalysis(Subset, Checked):
         """The names that may be columns of the data."""
         return list(self.keep)
 
+    def infers(self) -> list[str]:
+        """The groups whose unknown members it keeps, and weighs as possible members of each."""
+        return []
+
     def subset_keys(self) -> dict[str, Any]:
         """The keys that give another analysis the same animals."""
         return {k: v for k, v in self.written().items() if k in (*Subset.recipe_keys(), "only_stage", "known_age_only")}

@@ -7,7 +7,8 @@ import numpy as np
 from engine.data.study import Study, first_and_last
 from engine.errors import InputError
 from engine.estimates import Wording, identity, known, labels_of
-from engine.growth.spec import HAZARDS, GrowthSurvival
+from engine.growth.choice import is_falling
+from engine.growth.spec import OF_SURVIVAL, GrowthSurvival
 from engine.progress import Progress
 from engine.recapture import checks, rivals
 from engine.recapture.design import build
@@ -17,11 +18,6 @@ from engine.recapture.spec import Cjs
 from engine.results import Notice, Row, offer
 from engine.words import count, number
 
-_OF_SURVIVAL = (
-    *dict.fromkeys(name for names in HAZARDS.values() for name in names),
-    *("phi", "p", "adult_survival", "ageing", "ageing_difference", "doubling_time", "max_life_expectancy"),
-)
-
 
 def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[Notice]:
     for row in known(rows):
@@ -30,6 +26,12 @@ def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[
                 code="implausible_size",
                 message=f"{wording.name(row, 'The size at age 0')} is {number(row['estimate'])}. The ages are then too low, and so is the age at any size. Fix it (mean_L0) at the size at hatching or birth.",
                 concerns=[identity(row), {"parameter": "age_at_size", **labels_of(row)}],
+            )
+        if is_falling(row):
+            yield Notice(
+                code="falling_mortality",
+                message="Mortality that falls with age is rare among adults. The deaths of the young look the same, and so do animals that differ in how well they survive or how easily they are caught.",
+                concerns=[{"parameter": name, **labels_of(row)} for name in ("ageing", "beta1", "max_life_expectancy")],
             )
         if row["parameter"] == "max_life_expectancy":
             yield from _outlived(row, study, wording)
@@ -47,7 +49,7 @@ def _outlived(row: Row, study: Study, wording: Wording) -> Iterator[Notice]:
         yield Notice(
             code="implausible_life",
             message=f"{wording.name(row, 'The maximum life expectancy')} is {row['estimate']:g} years, but {count(older, 'animal')} were caught over a longer time than that.",
-            concerns=[{"parameter": name} for name in _OF_SURVIVAL],
+            concerns=[{"parameter": name} for name in OF_SURVIVAL],
         )
 
 
@@ -79,6 +81,6 @@ def against_rivals(study: Study, spec: GrowthSurvival, wording: Wording, progres
             yield Notice(
                 code=notice.code,
                 message=f"Tried on survival alone: {notice.message[0].lower()}{notice.message[1:]}",
-                concerns=[{"parameter": name} for name in _OF_SURVIVAL],
+                concerns=[{"parameter": name} for name in OF_SURVIVAL],
                 offers=[mend] * can_adopt,
             )

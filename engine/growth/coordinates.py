@@ -12,7 +12,8 @@ from engine.inference.links import expit, logit
 
 # These enter as squares. Signed, they have no boundary at 0 and no long tail on a log scale; their size is reported.
 SIGNED = ("sd_L0", "sd_LI", "sd_logit_K")
-POSITIVE = ("sd_measurement", "age_mean", "age_size", "c", "a", "b", "s", "a1")
+POSITIVE = ("sd_measurement", "age_mean", "age_size", "c", "a", "b", "s", "a1", "stop_age", "bend")
+SHARES = ("phi", "residents")
 _SIZES = ("mean_L0", "mean_LI", "sd_L0", "sd_LI")
 
 
@@ -27,7 +28,9 @@ def default_priors(size: float) -> dict[str, Prior]:
         "mean_LI": {"uniform": (size / 10, 4 * size)},
         "sd_logit_K": {"half_t": (3, 50)},
     }
-    priors |= {"age_mean": {"uniform": (0, 50)}, "age_size": {"uniform": (0, 50)}, "phi": {"uniform": (0, 1)}}
+    priors |= {"age_mean": {"uniform": (0, 50)}, "age_size": {"uniform": (0, 50)}}
+    priors |= {name: {"uniform": (0, 1)} for name in SHARES}
+    priors |= {"stop_age": {"half_t": (3, 20)}, "bend": {"half_t": (3, 2)}, "age_onset": {"normal": (5, 20)}}
     priors |= {"beta0": {"normal": (0, 10)}, "beta1": {"normal": (0, 1)}, "a0": {"normal": (-1, 2)}}
     priors |= {name: {"half_t": (3, scale)} for name, scale in (("c", 0.5), ("a", 1), ("b", 5), ("s", 2), ("a1", 1))}
     return {name: Prior.read(keys) for name, keys in priors.items()}
@@ -36,7 +39,7 @@ def default_priors(size: float) -> dict[str, Prior]:
 def is_possible(name: str, value: float) -> bool:
     return (
         value > 0 if name in POSITIVE and name not in "cs" else value >= 0 if name in (*SIGNED, "c", "s") else True
-    ) and (name != "phi" or 0 < value <= 1)
+    ) and (name not in SHARES or 0 < value <= 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ class Coordinates:
         lines = []
         for name in names:
             prior = priors.get(name)
-            bounds = prior.uniform if prior and prior.uniform else (0.0, 1.0) if name == "phi" else None
+            bounds = prior.uniform if prior and prior.uniform else (0.0, 1.0) if name in SHARES else None
             if (bounds and not (is_possible(name, bounds[0] + 1e-12) and is_possible(name, bounds[1]))) or (
                 prior and prior.half_t and name not in (*SIGNED, *POSITIVE)
             ):

@@ -1,8 +1,8 @@
 """Fitting the joint model: its optimum on a grid that is fine enough, and its posterior."""
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -22,12 +22,19 @@ warnings.filterwarnings("ignore", ".*line search", RuntimeWarning)
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
-    """`rivals` are the other optima's distances in -2lnL. `is_resolved` says that the grid and the ages suffice."""
+class Optimum:
+    """Where a climb ended, with the largest slope there."""
 
     model: Model
     theta: Floats
     log_density: float
+    slope: float
+
+
+@dataclass(frozen=True, eq=False)
+class Peak(Optimum):
+    """`rivals` are the other optima's distances in -2lnL. `is_resolved` says that the grid and the ages suffice."""
+
     hessian: Floats
     curvature: Curvature
     converged: bool
@@ -35,7 +42,7 @@ class Peak:
     rivals: list[float]
 
 
-def _first_guess(model: Model) -> Floats:
+def first_guess(model: Model) -> Floats:
     """Rough values from the data alone. K comes from the slope of each size on the last (Walford 1946)."""
     records, x = model.records, []
     for own in model.free:
@@ -59,30 +66,50 @@ def _first_guess(model: Model) -> Floats:
             "beta0": -2.5,
             "beta1": 0.03,
         }
+        guesses |= {
+            "stop_age": -2 / np.log(np.clip(remains, 0.3, 0.93)),
+            "age_onset": 1.5,
+            "bend": 1.0,
+            "residents": 0.85,
+        }
         x.append((guesses | {"c": 0.03, "a": 0.12, "b": 1.2, "s": 0.3, "a0": -2.0, "a1": 0.7})[own.name])
     return np.append(model.coordinates.theta(np.array(x)), np.zeros(model.size - len(x)))
 
 
-def _climb(
-    model: Model, start: Floats, with_prior: bool, progress: Progress, inverse: Floats | None = None
-) -> tuple[Floats, float, float]:
-    """Theta, the log density and the largest slope where BFGS ends."""
+def climb(
+    model: Model,
+    start: Floats,
+    progress: Progress,
+    with_prior: bool = False,
+    hessian: Floats | None = None,
+    held: int | None = None,
+    tolerance: float = 1e-4,
+) -> Optimum:
+    """By BFGS, which a `hessian` from nearby speeds up. One element of theta may be `held`."""
+    moves = np.arange(len(start)) != held
 
     def downhill(theta: Floats) -> tuple[float, Floats]:
         progress.check()
         value, gradient = model.log_density(theta, with_prior)
-        return (-value, -gradient) if np.isfinite(value) else (1e12, gradient)
+        return (-value, -gradient * moves) if np.isfinite(value) else (1e12, gradient)
 
-    inverse = np.eye(len(start)) * 10 / len(model.records.age) if inverse is None else (inverse + inverse.T) / 2
+    if hessian is None:
+        inverse = np.eye(len(start)) * 10 / len(model.records.age)
+    else:
+        values, vectors = np.linalg.eigh(np.nan_to_num(hessian) * np.outer(moves, moves))
+        inverse = vectors / np.clip(np.abs(values), 1, 1e9) @ vectors.T
+        inverse = (inverse + inverse.T) / 2
     with np.errstate(all="ignore"):
         found = minimize(
             downhill,
             start,
             jac=True,
             method="BFGS",
-            options={"gtol": 1e-4, "hess_inv0": inverse, "maxiter": 100 + 20 * len(start)},
+            options={"gtol": tolerance, "hess_inv0": inverse, "maxiter": 100 + 20 * len(start)},
         )
-    return (found.x, -found.fun, float(np.abs(found.jac).max())) if found.fun < 1e12 else (found.x, -np.inf, np.inf)
+    if found.fun >= 1e12:
+        return Optimum(model, found.x, -np.inf, np.inf)
+    return Optimum(model, found.x, -found.fun, float(np.abs(found.jac).max()))
 
 
 def _hessian(model: Model, theta: Floats, with_prior: bool, progress: Progress) -> Floats:
@@ -122,39 +149,44 @@ def find_peak(
     progress: Progress,
     with_prior: bool = False,
     watch: Callable[[list[float]], None] | None = None,
+    also_from: Sequence[Floats] = (),
 ) -> Peak:
-    rng, guess = np.random.default_rng(seed), _first_guess(model)
+    rng, guess = np.random.default_rng(seed), first_guess(model)
     if not model.size:
         raise InputError("Every parameter is fixed.", "key fixed", "Free at least one.")
-    found: list[tuple[Floats, float, float]] = []
+    found = [climb(model, start, progress, with_prior) for start in also_from]
     for index in range(starts):
         if watch:
-            watch([value for _, value, _ in found])
-        found.append(_climb(model, guess + 0.4 * rng.standard_normal(len(guess)) * bool(index), with_prior, progress))
-    theta, value, slope = max(found, key=lambda optimum: optimum[1])
-    if not np.isfinite(value):
+            watch([own.log_density for own in found])
+        found.append(climb(model, guess + 0.4 * rng.standard_normal(len(guess)) * bool(index), progress, with_prior))
+    best = max(found, key=lambda own: own.log_density)
+    if not np.isfinite(best.log_density):
         raise InputError(
             "The model gives some animal's history no chance at all.",
             advice="Look for a capture where p is fixed at 0, a miss where it is 1, or an impossible fixed value.",
             code="impossible_history",
         )
-    rivals = sorted(2 * (value - other) for _, other, its_slope in found if value - other > 0.05 and its_slope < 0.01)
-    while (refined := finer(model, theta[None])) and is_affordable(refined):
+    peak = settled(best, progress, with_prior)
+    if peak.model is not model:  # on a coarse grid, the other optima may have been its own ripples
+        return peak
+    gaps = (best.log_density - own.log_density for own in found if own.slope < 0.01)
+    return replace(peak, rivals=sorted(2 * gap for gap in gaps if gap > 0.05))
+
+
+def settled(best: Optimum, progress: Progress, with_prior: bool = False) -> Peak:
+    """On a grid that is fine enough."""
+    while (refined := finer(best.model, best.theta[None])) and is_affordable(refined):
         progress.report(0.7, "Refining the integration")
-        model, rivals = refined, []  # on a coarse grid, they may have been its own ripples
-        theta, value, slope = _climb(model, theta, with_prior, progress)
-    if slope > 1e-3:
-        theta, value, slope = _climb(model, theta, with_prior, progress)
+        best = climb(refined, best.theta, progress, with_prior)
+    if best.slope > 1e-3:
+        best = climb(best.model, best.theta, progress, with_prior)
+    return replace(with_errors(best, progress, with_prior), is_resolved=refined is None)
+
+
+def with_errors(best: Optimum, progress: Progress, with_prior: bool = False) -> Peak:
+    model, theta = best.model, best.theta
     hessian = _hessian(model, theta, with_prior, progress)
     curvature = Curvature.of(hessian, flat_below=1e-3)
     gain = np.sum((model.log_density(theta, with_prior)[1] @ curvature.factor) ** 2)
-    return Peak(
-        model,
-        theta,
-        value,
-        hessian,
-        curvature,
-        bool(gain < 1e-3 and slope < 0.1 and curvature.is_minimum),
-        refined is None,
-        rivals,
-    )
+    converged = bool(gain < 1e-3 and best.slope < 0.1 and curvature.is_minimum)
+    return Peak(model, theta, best.log_density, best.slope, hessian, curvature, converged, True, [])

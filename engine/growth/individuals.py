@@ -1,20 +1,22 @@
 """What a fit says of each animal: its age, its growth, and the sizes that do not suit it."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.data.sheet import row_notice
 from engine.data.study import Study
 from engine.estimates import Wording
+from engine.growth import curves
 from engine.growth.kernels.sizes import L0, LI, LOGIT_K, SD_K, SD_L0, SD_LI, SD_SIZE
 from engine.growth.model import Model
 from engine.growth.mortality import band
 from engine.growth.quantities import Estimates
-from engine.inference.links import expit
+from engine.growth.spec import FIRST_AGE, OF_SURVIVAL
 from engine.progress import Progress
 from engine.results import Notice, Plot, Series, Table
 from engine.words import count, number
@@ -23,61 +25,82 @@ GROWTH_TITLE = "Growth"
 _DRAWS = 40
 
 
-def oldest_seen(model: Model, theta: Floats) -> tuple[int, float]:
-    """The greatest age that five animals are expected to have been seen at, and how many were seen past truncation."""
-    ages = np.arange(model.animals.ages) + (model.animals.last - model.animals.first)[:, None]
-    reached = np.bincount(ages.ravel(), model.age_chances(theta).ravel())[::-1].cumsum()[::-1]
-    return max(int((reached >= min(5, reached[0] / 10)).sum()) - 1, 1), float(reached[model.truncation + 1])
-
-
 def _pick(chances: Floats, rng: np.random.Generator) -> Ints:
     total = chances.cumsum(axis=1)
     return (total < rng.random((len(total), 1)) * total[:, -1:]).sum(axis=1)
 
 
-def _residuals(model: Model, theta: Floats, chances: Floats, rng: np.random.Generator) -> Floats:
-    """Sizes less their true values, in measurement SDs, for one draw of each animal's age, K, L0 and LI."""
+def _residuals(model: Model, theta: Floats, chances: Floats, rng: np.random.Generator) -> tuple[Floats, Ints]:
+    """Sizes less their true values, in measurement SDs, for one draw of each animal's group, age, K, L0 and LI.
+
+    With them, the age at each size.
+    """
+    if len(model.records.starts) < len(chances):
+        chosen = _likeliest(model, np.log(chances.sum(axis=1) + 1e-300) + rng.gumbel(size=len(chances)))
+        model, chances = model.with_records(chosen), chances[chosen]
     m = model.animals
     own, animal = model.parameters(theta)[m.group[m.kind]], np.repeat(np.arange(len(m.age)), np.diff(m.size_start))
     ages = _pick(chances, rng)
-    remains = expit(own[:, LOGIT_K] + own[:, SD_K] * m.grid[_pick(model.node_chances(theta, ages), rng)])
-    u, own = remains[animal] ** (ages[animal] + m.size_years), own[animal]
+    own[:, LOGIT_K] += own[:, SD_K] * m.grid[_pick(model.node_chances(theta, ages), rng)]
+    own, ages_then = own[animal], ages[animal] + m.size_years
+    u = curves.share_left(model, own, ages_then)
     design = np.column_stack([u * own[:, SD_L0], (1 - u) * own[:, SD_LI]]) / own[:, SD_SIZE, None]
     residuals = (m.size - u * own[:, L0] - (1 - u) * own[:, LI]) / own[:, SD_SIZE]
     precision, pull = np.tile(np.eye(2), (len(ages), 1, 1)), np.zeros((len(ages), 2, 1))
     np.add.at(precision, animal, design[:, :, None] * design[:, None, :])
     np.add.at(pull, animal, (design * residuals[:, None])[:, :, None])
     effects = np.linalg.solve(precision, pull + np.linalg.cholesky(precision) @ rng.standard_normal(pull.shape))
-    return residuals - (design * effects[animal, :, 0]).sum(axis=1)
+    return residuals - (design * effects[animal, :, 0]).sum(axis=1), ages_then
+
+
+def _likeliest(model: Model, scores: Floats) -> Ints:
+    """Each animal's record with the highest score."""
+    return np.lexsort((-scores, model.records.animal))[model.records.starts]
+
+
+def _shape_p(residuals: Floats, ages: Ints) -> float:
+    """If the curve is right, the residuals of each class of ages average 0. This is their chi-square's mean P."""
+    edges = np.unique(np.quantile(ages, np.linspace(0, 1, 11)[1:-1]))
+    chances = []
+    for own, classes in zip(residuals, np.searchsorted(edges, ages), strict=True):
+        sums, counts = np.bincount(classes, own), np.bincount(classes)
+        chances.append(special.chdtrc((counts > 0).sum(), (sums**2 / np.maximum(counts, 1)).sum()))
+    return float(np.mean(chances))
 
 
 @dataclass(frozen=True, eq=False)
 class Individuals:
-    """`chances` is animal x age at first capture, and `residuals` draw x size; both allow for the parameters' errors."""
+    """`chances` is animal x age at first capture, and `residuals` draw x size; both allow for the parameters' errors.
+
+    `model` has each animal in its likeliest group.
+    """
 
     model: Model
     study: Study
     chances: Floats
     residuals: Floats
-    tail_p: float | None
+    tail_p: float | None = None
+    shape_p: float | None = None
 
     @staticmethod
     def of(model: Model, study: Study, estimates: Estimates, seed: int, progress: Progress) -> "Individuals":
-        rng, total, residuals = np.random.default_rng(seed), np.zeros((len(study), model.animals.ages)), []
+        rng, starts, drawn = np.random.default_rng(seed), model.records.starts, []
+        total = np.zeros((len(model.records.age), model.animals.ages))
         for theta in estimates.thetas[:: max(len(estimates.thetas) // _DRAWS, 1)]:
             progress.report(0.9, "Estimating each animal's age")
-            if (chances := model.age_chances(theta)).sum(axis=1).min() < 0.99:  # a normal draw that the data rule out
+            chances = model.age_chances(theta)
+            if not np.add.reduceat(chances.sum(axis=1), starts).min() > 0.99:  # a normal draw that the data rule out
                 chances = model.age_chances(theta := estimates.centre)
             total += chances
-            residuals.append(_residuals(model, theta, chances, rng) if model.uses_growth else np.zeros(0))
-        found = np.array(residuals)
+            drawn += [_residuals(model, theta, chances, rng)] if model.uses_growth else []
+        likeliest, total = model.with_records(_likeliest(model, total.sum(axis=1))), np.add.reduceat(total, starts)
+        chances = total / total.sum(axis=1, keepdims=True)
+        if not drawn:
+            return Individuals(likeliest, study, chances, np.zeros((1, 0)))
+        found, ages = (np.array(part) for part in zip(*drawn, strict=True))
         # The predictive check: are the fourth powers, which wild sizes swell, larger than in new data?
-        tail_p = (
-            float(((rng.standard_normal(found.shape) ** 4).sum(axis=1)[:, None] >= (found**4).sum(axis=1)).mean())
-            if found.size
-            else None
-        )
-        return Individuals(model, study, total / total.sum(axis=1, keepdims=True), found, tail_p)
+        tail_p = ((rng.standard_normal(found.shape) ** 4).sum(axis=1)[:, None] >= (found**4).sum(axis=1)).mean()
+        return Individuals(likeliest, study, chances, found, float(tail_p), _shape_p(found, ages))
 
     @property
     def ages(self) -> Floats:
@@ -93,7 +116,8 @@ class Individuals:
         """The residual that chance alone exceeds in one study in twenty."""
         return float(-special.ndtri(0.025 / max(self.residuals.shape[1], 20)))
 
-    def table(self) -> Table:
+    def table(self, is_aged: Mask) -> Table:
+        """Of the animals in the groups whose ages can be told."""
         study, m, reached = self.study, self.model.animals, self.chances.cumsum(axis=1)
         columns = {
             "Tag": study.tags or [""] * len(study),
@@ -108,19 +132,17 @@ class Individuals:
         return Table(
             title="Each animal's age",
             columns=list(columns),
-            rows=list(zip(*columns.values(), strict=True)),
+            rows=list(itertools.compress(zip(*columns.values(), strict=True), is_aged[m.group[m.kind]])),
             formats={"Age then": ".1f", "Age when last caught": ".1f", "Row": "d"},
         )
 
-    def plots(self, estimates: Estimates, oldest: int, wording: Wording) -> Iterator[Plot]:
+    def plots(self, estimates: Estimates, oldest: int, wording: Wording, axis: str) -> Iterator[Plot]:
         m, parameters = self.model.animals, self.model.parameters(np.vstack([estimates.centre, estimates.thetas]))
         x, animal = np.linspace(0, max(oldest, 2), 60), np.repeat(np.arange(len(m.age)), np.diff(m.size_start))
-        ages, tracks, curves = self.ages[animal] + m.size_years, [], []
+        ages, tracks, lines = self.ages[animal] + m.size_years, [], []
         for group, labels in enumerate(self.model.records.groups):
-            start, full, remains = parameters[:, group, [L0, LI, LOGIT_K]].T[:, :, None]
-            curves.append(
-                band(x, full + (start - full) * expit(remains) ** x, estimates, wording.describe(labels), group)
-            )
+            sizes = curves.size_at(self.model, parameters[:, group, None], x)
+            lines.append(band(x, sizes, estimates, wording.describe(labels), group))
             own = np.flatnonzero((m.group[m.kind[animal]] == group) & (animal % (len(m.age) // 600 + 1) == 0))
             breaks = np.flatnonzero(np.diff(animal[own])) + 1
             tracks.append(
@@ -132,7 +154,7 @@ class Individuals:
                 )
             )
         label = self.study.spec.size or "Size"
-        yield Plot(title=GROWTH_TITLE, x_label="Age (years), known or estimated", y_label=label, series=tracks + curves)
+        yield Plot(title=GROWTH_TITLE, x_label=axis, y_label=label, series=tracks + lines)
         means = self.residuals.mean(axis=0)
         shown = np.flatnonzero((np.arange(len(means)) % (len(means) // 3000 + 1) == 0) | (np.abs(means) > 3))
         series = [
@@ -159,14 +181,8 @@ class Individuals:
             series=series,
         )
 
-    def warnings(self, estimates: Estimates, anchored: bool) -> Iterator[Notice]:
+    def warnings(self, estimates: Estimates) -> Iterator[Notice]:
         m, model = self.model.animals, self.model
-        if not (m.age >= 0).any() and not anchored:
-            advice = " If you know the size at hatching or birth, fix it (mean_L0)." * model.uses_growth
-            yield Notice(
-                code="no_known_ages",
-                message=f"No animal's age is known, so all ages could be too high or too low by the same amount. That shifts the curves along the age axis, but hardly their shape.{advice}",
-            )
         if not model.uses_growth:
             return
         means = self.residuals.mean(axis=0)
@@ -183,6 +199,16 @@ class Individuals:
                 code="size_misfit",
                 message="The size residuals have heavier tails than the model predicts. Look at their plot for a trend with size, and try separate groups.",
             )
+        if self.shape_p is not None and self.shape_p < 0.001:
+            yield Notice(
+                code="curve_misfit",
+                message="At some ages the sizes lie above the curve and at others below it, beyond chance. The curve has the wrong shape, which distorts the ages. Try another, or separate groups.",
+            )
+            yield Notice(
+                code="wrong_curve",
+                message="The full size and the pace of growth describe a curve that the animals do not follow.",
+                concerns=[{"parameter": name} for name in ("mean_LI", "mean_logit_K", "K", "k")],
+            )
         own = model.parameters(estimates.centre)[m.group[m.kind]]
         unknown = np.flatnonzero((m.age < 0) & (np.diff(m.size_start) > 0))
         grown = m.size[m.size_start[unknown]] > own[unknown, LI] - 2 * np.abs(own[unknown, SD_LI])
@@ -190,8 +216,9 @@ class Individuals:
             yield Notice(
                 code="size_uninformative",
                 message=f"Of the animals of unknown age, {grown.mean():.0%} were about fully grown when first caught, and then size says little about age. Their ages rest mostly on the assumed distribution of age at first capture.",
+                concerns=[{"parameter": name} for name in (*FIRST_AGE, *OF_SURVIVAL) if name not in ("p", "residents")],
             )
-        small = expit(own[:, LOGIT_K]) ** model.truncation
+        small = curves.share_left(model, own, model.truncation)
         if model.hazard not in (None, "constant", "siler") and small.mean() > 0.6:
             yield Notice(
                 code="young_included",

@@ -1,18 +1,22 @@
 """The joint model as a function of theta."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
+from engine.data.study import first_and_last
 from engine.growth.coordinates import Coordinates
 from engine.growth.kernels.likelihood import YOUNG, Animals, likelihood
-from engine.growth.kernels.sizes import HAZARD
-from engine.growth.spec import FIRST_AGE, GROWTH, HAZARDS, Prior
+from engine.growth.kernels.sizes import HAZARD, L0, LI, RESIDENTS, SHAPE
+from engine.growth.spec import CURVES, FIRST_AGE, GROWTH, HAZARDS, Prior
 from engine.inference.links import expit
 
 _NOTHING = np.zeros((0, 0))
+_NEVER = 10**6
+_S_SHAPED = ("gompertz", "logistic")  # these exist only for a size at age 0 between nothing and the full size
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +40,10 @@ class Detection:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """What is known of each animal, by year. `sizes` is NaN where there is none, and `age` -1 where it is unknown."""
+    """What is known of each animal, by year. `sizes` is NaN where there is none, and `age` -1 where it is unknown.
+
+    An `animal` of unknown group has a record for each group that it may be in, with the `chance` of that beforehand.
+    """
 
     seen: Mask
     sizes: Floats
@@ -45,10 +52,57 @@ class Records:
     kind: Ints
     group: Ints  # of each class
     groups: list[dict[str, Any]]
+    animal: Ints
+    chance: Floats
+
+    @staticmethod
+    def of_one_group(seen: Mask, sizes: Floats, ages: Ints) -> "Records":
+        zeros = np.zeros(len(ages), int)
+        return Records(seen, sizes, zeros > 0, ages, zeros, zeros[:1], [{}], np.arange(len(ages)), zeros + 1.0)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Each animal's first record."""
+        return np.flatnonzero(np.diff(self.animal, prepend=-1))
+
+    def take(self, chosen: Ints) -> "Records":
+        """With one record for each animal."""
+        each = {name: getattr(self, name)[chosen] for name in ("seen", "sizes", "lost", "age", "kind", "animal")}
+        return replace(self, **each, chance=np.ones(len(chosen)))
 
     @property
     def full_size(self) -> float:
         return float(np.nanquantile(self.sizes, 0.95)) if np.isfinite(self.sizes).any() else 1.0
+
+
+@dataclass(frozen=True)
+class Form:
+    """Which model is fitted. Without a `hazard` it is of growth alone, and without a `curve` it leaves the sizes out.
+
+    `transients` are found among "all" newly marked animals, or among the "adults" past the truncation age. With an onset,
+    hardly any animal is first caught under some age.
+    """
+
+    hazard: str | None = None
+    truncation: int = 0
+    curve: str | None = "von_bertalanffy"
+    is_conditioned: bool = False
+    has_onset: bool = False
+    transients: str | None = None
+
+    @property
+    def transients_from(self) -> int:
+        """A free survival at age 0 takes in that age's transients, as all of that age are newly marked."""
+        return {None: _NEVER, "adults": self.truncation, "all": min(self.truncation, 1)}[self.transients]
+
+    def columns(self) -> list[tuple[int, str, dict[str, Any]]]:
+        """Each parameter's place among a group's, its name and its labels."""
+        found = [*enumerate(GROWTH), *((SHAPE, name) for name in CURVES[self.curve])] if self.curve else []
+        found += enumerate(FIRST_AGE[: 2 + self.has_onset], len(GROWTH))
+        found += enumerate(HAZARDS[self.hazard] if self.hazard else (), HAZARD)
+        found += [(RESIDENTS, "residents")] if self.transients else []
+        young = [(YOUNG + age, "phi", {"true_age": age}) for age in range(self.truncation)]
+        return [*((column, name, {}) for column, name in found), *young]
 
 
 @dataclass(frozen=True)
@@ -60,6 +114,11 @@ class Parameter:
     groups: list[int]
     column: int
 
+    @property
+    def key(self) -> tuple[int, ...]:
+        """The same in every form that has the parameter, so long as the hazard is the same."""
+        return self.column, *self.groups
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -67,8 +126,9 @@ class Model:
 
     records: Records
     detection: Detection
-    hazard: str | None
-    truncation: int
+    form: Form
+    shared: tuple[str, ...]
+    fixed: dict[str, float]
     free: list[Parameter]
     place: Ints
     constants: Floats
@@ -80,8 +140,26 @@ class Model:
         return len(self.free) + self.detection.slopes.shape[1]
 
     @property
+    def hazard(self) -> str | None:
+        return self.form.hazard
+
+    @property
+    def truncation(self) -> int:
+        return self.form.truncation
+
+    @property
     def uses_growth(self) -> bool:
-        return len(self.animals.size) > 0
+        return self.form.curve is not None
+
+    def in_form(self, form: Form) -> "Model":
+        """On the same grid."""
+        other = assemble(self.records, self.detection, form, self.shared, self.fixed)
+        return other.with_grid(len(self.animals.grid), max(self.animals.ages, other.animals.ages))
+
+    def with_records(self, chosen: Ints) -> "Model":
+        """The same parameters, for one record of each animal."""
+        records = self.records.take(chosen)
+        return replace(self, records=records, animals=self.animals._replace(**_columns(records, self.form)))
 
     def with_grid(self, nodes: int, ages: int) -> "Model":
         """p beyond the ages that its design reaches is that of the oldest."""
@@ -119,10 +197,17 @@ class Model:
         own, slopes = theta[: len(self.free)], self.detection.slopes
         x, slope = self.coordinates.natural(own)
         p = self.p(theta)
-        value, by_parameter, by_p = likelihood(
-            self.animals, np.concatenate([x, self.constants])[self.place], p, _NOTHING, _NOTHING
-        )
+        parameters = np.concatenate([x, self.constants])[self.place]
+        if (
+            self.form.curve in _S_SHAPED
+            and not ((parameters[:, L0] > 0) & (parameters[:, L0] < parameters[:, LI])).all()
+        ):
+            return -np.inf, np.zeros(len(theta))
         with np.errstate(all="ignore"):
+            counts = self._memberships(parameters, p)
+            logs, by_parameter, by_p = likelihood(self.animals, parameters, p, counts, _NOTHING, _NOTHING)
+            # ln(sum of chance x L) over an animal's records, written with their posterior shares.
+            value = float(counts @ (logs + np.log(self.records.chance / np.maximum(counts, 1e-300))))
             gradient = np.bincount(self.place.ravel(), by_parameter.ravel(), len(x))[: len(x)] * slope
             if with_prior:
                 prior, by_prior = self.coordinates.log_prior(own, x, slope)
@@ -137,71 +222,91 @@ class Model:
             else (-np.inf, np.zeros(len(theta)))
         )
 
+    def _memberships(self, parameters: Floats, p: Floats) -> Floats:
+        """The chance that each record is the animal's true one, given its sizes and captures."""
+        records = self.records
+        if len(records.starts) == len(records.chance):
+            return records.chance
+        doubtful = (records.chance < 1).astype(float)
+        logs = likelihood(self.animals, parameters, p, doubtful, _NOTHING, _NOTHING)[0] + np.log(records.chance)
+        shares: Floats = np.exp(logs - np.maximum.reduceat(logs, records.starts)[records.animal])
+        return shares / np.add.reduceat(shares, records.starts)[records.animal]
+
     def age_chances(self, theta: Floats) -> Floats:
-        """Animal x age at first capture."""
+        """Record x age at first capture. They add up to 1 over an animal's records."""
         chances = np.zeros((len(self.records.age), self.animals.ages))
-        likelihood(self.animals, np.ascontiguousarray(self.parameters(theta)), self.p(theta), chances, _NOTHING)
+        parameters, p = np.ascontiguousarray(self.parameters(theta)), self.p(theta)
+        with np.errstate(all="ignore"):
+            likelihood(self.animals, parameters, p, self._memberships(parameters, p), chances, _NOTHING)
         return chances
 
     def node_chances(self, theta: Floats, ages: Ints) -> Floats:
-        """Animal x node of logit K, given these ages; not normalised."""
+        """Record x node of logit K, given these ages; not normalised."""
         chances = np.tile(-(self.animals.grid**2) / 2, (len(ages), 1))
-        likelihood(
-            self.animals._replace(age=ages),
-            np.ascontiguousarray(self.parameters(theta)),
-            self.p(theta),
-            _NOTHING,
-            chances,
-        )
+        parameters, animals = np.ascontiguousarray(self.parameters(theta)), self.animals._replace(age=ages)
+        likelihood(animals, parameters, self.p(theta), np.ones(len(ages)), _NOTHING, chances)
         return np.exp(chances - chances.max(axis=1, keepdims=True))
+
+
+def _columns(records: Records, form: Form) -> dict[str, Any]:
+    """The records as the kernel takes them."""
+    first, last = first_and_last(records.seen.astype(int))
+    animal, year = np.nonzero(np.isfinite(records.sizes) & (form.curve is not None))
+    return {
+        "seen": np.ascontiguousarray(records.seen),
+        "first": first,
+        "last": last,
+        "lost": records.lost | (form.hazard is None),
+        "age": records.age.astype(np.int64),
+        "kind": records.kind.astype(np.int64),
+        "size_start": np.searchsorted(animal, np.arange(len(first) + 1)),
+        "size": records.sizes[animal, year],
+        "size_years": year - first[animal],
+    }
+
+
+def _has_ages_to_draw(records: Records, form: Form, groups: list[int]) -> bool:
+    """Known ages that are all alike, as when every animal is marked at birth, have no distribution to estimate."""
+    ages = records.age[np.isin(records.group[records.kind], groups)]
+    return bool((ages < 0).any() or (not form.is_conditioned and np.ptp(ages) > 0))
 
 
 def assemble(
     records: Records,
     detection: Detection,
-    hazard: str | None,
-    truncation: int,
-    use_growth: bool,
+    form: Form,
     shared: tuple[str, ...] = (),
     fixed: dict[str, float] | None = None,
 ) -> Model:
-    """Without a `hazard`, the model is of growth alone."""
-    columns: list[tuple[int, str, dict[str, Any]]] = [
-        (column, name, {}) for column, name in enumerate((*GROWTH, *FIRST_AGE)) if use_growth or name in FIRST_AGE
-    ]
-    columns += [(HAZARD + index, name, {}) for index, name in enumerate(HAZARDS[hazard] if hazard else ())]
-    columns += [(YOUNG + age, "phi", {"true_age": age}) for age in range(truncation)]
+    hazard, truncation = form.hazard, form.truncation
     everyone, fixed = list(range(len(records.groups))), fixed or {}
     free, constants = [], np.ones(YOUNG + truncation)
-    for column, name, labels in columns:
+    for column, name, labels in form.columns():
         if name in fixed:
             constants[column] = fixed[name]
         elif name in shared:
             free.append(Parameter(name, labels, everyone, column))
         else:
             free += [Parameter(name, records.groups[group] | labels, [group], column) for group in everyone]
+    free = [own for own in free if own.name not in FIRST_AGE or _has_ages_to_draw(records, form, own.groups)]
     place = np.tile(len(free) + np.arange(len(constants)), (len(everyone), 1))
     for index, own in enumerate(free):
         place[own.groups, own.column] = index
-    first = records.seen.argmax(axis=1)
-    animal, year = np.nonzero(np.isfinite(records.sizes) & use_growth)
+    has_ages = np.array([_has_ages_to_draw(records, form, [group]) for group in everyone])
+    has_ages |= any(own.name in FIRST_AGE and len(own.groups) > 1 for own in free)
     animals = Animals(
-        seen=np.ascontiguousarray(records.seen),
-        first=first,
-        last=records.seen.shape[1] - 1 - records.seen[:, ::-1].argmax(axis=1),
-        lost=records.lost | (hazard is None),
-        age=records.age.astype(np.int64),
-        kind=records.kind.astype(np.int64),
+        **_columns(records, form),
         group=records.group.astype(np.int64),
         p_row=detection.rows,
-        size_start=np.searchsorted(animal, np.arange(len(first) + 1)),
-        size=records.sizes[animal, year],
-        size_years=year - first[animal],
         hazard=list(HAZARDS).index(hazard) if hazard else -1,
         hazard_parameters=len(HAZARDS[hazard]) if hazard else 0,
+        curve=list(CURVES).index(form.curve) if form.curve else 0,
+        is_conditioned=form.is_conditioned | ~has_ages,
+        has_onset=form.has_onset,
+        transients_from=form.transients_from,
         ages=0,
         grid=np.zeros(0),
     )
     coordinates = Coordinates.of([own.name for own in free], records.full_size, {})
-    model = Model(records, detection, hazard, truncation, free, place, constants, coordinates, animals)
+    model = Model(records, detection, form, shared, fixed, free, place, constants, coordinates, animals)
     return model.with_grid(32, max(50, truncation + 20, int(records.age.max()) + 10))

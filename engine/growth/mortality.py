@@ -42,7 +42,7 @@ def band(x: Floats, draws: Floats, estimates: Estimates, name: str, colour: int)
     )
 
 
-def mortality(model: Model, estimates: Estimates, oldest: int, wording: Wording) -> Mortality:
+def mortality(model: Model, estimates: Estimates, oldest: int, wording: Wording, axis: str) -> Mortality:
     """Maximum life expectancy is the first age at which mean survival from the truncation age is under 0.05."""
     found, thetas = Mortality(), np.vstack([estimates.centre, estimates.thetas])
     ages, curves = np.arange(model.truncation, model.truncation + _LONGEST + 1.0), {}
@@ -91,7 +91,7 @@ def mortality(model: Model, estimates: Estimates, oldest: int, wording: Wording)
         series += [Series(style="guide", x=[oldest] * 2, y=[0, top], name="Oldest well-seen age")] * bool(
             oldest < ages[shown - 1]
         )
-        found.plots.append(Plot(title=title, x_label="Age (years)", y_label=label, series=series, y_range=(0, top)))
+        found.plots.append(Plot(title=title, x_label=axis, y_label=label, series=series, y_range=(0, top)))
     lines = [
         ({"Group": survival.name} if survival.name else {})
         | {

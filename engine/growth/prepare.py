@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, distinct
-from engine.data.health import age_conflicts
-from engine.data.load import trait
+from engine.arrays import Floats, Ints
 from engine.data.numbers import numbers
 from engine.data.sheet import row_notice
 from engine.data.spec import DAYS
 from engine.data.study import NOT_SAMPLED, Fate, Study
-from engine.data.traits import lacking
-from engine.data.variables import UNKNOWN, find_name
 from engine.errors import InputError
 from engine.growth.coordinates import is_possible
+from engine.growth.members import Members
 from engine.growth.model import Detection, Records
 from engine.growth.spec import Growth, GrowthSurvival
 from engine.recapture.block import Covariates, make_block
@@ -75,47 +72,16 @@ def _check(study: Study, spec: Growth, use_growth: bool) -> None:
                 "impossible_value",
                 name,
             )
-    if (wrong := age_conflicts(study)).any():
-        what = (
-            f"The known ages of {study.animal_name(int(wrong.argmax())).split(', history')[0]} do not agree with the years between its captures"
-            + f", nor do those of {count(wrong.sum() - 1, 'other')}" * int(wrong.sum() > 1)
-        )
-        raise _refuse(
-            study,
-            f"{what}.",
-            study.rows_of(wrong),
-            "Correct the ages, or keep only the one that you trust.",
-            "age_conflict",
-            study.spec.age or "",
-        )
     for name, value in spec.fixed.items():
         if not is_possible(name, value):
             raise InputError(f"{name} cannot be {value:g}.", "key fixed", "Give a value within its range.")
-    for name in spec.by:
-        variable = trait(study, name)
-        if variable.numeric:
-            raise InputError(f'"{name}" is a measurement, not a group.', "key by", "Make it a group in the data.")
-        if (unknown := lacking(variable)).any():
-            keep = offer(
-                "Leave them out of this analysis",
-                "self",
-                keep={"+": {name: [level for level in variable.present() if level != UNKNOWN]}},
-            )
-            advice = f"Give it, or leave them out (keep). Animals whose {name} is unknown are often those that died young, so that raises the survival of the young."
-            raise InputError(
-                f"{name} is unknown for {count(unknown.sum(), 'animal')}.",
-                study.sheet.place(rows=study.rows[unknown]),
-                advice,
-                code="unknown_group",
-                rows=study.rows[unknown],
-                offers=[keep],
-            )
 
 
 def _first_ages(study: Study, first_years: Floats, notices: list[Notice]) -> Ints:
     if study.birth is None:
         return np.full(len(study), -1)
     ages = first_years - study.birth
+    ages[ages <= -1] = np.nan  # caught before its birth: the data's own warning names it
     whole = np.maximum(np.floor(ages + 0.5), 0)
     if (wrong := whole > _OLDEST).any():
         raise _refuse(
@@ -147,21 +113,16 @@ def prepare(study: Study, spec: Growth) -> tuple[Records, Detection, list[Notice
     ages = _first_ages(study, study.years[first], notices)
     if joint or (ages < 0).all():
         need_recaptures(study)
-    variables = {find_name(name, study.traits) or name: trait(study, name) for name in spec.by}
-    examples, group = distinct([variable.codes for variable in variables.values()], len(study))
-    groups = [{name: variable[example] for name, variable in variables.items()} for example in examples]
-    if not joint:
-        return (
-            Records(seen, sizes, study.lost, ages, group, np.arange(len(groups)), groups),
-            Detection.constant(len(groups), seen.shape[1], False),
-            notices,
-        )
-    classes = Classes.of(study, joint, first, age_is_latent=True)
-    return (
-        Records(seen, sizes, study.lost, ages, classes.of_animal, group[classes.example], groups),
-        _detection(classes, joint, years),
-        notices,
-    )
+    members = Members.of(study, spec.by)
+    each = members.animal
+    if joint:
+        classes = Classes.of(members.study, joint, first[each], age_is_latent=True)
+        kind, group, detection = classes.of_animal, members.group[classes.example], _detection(classes, joint, years)
+    else:
+        kind, group = members.group, np.arange(len(members.groups))
+        detection = Detection.constant(len(group), seen.shape[1], False)
+    known = seen[each], sizes[each], study.lost[each], ages[each]
+    return Records(*known, kind, group, members.groups, each, members.chance), detection, notices
 
 
 def _detection(classes: Classes, spec: GrowthSurvival, years: Ints) -> Detection:

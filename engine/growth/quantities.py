@@ -8,11 +8,12 @@ import numpy as np
 
 from engine.arrays import Floats, triangle
 from engine.estimates import estimate_row
+from engine.growth import curves
 from engine.growth.coordinates import POSITIVE, SIGNED
 from engine.growth.fit import Peak
 from engine.growth.kernels import hazards
 from engine.growth.kernels.likelihood import YOUNG
-from engine.growth.kernels.sizes import HAZARD, L0, LI, LOGIT_K
+from engine.growth.kernels.sizes import HAZARD
 from engine.growth.model import Model
 from engine.growth.spec import WORDS
 from engine.inference.curvature import leans_on
@@ -31,7 +32,8 @@ NAMES = WORDS | {
     "doubling_time": "years for mortality to double",
     "max_life_expectancy": "maximum life expectancy",
 }
-_PROBABILITIES = ("phi", "p", "K", "adult_survival")
+_PROBABILITIES = ("phi", "residents", "p", "K", "adult_survival")
+_POISSON = 1e4  # a negative binomial of this size has reached its limit
 
 
 class Quantity(NamedTuple):
@@ -59,14 +61,9 @@ def quantities(model: Model, thetas: Floats, oldest: int, at_size: float | None)
             yield Quantity("p", labels, values)
     rises = []
     for group, labels in enumerate(groups):
-        start, full, remains = parameters[:, group, [L0, LI, LOGIT_K]].T
         with np.errstate(all="ignore"):
-            if at_size and model.uses_growth:  # infinite where the average animal never gets there
-                yield Quantity(
-                    "age_at_size",
-                    labels,
-                    np.maximum(np.log(np.maximum((full - at_size) / (full - start), 0)) / np.log(expit(remains)), 0),
-                )
+            if at_size and model.uses_growth:
+                yield Quantity("age_at_size", labels, curves.age_at_size(model, parameters[:, group], at_size))
             if model.hazard:
                 ages = np.array([0, 1, 0.5, max(oldest - model.truncation, 1.5)]) + model.truncation
                 total, hazard = hazard_curves(model, thetas, group, ages)
@@ -121,6 +118,7 @@ def at_peak(peak: Peak, oldest: int, at_size: float | None, seed: int) -> Estima
             float(np.linalg.norm(gradient @ root)),
             not is_finite or leans_on(gradient, peak.curvature.flat, 0.02),
         )
+        is_flat = is_flat or (name == "age_size" and value > _POISSON)
         if name == "ageing_difference":  # it is known only where both its groups' rates are
             rises = [row["estimate"] for row in rows if row["parameter"] == "ageing"]
             is_flat = is_flat or None in (rises[0], rises[1 + sum(row["parameter"] == name for row in rows)])

@@ -9,7 +9,7 @@ from engine.context import Context
 from engine.errors import InputError
 from engine.estimates import estimate_row
 from engine.growth.fit import find_peak
-from engine.growth.model import Detection, Records, assemble
+from engine.growth.model import Detection, Form, Records, assemble
 from engine.growth.simulate import simulate
 from engine.growth.spec import SenescenceStudy
 from engine.inference.curvature import leans_on
@@ -43,15 +43,10 @@ def _one(
         if isinstance(known, str)
         else rng.random(len(ages)) < known
     )
-    nothing = np.zeros(len(ages), int)
-    records = Records(seen, sizes, nothing > 0, np.where(is_known, ages, -1), nothing, nothing[:1], [{}])
+    records = Records.of_one_group(seen, sizes, np.where(is_known, ages, -1))
+    form = Form("gompertz", spec.truncation_age, "von_bertalanffy" if use_growth else None)
     try:
-        peak = find_peak(
-            assemble(records, Detection.constant(1, spec.years), "gompertz", spec.truncation_age, use_growth),
-            2,
-            spec.seed,
-            progress,
-        )
+        peak = find_peak(assemble(records, Detection.constant(1, spec.years), form), 2, spec.seed, progress)
     except InputError:
         return np.nan, np.nan
     at = [own.name for own in peak.model.free].index("beta1")

@@ -11,7 +11,16 @@ from engine.words import nearest
 
 # In the order in which the kernels take them.
 GROWTH = ("mean_L0", "mean_LI", "mean_logit_K", "sd_L0", "sd_LI", "sd_logit_K", "sd_measurement")
-FIRST_AGE = ("age_mean", "age_size")
+FIRST_AGE = ("age_mean", "age_size", "age_onset")
+# With the parameter of its shape, where a curve has one.
+CURVES = {"von_bertalanffy": (), "gompertz": (), "logistic": (), "stopping": ("stop_age",), "weibull": ("bend",)}
+CURVE_WORDS = {
+    "von_bertalanffy": "von Bertalanffy growth",
+    "gompertz": "Gompertz growth",
+    "logistic": "logistic growth",
+    "stopping": "growth that stops",
+    "weibull": "Weibull growth",
+}
 HAZARDS = {
     "constant": ("beta0",),
     "gompertz": ("beta0", "beta1"),
@@ -20,6 +29,11 @@ HAZARDS = {
     "logistic": ("beta0", "beta1", "s"),
     "siler": ("beta0", "beta1", "c", "a0", "a1"),
 }
+# The estimates that rest on the captures, and not on the sizes alone.
+OF_SURVIVAL = (
+    *dict.fromkeys(name for names in HAZARDS.values() for name in names),
+    *("phi", "residents", "p", "adult_survival", "ageing", "ageing_difference", "doubling_time", "max_life_expectancy"),
+)
 HAZARD_WORDS = {
     "constant": "constant",
     "gompertz": "Gompertz",
@@ -36,8 +50,11 @@ WORDS = {
     "sd_LI": "SD of LI among animals",
     "sd_logit_K": "SD of logit K among animals",
     "sd_measurement": "SD of measurement",
+    "stop_age": "age at which growth stops",
+    "bend": "bend of the growth curve",
     "age_mean": "mean age at first capture",
     "age_size": "evenness of that age (size)",
+    "age_onset": "age from which animals are first caught",
     "beta0": "log hazard at age 0 (beta0)",
     "beta1": "rate of ageing (beta1)",
     "c": "constant hazard (c)",
@@ -47,6 +64,7 @@ WORDS = {
     "a0": "log infant hazard (a0)",
     "a1": "fall of infant hazard (a1)",
     "phi": "survival of the young",
+    "residents": "share of residents among the newly marked",
 }
 HazardName = Annotated[
     Literal["constant", "gompertz", "makeham", "weibull", "logistic", "siler"],
@@ -81,6 +99,15 @@ class Growth(CaptureAnalysis):
     by: Many[Label] = about("The groups, such as sex, that get their own parameters.", ())
     shared: Many[str] = about("The parameters that all groups share.", ("sd_measurement",))
     fixed: dict[str, float] = about("Parameters held at a value, such as a known size at hatching (mean_L0).", {})
+    curve: Literal["von_bertalanffy", "gompertz", "logistic", "stopping", "weibull"] | None = about(
+        "The shape of growth. By default von Bertalanffy's, unless another fits far better."
+    )
+    known_ages: Literal["shared", "conditioned"] | None = about(
+        "Whether the known ages are a random sample of all ages (shared) or not. By default a test decides."
+    )
+    young_missed: bool | None = about(
+        "Whether first captures start only at some age, as where the young hide. By default the data decide."
+    )
     at_size: PositiveFloat | None = about("Give the age at which an average animal reaches this size.")
     method: Literal["mle", "bayes"] = about(
         "Maximum likelihood is quick; the posterior gives better limits on thin data.", "mle"
@@ -100,6 +127,9 @@ class Growth(CaptureAnalysis):
     def variables(self) -> list[str]:
         return [*super().variables(), *self.by]
 
+    def infers(self) -> list[str]:
+        return list(self.by)
+
     @model_validator(mode="after")
     def _known_parameters(self) -> Self:
         for name in (*self.shared, *self.fixed, *self.priors):
@@ -114,21 +144,27 @@ class GrowthSurvival(Growth, Modelled):
         "How mortality changes with age. Several are ranked by AICc.", ("gompertz",), min_length=1
     )
     truncation_age: Many[Annotated[int, Field(ge=0, le=100)]] = about(
-        "The hazard holds from this age, such as maturity; each younger age has its own survival.", (0,), min_length=1
+        "The hazard holds from this age, such as maturity; each younger age has its own survival. By default it is chosen from the data.",
+        (),
     )
+    transients: bool | None = about("Whether some newly marked animals only pass through. By default a test decides.")
     p: FormulaText = about("The chance that an animal that is there is caught in a year.", "~1")
     use_growth: bool = about("Let size tell the age of animals whose age is unknown.", True)
 
     @property
     def slow(self) -> bool:
-        return self.method == "bayes" or len(self.hazard) * len(self.truncation_age) > 1
+        return self.method == "bayes" or self.is_ranked
+
+    @property
+    def is_ranked(self) -> bool:
+        return len(self.hazard) > 1 or len(self.truncation_age) > 1
 
     def formula_texts(self) -> list[str]:
         return [self.p]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.method == "bayes" and len(self.hazard) * len(self.truncation_age) > 1:
+        if self.method == "bayes" and self.is_ranked:
             raise refusal(
                 "Hazards and truncation ages are ranked by maximum likelihood. For the posterior, choose one of each."
             )

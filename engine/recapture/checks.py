@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from engine.data.gaps import gaps, shares_shift
 from engine.data.study import Study
 from engine.data.traits import FIRST_SEX, groups_at_marking, with_first_sex
-from engine.estimates import Wording, identity
+from engine.estimates import Wording
 from engine.progress import Progress
 from engine.recapture import growth_rate, histories, last_catch, rivals, trend_checks
-from engine.recapture.counterparts import derived_pairs, is_within, side_by_side
+from engine.recapture.counterparts import derived_pairs, side_by_side
 from engine.recapture.design import Design
 from engine.recapture.fit import Fitted
 from engine.recapture.formula import spelt
@@ -21,8 +19,9 @@ from engine.recapture.odd_catches import sharp_fall
 from engine.recapture.parameters import PARAMETERS
 from engine.recapture.rivals import BETTER, CLEARLY_BETTER, Term, Trial
 from engine.recapture.spec import FITS, Cjs, Fit
+from engine.recapture.verdict import verdict
 from engine.results import Notice, Offer, Row, Table, offer, table
-from engine.words import count, listing, number
+from engine.words import count, listing
 
 _MOST_LEVELS = 40
 _FEW_RECAPTURES = 30
@@ -60,46 +59,12 @@ class Rival:
         return Rival(spec, stored["words"], stored["code"], stored["gain"], stored["trap_gain"])
 
     def verdict(self, pairs: list[tuple[Row, float]], wording: Wording, offers: list[Offer]) -> Iterator[Notice]:
-        """`pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none.
+        def name(row: Row) -> str:
+            return wording.name(row, _WORDS[row["parameter"].removesuffix("_part")])
 
-        A bias of half the way to a limit already makes 95% limits miss one time in six, so it earns a caution.
-        """
-        is_clear = self.gain >= CLEARLY_BETTER
-        criterion = "QAICc" if self.spec.c_hat > 1 else "AICc"
-        start = f"A model with {self.words} fits {'clearly' if is_clear else 'somewhat'} better ({criterion} lower by {self.gain:.1f})"
-        moved = [(row, value) for row, value in pairs if not is_within(row, value)]
-        nudged = [
-            (row, value)
-            for row, value in pairs
-            if is_clear and is_within(row, value) and not is_within(row, value, 0.5)
-        ]
-        if moved:
-            message = f"{start}. In it, {_changes(moved, wording)}."
-            code = self.code if is_clear else "close_rival"
-            yield Notice(code=code, message=message, offers=offers, concerns=[identity(row) for row, _ in moved])
-        if nudged:
-            start = "That model also moves some" if moved else f"{start}, and moves some"
-            yield Notice(
-                code="close_rival",
-                message=f"{start} estimates over half the way to their limits: {_changes(nudged, wording)}.",
-                offers=[] if moved else offers,
-                concerns=[identity(row) for row, _ in nudged],
-            )
-        if not (moved or nudged):
-            message = f"{start}, but it moves no estimate outside its limits."
-            yield Notice(code="rival_agrees", message=message, offers=offers)
-
-
-def _changes(pairs: list[tuple[Row, float]], wording: Wording) -> str:
-    def change(row: Row, value: float) -> str:
-        name = wording.name(row, _WORDS[row["parameter"].removesuffix("_part")])
-        if np.isnan(value):
-            return f"{name} cannot be estimated"
-        return f"{name} is {number(value)} instead of {number(row['estimate'])}"
-
-    shown = sorted(pairs, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
-    rest = f", and it unsettles {count(len(pairs) - 2, 'other estimate')}" * (len(pairs) > 2)
-    return listing(change(*pair) for pair in shown[:2]) + rest
+        return verdict(
+            self.words, self.code, self.gain, pairs, name, offers, "QAICc" if self.spec.c_hat > 1 else "AICc"
+        )
 
 
 @dataclass(frozen=True)

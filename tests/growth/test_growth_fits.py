@@ -10,7 +10,7 @@ from support import codes, row, rows, run, study, warning
 
 from engine.errors import InputError
 from engine.growth.fit import find_peak
-from engine.growth.model import assemble
+from engine.growth.model import Form, assemble
 from engine.growth.prepare import prepare
 from engine.growth.simulate import simulate
 from engine.growth.spec import GrowthSurvival, SenescenceStudy
@@ -89,7 +89,7 @@ def test_the_grid_and_the_ages_are_widened_until_they_suffice():
     data = study(turtles(80, error=0.5).to_csv(index=False), **COLUMNS)
     records, detection, _ = prepare(data, GrowthSurvival(name="g"))
     peak = find_peak(
-        assemble(records, detection, "gompertz", 2, True).with_grid(8, records.age.max() + 1), 1, 1, Progress()
+        assemble(records, detection, Form("gompertz", 2)).with_grid(8, records.age.max() + 1), 1, 1, Progress()
     )
     assert peak.is_resolved and len(peak.model.animals.grid) > 32 and peak.model.animals.ages > records.age.max() + 1
     assert peak.model.with_grid(1000, 150).log_density(peak.theta)[0] == approx(peak.log_density, abs=0.03)
@@ -166,12 +166,10 @@ def changed(**cells):
 @pytest.mark.parametrize(
     ("log", "keys", "words", "named"),
     [
-        (changed(age=[1, 9]), {}, '"new" do not agree', [2, 3]),
-        (changed(age=["", 1]), {}, '"new" do not agree', [2, 3]),
         (changed(age=[-1, ""]), {}, "age is negative", [2]),
         (changed(size=[60, -100]), {}, "size is negative", [3]),
         (changed(age=[1998, ""]), {}, "ages in years", [2, 3]),
-        (changed(sex=""), {"by": "sex"}, "sex is unknown for 1 animal", [2]),
+        (changed().assign(sex="?"), {"by": "sex"}, "sex is unknown for every animal", []),
         (changed(), {"data": {"id": "id", "date": "year"}}, "needs sizes", []),
         (changed(), {"use_growth": False, "data": {"id": "id", "date": "year"}}, "nothing tells the animals' age", []),
         (changed(), {"truncation_age": 60}, "past the truncation age", []),

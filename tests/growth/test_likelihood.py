@@ -8,9 +8,9 @@ from support import study
 
 from engine.growth.coordinates import default_priors
 from engine.growth.kernels import hazards
-from engine.growth.model import assemble
+from engine.growth.model import Form, assemble
 from engine.growth.prepare import prepare
-from engine.growth.spec import HAZARDS, Growth, GrowthSurvival, Prior
+from engine.growth.spec import CURVES, HAZARDS, Growth, GrowthSurvival, Prior
 
 # Nothing was sampled in 2003. Animal c has no size, d is lost, and the age of e is known from a later capture.
 LOG = """id,year,size,age,sex,dead
@@ -40,6 +40,7 @@ ANIMALS = [
 TRUE = {"mean_L0": 30, "mean_LI": 150, "mean_logit_K": 1.1, "sd_L0": 3, "sd_LI": 10, "sd_logit_K": 0.25}
 TRUE |= {"sd_measurement": 4, "age_mean": 4, "age_size": 2, "phi": 0.7, "beta0": -2.5, "beta1": 0.12}
 TRUE |= {"c": 0.05, "a": 0.15, "b": 1.6, "s": 0.8, "a0": -1, "a1": 0.6}
+TRUE |= {"stop_age": 5.3, "bend": 1.2, "residents": 0.8, "age_onset": 2.4}
 
 
 def hazard(kind, v, x):
@@ -55,11 +56,12 @@ def hazard(kind, v, x):
     }[kind]
 
 
-def model_of(kind="gompertz", log=LOG, use_growth=True, **keys):
+def model_of(kind="gompertz", log=LOG, use_growth=True, form=None, **keys):
     data = study(log, id="id", date="year", size="size", age="age", sex="sex", dead="dead")
     spec = (GrowthSurvival if kind else Growth).read({"name": "g"} | keys)
     records, detection, _ = prepare(data, spec)
-    return assemble(records, detection, kind, 2 if kind else 0, use_growth, spec.shared)
+    form = {"curve": "von_bertalanffy" if use_growth else None} | (form or {})
+    return assemble(records, detection, Form(kind, 2 if kind else 0, **form), spec.shared)
 
 
 def theta_of(model):
@@ -68,10 +70,23 @@ def theta_of(model):
     return np.append(model.coordinates.theta(np.array(x, float)), np.linspace(0.3, -0.1, model.size - len(x)))
 
 
-def size_density(sizes, ages, full, nodes):
+def share_left(curve, remains, ages, full):
+    """From each curve's usual equation."""
+    stop = 5.3 - 0.25 * np.logaddexp(0, (5.3 - ages) / 0.25) * (ages > 0) - 5.3 * (ages == 0)
+    sizes = {
+        "von_bertalanffy": full - (full - 30) * remains**ages,
+        "gompertz": full * np.exp(np.log(30 / full) * remains**ages),
+        "logistic": full / (1 + (full / 30 - 1) * remains**ages),
+        "stopping": 30 + (full - 30) * (1 - remains**stop) / (1 - remains**5.3),
+        "weibull": full - (full - 30) * remains ** (ages**1.2),
+    }
+    return (full - sizes[curve]) / (full - 30)
+
+
+def size_density(sizes, ages, full, nodes, curve):
     """The log of the dense normal density, summed over a grid of logit K."""
     z = np.linspace(-6.5, 6.5, nodes)
-    u = special.expit(1.1 + 0.25 * z)[:, None] ** ages
+    u = share_left(curve, special.expit(1.1 + 0.25 * z)[:, None], ages, full)
     covariance = 16 * np.eye(len(ages)) + 9 * u[:, :, None] * u[:, None] + 100 * (1 - u)[:, :, None] * (1 - u)[:, None]
     r = sizes - 30 * u - full * (1 - u)
     logs = (
@@ -84,14 +99,17 @@ def size_density(sizes, ages, full, nodes):
     return special.logsumexp(logs + stats.norm.logpdf(z)) + np.log(z[1] - z[0])
 
 
-def brute_force(kind, p, animals=ANIMALS, use_growth=True, males=150, nodes=401):
+def brute_force(kind, p, animals=ANIMALS, use_growth=True, males=150, nodes=401, **form):
     """Summed over the age at first capture, and over the last year alive."""
     phi = [
         0.7,
         0.7,
         *(np.exp(-integrate.quad(lambda x: hazard(kind or "constant", TRUE, x), a, a + 1)[0]) for a in range(2, 60)),
     ]
-    total = 0
+    total, first_ages = 0, stats.nbinom.pmf(np.arange(50), 2, 1 / 3)
+    if form.get("has_onset"):
+        first_ages *= special.expit((np.arange(50) - 2.4) / 0.35)
+        first_ages /= first_ages.sum()
     for sex, known, lost, caught in animals:
         first, last, terms = min(caught), max(caught), []
         sized = {year: size for year, size in caught.items() if size}
@@ -103,10 +121,17 @@ def brute_force(kind, p, animals=ANIMALS, use_growth=True, males=150, nodes=401)
                     seen = 0 if year == 3 else p(year, age + year - first)
                     path *= phi[age + year - 1 - first] * (seen if year in caught else 1 - seen)
                 chance += path
-            term = stats.nbinom.logpmf(age, 2, 1 / 3) + (np.log(chance) if kind else 0)
+            if age >= {"all": 1, "adults": 2}.get(form.get("transients"), 99):
+                chance = 0.8 * chance + 0.2 * (first == last)
+            term = 0 if known is not None and form.get("is_conditioned") else np.log(first_ages[age])
+            term += np.log(chance) if kind else 0
             if sized and use_growth:
                 term += size_density(
-                    np.array(list(sized.values())), np.array(list(sized)) + age - first, males if sex else 150, nodes
+                    np.array(list(sized.values())),
+                    np.array(list(sized)) + age - first,
+                    males if sex else 150,
+                    nodes,
+                    form.get("curve", "von_bertalanffy"),
                 )
             terms.append(term)
         total += special.logsumexp(terms)
@@ -129,6 +154,32 @@ def test_against_brute_force(kind):
 def test_by_sex_and_without_growth():
     assert loglik(model_of(by="sex")) == approx(brute_force("gompertz", constant, males=158), abs=1e-6)
     assert loglik(model_of(use_growth=False)) == approx(brute_force("gompertz", constant, use_growth=False), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *({"curve": curve} for curve in CURVES),
+        {"is_conditioned": True},
+        {"has_onset": True},
+        {"transients": "all"},
+        {"transients": "adults", "is_conditioned": True, "has_onset": True, "curve": "logistic"},
+    ],
+)
+def test_every_form_against_brute_force(form):
+    model = model_of(form=form, by="sex")
+    assert loglik(model) == approx(brute_force("gompertz", constant, males=158, **form), abs=1e-6)
+    assert_gradient(model)
+    assert_gradient(model.with_priors(default_priors(150)), True)
+
+
+@pytest.mark.parametrize("keys", [{}, {"p": "~sex"}])
+def test_an_unsexed_animal_is_half_of_each_sex(keys):
+    def of_d(sex):
+        return model_of(log=LOG.replace("95,,M", f"95,,{sex}").replace("128,,M", f"128,,{sex}"), by="sex", **keys)
+
+    assert loglik(of_d("")) == approx(np.logaddexp(loglik(of_d("F")), loglik(of_d("M"))) - np.log(2))
+    assert_gradient(of_d(""))
 
 
 @pytest.mark.parametrize("name", ["time", "true_age"])

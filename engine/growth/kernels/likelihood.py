@@ -8,9 +8,20 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.compiled import kernel
 from engine.growth.kernels.hazards import MOST_PARAMETERS, yearly
-from engine.growth.kernels.sizes import AGE_MEAN, AGE_SIZE, HAZARD, growth_nodes, node_logs, sum_sizes, weigh_ages
+from engine.growth.kernels.sizes import (
+    AGE_MEAN,
+    AGE_SIZE,
+    HAZARD,
+    ONSET,
+    RESIDENTS,
+    add_curve_scores,
+    growth_nodes,
+    node_logs,
+    weigh_ages,
+)
 
 YOUNG = HAZARD + MOST_PARAMETERS
+_RISE = 0.35  # years over which the young become catchable
 
 
 class Animals(NamedTuple):
@@ -29,6 +40,10 @@ class Animals(NamedTuple):
     size_years: Ints  # since first capture
     hazard: int  # -1 leaves survival out
     hazard_parameters: int
+    curve: int
+    is_conditioned: Mask  # by group: on the known ages, which then say nothing of the others
+    has_onset: bool
+    transients_from: int  # the least age at first capture at which an animal may be passing through
     ages: int  # ages at first capture run below this
     grid: Floats  # standard normal nodes
 
@@ -36,7 +51,7 @@ class Animals(NamedTuple):
 @kernel
 def _first_ages(mean: float, size: float, ages: int) -> Floats:
     """The negative binomial's chances, and their logarithms' derivatives by its mean and its size."""
-    table = np.empty((3, ages))
+    table = np.zeros((4, ages))
     log, harmonic = -size * math.log1p(mean / size), 0.0
     for age in range(ages):
         table[0, age] = math.exp(log)
@@ -48,25 +63,45 @@ def _first_ages(mean: float, size: float, ages: int) -> Floats:
 
 
 @kernel
-def likelihood(
-    m: Animals, parameters: Floats, p: Floats, age_chances: Floats, node_chances: Floats
-) -> tuple[float, Floats, Floats]:
-    """lnL, and its derivatives by each group's parameters and by logit p (Reinke et al. 2020).
+def _from_onset(table: Floats, onset: float) -> None:
+    """Multiply the chances by a logistic curve that rises at the `onset`, and scale them to add up to 1."""
+    sums = np.zeros(4)
+    for age in range(table.shape[1]):
+        caught = 1 / (1 + math.exp(min((onset - age) / _RISE, 300.0)))
+        table[0, age], table[3, age] = table[0, age] * caught, (caught - 1) / _RISE
+        for row in range(4):
+            sums[row] += table[0, age] * (table[row, age] if row else 1.0)
+    for age in range(table.shape[1]):
+        table[0, age] /= sums[0]
+        for row in range(1, 4):
+            table[row, age] -= sums[row] / sums[0]
 
-    An animal's likelihood is the sum over its age A at first capture of NB(A) f(sizes | A) CJS(history | A). Where
+
+@kernel
+def likelihood(
+    m: Animals, parameters: Floats, p: Floats, counts: Floats, age_chances: Floats, node_chances: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each animal's lnL, and the derivatives of counts . lnL by each group's parameters and by logit p.
+
+    An animal's likelihood is the sum over its age A at first capture of NB(A) f(sizes | A) CJS(history | A) (Reinke et
+    al. 2020). A share of the newly marked are residents, and the rest are never seen again (Pradel et al. 1997). Where
     they have rows, `age_chances` receives each animal's posterior of A, and `node_chances` the log of that of logit K's nodes,
     for an animal of known age.
     """
     seen, p_row, firsts, lasts, lost, known, kinds = m.seen, m.p_row, m.first, m.last, m.lost, m.age, m.kind
     years, oldest, by_age = seen.shape[1], m.ages + seen.shape[1], p_row.shape[2] > 1
-    by_parameter, by_p, value = np.zeros(parameters.shape), np.zeros(len(p)), 0.0
+    by_parameter, by_p, logs = np.zeros(parameters.shape), np.zeros(len(p)), np.zeros(len(kinds))
     sizes, size_years, size_start = m.size, m.size_years, m.size_start
-    weight, work = np.empty(m.ages), np.empty((3, m.ages + len(m.grid)))
+    weight, ending, stays = np.empty(m.ages), np.empty(m.ages), np.ones(m.ages)
     phi, dies, alive, chi = np.ones(oldest), np.zeros(oldest), np.ones((years, m.ages)), np.ones((years, oldest))
     for group in range(len(parameters)):
         own, by = parameters[group], by_parameter[group]
         first_ages = _first_ages(own[AGE_MEAN], own[AGE_SIZE], m.ages)
-        nodes, powers = growth_nodes(own, m.grid, oldest)
+        if m.has_onset:
+            _from_onset(first_ages, own[ONSET])
+        nodes = growth_nodes(m.curve, own, m.grid, oldest if len(sizes) else 0)
+        for age in range(m.transients_from, m.ages):
+            stays[age] = own[RESIDENTS]
         risk, risk_slopes = yearly(max(m.hazard, 0), own[HAZARD:YOUNG], m.hazard_parameters, oldest)
         young = len(own) - YOUNG
         for age in range(oldest if m.hazard >= 0 else 0):
@@ -90,14 +125,15 @@ def likelihood(
                     )
             by_chi = np.zeros((years, oldest))
             for animal in range(len(kinds)):
-                if kinds[animal] != kind:
+                if kinds[animal] != kind or counts[animal] == 0:
                     continue
                 first, last, span = firsts[animal], lasts[animal], lasts[animal] - firsts[animal]
                 low, high = (0, m.ages) if known[animal] < 0 else (known[animal], known[animal] + 1)
+                count, is_drawn = counts[animal], known[animal] < 0 or not m.is_conditioned[group]
                 for age in range(low, high):
-                    weight[age] = (
-                        first_ages[0, age] * alive[span, age] * (1.0 if lost[animal] else chi[last, age + span])
-                    )
+                    unseen = 1.0 if lost[animal] else chi[last, age + span]
+                    ending[age] = stays[age] * unseen + (0.0 if span else 1 - stays[age])
+                    weight[age] = (first_ages[0, age] if is_drawn else 1.0) * alive[span, age] * ending[age]
                 detected = 1.0
                 for t in range(first + 1, last + 1 if m.hazard >= 0 else 0):
                     for age in range(low, high if by_age else low + 1):
@@ -107,36 +143,42 @@ def likelihood(
                         else:
                             detected *= chance if seen[animal, t] else 1 - chance
                 if size_start[animal + 1] > size_start[animal]:
-                    shape = sum_sizes(sizes, size_years, size_start[animal], size_start[animal + 1], own, nodes, powers)
-                    value += weigh_ages(nodes, powers, shape, own, weight, low, high, work, by)
+                    its = slice(size_start[animal], size_start[animal + 1])
+                    logs[animal] = weigh_ages(nodes, sizes[its], size_years[its], own, weight, low, high, count, by)
                     if len(node_chances):
-                        node_logs(nodes, powers, low, shape, node_chances[animal])
+                        node_logs(nodes, sizes[its], size_years[its], own, low, node_chances[animal])
                 total = 0.0
                 for age in range(low, high):
                     total += weight[age]
                 if not total * detected > 0:
-                    return -np.inf, by_parameter, by_p
-                value += math.log(total * detected)
+                    logs[animal] = -np.inf
+                    return logs, by_parameter, by_p
+                logs[animal] += math.log(total * detected)
                 for age in range(low, high):
-                    weight[age] /= total
+                    weight[age] *= count / total
                     if weight[age] > 0:
-                        by[AGE_MEAN] += weight[age] * first_ages[1, age]
-                        by[AGE_SIZE] += weight[age] * first_ages[2, age]
+                        if is_drawn:
+                            by[AGE_MEAN] += weight[age] * first_ages[1, age]
+                            by[AGE_SIZE] += weight[age] * first_ages[2, age]
+                            by[ONSET] += weight[age] * first_ages[3, age]
+                        if age >= m.transients_from:
+                            by[RESIDENTS] += weight[age] / stays[age] * (1.0 if span else 1 - 1 / ending[age])
                         through[age] += weight[age]
                         through[age + span] -= weight[age]
-                        by_chi[last, age + span] += 0.0 if lost[animal] else weight[age] / chi[last, age + span]
+                        by_chi[last, age + span] += 0.0 if lost[animal] else weight[age] * stays[age] / ending[age]
                 for age in range(low, high if len(age_chances) else 0):
                     age_chances[animal, age] = weight[age]
                 for t in range(first + 1, last + 1):
                     for age in range(low, high if by_age else low + 1):
                         row = p_row[kind, t, (age + t - first) * by_age]
-                        by_p[row] += (weight[age] if by_age else 1.0) * (seen[animal, t] - p[row])
+                        by_p[row] += (weight[age] if by_age else count) * (seen[animal, t] - p[row])
             for t in range(years - 1):
                 for age in range(oldest - 1):
                     row, reach = p_row[kind, t + 1, (age + 1) * by_age], by_chi[t, age] * phi[age]
                     by_log_phi[age] += reach * ((1 - p[row]) * chi[t + 1, age + 1] - 1)
                     by_p[row] -= reach * chi[t + 1, age + 1] * p[row] * (1 - p[row])
                     by_chi[t + 1, age + 1] += reach * (1 - p[row])
+        add_curve_scores(nodes, own, m.grid, by)
         living = 0.0
         for age in range(oldest if m.hazard >= 0 else 0):
             living += through[age]
@@ -145,4 +187,4 @@ def likelihood(
             else:
                 for index in range(m.hazard_parameters):
                     by[HAZARD + index] -= (by_log_phi[age] + living) * risk_slopes[index, age]
-    return value, by_parameter, by_p
+    return logs, by_parameter, by_p

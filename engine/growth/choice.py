@@ -1,0 +1,277 @@
+"""The forms that a model could take instead, and the choice among them wherever the user made none.
+
+There are five questions: the known ages, the youngest that are caught, the curve, transients and the truncation age. Each is put to the best model so
+far, until no answer changes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from engine import threads
+from engine.arrays import Floats
+from engine.growth import curves
+from engine.growth.ages import known_ages_test, oldest_seen, seen_at_age
+from engine.growth.coordinates import SIGNED
+from engine.growth.fit import Optimum, Peak, climb, first_guess, settled, with_errors
+from engine.growth.model import Form, Model
+from engine.growth.quantities import at_peak
+from engine.growth.spec import CURVES, FIRST_AGE, Growth, GrowthSurvival
+from engine.inference.links import logit
+from engine.inference.selection import aicc
+from engine.progress import Progress
+from engine.recapture.rivals import CLEARLY_BETTER
+from engine.results import Row
+
+NOT_RANDOM = 0.001  # the P under which the known ages are taken for no random sample
+FAR_BETTER = 10.0  # in AICc. A curve that is wrong gains this much in under one study in a thousand
+_LATEST_FLOOR = 12  # each younger age costs a parameter
+_QUICK = 0.01  # the slope at which a rival's climb may stop
+
+
+def first_form(spec: Growth) -> Form:
+    joint = spec if isinstance(spec, GrowthSurvival) else None
+    form = Form(
+        curve=spec.curve or "von_bertalanffy",
+        is_conditioned=spec.known_ages == "conditioned",
+        has_onset=bool(spec.young_missed),
+    )
+    if not joint:
+        return form
+    return replace(
+        form,
+        hazard="gompertz" if "gompertz" in joint.hazard else joint.hazard[0],
+        truncation=max(joint.truncation_age, default=0),
+        curve=form.curve if joint.use_growth else None,
+        transients="all" if joint.transients else None,
+    )
+
+
+def carried_over(near: Optimum, model: Model, changes: dict[str, Floats] | None = None) -> Floats:
+    """A start for `model` with the values of a near fit. `changes` has other values by name, one for each group."""
+    values = {(own.name, own.key): x for own, x in zip(near.model.free, near.model.natural(near.theta), strict=True)}
+    x = model.natural(first_guess(model))
+    for index, own in enumerate(model.free):
+        guess, x[index] = x[index], values.get((own.name, own.key), x[index])
+        if changes and own.name in changes:
+            x[index] = changes[own.name][own.groups].mean()
+        elif own.name in SIGNED:  # at 0 it has no slope, and would stay
+            x[index] = max(abs(x[index]), guess / 4)
+        elif own.name == "age_size":
+            x[index] = min(x[index], 30)
+        elif own.name in ("phi", "residents"):
+            x[index] = np.clip(x[index], 0.1, 0.95)
+    return np.append(model.coordinates.theta(x), near.theta[len(near.model.free) :])
+
+
+def _curve_starts(near: Optimum, model: Model) -> list[Floats]:
+    """Each curve has its own pace, so try some that have done half of the growing near the same age."""
+    own = near.model.parameters(near.theta)
+    half, most = (np.clip(curves.age_with_left(near.model, own, share), 0.5, 200) for share in (0.5, 0.1))
+    start, full = own[:, 0], own[:, 1]
+    found = []
+    for pace in (0.3, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0):
+        changes = {"mean_logit_K": logit(np.exp(-pace / half)), "mean_L0": np.clip(start, full / 20, 0.9 * full)}
+        for stop in (most * 0.8, most, most * 1.5) if model.form.curve == "stopping" else (most,):
+            found.append(carried_over(near, model, changes | {"stop_age": stop}))
+    return found
+
+
+def _onset_starts(near: Optimum, model: Model) -> list[Floats]:
+    """Just under the youngest ages that the near fit finds, or with no onset to speak of."""
+    chances = near.model.age_chances(near.theta)[(model.records.age < 0) | (not model.form.is_conditioned)]
+    younger, each = chances.sum(axis=0).cumsum() / chances.sum(), np.ones(len(model.records.groups))
+    onsets = {-1.0, *(np.searchsorted(younger, (0.01, 0.05, 0.15, 0.3)) - 0.5)}
+    spreads: list[dict[str, Floats]] = [{}, {"age_size": each}]
+    return [carried_over(near, model, {"age_onset": age * each} | own) for age in sorted(onsets) for own in spreads]
+
+
+def _hessian_near(near: Peak, model: Model, start: Floats) -> Floats:
+    """The near fit's curvature, with that of each new parameter worked out."""
+    places = {(own.name, own.key): index for index, own in enumerate(near.model.free)}
+    old = np.array(
+        [places.get((own.name, own.key), -1) for own in model.free] + list(range(len(places), near.model.size))
+    )
+    hessian, gradient = near.hessian[np.ix_(old, old)], model.log_density(start)[1]
+    for index in np.flatnonzero(old < 0):
+        hessian[index] = hessian[:, index] = (
+            gradient - model.log_density(start + 1e-4 * (np.arange(len(old)) == index))[1]
+        ) / 1e-4
+    return hessian
+
+
+def fit_near(near: Peak, form: Form, progress: Progress) -> Optimum:
+    model = near.model.in_form(form)
+    starts = [carried_over(near, model)]
+    if form.curve != near.model.form.curve:
+        starts = _curve_starts(near, model)
+    elif form.has_onset and not near.model.form.has_onset:
+        starts = _onset_starts(near, model)
+    start = max(starts, key=lambda theta: model.log_density(theta)[0])
+    found = [climb(model, start, progress, hessian=_hessian_near(near, model, start), tolerance=_QUICK)]
+    # The known ages shift all the others, and the way from one set of ages to the other can be uphill.
+    if form.is_conditioned != near.model.form.is_conditioned or found[0].slope > 10 * _QUICK:
+        found.append(climb(model, first_guess(model), progress, tolerance=_QUICK))
+    return max(found, key=lambda own: own.log_density)
+
+
+@dataclass
+class Search:
+    """`peak` is the best model so far, and `tried` holds every form that has been fitted on its grid."""
+
+    peak: Peak
+    spec: Growth
+    progress: Progress
+    tried: dict[Form, Optimum] = field(default_factory=dict)
+
+    @property
+    def form(self) -> Form:
+        return self.peak.model.form
+
+    @cached_property
+    def seen(self) -> Floats:
+        return seen_at_age(self.peak.model, self.peak.theta)
+
+    def fitted(self, forms: list[Form]) -> list[Optimum]:
+        """Those that could be fitted, with the present model among them."""
+        self.tried[self.form] = self.peak
+        new = [form for form in dict.fromkeys(forms) if form not in self.tried]
+
+        def report() -> None:
+            self.progress.report(0.85, "Trying other forms of the model")
+
+        for index, found in threads.each(lambda form, own: fit_near(self.peak, form, own), new, self.progress, report):
+            self.tried[new[index]] = found
+        fits = [self.tried[form] for form in dict.fromkeys([*forms, self.form])]
+        return [own for own in fits if np.isfinite(own.log_density)]
+
+    def adopt(self, better: Optimum) -> None:
+        self.peak = settled(better, self.progress)
+        vars(self).pop("seen", None)
+        if self.peak.model is not better.model:
+            self.tried.clear()
+
+    def rows_of(self, fit: Optimum, progress: Progress | None = None) -> list[Row]:
+        """Its estimates, with plain limits."""
+        peak = self.tried.get(fit.model.form, fit)
+        if not isinstance(peak, Peak):
+            peak = self.tried[fit.model.form] = with_errors(fit, progress or self.progress.silent())
+        return at_peak(peak, oldest_seen(self.peak.model, self.peak.theta)[0], self.spec.at_size, self.spec.seed).rows
+
+    def score(self, fit: Optimum) -> float:
+        """AICc. Survival at an age at which no animal was seen is no parameter."""
+        model = fit.model
+        k = sum(own.name != "phi" or self.seen[own.labels["true_age"]] >= 1 for own in model.free)
+        sample = int(model.records.seen[model.records.starts].sum())
+        found = aicc(-2 * fit.log_density, k + model.size - len(model.free), sample)
+        return np.inf if found is None else found
+
+    def of_known_ages(self) -> tuple[Optimum, Optimum] | None:
+        """The fits with the known ages shared and conditioned on, where that is a question."""
+        model = self.peak.model
+        is_mixed = (model.records.age >= 0).any() and (model.records.age < 0).any()
+        if not is_mixed or self.spec.known_ages == "conditioned" or set(FIRST_AGE[:2]) <= set(model.fixed):
+            return None
+        fits = self.fitted([replace(self.form, is_conditioned=own) for own in (False, True)])
+        return (fits[0], fits[1]) if len(fits) == 2 else None
+
+    def of_onsets(self) -> list[Optimum]:
+        """Only sizes can show an onset, and it matters only for ages that are unknown."""
+        is_question = self.form.curve and (self.peak.model.records.age < 0).any()
+        return self.fitted([replace(self.form, has_onset=own) for own in (False, True)] if is_question else [])
+
+    def of_curves(self) -> list[Optimum]:
+        return self.fitted([replace(self.form, curve=curve) for curve in CURVES] if self.form.curve else [])
+
+    def of_transients(self) -> list[Optimum]:
+        kinds = (None, "all", "adults")[: 2 + (self.form.truncation > 1)] if self.form.hazard else ()
+        return self.fitted([replace(self.form, transients=kind) for kind in kinds])
+
+    def truncation_range(self) -> tuple[int, int]:
+        """The ages that may be chosen: from that by which half of the growing is done, to that which leaves a third of
+        the animals' years.
+        """
+        model, theta = self.peak.model, self.peak.theta
+        later = self.seen[::-1].cumsum()[::-1]
+        latest = max(int((later >= later[0] / 3).sum()) - 1, 0)
+        half = curves.age_with_left(model, model.parameters(theta), 0.5).max() if model.uses_growth else 1
+        return int(min(np.ceil(min(half, _LATEST_FLOOR)), latest)), latest
+
+    def of_truncations(self, with_lower: bool = False) -> list[Optimum]:
+        if not self.form.hazard:
+            return [self.peak]
+        (earliest, latest), now = self.truncation_range(), self.form.truncation
+        least = earliest if self.is_truncation_open else now
+        ages = {now, least} | {max(min(least + step, latest), least) for step in (1, 2, 4, 7)}
+        ages |= {0, now // 2, max(now - 1, 0), now} if with_lower else set()
+        return self.fitted([replace(self.form, truncation=age) for age in sorted(ages)])
+
+    @property
+    def is_truncation_open(self) -> bool:
+        """Siler's hazard has the deaths of the young in it."""
+        return isinstance(self.spec, GrowthSurvival) and not self.spec.truncation_age and self.form.hazard != "siler"
+
+
+def is_falling(row: Row) -> bool:
+    return row["parameter"] == "ageing" and row["estimability"] == "estimated" and row["upper"] < 0
+
+
+def _known_ages(search: Search) -> Optimum:
+    if search.spec.known_ages or not (fits := search.of_known_ages()):
+        return search.peak
+    ratio, df = known_ages_test(*fits)
+    return fits[bool(special.chdtrc(df, ratio) < NOT_RANDOM)]
+
+
+def _plainest_unless(search: Search, fits: list[Optimum], gain: float) -> Optimum:
+    best = min(fits, key=search.score)
+    return best if search.score(fits[0]) - search.score(best) >= gain else fits[0]
+
+
+def _onset(search: Search) -> Optimum:
+    if search.spec.young_missed is not None or not search.spec.checks:
+        return search.peak
+    return _plainest_unless(search, search.of_onsets(), FAR_BETTER)
+
+
+def _curve(search: Search) -> Optimum:
+    if search.spec.curve or not search.spec.checks:
+        return search.peak
+    return _plainest_unless(search, search.of_curves(), FAR_BETTER)
+
+
+def _transients(search: Search) -> Optimum:
+    wanted = getattr(search.spec, "transients", False)
+    if wanted:
+        return min((own for own in search.of_transients() if own.model.form.transients), key=search.score)
+    if wanted is False or not search.spec.checks:
+        return search.peak
+    return _plainest_unless(search, search.of_transients(), CLEARLY_BETTER)
+
+
+def _truncation(search: Search) -> Optimum:
+    if not search.is_truncation_open:
+        return search.peak
+    earliest = search.truncation_range()[0]
+    fits = [own for own in search.of_truncations() if own.model.truncation >= earliest]
+    best = min(fits, key=search.score, default=search.peak)
+    # Ageing starts where mortality is lowest. While that still falls, the young are not yet left out.
+    later = (own for own in fits if own.model.truncation >= best.model.truncation)
+    return next((own for own in later if not any(map(is_falling, search.rows_of(own)))), best)
+
+
+_QUESTIONS: tuple[Callable[[Search], Optimum], ...] = (_known_ages, _onset, _truncation, _curve, _transients)
+
+
+def choose(search: Search) -> None:
+    taken, is_changing = {search.form}, True
+    while is_changing:
+        is_changing = False
+        for question in _QUESTIONS:
+            if (answer := question(search)).model.form not in taken:
+                taken.add(answer.model.form)
+                search.adopt(answer)
+                is_changing = True

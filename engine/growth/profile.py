@@ -1,0 +1,136 @@
+"""Profile-likelihood limits, where the likelihood is too far from a bell for a standard error.
+
+That is so for a share on its boundary, and for the pace of growth, which slides along a ridge with the full size.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.estimates import Wording, estimate_row, has_limits, identity, labels_of
+from engine.growth.coordinates import SHARES
+from engine.growth.fit import Peak, climb
+from engine.growth.kernels.sizes import LI
+from engine.growth.quantities import Estimates, quantities
+from engine.inference.links import Z95, expit
+from engine.progress import Progress
+from engine.results import Notice, Row
+from engine.words import number
+
+_FASTEST, _SLOWEST = -5.0, 5.3  # logit K, for k of 5 and of 0.005 a year
+_LOOSE = 0.1  # a standard error of logit K from which its ridge may bend
+_OF_THE_RIDGE = ("mean_logit_K", "K", "k", "mean_LI", "sd_LI", "sd_logit_K", "age_at_size")
+
+
+class End(NamedTuple):
+    """The best fit at a limit; or, where no limit `is_found`, at the edge of what was searched."""
+
+    theta: Floats
+    is_found: bool
+
+
+def profile_end(peak: Peak, index: int, start: float, edge: float, step: float, progress: Progress) -> End:
+    """Where -2lnL, minimised over all else, has risen by 3.84. Its root is nearly straight, so secants find it."""
+
+    def at(value: float, near: Floats) -> tuple[Floats, float]:
+        theta = np.where(np.arange(len(near)) == index, value, near)
+        found = climb(peak.model, theta, progress, hessian=peak.hessian, held=index, tolerance=0.01)
+        return found.theta, float(np.sqrt(np.clip(2 * (peak.log_density - found.log_density), 0, 1e4)))
+
+    inner, under = (peak.theta, 0.0) if start == peak.theta[index] else at(start, peak.theta)
+    if under > Z95:
+        return End(inner, True)
+    while True:
+        outer, over = at(inner[index] + np.clip(edge - inner[index], -step, step), inner)
+        if over >= Z95:
+            break
+        if abs(outer[index] - edge) < 1e-6:
+            return End(outer, False)
+        inner, under, step = outer, over, min(1.5 * step, 1.0)
+    for _ in range(6):
+        theta, root = at(inner[index] + (outer[index] - inner[index]) * (Z95 - under) / (over - under), inner)
+        if abs(root - Z95) < 0.02:
+            break
+        inner, under, outer, over = (theta, root, outer, over) if root < Z95 else (inner, under, theta, root)
+    return End(theta, True)
+
+
+def with_boundaries(peak: Peak, estimates: Estimates, progress: Progress) -> Estimates:
+    """A share of 0 or 1 gets its one limit, and for links a standard error that reaches it."""
+    rows, factor = list(estimates.rows), estimates.factor
+    places = {repr({"parameter": own.name, **own.labels}): at for at, own in enumerate(peak.model.free)}
+    for at, row in enumerate(rows):
+        if row["parameter"] not in SHARES or row["estimability"] != "boundary":
+            continue
+        index, side = places[repr(identity(row))], 2 * row["estimate"] - 1
+        end = profile_end(peak, index, 5 * side, -5 * side, 1.0, progress)
+        limit = float(expit(end.theta[index]))
+        se = abs(limit - row["estimate"]) / Z95
+        numbers = (row["estimate"], se, *sorted((limit, row["estimate"]))) if end.is_found else ()
+        rows[at] = estimate_row(row["parameter"], labels_of(row), "boundary" if numbers else "confounded", *numbers)
+        factor = np.column_stack([factor, se * (np.arange(len(rows)) == at)])
+    return replace(estimates, rows=rows, factor=factor)
+
+
+class Ridge(NamedTuple):
+    """The two ends of the profile of one logit K, which these groups have."""
+
+    labels: Row
+    groups: list[int]
+    fast: End
+    slow: End
+
+
+def ridges(peak: Peak, progress: Progress) -> Iterator[Ridge]:
+    for index, own in enumerate(peak.model.free):
+        if own.name != "mean_logit_K":
+            continue
+        se, start = np.linalg.norm(peak.curvature.factor[index]), float(np.clip(peak.theta[index], _FASTEST, _SLOWEST))
+        is_flat = np.linalg.norm(peak.curvature.flat[index]) > 0.02
+        own_size = peak.model.parameters(peak.theta)[own.groups, LI].max()
+        if se > _LOOSE or is_flat or own_size > 1.2 * peak.model.records.full_size:
+            step = float(np.clip(Z95 * se, 0.2, 0.5))
+            ends = (profile_end(peak, index, start, edge, step, progress) for edge in (_FASTEST, _SLOWEST))
+            yield Ridge(own.labels, own.groups, *ends)
+
+
+def along_ridge(
+    peak: Peak, ridge: Ridge, rows: list[Row], oldest: int, at_size: float | None, wording: Wording
+) -> tuple[list[Row], list[Notice]]:
+    """Limits that take in both ends of the ridge. What slides along a ridge without an end is withheld."""
+    ends = (ridge.fast, ridge.slow)
+    found = quantities(peak.model, np.array([end.theta for end in ends]), oldest, at_size)
+    values = {repr({"parameter": name, **labels}): pair for name, labels, pair in found}
+    changed, sliding = [], []
+    for row in rows:
+        pair = values.get(repr(identity(row)))
+        if pair is None or row["parameter"] not in _OF_THE_RIDGE or not ridge.labels.items() <= row.items():
+            changed.append(row)
+            continue
+        is_pace = row["parameter"] in _OF_THE_RIDGE[:3]
+        is_loose = is_pace or not has_limits(row) or np.ptp(pair) > 0.3 * abs(row["estimate"])
+        if not all(end.is_found for end in ends) and (is_loose or not np.isfinite(pair).all()):
+            sliding.append(identity(row))
+            row = estimate_row(row["parameter"], labels_of(row), "confounded")
+        elif has_limits(row):
+            reach = [*pair, *((row["estimate"],) if is_pace else (row["lower"], row["upper"]))]
+            if row["parameter"] == "mean_LI" and np.ptp(pair) > 3 * row["se"]:  # its own profile runs along the ridge
+                reach = [*pair, max(row["upper"], pair.max()), row["estimate"]]
+            row = row | {"lower": float(min(reach)), "upper": float(max(reach)) if np.isfinite(reach).all() else None}
+        changed.append(row)
+    return changed, [_no_end(ridge, values, sliding, wording)] if sliding else []
+
+
+def _no_end(ridge: Ridge, values: dict[str, Floats], sliding: list[Row], wording: Wording) -> Notice:
+    def at(name: str, end: int) -> str:
+        return number(values[repr({"parameter": name, **ridge.labels})][end])
+
+    who = f" of {wording.describe(ridge.labels)}" * bool(ridge.labels)
+    if ridge.fast.is_found:
+        message = f"The sizes{who} do not show growth slowing down, so any slow pace fits with a full size to match. All they say is that k is under {at('k', 0)} a year. Measure older animals, or fix the full size (mean_LI)."
+    else:
+        message = f"Too few growing animals{who} were measured to tell the pace of growth. Measure younger animals, or fix it (mean_logit_K)."
+    return Notice(code="no_plateau", message=message, concerns=sliding)
