@@ -67,8 +67,8 @@ _NOTES = (
     # Growth and ageing
     "ages_conditioned",
     "curve_chosen",
+    "first_ages_chosen",
     "group_inferred",
-    "onset_allowed",
     "transients_allowed",
     "truncation_chosen",
     # Matrices and comparisons
@@ -216,7 +216,7 @@ GRAVE = {
     "implausible_size": "The size at age 0 comes out negative. Fix it at the size at hatching or birth.",
     "ages_unknown": "Nothing tells how old the animals are. Give the size at hatching or birth.",
     "ages_not_random": "The animals of known age are no random sample, and distort the other ages. Condition on them.",
-    "young_missed": "The youngest animals are hardly caught, which distorts the ages. Use the model that allows for it.",
+    "first_ages_misfit": "The ages at first capture are spread otherwise than the model says. Make them flexible.",
     "wrong_curve": "Growth follows another curve. Try the others.",
     "young_differ": "The young die at other rates than the hazard says. Raise the truncation age.",
     "no_plateau": "The sizes do not show where growth levels off. Measure older animals, or fix the full size.",

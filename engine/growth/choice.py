@@ -1,6 +1,6 @@
 """The forms that a model could take instead, and the choice among them wherever the user made none.
 
-There are five questions: the known ages, the youngest that are caught, the curve, transients and the truncation age. Each is put to the best model so
+There are five questions: the known ages, the ages at first capture, the curve, transients and the truncation age. Each is put to the best model so
 far, until no answer changes.
 """
 
@@ -15,7 +15,7 @@ from engine import threads
 from engine.arrays import Floats
 from engine.growth import curves
 from engine.growth.ages import known_ages_test, oldest_seen, seen_at_age
-from engine.growth.coordinates import SIGNED
+from engine.growth.coordinates import SHARES, SIGNED
 from engine.growth.fit import Optimum, Peak, climb, first_guess, settled, with_errors
 from engine.growth.model import Form, Model
 from engine.growth.quantities import at_peak
@@ -37,7 +37,7 @@ def first_form(spec: Growth) -> Form:
     form = Form(
         curve=spec.curve or "von_bertalanffy",
         is_conditioned=spec.known_ages == "conditioned",
-        has_onset=bool(spec.young_missed),
+        has_waves=spec.first_ages == "flexible",
     )
     if not joint:
         return form
@@ -60,9 +60,9 @@ def carried_over(near: Optimum, model: Model, changes: dict[str, Floats] | None 
             x[index] = changes[own.name][own.groups].mean()
         elif own.name in SIGNED:  # at 0 it has no slope, and would stay
             x[index] = max(abs(x[index]), guess / 4)
-        elif own.name == "age_size":
+        elif own.name in ("age_size", "late_size"):
             x[index] = min(x[index], 30)
-        elif own.name in ("phi", "residents"):
+        elif own.name in SHARES:
             x[index] = np.clip(x[index], 0.1, 0.95)
     return np.append(model.coordinates.theta(x), near.theta[len(near.model.free) :])
 
@@ -80,13 +80,25 @@ def _curve_starts(near: Optimum, model: Model) -> list[Floats]:
     return found
 
 
-def _onset_starts(near: Optimum, model: Model) -> list[Floats]:
-    """Just under the youngest ages that the near fit finds, or with no onset to speak of."""
-    chances = near.model.age_chances(near.theta)[(model.records.age < 0) | (not model.form.is_conditioned)]
-    younger, each = chances.sum(axis=0).cumsum() / chances.sum(), np.ones(len(model.records.groups))
-    onsets = {-1.0, *(np.searchsorted(younger, (0.01, 0.05, 0.15, 0.3)) - 0.5)}
-    spreads: list[dict[str, Floats]] = [{}, {"age_size": each}]
-    return [carried_over(near, model, {"age_onset": age * each} | own) for age in sorted(onsets) for own in spreads]
+def _wave_starts(near: Optimum, model: Model) -> list[Floats]:
+    """The ages that the near fit finds, parted in a few places, with and without an onset just under the youngest."""
+    chances = near.model.age_chances(near.theta)[(model.records.age < 0) | (not model.form.is_conditioned)].sum(axis=0)
+    younger, each = chances.cumsum() / chances.sum(), np.ones(len(model.records.groups))
+    found = []
+    for early in (0.4, 0.8):
+        middles = np.searchsorted(younger, (early / 2, (1 + early) / 2)) + 0.3
+        waves = {
+            "age_mean": middles[0],
+            "age_size": 5,
+            "late_mean": middles[1],
+            "late_size": 10,
+            "late_share": 1 - early,
+        }
+        for onset in sorted({-1.0, *(np.searchsorted(younger, (0.02, 0.1)) - 0.5)}):
+            found.append(
+                carried_over(near, model, {name: x * each for name, x in (waves | {"age_onset": onset}).items()})
+            )
+    return found
 
 
 def _hessian_near(near: Peak, model: Model, start: Floats) -> Floats:
@@ -108,8 +120,8 @@ def fit_near(near: Peak, form: Form, progress: Progress) -> Optimum:
     starts = [carried_over(near, model)]
     if form.curve != near.model.form.curve:
         starts = _curve_starts(near, model)
-    elif form.has_onset and not near.model.form.has_onset:
-        starts = _onset_starts(near, model)
+    elif form.has_waves and not near.model.form.has_waves:
+        starts = _wave_starts(near, model)
     start = max(starts, key=lambda theta: model.log_density(theta)[0])
     found = [climb(model, start, progress, hessian=_hessian_near(near, model, start), tolerance=_QUICK)]
     # The known ages shift all the others, and the way from one set of ages to the other can be uphill.
@@ -178,10 +190,10 @@ class Search:
         fits = self.fitted([replace(self.form, is_conditioned=own) for own in (False, True)])
         return (fits[0], fits[1]) if len(fits) == 2 else None
 
-    def of_onsets(self) -> list[Optimum]:
-        """Only sizes can show an onset, and it matters only for ages that are unknown."""
+    def of_first_ages(self) -> list[Optimum]:
+        """Only sizes can show their shape, and it matters only for ages that are unknown."""
         is_question = self.form.curve and (self.peak.model.records.age < 0).any()
-        return self.fitted([replace(self.form, has_onset=own) for own in (False, True)] if is_question else [])
+        return self.fitted([replace(self.form, has_waves=own) for own in (False, True)] if is_question else [])
 
     def of_curves(self) -> list[Optimum]:
         return self.fitted([replace(self.form, curve=curve) for curve in CURVES] if self.form.curve else [])
@@ -231,10 +243,10 @@ def _plainest_unless(search: Search, fits: list[Optimum], gain: float) -> Optimu
     return best if search.score(fits[0]) - search.score(best) >= gain else fits[0]
 
 
-def _onset(search: Search) -> Optimum:
-    if search.spec.young_missed is not None or not search.spec.checks:
+def _first_ages(search: Search) -> Optimum:
+    if search.spec.first_ages or not search.spec.checks:
         return search.peak
-    return _plainest_unless(search, search.of_onsets(), FAR_BETTER)
+    return _plainest_unless(search, search.of_first_ages(), FAR_BETTER)
 
 
 def _curve(search: Search) -> Optimum:
@@ -263,7 +275,7 @@ def _truncation(search: Search) -> Optimum:
     return next((own for own in later if not any(map(is_falling, search.rows_of(own)))), best)
 
 
-_QUESTIONS: tuple[Callable[[Search], Optimum], ...] = (_known_ages, _onset, _truncation, _curve, _transients)
+_QUESTIONS: tuple[Callable[[Search], Optimum], ...] = (_known_ages, _first_ages, _truncation, _curve, _transients)
 
 
 def choose(search: Search) -> None:

@@ -12,8 +12,21 @@ from engine.inference.links import expit, logit
 
 # These enter as squares. Signed, they have no boundary at 0 and no long tail on a log scale; their size is reported.
 SIGNED = ("sd_L0", "sd_LI", "sd_logit_K")
-POSITIVE = ("sd_measurement", "age_mean", "age_size", "c", "a", "b", "s", "a1", "stop_age", "bend")
-SHARES = ("phi", "residents")
+POSITIVE = (
+    "sd_measurement",
+    "age_mean",
+    "age_size",
+    "c",
+    "a",
+    "b",
+    "s",
+    "a1",
+    "stop_age",
+    "bend",
+    "late_mean",
+    "late_size",
+)
+SHARES = ("phi", "residents", "late_share")
 _SIZES = ("mean_L0", "mean_LI", "sd_L0", "sd_LI")
 
 
@@ -28,7 +41,7 @@ def default_priors(size: float) -> dict[str, Prior]:
         "mean_LI": {"uniform": (size / 10, 4 * size)},
         "sd_logit_K": {"half_t": (3, 50)},
     }
-    priors |= {"age_mean": {"uniform": (0, 50)}, "age_size": {"uniform": (0, 50)}}
+    priors |= {name: {"uniform": (0, 50)} for name in ("age_mean", "age_size", "late_mean", "late_size")}
     priors |= {name: {"uniform": (0, 1)} for name in SHARES}
     priors |= {"stop_age": {"half_t": (3, 20)}, "bend": {"half_t": (3, 2)}, "age_onset": {"normal": (5, 20)}}
     priors |= {"beta0": {"normal": (0, 10)}, "beta1": {"normal": (0, 1)}, "a0": {"normal": (-1, 2)}}

@@ -68,10 +68,10 @@ def first_guess(model: Model) -> Floats:
         }
         guesses |= {
             "stop_age": -2 / np.log(np.clip(remains, 0.3, 0.93)),
-            "age_onset": 1.5,
             "bend": 1.0,
             "residents": 0.85,
         }
+        guesses |= {"late_mean": 12.0, "late_size": 8.0, "late_share": 0.3, "age_onset": 0.0}
         x.append((guesses | {"c": 0.03, "a": 0.12, "b": 1.2, "s": 0.3, "a0": -2.0, "a1": 0.7})[own.name])
     return np.append(model.coordinates.theta(np.array(x)), np.zeros(model.size - len(x)))
 

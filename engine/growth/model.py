@@ -79,15 +79,15 @@ class Records:
 class Form:
     """Which model is fitted. Without a `hazard` it is of growth alone, and without a `curve` it leaves the sizes out.
 
-    `transients` are found among "all" newly marked animals, or among the "adults" past the truncation age. With an onset,
-    hardly any animal is first caught under some age.
+    `transients` are found among "all" newly marked animals, or among the "adults" past the truncation age. With waves,
+    the ages at first capture follow two negative binomials from an onset, and not just one.
     """
 
     hazard: str | None = None
     truncation: int = 0
     curve: str | None = "von_bertalanffy"
     is_conditioned: bool = False
-    has_onset: bool = False
+    has_waves: bool = False
     transients: str | None = None
 
     @property
@@ -98,7 +98,7 @@ class Form:
     def columns(self) -> list[tuple[int, str, dict[str, Any]]]:
         """Each parameter's place among a group's, its name and its labels."""
         found = [*enumerate(GROWTH), *((SHAPE, name) for name in CURVES[self.curve])] if self.curve else []
-        found += enumerate(FIRST_AGE[: 2 + self.has_onset], len(GROWTH))
+        found += enumerate(FIRST_AGE if self.has_waves else FIRST_AGE[:2], len(GROWTH))
         found += enumerate(HAZARDS[self.hazard] if self.hazard else (), HAZARD)
         found += [(RESIDENTS, "residents")] if self.transients else []
         young = [(YOUNG + age, "phi", {"true_age": age}) for age in range(self.truncation)]
@@ -302,7 +302,7 @@ def assemble(
         hazard_parameters=len(HAZARDS[hazard]) if hazard else 0,
         curve=list(CURVES).index(form.curve) if form.curve else 0,
         is_conditioned=form.is_conditioned | ~has_ages,
-        has_onset=form.has_onset,
+        has_waves=form.has_waves,
         transients_from=form.transients_from,
         ages=0,
         grid=np.zeros(0),

@@ -226,7 +226,7 @@ def _estimability(rows: list[Row], explained: list[Notice], peak: Peak, wording:
     for code, message in messages.items():
         if names := [wording.name(row, NAMES[row["parameter"]]) for row in asked if row["estimability"] == code]:
             yield Notice(code=code, message=message.format(listing(names, 5)))
-    if bounded := [identity(row) for row in rows if row["estimability"] == "boundary" and not has_limits(row)]:
+    if bounded := [identity(row) for row in asked if row["estimability"] == "boundary" and not has_limits(row)]:
         message = (
             "An estimate on a boundary is not exact, and this fit cannot say how far off it may be. The posterior can."
         )

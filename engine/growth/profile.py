@@ -11,7 +11,6 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.estimates import Wording, estimate_row, has_limits, identity, labels_of
-from engine.growth.coordinates import SHARES
 from engine.growth.fit import Peak, climb
 from engine.growth.kernels.sizes import LI
 from engine.growth.quantities import Estimates, quantities
@@ -63,7 +62,7 @@ def with_boundaries(peak: Peak, estimates: Estimates, progress: Progress) -> Est
     rows, factor = list(estimates.rows), estimates.factor
     places = {repr({"parameter": own.name, **own.labels}): at for at, own in enumerate(peak.model.free)}
     for at, row in enumerate(rows):
-        if row["parameter"] not in SHARES or row["estimability"] != "boundary":
+        if row["parameter"] not in ("phi", "residents") or row["estimability"] != "boundary":
             continue
         index, side = places[repr(identity(row))], 2 * row["estimate"] - 1
         end = profile_end(peak, index, 5 * side, -5 * side, 1.0, progress)

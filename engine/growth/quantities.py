@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, triangle
 from engine.estimates import estimate_row
 from engine.growth import curves
-from engine.growth.coordinates import POSITIVE, SIGNED
+from engine.growth.coordinates import POSITIVE, SHARES, SIGNED
 from engine.growth.fit import Peak
 from engine.growth.kernels import hazards
 from engine.growth.kernels.likelihood import YOUNG
@@ -32,7 +32,7 @@ NAMES = WORDS | {
     "doubling_time": "years for mortality to double",
     "max_life_expectancy": "maximum life expectancy",
 }
-_PROBABILITIES = ("phi", "residents", "p", "K", "adult_survival")
+_PROBABILITIES = (*SHARES, "p", "K", "adult_survival")
 _POISSON = 1e4  # a negative binomial of this size has reached its limit
 
 
@@ -118,7 +118,7 @@ def at_peak(peak: Peak, oldest: int, at_size: float | None, seed: int) -> Estima
             float(np.linalg.norm(gradient @ root)),
             not is_finite or leans_on(gradient, peak.curvature.flat, 0.02),
         )
-        is_flat = is_flat or (name == "age_size" and value > _POISSON)
+        is_flat = is_flat or (name in ("age_size", "late_size") and value > _POISSON)
         if name == "ageing_difference":  # it is known only where both its groups' rates are
             rises = [row["estimate"] for row in rows if row["parameter"] == "ageing"]
             is_flat = is_flat or None in (rises[0], rises[1 + sum(row["parameter"] == name for row in rows)])

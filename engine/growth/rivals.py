@@ -55,9 +55,9 @@ def choices_made(search: Search) -> Findings:
     if form.is_conditioned and not spec.known_ages:
         message = f"The animals of known age are no random sample ({_p_words(found.values.get('known_ages_p', 0))}), as when only the young can be aged. So the fit conditions on the known ages, and they say nothing of how old the others are."
         found.warnings.append(Notice(code="ages_conditioned", message=message))
-    if form.has_onset and not spec.young_missed:
-        message = f"Hardly any animal{' of unknown age' * form.is_conditioned} was first caught very young, and the model allows for that (age_onset)."
-        found.warnings.append(Notice(code="onset_allowed", message=message))
+    if form.has_waves and not spec.first_ages:
+        message = "One negative binomial does not suit the ages at first capture, as when the young are never caught. The model gives them two waves and an onset."
+        found.warnings.append(Notice(code="first_ages_chosen", message=message))
     if form.curve not in (None, spec.curve or "von_bertalanffy"):
         gain = search.score(search.of_curves()[0]) - search.score(search.peak)
         message = f"{capital(CURVE_WORDS[form.curve])} fits far better than von Bertalanffy's (AICc lower by {gain:.1f}), and is used. Its k cannot be compared with another curve's."
@@ -89,10 +89,10 @@ class Rivals:
             words = "ages of their own for the animals of known age"
             lines.append({"With": words, "Gain in AICc": ratio - 2 * df})
             found.warnings += self._judge(fits[1], ratio - 2 * df, words, "ages_not_random", known_ages="conditioned")
-        for fit, gain in self._others(search.of_onsets())[: not search.form.has_onset]:
-            words = "no first captures under some age"
+        for fit, gain in self._others(search.of_first_ages())[: not search.form.has_waves]:
+            words = "flexible ages at first capture"
             lines.append({"With": words, "Gain in AICc": gain})
-            found.warnings += self._judge(fit, gain, words, "young_missed", young_missed=True)
+            found.warnings += self._judge(fit, gain, words, "first_ages_misfit", first_ages="flexible")
         curves = self._others(search.of_curves())
         lines += [{"With": CURVE_WORDS[fit.model.form.curve or ""], "Gain in AICc": gain} for fit, gain in curves]
         found.warnings += self._of_curves(curves)

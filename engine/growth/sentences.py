@@ -70,9 +70,12 @@ def methods(model: Model, spec: Growth, study: Study) -> str:
         parts += [f"{CURVE_WORDS[form.curve]}, with individual variation in size at age 0, full size and growth rate"]
     if any(own.name in FIRST_AGE for own in model.free):
         parts += [
-            "a negative binomial age at first capture"
-            + " from an estimated onset" * form.has_onset
-            + " for the animals of unknown age" * form.is_conditioned
+            (
+                "two negative binomials from an onset for the age at first capture"
+                if form.has_waves
+                else "a negative binomial age at first capture"
+            )
+            + " of the animals of unknown age" * form.is_conditioned
         ]
     if isinstance(spec, GrowthSurvival) and model.hazard:
         parts += [

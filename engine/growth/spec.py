@@ -11,7 +11,7 @@ from engine.words import nearest
 
 # In the order in which the kernels take them.
 GROWTH = ("mean_L0", "mean_LI", "mean_logit_K", "sd_L0", "sd_LI", "sd_logit_K", "sd_measurement")
-FIRST_AGE = ("age_mean", "age_size", "age_onset")
+FIRST_AGE = ("age_mean", "age_size", "late_mean", "late_size", "late_share", "age_onset")
 # With the parameter of its shape, where a curve has one.
 CURVES = {"von_bertalanffy": (), "gompertz": (), "logistic": (), "stopping": ("stop_age",), "weibull": ("bend",)}
 CURVE_WORDS = {
@@ -54,6 +54,9 @@ WORDS = {
     "bend": "bend of the growth curve",
     "age_mean": "mean age at first capture",
     "age_size": "evenness of that age (size)",
+    "late_mean": "mean first age of the older wave",
+    "late_size": "evenness of that wave (size)",
+    "late_share": "share of that wave",
     "age_onset": "age from which animals are first caught",
     "beta0": "log hazard at age 0 (beta0)",
     "beta1": "rate of ageing (beta1)",
@@ -105,8 +108,8 @@ class Growth(CaptureAnalysis):
     known_ages: Literal["shared", "conditioned"] | None = about(
         "Whether the known ages are a random sample of all ages (shared) or not. By default a test decides."
     )
-    young_missed: bool | None = about(
-        "Whether first captures start only at some age, as where the young hide. By default the data decide."
+    first_ages: Literal["simple", "flexible"] | None = about(
+        "The ages at first capture are negative binomial (simple), or come in two waves from some age on. By default the data decide."
     )
     at_size: PositiveFloat | None = about("Give the age at which an average animal reaches this size.")
     method: Literal["mle", "bayes"] = about(

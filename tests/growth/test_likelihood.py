@@ -41,6 +41,7 @@ TRUE = {"mean_L0": 30, "mean_LI": 150, "mean_logit_K": 1.1, "sd_L0": 3, "sd_LI":
 TRUE |= {"sd_measurement": 4, "age_mean": 4, "age_size": 2, "phi": 0.7, "beta0": -2.5, "beta1": 0.12}
 TRUE |= {"c": 0.05, "a": 0.15, "b": 1.6, "s": 0.8, "a0": -1, "a1": 0.6}
 TRUE |= {"stop_age": 5.3, "bend": 1.2, "residents": 0.8, "age_onset": 2.4}
+TRUE |= {"late_mean": 11, "late_size": 6, "late_share": 0.3}
 
 
 def hazard(kind, v, x):
@@ -107,7 +108,8 @@ def brute_force(kind, p, animals=ANIMALS, use_growth=True, males=150, nodes=401,
         *(np.exp(-integrate.quad(lambda x: hazard(kind or "constant", TRUE, x), a, a + 1)[0]) for a in range(2, 60)),
     ]
     total, first_ages = 0, stats.nbinom.pmf(np.arange(50), 2, 1 / 3)
-    if form.get("has_onset"):
+    if form.get("has_waves"):
+        first_ages = 0.7 * first_ages + 0.3 * stats.nbinom.pmf(np.arange(50), 6, 6 / 17)
         first_ages *= special.expit((np.arange(50) - 2.4) / 0.35)
         first_ages /= first_ages.sum()
     for sex, known, lost, caught in animals:
@@ -161,9 +163,9 @@ def test_by_sex_and_without_growth():
     [
         *({"curve": curve} for curve in CURVES),
         {"is_conditioned": True},
-        {"has_onset": True},
+        {"has_waves": True},
         {"transients": "all"},
-        {"transients": "adults", "is_conditioned": True, "has_onset": True, "curve": "logistic"},
+        {"transients": "adults", "is_conditioned": True, "has_waves": True, "curve": "logistic"},
     ],
 )
 def test_every_form_against_brute_force(form):

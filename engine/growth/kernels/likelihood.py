@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.compiled import kernel
+from engine.growth.kernels.first_ages import first_age_chances
 from engine.growth.kernels.hazards import MOST_PARAMETERS, yearly
 from engine.growth.kernels.sizes import (
-    AGE_MEAN,
-    AGE_SIZE,
+    FIRST_AGES,
     HAZARD,
-    ONSET,
     RESIDENTS,
+    SHAPE,
     add_curve_scores,
     growth_nodes,
     node_logs,
@@ -21,7 +21,6 @@ from engine.growth.kernels.sizes import (
 )
 
 YOUNG = HAZARD + MOST_PARAMETERS
-_RISE = 0.35  # years over which the young become catchable
 
 
 class Animals(NamedTuple):
@@ -42,39 +41,10 @@ class Animals(NamedTuple):
     hazard_parameters: int
     curve: int
     is_conditioned: Mask  # by group: on the known ages, which then say nothing of the others
-    has_onset: bool
+    has_waves: bool
     transients_from: int  # the least age at first capture at which an animal may be passing through
     ages: int  # ages at first capture run below this
     grid: Floats  # standard normal nodes
-
-
-@kernel
-def _first_ages(mean: float, size: float, ages: int) -> Floats:
-    """The negative binomial's chances, and their logarithms' derivatives by its mean and its size."""
-    table = np.zeros((4, ages))
-    log, harmonic = -size * math.log1p(mean / size), 0.0
-    for age in range(ages):
-        table[0, age] = math.exp(log)
-        table[1, age] = age / mean - (age + size) / (mean + size)
-        table[2, age] = harmonic - math.log1p(mean / size) + (mean - age) / (mean + size)
-        log += math.log((age + size) / (age + 1) * mean / (mean + size))
-        harmonic += 1 / (age + size)
-    return table
-
-
-@kernel
-def _from_onset(table: Floats, onset: float) -> None:
-    """Multiply the chances by a logistic curve that rises at the `onset`, and scale them to add up to 1."""
-    sums = np.zeros(4)
-    for age in range(table.shape[1]):
-        caught = 1 / (1 + math.exp(min((onset - age) / _RISE, 300.0)))
-        table[0, age], table[3, age] = table[0, age] * caught, (caught - 1) / _RISE
-        for row in range(4):
-            sums[row] += table[0, age] * (table[row, age] if row else 1.0)
-    for age in range(table.shape[1]):
-        table[0, age] /= sums[0]
-        for row in range(1, 4):
-            table[row, age] -= sums[row] / sums[0]
 
 
 @kernel
@@ -96,9 +66,8 @@ def likelihood(
     phi, dies, alive, chi = np.ones(oldest), np.zeros(oldest), np.ones((years, m.ages)), np.ones((years, oldest))
     for group in range(len(parameters)):
         own, by = parameters[group], by_parameter[group]
-        first_ages = _first_ages(own[AGE_MEAN], own[AGE_SIZE], m.ages)
-        if m.has_onset:
-            _from_onset(first_ages, own[ONSET])
+        first_ages, age_slopes = first_age_chances(own[FIRST_AGES:SHAPE], m.has_waves, m.ages)
+        drawn = np.zeros(m.ages)
         nodes = growth_nodes(m.curve, own, m.grid, oldest if len(sizes) else 0)
         for age in range(m.transients_from, m.ages):
             stays[age] = own[RESIDENTS]
@@ -133,7 +102,7 @@ def likelihood(
                 for age in range(low, high):
                     unseen = 1.0 if lost[animal] else chi[last, age + span]
                     ending[age] = stays[age] * unseen + (0.0 if span else 1 - stays[age])
-                    weight[age] = (first_ages[0, age] if is_drawn else 1.0) * alive[span, age] * ending[age]
+                    weight[age] = (first_ages[age] if is_drawn else 1.0) * alive[span, age] * ending[age]
                 detected = 1.0
                 for t in range(first + 1, last + 1 if m.hazard >= 0 else 0):
                     for age in range(low, high if by_age else low + 1):
@@ -157,10 +126,7 @@ def likelihood(
                 for age in range(low, high):
                     weight[age] *= count / total
                     if weight[age] > 0:
-                        if is_drawn:
-                            by[AGE_MEAN] += weight[age] * first_ages[1, age]
-                            by[AGE_SIZE] += weight[age] * first_ages[2, age]
-                            by[ONSET] += weight[age] * first_ages[3, age]
+                        drawn[age] += weight[age] * is_drawn
                         if age >= m.transients_from:
                             by[RESIDENTS] += weight[age] / stays[age] * (1.0 if span else 1 - 1 / ending[age])
                         through[age] += weight[age]
@@ -178,6 +144,9 @@ def likelihood(
                     by_log_phi[age] += reach * ((1 - p[row]) * chi[t + 1, age + 1] - 1)
                     by_p[row] -= reach * chi[t + 1, age + 1] * p[row] * (1 - p[row])
                     by_chi[t + 1, age + 1] += reach * (1 - p[row])
+        for index in range(len(age_slopes)):
+            for age in range(m.ages):
+                by[FIRST_AGES + index] += drawn[age] * age_slopes[index, age]
         add_curve_scores(nodes, own, m.grid, by)
         living = 0.0
         for age in range(oldest if m.hazard >= 0 else 0):

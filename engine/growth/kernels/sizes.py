@@ -15,7 +15,8 @@ from engine.compiled import fast_kernel, inline_kernel, kernel
 from engine.growth.kernels.curves import left
 
 # The columns of a group's parameters.
-L0, LI, LOGIT_K, SD_L0, SD_LI, SD_K, SD_SIZE, AGE_MEAN, AGE_SIZE, ONSET, SHAPE, RESIDENTS, HAZARD = range(13)
+L0, LI, LOGIT_K, SD_L0, SD_LI, SD_K, SD_SIZE = range(7)
+FIRST_AGES, SHAPE, RESIDENTS, HAZARD = 7, 13, 14, 15
 _LOWEST = -500.0
 _NEGLIGIBLE = 1e-9
 # n, the sums of y and y^2 (y being a size less mean LI), L0 - LI, a / v, b / v and 1 / v.
