@@ -1,7 +1,7 @@
 """What an analysis may ask of the project that it runs in."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from engine.data.sheet import Sheet
 from engine.data.spec import CaptureAnalysis, Subset, TableSpec
@@ -19,6 +19,9 @@ class Context(Protocol):
     def study(self, spec: CaptureAnalysis) -> Study:
         """The animals, occasions and columns that an analysis takes."""
 
+    def animals(self, spec: CaptureAnalysis) -> Study:
+        """The same, only to look at: the doubts about them are not taken on."""
+
     def first_answer(self, make: Callable[[], Result]) -> None:
         """Show the answer while it is being checked. `make` is called only when someone is there to see it."""
 
@@ -29,6 +32,9 @@ class Context(Protocol):
     def spec(self, link: str) -> Analysis: ...
 
     def result(self, link: str) -> Result: ...
+
+    def unlisted(self, keys: dict[str, Any]) -> Result:
+        """The result of an analysis that the project does not list, such as one that checks another."""
 
     def on_subset(self, link: str, subset: Subset) -> Result:
         """The result that an analysis, and all that it builds on, would have on part of the data."""

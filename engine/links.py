@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -81,6 +82,7 @@ Rate = Annotated[
 class Quantity:
     """An annual rate. Quantities of one `source` have the covariance roots @ roots; all others are independent.
 
+    The first roots may be those of a fit that several sources build on: `basis` names it, and says how many they are.
     One that lies on a boundary can err only `inwards`: down (-1) or up (1).
     """
 
@@ -91,6 +93,8 @@ class Quantity:
     is_probability: bool = False
     warnings: tuple[Notice, ...] = ()
     inwards: int = 0
+    basis: tuple[str, int] = ("", 0)
+    fit: str = ""  # the analysis of captures that it comes from, by whatever path
 
     @property
     def se(self) -> float:
@@ -99,15 +103,46 @@ class Quantity:
 
 def linkable(result: Result) -> list[Row]:
     """The estimates that a link may pick: those whose covariance is kept."""
-    return [row for row in result.estimates[: len(result.details.get("factor", ()))] if row["parameter"] != "shrunk"]
+    unfit = ("shrunk", "sigma2") if result.details.get("is_within_years") else ("shrunk",)
+    return [row for row in result.estimates[: len(result.details.get("factor", ()))] if row["parameter"] not in unfit]
+
+
+def basis_of(result: Result) -> tuple[str, int]:
+    """The same for every analysis that shows or builds on one fit."""
+    if "basis" in result.details:
+        return result.details["basis"][0], result.details["basis"][1]
+    factor = np.array(result.details["factor"], float)
+    return hashlib.sha256(factor.tobytes()).hexdigest()[:16], factor.shape[-1]
+
+
+def _names(labels: Mapping[str, Any]) -> set[str]:
+    return {name.casefold() for name in labels}
+
+
+def _for_a_year(link: Link, result: Result, names: list[str]) -> str | None:
+    """MARK's mean leans towards the low estimates, and neither it nor its variance is a year's where intervals are short."""
+    if link.parameter != "mean" and not (link.parameter == "sigma2" and result.details.get("is_within_years")):
+        return None
+    if (name := f"annual_{link.parameter}") not in names:
+        raise InputError(
+            f'"{result.name}" has too few whole years for an annual {"mean" if link.parameter == "mean" else "variance"}: a year\'s survival is the product of all its intervals.',
+            advice="Fit one occasion a year, or link to a fit in which the rate is constant.",
+            code="not_annual",
+        )
+    return name
 
 
 def linked_position(link: Link, result: Result) -> int:
-    """A label that the estimates do not have asks nothing of them, so a link survives a simpler model."""
+    """A label that the estimates do not have asks nothing of them here, so a link survives a simpler model.
+
+    `resolve` then says what it was given instead.
+    """
     from engine.data.variables import find_name, same_level
 
     names = list(dict.fromkeys(row["parameter"] for row in linkable(result)))
     wanted = link.parameter if link.parameter in names else {"S": "phi", "phi": "S"}.get(link.parameter)
+    if result.kind == "variance":
+        wanted = _for_a_year(link, result, names) or wanted
     if wanted not in names:
         raise InputError(
             f'"{result.name}" has no estimate of "{link.parameter}" to link to.',
@@ -123,6 +158,8 @@ def linked_position(link: Link, result: Result) -> int:
             for name, value in link.labels.items()
         )
     ]
+    if len(exact := [i for i in found if _names(labels_of(own[i])) == _names(link.labels)]) == 1:
+        return exact[0]  # where estimates for all stand beside those for groups
     if len(found) != 1:
         what = f"has {len(found)} estimates" if found else "has no estimate"
         choices = listing((f"({Wording().describe(labels_of(own[index]))})" for index in found or own), 4, "or")
@@ -141,22 +178,23 @@ def resolve(name: str, rate: Rate, context: Context) -> Quantity:
     if not isinstance(rate, Link):
         return Quantity(rate)
     try:
-        return _linked(rate, context.result(rate.source))
+        return _linked(rate, context)
     except InputError as error:
         raise error.within(f'rate "{name}"') from None
 
 
-def _linked(link: Link, result: Result) -> Quantity:
+def annual(link: Link, result: Result) -> Quantity:
+    """The estimate that a link picks, as a rate of a year."""
     position = linked_position(link, result)
     row, wording = result.estimates[position], Wording(**result.details.get("wording", {}))
-    origin = f'{wording.name(row)} of "{result.name}"'
+    origin = f'{wording.name(row, row["parameter"].replace("_", " "))} of "{result.name}"'
     if row["estimate"] is None:
         raise InputError(
             f"{origin} cannot be estimated, as it is confounded.", advice="Link to a simpler fit.", code="broken_link"
         )
     value, roots = row["estimate"], np.array(result.details["factor"][position], float)
     stands_for = result.details.get("stands_for", row["parameter"])
-    meaning = stands_for if row["parameter"] == "mean" else row["parameter"]
+    meaning = stands_for if row["parameter"] == "annual_mean" else row["parameter"]
     per_year = DAYS["year"] / DAYS.get(wording.time_unit, np.nan)
     if stands_for == "psi":
         if not abs((result.details["interval"] or np.nan) / per_year - 1) < 0.05:
@@ -165,7 +203,7 @@ def _linked(link: Link, result: Result) -> Quantity:
                 advice="Fit it to one occasion a year, or type an annual value.",
                 code="not_annual",
             )
-    elif per_year != 1 and stands_for in (*_PER_TIME, "f"):
+    elif per_year != 1 and not row["parameter"].startswith("annual_") and stands_for in (*_PER_TIME, "f"):
         if meaning not in _PER_TIME or np.isnan(per_year):
             raise InputError(
                 f"{origin} is per {wording.time_unit}, and cannot be converted to a year.",
@@ -176,7 +214,19 @@ def _linked(link: Link, result: Result) -> Quantity:
         origin += f", converted from a {wording.time_unit} to a year"
     inwards = 0 if row["estimability"] != "boundary" else 1 if row["estimate"] == 0 else -1
     warnings = tuple(_warnings(link, result, row, wording, origin))
-    return Quantity(value, roots, link.source, origin, meaning in _PROBABILITIES, warnings, inwards)
+    return Quantity(value, roots, link.source, origin, meaning in _PROBABILITIES, warnings, inwards, basis_of(result))
+
+
+def _linked(link: Link, context: Context) -> Quantity:
+    from engine.link_checks import fit_behind, label_doubts, part_of_a_year, unknown_labels
+
+    result, fit = context.result(link.source), fit_behind(link.source, context)
+    quantity, row = annual(link, result), result.estimates[linked_position(link, result)]
+    if fit is None:
+        return replace(quantity, warnings=(*quantity.warnings, *unknown_labels(link.labels, row, quantity.origin)))
+    doubts = list(label_doubts(link.labels, row, quantity.origin, fit, context))
+    doubts += part_of_a_year(row, quantity.origin, fit, context) if row["parameter"] in _PER_TIME else ()
+    return replace(quantity, warnings=(*quantity.warnings, *doubts), fit=fit.id)
 
 
 def _warnings(link: Link, result: Result, row: Row, wording: Wording, origin: str) -> Iterator[Notice]:
@@ -223,9 +273,11 @@ def draw(quantities: Mapping[str, Quantity], draws: int, rng: np.random.Generato
         if (se := quantity.se) > 0:
             if not quantity.inwards:
                 refuse_variance(name, value, se**2, quantity.is_probability)
-            if quantity.source not in normals:
-                normals[quantity.source] = rng.standard_normal((draws, len(quantity.roots)))
-            z = normals[quantity.source] @ quantity.roots / se
+            (fit, width), z = quantity.basis, np.zeros(draws)
+            for source, roots in ((fit, quantity.roots[:width]), (quantity.source, quantity.roots[width:])):
+                if source not in normals:
+                    normals[source] = rng.standard_normal((draws, len(roots)))
+                z += normals[source] @ roots / se
             if quantity.inwards:
                 top = 1 if quantity.is_probability else np.inf
                 drawn[name] = np.clip(value + quantity.inwards * np.abs(z) * se, 1e-9, top - 1e-9)

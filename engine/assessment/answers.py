@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.assessment.candidates import Candidates, by_group
-from engine.assessment.means import mean_rate
+from engine.assessment.means import mean_rate, mean_with_roots
 from engine.assessment.plan import Group, Plan
 from engine.data.variables import UNKNOWN
-from engine.estimates import estimate_row, has_limits, identity
+from engine.estimates import estimate_row, has_limits, identity, labels_of
 from engine.inference.selection import tail_limits
 from engine.recapture import rivals
 from engine.recapture.numbers import Catch
@@ -50,6 +51,20 @@ def survival(plan: Plan, candidates: Candidates) -> Iterator[Row]:
     for labels, trait, trials in wanted:
         if row := _averaged_rate(candidates, trials, "survival", labels, trait):
             yield row
+
+
+def covariance_roots(rows: list[Row], plan: Plan, candidates: Candidates) -> Floats:
+    """For links. The survival rates keep their averaged errors, and take their correlations from the best model."""
+    best, traits = candidates.leaders()[0][0], {group.label: group.trait for group in plan.groups}
+    shared, own = np.zeros((len(rows), best.factor.shape[1])), np.diag([float(row["se"]) for row in rows])
+    for at, row in enumerate(rows):
+        label = next(iter(labels_of(row)), "")
+        found = row["parameter"] == "survival" and mean_with_roots(
+            best, "survival", labels_of(row), traits.get(label, label)
+        )
+        if found and found[1].any():
+            shared[at], own[at] = found[1] * row["se"] / np.linalg.norm(found[1]), 0
+    return np.hstack([shared, own])
 
 
 def _averaged_rate(candidates: Candidates, trials: list[Trial], name: str, labels: Row, trait: str) -> Row | None:

@@ -21,6 +21,12 @@ _PLACES = {"survival": 0, "lambda": 2}  # among a fit's parameters
 
 def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str = "") -> Row | None:
     """That of all animals, or of the level of `trait` in `labels`. Survival is that of the residents."""
+    found = mean_with_roots(fitted, name, labels, trait)
+    return found and found[0]
+
+
+def mean_with_roots(fitted: Fitted, name: str, labels: Row | None, trait: str) -> tuple[Row, Floats] | None:
+    """With its row of a square root of the covariance."""
     design, cells, labels = fitted.design, fitted.reals[_PLACES[name]].block.cells, labels or {}
     study = design.study
     animals = study.count
@@ -36,8 +42,8 @@ def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str =
     but_last, but_first = cells.occasion < sampled[-2], cells.occasion >= sampled[1]
     spans = [True, but_last] if name == "survival" else [True, but_first, but_last, but_first & but_last]
     for span in spans:
-        if (used := (weights > 0) & span).any() and (row := _over(fitted, name, weights, used, labels)):
-            return row if has_limits(row) else None
+        if (used := (weights > 0) & span).any() and (found := _over(fitted, name, weights, used, labels)):
+            return found if has_limits(found[0]) else None
     return None
 
 
@@ -51,7 +57,7 @@ def _captures(fitted: Fitted, cells: Cells, animals: Floats) -> Floats:
     return weights
 
 
-def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -> Row | None:
+def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -> tuple[Row, Floats] | None:
     design, reals = fitted.design, fitted.reals[_PLACES[name]]
     times, interval = np.unique(reals.block.cells.occasion[used], return_inverse=True)
     shares = np.zeros((len(times), len(reals)))
@@ -78,4 +84,6 @@ def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -
     else:
         limits, ceiling = logit_limits(value, se) if 1e-3 < value < 1 - 1e-3 else (value, value), 1.0
     shifts = np.array([mean(theta)[0] - value for theta in fitted.edges])
-    return widened(estimate_row(name, labels, "estimated", value, se, *limits), shifts, ceiling)
+    return widened(
+        estimate_row(name, labels, "estimated", value, se, *limits), shifts, ceiling
+    ), gradient @ fitted.factor

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-import numpy as np
-
 from engine.assessment import answers, candidates, findings, headline, scope
 from engine.assessment.candidates import Candidates
 from engine.assessment.plan import Plan, plan_for
@@ -108,7 +106,7 @@ def run(spec: Assessment, context: Context) -> Result:
             "states": study.states,
             "words": _WORDS,
             "headline": ["survival", "lambda"],
-            "factor": np.diag([row["se"] for row in rows if row["parameter"] != "N"]),
+            "factor": answers.covariance_roots([row for row in rows if row["parameter"] != "N"], plan, survival),
             "models": [
                 {"notation": own.design.spec.notation, "keys": rivals.model_keys(own.design.spec)}
                 for own in (*survival.trials, *trend.trials)

@@ -20,7 +20,7 @@ from engine.errors import InputError
 from engine.progress import Progress
 from engine.project.cache import Cache
 from engine.project.files import File
-from engine.project.kinds import KINDS
+from engine.project.kinds import KINDS, read_analysis
 from engine.project.project import Project
 from engine.results import Notice, Plot, Result, offer, once_each
 from engine.spec import Analysis, Spec
@@ -221,6 +221,11 @@ class _Context:
 
         self.progress.answer(unchecked)
 
+    def animals(self, spec: CaptureAnalysis) -> Study:
+        from engine.data.load import select
+
+        return select(self.runner.study(self.project, spec.data, self.progress), spec)
+
     def study(self, spec: CaptureAnalysis) -> Study:
         from engine.data.doubts import doubts_about
         from engine.data.load import select
@@ -252,6 +257,13 @@ class _Context:
             return self.runner.run(self.project, link, self.progress)
         except InputError as error:
             raise InputError(f'It builds on "{name}", which failed. {error}', code="broken_link") from None
+        finally:
+            self.elsewhere += time.perf_counter() - started
+
+    def unlisted(self, keys: dict[str, Any]) -> Result:
+        own, started = read_analysis(keys | {"id": "(unlisted)"}), time.perf_counter()
+        try:
+            return self.runner.run(replace(self.project, analyses=(own,)), own.id, self.progress.silent())
         finally:
             self.elsewhere += time.perf_counter() - started
 

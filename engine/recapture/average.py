@@ -11,6 +11,7 @@ from engine.context import Context
 from engine.errors import InputError
 from engine.estimates import Wording, estimate_row, identity, labels_of
 from engine.inference.selection import tail_limits
+from engine.links import basis_of
 from engine.recapture.design import by_slot
 from engine.recapture.formula import parse
 from engine.recapture.parameters import PARAMETERS
@@ -94,8 +95,15 @@ def run(spec: Average, context: Context) -> Result:
         methods=f"We averaged the estimates of {count(len(models), 'model')} on the real scale by their AICc weights, with standard errors that include the differences among the models (Burnham and Anderson 2002).",
         citations=cite("burnham_anderson"),
         details={key: models[0].details[key] for key in ("wording", "interval", "states")}
-        | {"factor": triangle(np.array(factor).T).T, "answer": [first.name]},
+        | _covariance(np.array(factor), models)
+        | {"answer": [first.name]},
     )
+
+
+def _covariance(roots: Floats, models: list[Result]) -> Row:
+    """The best model's roots stay as they are, so that a rate linked to that fit goes with one linked to the average."""
+    basis = basis_of(models[0])
+    return {"factor": np.hstack([roots[:, : basis[1]], triangle(roots[:, basis[1] :].T).T]), "basis": basis}
 
 
 def _inherited(models: list[Result], weights: Floats, matches: Ints, rows: list[Row]) -> Iterator[Notice]:

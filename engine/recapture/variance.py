@@ -14,6 +14,9 @@ from engine.estimates import Wording, estimate_row, known, labels_of, points, qu
 from engine.inference.links import Z95
 from engine.inference.selection import aicc
 from engine.inference.tails import chi2_exceeded
+from engine.links import basis_of
+from engine.recapture.annual import annual_rows, is_within_years, mean_roots
+from engine.recapture.counterparts import is_within
 from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
 from engine.recapture.parameters import PARAMETERS, Parameter
@@ -101,7 +104,7 @@ def run(spec: Variance, context: Context) -> Result:
         series.setdefault(apart, []).extend([index] * (source.estimates[index]["estimate"] is not None))
     rows: list[Row] = []
     means, plots, sentences, used = [], [], [], 0.0
-    for place, (pairs, indices) in enumerate(series.items()):
+    for pairs, indices in series.items():
         labels, needed = dict(pairs), 3 + spec.trend
         if len(indices) < needed:
             raise InputError(
@@ -123,16 +126,19 @@ def run(spec: Variance, context: Context) -> Result:
             estimate_row("shrunk", labels_of(row), "estimated", x, se, *parameter.limits(x, se))
             for row, x, se in zip(raw, values, errors, strict=True)
         ]
-        means.append((len(rows), np.concatenate([sampling[0], process[0] * (np.arange(len(series)) == place)])))
-        rows, used = rows + own + shrunk, used + float(np.trace(found.shrinking))
+        annual, years = annual_rows(parameter, labels, raw, factor[indices], old.design.study)
+        means += [(len(rows) + len(own), years)] if years else []
+        rows, used = rows + own + annual + shrunk, used + float(np.trace(found.shrinking))
         plots.append(_plot(parameter, wording, labels, raw, shrunk, design @ found.fitting @ y))
         name = capital(wording.name(labels, parameter.words))
         sentences.append(
             f"{name} averages {quote(own[0], parameter.unit(wording.time_unit))}; its real variation over time has a standard deviation of {quote(own[2])}."
         )
-    roots = np.zeros((len(rows), len(means[0][1])))
-    for index, root in means:
-        roots[index] = root
+        if annual and not is_within(own[0], annual[0]["estimate"], 0.5):
+            sentences[-1] += f" Links take its plain mean, {quote(annual[0], 'a year' * parameter.per_time)}."
+    roots = np.zeros((len(rows), factor.shape[1] + len(means)))
+    if means:
+        roots[[index for index, _ in means]] = mean_roots([years for _, years in means])
     summary = [row for row in rows if row["parameter"] != "shrunk"]
     values_ = {
         row["parameter"] + suffix: row[key]
@@ -145,6 +151,8 @@ def run(spec: Variance, context: Context) -> Result:
         "slope": f"trend per {wording.time_unit}",
         "sigma2": "process variance",
         "sigma": "process standard deviation",
+        "annual_mean": "plain mean of the years, for links",
+        "annual_sigma2": "process variance of whole years, for links",
     }
     shrunk = [row for row in rows if row["parameter"] == "shrunk"]
     return Result(
@@ -161,7 +169,7 @@ def run(spec: Variance, context: Context) -> Result:
             wording.table(
                 f"Variance components of {parameter.words}",
                 summary,
-                "A negative variance or limit is shown as 0.",
+                "A negative variance or limit is shown as 0. The mean weighs each estimate by its precision, as MARK does, which favours the low ones when data are sparse.",
                 names,
             ),
             wording.table("Shrunk estimates", shrunk),
@@ -169,7 +177,8 @@ def run(spec: Variance, context: Context) -> Result:
         methods=f"We separated the process variance of {parameter.words} about its {'linear trend' if spec.trend else 'mean'} from sampling variance by the method of moments (Burnham and White 2002), using {count(len(shrunk), 'estimate')} from the model {source.details['notation']} and their covariance.",
         citations=cite("burnham_white"),
         details={key: source.details[key] for key in ("wording", "interval", "states")}
-        | {"factor": roots, "stands_for": spec.parameter},
+        | {"factor": roots, "basis": basis_of(source), "stands_for": spec.parameter}
+        | {"is_within_years": parameter.per_time and is_within_years(old.design.study)},
         members=_random_effects(old, spec, shrunk, used, context),
     )
 
