@@ -7,7 +7,7 @@ import pandas as pd
 
 COLUMNS = {"file": "log.csv", "id": "tag", "date": "year", "size": "size", "age": "age"}
 HATCHLING, FULL, MALE_FULL, AT_SIZE = 30.0, 150.0, 120.0, 100.0
-PACES = {"von_bertalanffy": 0.25, "gompertz": 0.35, "logistic": 0.5, "stops": 0.2, "slows": 0.3}
+PACES = {"von_bertalanffy": 0.25, "gompertz": 0.35, "logistic": 0.5, "stops": 0.2, "slows": 0.3, "slow": 0.04}
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from engine.data.study import Study, first_and_last
 from engine.errors import InputError
 from engine.estimates import Wording, identity, known, labels_of
 from engine.growth.choice import is_falling
+from engine.growth.model import Model
 from engine.growth.spec import OF_SURVIVAL, GrowthSurvival
 from engine.progress import Progress
 from engine.recapture import checks, rivals
@@ -35,6 +36,22 @@ def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[
             )
         if row["parameter"] == "max_life_expectancy":
             yield from _outlived(row, study, wording)
+
+
+def beyond_the_sizes(rows: list[Row], model: Model, at_size: float | None, wording: Wording) -> Iterator[Notice]:
+    """Past the largest animals, a curve follows its formula and not the data."""
+    records = model.records
+    for row in (row for row in known(rows) if row["parameter"] == "mean_LI"):
+        groups = [at for at, labels in enumerate(records.groups) if labels_of(row).items() <= labels.items()]
+        sizes = records.sizes[np.isin(records.group[records.kind], groups)]
+        largest = float(np.nanquantile(sizes, 0.98)) if np.isfinite(sizes).any() else 0.0
+        if largest < 0.9 * row["estimate"]:
+            names = ["mean_LI", "mean_logit_K", "K", "k", *["age_at_size"] * ((at_size or 0) > largest)]
+            yield Notice(
+                code="full_size_unseen",
+                message=f"{wording.name(row, 'The full size')} lies well beyond the largest animals, of about {number(largest, 3)}. It rests on the shape of the curve, and the pace of growth slides with it.",
+                concerns=[{"parameter": name, **labels_of(row)} for name in names],
+            )
 
 
 def _outlived(row: Row, study: Study, wording: Wording) -> Iterator[Notice]:

@@ -23,6 +23,7 @@ from engine.words import count, number
 
 GROWTH_TITLE = "Growth"
 _DRAWS = 40
+_YOUNG = 0.65  # the share of growth left, above which an animal shows how the curve starts
 
 
 def _pick(chances: Floats, rng: np.random.Generator) -> Ints:
@@ -217,6 +218,13 @@ class Individuals:
                 code="size_uninformative",
                 message=f"Of the animals of unknown age, {grown.mean():.0%} were about fully grown when first caught, and then size says little about age. Their ages rest mostly on the assumed distribution of age at first capture.",
                 concerns=[{"parameter": name} for name in (*FIRST_AGE, *OF_SURVIVAL) if name not in ("p", "residents")],
+            )
+        left = np.quantile(curves.share_left(model, own, self.ages), 0.97)
+        if "mean_L0" in model.fixed and not (m.age >= 0).any() and left < _YOUNG:
+            yield Notice(
+                code="ages_extrapolated",
+                message=f"No age is known, and even the smallest animals had done {1 - left:.0%} of their growing. The years before that come from the shape of the curve alone, and with another shape all ages would shift. A few known ages would settle it.",
+                concerns=[{"parameter": name} for name in ("age_at_size", "max_life_expectancy", "beta0", "phi")],
             )
         small = curves.share_left(model, own, model.truncation)
         if model.hazard not in (None, "constant", "siler") and small.mean() > 0.6:

@@ -4,14 +4,18 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
+import numpy as np
+
+from engine.arrays import Floats, Mask
 from engine.citations import cite
 from engine.data.study import Study
 from engine.data.variables import find_name
 from engine.estimates import Wording, has_limits, identity, labels_of
 from engine.growth.ages import AGES, aged_groups, oldest_seen, seen_at_age, without_ages
-from engine.growth.checks import against_nature
+from engine.growth.checks import against_nature, beyond_the_sizes
 from engine.growth.choice import Search, carried_over
 from engine.growth.coordinates import default_priors
+from engine.growth.curves import size_at
 from engine.growth.fit import Peak, find_peak
 from engine.growth.individuals import GROWTH_TITLE, Individuals
 from engine.growth.model import Model
@@ -130,6 +134,7 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
         *on_ridges,
         *_estimability(rows, explained, peak, wording),
         *against_nature(rows, study, wording),
+        *beyond_the_sizes(rows, model, spec.at_size, wording),
         *rivals.warnings,
         *(by_age.warnings if is_aged.all() else ()),
         *animals.warnings(estimates),
@@ -184,8 +189,16 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
             "answer": ["adult_survival", "ageing", "max_life_expectancy"] if model.hazard else None,
             "overlay": [*TITLES, GROWTH_TITLE],
             "headline": _HEADLINE,
+            "sizes_by_age": _sizes_by_age(model, estimates, is_aged) if is_known and model.uses_growth else None,
         },
     )
+
+
+def _sizes_by_age(model: Model, estimates: Estimates, is_aged: Mask) -> Floats | None:
+    """An average female's, at the ages 0 to 100, for a life cycle that knows only the size at first marking."""
+    groups = model.records.groups
+    group = next((at for at, labels in enumerate(groups) if labels.get("sex") == "F"), 0)
+    return size_at(model, model.parameters(estimates.centre)[group], np.arange(101.0)) if is_aged[group] else None
 
 
 def _figures(model: Model, animals: Individuals, rows: list[Row], oldest: int | None) -> Row:
@@ -215,7 +228,7 @@ def _estimability(rows: list[Row], explained: list[Notice], peak: Peak, wording:
     asked = [
         row
         for row in rows
-        if row["parameter"] not in FIRST_AGE
+        if row["parameter"] not in (*FIRST_AGE, "max_life_expectancy")
         and not (row["parameter"] == "phi" and seen[row["true_age"]] < 3)
         and not any(is_about(notice, row) for notice in explained)
     ]

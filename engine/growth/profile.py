@@ -88,12 +88,19 @@ def ridges(peak: Peak, progress: Progress) -> Iterator[Ridge]:
         if own.name != "mean_logit_K":
             continue
         se, start = np.linalg.norm(peak.curvature.factor[index]), float(np.clip(peak.theta[index], _FASTEST, _SLOWEST))
-        is_flat = np.linalg.norm(peak.curvature.flat[index]) > 0.02
         own_size = peak.model.parameters(peak.theta)[own.groups, LI].max()
-        if se > _LOOSE or is_flat or own_size > 1.2 * peak.model.records.full_size:
+        # With a size that the data leave open, k is only one point on a ridge that may bend too much to follow.
+        is_adrift = any(
+            np.linalg.norm(peak.curvature.flat[at]) > 0.02
+            for at, other in enumerate(peak.model.free)
+            if other.name in ("mean_L0", "mean_LI", "mean_logit_K") and set(other.groups) & set(own.groups)
+        )
+        if se > _LOOSE or is_adrift or own_size > 1.2 * peak.model.records.full_size:
             step = float(np.clip(Z95 * se, 0.2, 0.5))
-            ends = (profile_end(peak, index, start, edge, step, progress) for edge in (_FASTEST, _SLOWEST))
-            yield Ridge(own.labels, own.groups, *ends)
+            fast, slow = (profile_end(peak, index, start, edge, step, progress) for edge in (_FASTEST, _SLOWEST))
+            if is_adrift and fast.is_found and slow.is_found:
+                fast, slow = End(fast.theta, False), End(slow.theta, False)
+            yield Ridge(own.labels, own.groups, fast, slow)
 
 
 def along_ridge(
@@ -131,5 +138,5 @@ def _no_end(ridge: Ridge, values: dict[str, Floats], sliding: list[Row], wording
     if ridge.fast.is_found:
         message = f"The sizes{who} do not show growth slowing down, so any slow pace fits with a full size to match. All they say is that k is under {at('k', 0)} a year. Measure older animals, or fix the full size (mean_LI)."
     else:
-        message = f"Too few growing animals{who} were measured to tell the pace of growth. Measure younger animals, or fix it (mean_logit_K)."
+        message = f"Too few growing animals{who} were measured to tell the pace of growth. Measure animals of more sizes, or give the size at hatching or birth (mean_L0)."
     return Notice(code="no_plateau", message=message, concerns=sliding)

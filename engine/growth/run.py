@@ -31,8 +31,13 @@ def run(spec: Growth, context: Context) -> Result:
     notices += member_notices(study, spec)
     model = assemble(records, detection, first_form(spec), shared_parameters(study, spec), spec.fixed)
     joint = spec if isinstance(spec, GrowthSurvival) else None
-    search = Search(_first_fit(model, spec, progress), spec, progress)
+    search = Search(_first_fit(model, spec, progress), spec.changed(checks=False), progress)
     choose(search)
+    if spec.checks:
+        if not spec.slow:
+            context.first_answer(lambda: present(search, study, Findings(list(notices))))
+        search.spec = spec
+        choose(search)
     chosen = choices_made(search)
     if joint and spec.checks:
         notices += against_rivals(study, joint, wording_of(study), progress)

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QLineEdit
 
 from engine.errors import InputError
-from engine.growth.spec import FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
+from engine.growth.spec import CURVE_WORDS, CURVES, FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
 from engine.words import capital
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject, of_cells
@@ -16,13 +16,18 @@ from gui.forms.formulas import formula_box
 from gui.forms.inputs import Choice, read_number, show_number
 from gui.widgets import Dialog, column, configured, row
 
+_BY_DATA = "from the data"
 _PRIORS = {"uniform": "uniform: lowest, highest", "normal": "normal: mean, SD", "half_t": "half-t: df, scale"}
 
 
 def _parameters(spec: Any) -> dict[str, str]:
-    names = [*GROWTH * getattr(spec, "use_growth", True), *FIRST_AGE]
+    names = [*(*GROWTH, *CURVES.get(spec.curve, ())) * getattr(spec, "use_growth", True), *FIRST_AGE[:2]]
     if spec.kind == "growth_survival":
-        names += [*(name for hazard in spec.hazard for name in HAZARDS[hazard]), "phi"]
+        names += [
+            *(name for hazard in spec.hazard for name in HAZARDS[hazard]),
+            "phi",
+            *["residents"] * bool(spec.transients),
+        ]
     return {name: capital(WORDS[name]) for name in names}
 
 
@@ -32,17 +37,22 @@ def growth(form: Form) -> None:
     fields.ticks(form, "by", "Separately by", {name: name for name in choices.groups})
     if is_joint:
         fields.ticks(form, "hazard", "Hazard", {name: capital(words) for name, words in HAZARD_WORDS.items()})
-        fields.several(form, "truncation_age", "Truncation age, or several to rank", fields.whole_number)
+        fields.several(form, "truncation_age", "Truncation age, or several to rank", fields.whole_number, _BY_DATA)
         fields.check(form, "use_growth", "Use growth to tell age")
         formula_box(form, "p", "growth_survival", partial(editors.factor_dialog, form, subjects, used_by="p"))
-    else:
-        fields.number(
-            form,
-            form.bind("fixed").entry("mean_L0", help="Where few ages are known, this anchors the curve."),
-            "Size at age 0, if known",
-        )
+    anchor = "In the unit of your sizes. Where no ages are known, no age can be given without it."
+    fields.number(form, form.bind("fixed").entry("mean_L0", help=anchor), "Size at hatching or birth")
     fields.number(form, "at_size", "Give the age at size")
     fields.choice(form, "method", "Method", {"mle": "maximum likelihood", "bayes": "Bayesian posterior"})
+    with form.section("Form of the model"):
+        curves = {name: words.removesuffix(" growth") for name, words in CURVE_WORDS.items()}
+        fields.choice(form, "curve", "Growth curve", {None: _BY_DATA} | curves)
+        known = {None: _BY_DATA, "shared": "a random sample", "conditioned": "no random sample"}
+        fields.choice(form, "known_ages", "Known ages are", known)
+        spread = {None: _BY_DATA, "simple": "simple", "flexible": "flexible"}
+        fields.choice(form, "first_ages", "Ages at first capture", spread)
+        if is_joint:
+            fields.choice(form, "transients", "Transients", {None: _BY_DATA, True: "allowed for", False: "none"})
     parameters = form.watch(lambda: _parameters(form.spec))
     if form.watch(lambda: form.spec.method == "bayes"):
         with form.section("Priors and chains"):
@@ -118,6 +128,6 @@ def study(form: Form) -> None:
         for name in HAZARDS["gompertz"]:
             fields.number(form, name, capital(WORDS[name]))
     with form.section("True growth and ages"):
-        for name in (*GROWTH, *FIRST_AGE):
+        for name in (*GROWTH, *FIRST_AGE[:2]):
             fields.number(form, name, capital(WORDS[name]))
         fields.number(form, "seed", "Seed", whole=True)

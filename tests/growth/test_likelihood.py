@@ -110,7 +110,7 @@ def brute_force(kind, p, animals=ANIMALS, use_growth=True, males=150, nodes=401,
     total, first_ages = 0, stats.nbinom.pmf(np.arange(50), 2, 1 / 3)
     if form.get("has_waves"):
         first_ages = 0.7 * first_ages + 0.3 * stats.nbinom.pmf(np.arange(50), 6, 6 / 17)
-        first_ages *= special.expit((np.arange(50) - 2.4) / 0.35)
+        first_ages *= special.expit((np.arange(50) - 2.4) / 0.2)
         first_ages /= first_ages.sum()
     for sex, known, lost, caught in animals:
         first, last, terms = min(caught), max(caught), []

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.compiled import kernel
 
-_RISE = 0.35  # years over which the young become catchable
+_RISE = 0.2  # years over which the young become catchable
 
 
 @kernel
