@@ -21,7 +21,7 @@ from engine.severity import SEVERITIES
 TIDY, VISITED = study_of()[:2], study_of(visitors=1.0, survival=0.85)[:2]
 FIT = {"name": "fit", "kind": "cjs"}
 LINK = {"from": "fit", "parameter": "phi"}
-RATES = {"juvenile_survival": 0.4, "adult_survival": LINK, "maturation": 0.5, "litter_size": 3}
+RATES = {"juvenile_survival": 0.4, "adult_survival": LINK, "maturation": 0.5, "litter_size": 2.4}
 BUILT_ON_IT = (
     {"kind": "juvenile", "adult_survival": LINK, "clutch_size": 6, "age_at_maturity": 3},
     {"name": "matrix", "kind": "matrix", "template": "two_stage", "rates": RATES},

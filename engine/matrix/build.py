@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,30 +10,54 @@ from engine.context import Context
 from engine.data.spec import TableSpec
 from engine.data.variables import find_name
 from engine.errors import InputError
-from engine.links import Quantity, resolve
+from engine.links import Quantity, link_warnings, resolve
+from engine.matrix import columns, life_history
 from engine.matrix.arithmetic import parse
 from engine.matrix.cells import cells_of
 from engine.matrix.cycle import Cells, LifeCycle
 from engine.matrix.spec import Matrix
-from engine.matrix.templates import template_of
+from engine.matrix.templates import Template, template_of
+from engine.results import Notice
 from engine.words import count, fold, listing, nearest
 
 _SHARE = re.compile("surv|share|prob|matur|growth|ratio", re.IGNORECASE)
 
 
-def life_cycle(spec: Matrix, context: Context) -> tuple[LifeCycle, dict[str, Quantity]]:
+@dataclass(frozen=True)
+class Built:
+    """The `unknown` rates stand at 1 in the cycle: the survival of young that nobody has followed."""
+
+    cycle: LifeCycle
+    quantities: dict[str, Quantity]
+    explanation: str
+    warnings: list[Notice]
+    unknown: list[str]
+
+
+def life_cycle(spec: Matrix, context: Context) -> Built:
     rates = {name: resolve(name, rate, context) for name, rate in spec.rates.items()}
-    cycle = _from_template(spec, rates) if spec.template else _free(spec, rates, context)
+    warnings, unknown = link_warnings(rates), []
+    if spec.template == "life_history":
+        template, doubts = life_history.template_for(spec, rates, context)
+        unknown = [name for name in life_history.BEFORE_MARKING if name in template.rates and name not in rates]
+        used = {name: rates.get(name, Quantity(1.0)) for name in template.rates if name in rates or name in unknown}
+        cycle, explanation, warnings = _from_template(template, used), template.explanation, warnings + doubts
+    elif spec.template:
+        template = template_of(spec)
+        cycle, explanation = _from_template(template, rates), template.explanation
+    else:
+        cycle, explanation, doubts = columns.read(_free(spec, rates, context), is_marked=spec.births is not None)
+        cycle, warnings = _with_probabilities(cycle, rates), warnings + doubts
     check(cycle, {})
     quantities = {
         name: rates.get(name, Quantity(value, origin="default" if spec.template else "typed"))
         for name, value in cycle.values.items()
     }
-    return cycle, {name: replace(q, is_probability=name in cycle.probabilities) for name, q in quantities.items()}
+    quantities = {name: replace(q, is_probability=name in cycle.probabilities) for name, q in quantities.items()}
+    return Built(cycle, quantities, explanation, warnings, unknown)
 
 
-def _from_template(spec: Matrix, rates: dict[str, Quantity]) -> LifeCycle:
-    template = template_of(spec)
+def _from_template(template: Template, rates: dict[str, Quantity]) -> LifeCycle:
     for name in rates:
         if name not in template.rates:
             raise InputError(f'This template has no rate "{name}".', "key rates", nearest(name, template.rates))
@@ -53,13 +77,9 @@ def _from_template(spec: Matrix, rates: dict[str, Quantity]) -> LifeCycle:
         {place: parse(text) for place, text in texts.items()} for texts in (template.survival, template.births)
     )
     probabilities = [name for name, rate in template.rates.items() if rate.is_probability]
+    words = {name: rate.words for name, rate in template.rates.items()}
     return LifeCycle(
-        template.stages,
-        survival,
-        births,
-        values,
-        probabilities,
-        {name: rate.words for name, rate in template.rates.items()},
+        template.stages, survival, births, values, probabilities, words, template.breeding, template.unmarked
     )
 
 
@@ -122,13 +142,17 @@ def _free(spec: Matrix, rates: dict[str, Quantity], context: Context) -> LifeCyc
         (births if (row == 0 if marked is None else (row, column) in marked) else survival)[row, column] = expression
     if unused := [name for name in rates if name not in values]:
         raise InputError(f'The rate "{unused[0]}" is in no cell.', "key rates", "Use it in the matrix, or remove it.")
-    surviving = {name for cell in survival.values() for name in cell.names}
+    return LifeCycle(stages, survival, births, values, [], {name: name for name in values})
+
+
+def _with_probabilities(cycle: LifeCycle, rates: dict[str, Quantity]) -> LifeCycle:
+    surviving = {name for cell in cycle.survival.values() for name in cell.names}
     probabilities = [
         n
-        for n, v in values.items()
+        for n, v in cycle.values.items()
         if v <= 1 and (n in surviving or (n in rates and (rates[n].is_probability or _SHARE.search(n))))
     ]
-    return LifeCycle(stages, survival, births, values, probabilities, {name: name for name in values})
+    return replace(cycle, probabilities=probabilities)
 
 
 def check(cycle: LifeCycle, changes: dict[str, float]) -> None:
@@ -151,7 +175,7 @@ def check(cycle: LifeCycle, changes: dict[str, float]) -> None:
         if total > 1 + 1e-9:
             advice = "Columns are the stage moved from. If one of its cells is births, mark it as such (births)."
             raise InputError(
-                f'Survival out of "{stage}" adds up to {total:.4g}, which is above 1.',
+                f'Survival out of "{stage}" adds up to {total:.6g}, which is above 1.',
                 advice=advice,
                 code="survival_above_one",
             )

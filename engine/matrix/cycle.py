@@ -20,9 +20,44 @@ def spectral_radius(matrices: Floats) -> Any:
     )
 
 
+def within_one(survival: Floats) -> Floats:
+    """Rates that are drawn apart can add up to more than 1 out of a stage; those are scaled back to 1."""
+    survival = np.maximum(survival, 0)
+    return survival / np.maximum(survival.sum(axis=-2, keepdims=True), 1)
+
+
+@dataclass(frozen=True)
+class Breeding:
+    """How the mothers of one stage breed, as arithmetic on the rates.
+
+    A share `breeds`; each has some `litters`, of which a share `lasts`; of a litter's `size`, a share `counts` as
+    daughters in the first stage. The mothers are those in the stage at the year's end, unless they breed at its start.
+    """
+
+    mothers: int
+    is_at_start: bool
+    breeds: str
+    litters: str
+    lasts: str
+    size: str
+    counts: str
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return self.breeds, self.litters, self.lasts, self.size, self.counts
+
+    @property
+    def daughters(self) -> str:
+        """The mean for one mother."""
+        return " * ".join(step for step in self.steps if step != "1")
+
+
 @dataclass(frozen=True)
 class LifeCycle:
-    """A = U + F, with U the `survival` cells and F the `births`. `words` name the rates for people."""
+    """A = U + F, with U the `survival` cells and F the `births`. `words` name the rates for people.
+
+    A template knows the `breeding` behind F, and how many of the first stages are `unmarked`: too young to be caught.
+    """
 
     stages: list[str]
     survival: Cells
@@ -30,6 +65,8 @@ class LifeCycle:
     values: dict[str, float]
     probabilities: list[str]
     words: dict[str, str]
+    breeding: tuple[Breeding, ...] = ()
+    unmarked: int = 0
 
     def parts(self, changes: Mapping[str, Any] | None = None) -> tuple[Floats, Floats]:
         """U and F. Rates that are arrays give arrays of matrices."""
@@ -48,6 +85,11 @@ class LifeCycle:
             survival.sum(axis=-2) <= 1 + 1e-9
         ).all(axis=-1)
         return np.where(possible, spectral_radius(survival + births), np.nan)
+
+    def r0(self, changes: Mapping[str, Any] | None = None) -> Any:
+        """The daughters in a lifetime: the dominant eigenvalue of F (I - U)^-1."""
+        survival, births = self.parts(changes)
+        return spectral_radius(births @ np.linalg.inv(np.eye(len(self.stages)) * (1 + 1e-12) - within_one(survival)))
 
     def slopes(self, sensitivities: Floats) -> dict[str, float]:
         """d lambda / d rate = sum of s_ij d a_ij / d rate, the latter exact by a complex step."""

@@ -1,12 +1,29 @@
 """The specifications of a stage matrix and of its projection."""
 
-from collections.abc import Sequence
-from typing import Literal, Self
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_serializer, model_validator
 
 from engine.links import Link, Rate
 from engine.spec import Analysis, Label, Many, Seed, Spec, about, refusal
+
+OF_THE_ANIMAL = ("young", "age_at_marking", "size_at_marking", "growth", "age_at_maturity")
+
+
+def fits_behind(spec: Analysis, others: Sequence[Analysis]) -> list[Analysis]:
+    """The analyses of captures that its linked rates come from, by whatever path."""
+    by_id = {other.id: other for other in others}
+    if isinstance(spec, Matrix):
+        links = [rate.source for rate in spec.rates.values() if isinstance(rate, Link)]
+    else:
+        links = spec.links()
+    sources = [by_id[link] for link in dict.fromkeys(links) if link in by_id]
+    return [fit for source in sources for fit in ([source] if source.datasets() else fits_behind(source, others))]
+
+
+def _animals(spec: Analysis) -> list[object]:
+    return [spec.datasets(), getattr(spec, "keep", None), getattr(spec, "span", None)]
 
 
 class Birth(Spec):
@@ -15,28 +32,41 @@ class Birth(Spec):
 
 
 class Matrix(Analysis):
-    link_keys = ("pradel",)
+    link_keys = ("pradel", "growth")
     file_keys = ("file",)
     kind: Literal["matrix"] = "matrix"
-    template: Literal["two_stage", "leslie", "stage"] | None = about(
+    template: Literal["life_history", "two_stage", "leslie", "stage"] | None = about(
         "A ready-made life cycle, instead of a matrix of your own."
     )
     census: Literal["after", "before"] = about(
         "Whether the animals are counted just after or just before breeding.", "after"
     )
+    young: Literal["eggs", "live"] | None = about("Whether the animal lays eggs or bears live young.")
+    age_at_marking: float | None = about(
+        "The age in years from which the young are caught and marked: 0 if that is at birth or hatching.", ge=0, le=100
+    )
+    size_at_marking: PositiveFloat | None = about(
+        "The size from which they are marked, instead of the age. An analysis of body growth turns it into one."
+    )
+    growth: str | None = about("The analysis of body growth that does so. By default, the project's first.")
+    age_at_maturity: float | None = about("The age in years at which a female first breeds.", ge=1, le=100)
     stages: Many[Label] = about("The names of the stages, youngest first.", (), max_length=200)
     matrix: tuple[tuple[float | str, ...], ...] = about(
         "Columns are the stage moved from, rows the stage moved to.", ()
     )
     file: str | None = about("A table that holds the matrix.")
     sheet: Label | None = about("The sheet of a workbook.")
-    births: tuple[Birth, ...] | None = about("The cells that are births. By default, the first row.")
+    births: tuple[Birth, ...] | None = about(
+        "The cells that are births. By default, the first row, but for a first cell that may be staying."
+    )
     rates: dict[str, Rate] = about(
         "Each rate is a number, a number with a standard error, or a link to an estimate.", {}
     )
     scenarios: dict[str, dict[str, NonNegativeFloat]] = about("Named sets of changed rates, to compare.", {})
     contour: tuple[str, str] | None = about("The two rates of the contour plot. By default, the two that matter most.")
-    pradel: str | None = about("A Pradel fit to set beside the matrix. By default, the project's first.")
+    pradel: str | None = about(
+        "A Pradel fit or an assessment whose trend checks the matrix. By default, one of the same animals."
+    )
     draws: int = about("Random draws of the rates, for the limits.", 10_000, ge=100, le=1_000_000)
     seed: Seed = 1
 
@@ -46,6 +76,10 @@ class Matrix(Analysis):
             raise refusal('Give exactly one of template, matrix and file, such as template = "two_stage".')
         if self.census == "before" and self.template not in ("leslie", "stage"):
             raise refusal("Only the leslie and stage templates have a choice of census. Remove it.")
+        if self.template != "life_history" and (key := next((k for k in OF_THE_ANIMAL if self.get(k) is not None), "")):
+            raise refusal(f'Only the template "life_history" takes {key}. Choose it, or remove the key.')
+        if self.age_at_marking is not None and self.size_at_marking:
+            raise refusal("Give the age or the size at first marking, and not both.")
         if self.template and self.births is not None:
             raise refusal("A template knows which cells are births. Remove births.")
         if len({stage.casefold() for stage in self.stages}) < len(self.stages):
@@ -53,17 +87,15 @@ class Matrix(Analysis):
         return self
 
     def completed(self, others: Sequence[Analysis]) -> Self:
-        """Rates linked to capture data are set beside a Pradel fit of the same animals."""
-        sources = [
-            other for other in others if any(isinstance(r, Link) and r.source == other.id for r in self.rates.values())
-        ]
-        sources += [other for source in sources for other in others if other.id in source.links()]
-
-        def animals(spec: Analysis) -> list[object]:
-            return [spec.datasets(), getattr(spec, "keep", None), getattr(spec, "span", None)]
-
-        fits = [other for other in others if other.kind == "pradel" and animals(other) in map(animals, sources)]
-        return self.model_copy(update={"pradel": fits[0].id}) if fits and self.pradel is None else self
+        """Rates linked to captures are set beside the trend of the same animals, and a size finds its growth curve."""
+        wanted = list(map(_animals, fits_behind(self, others)))
+        trends = [own for kind in ("pradel", "assessment") for own in others if own.kind == kind]
+        curves = [own.id for own in others if own.kind in ("growth", "growth_survival") and self.size_at_marking]
+        found = {
+            "pradel": self.pradel or next((own.id for own in trends if _animals(own) in wanted), None),
+            "growth": self.growth or next(iter(curves), None),
+        }
+        return self.model_copy(update=found)
 
 
 class Counted(Spec):
@@ -74,19 +106,113 @@ class Counted(Spec):
     time: int | None = None
 
 
-class Projection(Analysis):
-    link_keys = ("of",)
+class Catastrophe(Spec):
+    name: Label = about("Such as fire or drought.", "catastrophe")
+    chance: float = about("Its chance in any one year.", ..., ge=0, le=1)
+    deaths: float = about("The share of all animals that it kills.", 0.0, ge=0, le=1)
+    lost_births: float = about("The share of the survivors' litters that fail in that year.", 0.0, ge=0, le=1)
+
+    @property
+    def words(self) -> str:
+        return f"{self.name} (chance {self.chance:g} a year, killing {100 * self.deaths:g}% and costing {100 * self.lost_births:g}% of litters)"
+
+
+class Transfer(Spec):
+    """Females that are taken or released every year."""
+
+    stage: Label | None = about("Their stage. By default, the counted stages in proportion to their numbers.")
+    number: NonNegativeFloat | None = about("Females a year.", le=1e12)
+    share: float | None = about("Instead of a number, the share that is taken.", ge=0, le=1)
+    first_year: int = about("The first year, counted from now.", 1, ge=1)
+    last_year: int | None = about("The last year. By default it never ends.", ge=1)
+
+    @property
+    def words(self) -> str:
+        amount = f"{100 * self.share:g}% of the females" if self.share is not None else f"{self.number:g} females"
+        years = f" from year {self.first_year}" * (self.first_year > 1) + f" up to year {self.last_year}" * bool(
+            self.last_year
+        )
+        return f"{amount}{f' ({self.stage})' * bool(self.stage)} a year{years}"
+
+    @model_validator(mode="after")
+    def _one_amount(self) -> Self:
+        if (self.number is None) == (self.share is None):
+            raise refusal("Give either a number of females a year, or a share.")
+        if self.last_year is not None and self.last_year < self.first_year:
+            raise refusal("The last year comes before the first. Swap them.")
+        return self
+
+
+class Conditions(Spec):
+    """What a population lives under. A scenario changes some of it."""
+
+    ceiling: float | None = about("The most females that the habitat holds.", gt=0)
+    density: Literal["none", "ricker", "beverton_holt"] = about(
+        "How crowding slows growth: Ricker's form overshoots after a good year, and Beverton and Holt's does not.",
+        "none",
+    )
+    capacity: float | None = about("The number of females at which growth stops.", gt=0)
+    max_growth: float | None = about("Lambda when animals are few. By default, the matrix's own.", gt=1, le=100)
+    density_acts_on: Literal["births", "survival"] = about("What crowding lowers.", "births")
+    correlation: float = about("How far a bad year for one rate is a bad year for all, from 0 to 1.", 0.0, ge=0, le=1)
+    catastrophes: Many[Catastrophe] = about("Rare bad years, on top of the usual variation.", (), max_length=20)
+    harvest: Many[Transfer] = about("Females taken each year.", (), max_length=50)
+    release: Many[Transfer] = about("Females added each year.", (), max_length=50)
+
+    @model_validator(mode="after")
+    def _released_by_number(self) -> Self:
+        if any(own.number is None for own in self.release):
+            raise refusal("A release is a number of females, and not a share.")
+        return self
+
+
+class Scenario(Conditions):
+    """Only the keys that it gives differ from the projection's, even where they are given their default."""
+
+    rates: dict[str, NonNegativeFloat] = about("Rates that it changes.", {})
+
+    def mapped(self, keys: str, change: Callable[[str], str]) -> Self:
+        """It has no links or files, and a copy would forget which keys were given."""
+        return self
+
+    @model_serializer(mode="plain")
+    def _as_given(self) -> dict[str, Any]:
+        given = {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
+        listed = {key: [item.written() for item in own] for key, own in given.items() if isinstance(own, tuple)}
+        return {key: "none" if own is None else own for key, own in (given | listed).items()}
+
+    @field_validator("ceiling", "capacity", "max_growth", mode="before")
+    @classmethod
+    def _none_in_words(cls, given: Any) -> Any:
+        """A recipe has no other way to say that a scenario lacks what the projection has."""
+        return None if given == "none" else given
+
+
+class Projection(Analysis, Conditions):
+    link_keys = ("of", "numbers_from")
     kind: Literal["projection"] = "projection"
     of: str = about("The matrix to project.", ...)
-    start: Counted | Many[NonNegativeFloat] = about(
-        "The females in each stage, or one total to share out by the stable stages.", (100.0,)
+    start: Counted | Many[NonNegativeFloat] | None = about(
+        "The females in each stage, or one total to share out by the stable stages. By default, the estimated numbers."
+    )
+    numbers_from: Many[str] = about(
+        "Without a start, the analyses whose numbers are tried. By default, the project's.", ()
+    )
+    counted: Many[Label] = about(
+        "The stages that count towards the start, the threshold and the capacity. By default, all that can be marked.",
+        (),
     )
     years: int = about("How far to look ahead.", 50, ge=1, le=1000)
     runs: int = about("How many futures to simulate.", 2000, ge=10, le=100_000)
     threshold: float = about("The risk is that of falling under this many females.", 10.0, gt=0)
-    ceiling: float | None = about("The most females that the habitat holds.", gt=0)
     variance: dict[str, Rate] = about(
         "For a rate, its variance from year to year: a number, or a link to a process variance.", {}
+    )
+    litter_sd: float | None = about(
+        "The standard deviation of litter or clutch size. By default, that of a Poisson count.", ge=0, le=1e6
+    )
+    scenarios: dict[str, Scenario] = about(
+        "Other futures to set beside this one, with the matrix's own.", {}, max_length=20
     )
     demographic: bool = about("Let each animal survive and breed by chance. It matters in small populations.", True)
     uncertainty: bool = about("Give each future its own rates, drawn within their standard errors.", True)
@@ -94,4 +220,18 @@ class Projection(Analysis):
 
     @property
     def slow(self) -> bool:
-        return self.runs * self.years > 500_000
+        return self.runs * self.years * (1 + len(self.scenarios)) > 500_000
+
+    def completed(self, others: Sequence[Analysis]) -> Self:
+        """Without a start it takes the numbers of the animals behind its rates; where all are typed, any numbers."""
+        if self.start is not None or self.numbers_from:
+            return self
+        wanted = [_animals(fit) for own in others if own.id == self.of for fit in fits_behind(own, others)]
+        counts = [own for kind in ("abundance", "assessment") for own in others if own.kind == kind]
+        fits = {own.id: [own] if own.datasets() else fits_behind(own, others) for own in counts}
+        found = [link for link, own in fits.items() if not wanted or any(_animals(fit) in wanted for fit in own)]
+        return self.model_copy(update={"numbers_from": tuple(found)})
+
+    def under(self, scenario: Scenario) -> Self:
+        keys = scenario.model_fields_set - {"rates"}
+        return self.model_copy(update={key: getattr(scenario, key) for key in keys})

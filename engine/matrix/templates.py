@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.errors import InputError
+from engine.matrix.cycle import Breeding
 from engine.matrix.spec import Matrix
 
 Texts = dict[tuple[int, int], str]  # by (stage moved to, stage moved from)
@@ -10,7 +11,7 @@ Texts = dict[tuple[int, int], str]  # by (stage moved to, stage moved from)
 
 @dataclass(frozen=True)
 class TemplateRate:
-    """A rate without a `default` must be given."""
+    """A rate without a `default` must be given, if the life cycle uses it."""
 
     words: str
     is_probability: bool = True
@@ -24,12 +25,16 @@ class Template:
     births: Texts
     rates: dict[str, TemplateRate]
     explanation: str
+    breeding: tuple[Breeding, ...]
+    unmarked: int = 0
 
 
-_FEMALES = {"female_share": TemplateRate("share of young that are female", default=0.5)}
+FEMALES = {"female_share": TemplateRate("share of young that are female", default=0.5)}
+BREEDERS = {"breeding_share": TemplateRate("share of females that breed", default=1.0)}
 
 
 def template_of(spec: Matrix) -> Template:
+    """Those of a fixed shape. `life_history` builds the other."""
     if spec.template == "two_stage":
         if len(spec.stages) not in (0, 2):
             raise InputError(
@@ -52,7 +57,7 @@ def _two_stage(stages: list[str]) -> Template:
         "juvenile_survival": TemplateRate("juvenile survival"),
         "adult_survival": TemplateRate("adult survival"),
         "maturation": TemplateRate("chance of maturing"),
-        "breeding_share": TemplateRate("share of females that breed", default=1.0),
+        **BREEDERS,
         "litter_size": TemplateRate("litter size", is_probability=False),
     }
     return Template(
@@ -63,9 +68,10 @@ def _two_stage(stages: list[str]) -> Template:
             (1, 1): "adult_survival",
         },
         {(0, 0): f"juvenile_survival * maturation * {daughters}", (0, 1): f"adult_survival * {daughters}"},
-        rates | _FEMALES,
+        rates | FEMALES,
         "Females are counted just after breeding. So a mother must survive the year before she gives birth, a juvenile that "
         "matures gives birth at the end of that year, and only daughters count. Litter size is that of both sexes.",
+        (Breeding(1, False, "breeding_share", "1", "1", "litter_size", "female_share"),),
     )
 
 
@@ -73,6 +79,8 @@ def _classes(stages: list[str], by_age: bool, before: bool) -> Template:
     """Caswell (2001), sections 2.4 and 6.3. The last class keeps its survivors."""
     survival: Texts = {}
     births: Texts = {}
+    breeding = []
+    daughters = "female_share * first_year_survival" if before else "female_share"
     rates = {"first_year_survival": TemplateRate("survival from birth to the first count")} if before else {}
     for at, stage in enumerate(stages):
         lives, grows, own, later = (
@@ -94,7 +102,8 @@ def _classes(stages: list[str], by_age: bool, before: bool) -> Template:
             )
         if at or before or not by_age:
             rates[own] = TemplateRate(f"young a year of {stage}", is_probability=False, default=0.0)
-        births[0, at] = f"{own} * female_share * first_year_survival" if before else f"{lives} * {young} * female_share"
+            breeding.append(Breeding(at, before, "breeding_share", "1", "1", own, daughters))
+        births[0, at] = f"breeding_share * {own if before else f'{lives} * {young}'} * {daughters}"
     explanation = (
         "Females are counted just before breeding, so the first stage is the one-year-olds. Births are multiplied by the survival of the young through their first year."
         if before
@@ -104,6 +113,7 @@ def _classes(stages: list[str], by_age: bool, before: bool) -> Template:
         stages,
         survival,
         births,
-        rates | _FEMALES,
-        f"{explanation} Young are those of both sexes, and only daughters count. The last stage keeps its survivors.",
+        rates | BREEDERS | FEMALES,
+        f"{explanation} Young are those of both sexes of a female that breeds, and only daughters count. The last stage keeps its survivors.",
+        tuple(breeding),
     )

@@ -79,7 +79,7 @@ def _capture_keys(kind: str, now: Situation) -> Keys:
     if kind == "pradel":
         return keys | {"only_stage": choices.states[-1] if choices.has_stages and choices.states else None}
     if kind in ("growth", "growth_survival"):
-        return keys | {"by": ["sex"] * (choices.groups.get("sex") == ["F", "M"])}
+        return keys | {"by": ["sex"] * ({"F", "M"} <= set(choices.groups.get("sex", ())))}
     if kind != "model_set":
         return keys
     fit = (
@@ -106,7 +106,7 @@ def _capture_keys(kind: str, now: Situation) -> Keys:
 def _matrix(keys: Keys, now: Situation) -> Keys:
     source = now.source(keys, ("multistate", "model_set", "average"), lambda result: len(result.details["states"]) == 2)
     if source is None:
-        return {"template": "two_stage"}  # made-up rates would give a verdict that looks like the user's own
+        return {"template": "life_history"}  # made-up rates would give a verdict that looks like the user's own
     result = now.results[source]
     young, adult = result.details["states"]
     links = {
@@ -115,7 +115,7 @@ def _matrix(keys: Keys, now: Situation) -> Keys:
     }
     links["maturation"] = _link(source, result, ("psi",), stratum=young, tostratum=adult)
     return {
-        "template": "two_stage",
+        "template": "life_history",
         "stages": [young, adult],
         "rates": {name: link for name, link in links.items() if link},
     }

@@ -1,4 +1,4 @@
-"""The forms of a stage matrix and of its projection."""
+"""The form of a stage matrix."""
 
 import math
 from functools import partial
@@ -8,28 +8,37 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.errors import InputError
 from engine.matrix.cycle import LifeCycle
-from engine.matrix.templates import template_of
+from engine.matrix.life_history import BEFORE_MARKING, possible_rates
+from engine.matrix.spec import OF_THE_ANIMAL
+from engine.matrix.templates import TemplateRate, template_of
 from engine.project.files import unused
 from engine.words import capital, listing, number
 from gui.forms import fields
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
-from gui.forms.inputs import Slider, read_number
+from gui.forms.inputs import Slider
 from gui.forms.matrix_editor import MatrixEditor, rate_names
 from gui.forms.rates import RATES, rate
 from gui.widgets import Dialog, button, column, configured, label, row
 
 _TEMPLATES = {
-    "two_stage": "Juveniles and adults",
+    "life_history": "Built to suit the animal",
+    "two_stage": "Juveniles and adults (Whiting)",
     "leslie": "Age classes (Leslie)",
     "stage": "Stages",
     None: "Your own matrix…",
 }
+_OF_ANY_SIZE = ("leslie", "stage")
+_NEVER_LINKED = ("litter_size", "litters_per_year", "female_share", "breeding_share", *BEFORE_MARKING)
+
+
+def _template_rates(spec: Any) -> dict[str, TemplateRate]:
+    return possible_rates(spec) if spec.template == "life_history" else template_of(spec).rates
 
 
 def _pruned(form: Form, changes: dict[str, Any]) -> dict[str, Any]:
     """Changes of a template's shape, with the rates that it no longer has dropped."""
-    names = template_of(form.spec.changed(**changes)).rates
+    names = _template_rates(form.spec.changed(**changes))
     scenarios = {title: own for title, own in form.spec.scenarios.items() if own.keys() <= names.keys()}
     return changes | {
         "rates": {name: own for name, own in form.spec.get("rates").items() if name in names},
@@ -38,17 +47,38 @@ def _pruned(form: Form, changes: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _hint(spec: Any, name: str, own: TemplateRate) -> str:
+    if own.default is not None:
+        return f"{own.default:g}"
+    is_optional = name == "maturation" and spec.age_at_maturity is not None
+    return "unknown" if name in BEFORE_MARKING else "by age" if is_optional else "needed"
+
+
 def _rates(spec: Any) -> dict[str, tuple[str, str]]:
     """Each rate's words and the hint of its default."""
     try:
         if spec.template:
-            return {
-                name: (own.words, "needed" if own.default is None else f"{own.default:g}")
-                for name, own in template_of(spec).rates.items()
-            }
+            return {name: (own.words, _hint(spec, name, own)) for name, own in _template_rates(spec).items()}
         return {name: (name, "needed") for name in [*rate_names(spec.matrix), *spec.rates]}
     except InputError:
         return {name: (name, "") for name in spec.rates}
+
+
+def _the_animal(form: Form) -> None:
+    def either(key: str, other: str) -> Bound:
+        own = form.bind(key)
+        return Bound(own.get, lambda new: {key: new} | ({} if new is None else {other: None}), own.help)
+
+    young = form.bind("young")
+    with form.section("What is the animal like?", True):
+        options = {None: "choose…", "eggs": "lays eggs", "live": "bears live young"}
+        fields.choice(form, Bound(young.get, lambda new: _pruned(form, {"young": new}), young.help), "It", options)
+        fields.number(form, either("age_at_marking", "size_at_marking"), "Age when first marked", hint="years")
+        fields.number(form, either("size_at_marking", "age_at_marking"), "Or its size then")
+        if form.watch(lambda: form.spec.size_at_marking is not None):
+            curves = form.analyses("growth", "growth_survival")
+            fields.choice(form, "growth", "Growth curve", {None: "automatic"} | curves)
+        fields.number(form, "age_at_maturity", "Age at maturity", hint="years")
 
 
 def matrix(form: Form) -> None:
@@ -64,13 +94,16 @@ def matrix(form: Form) -> None:
             if len(form.spec.stages) >= 2
             else [f"{'age' if new == 'leslie' else 'stage'} {n}" for n in (1, 2, 3)]
         )
-        two_stage = {"stages": None, "census": None} if new == "two_stage" else {"stages": stages}
-        return _pruned(form, {"template": new, "matrix": None, "file": None, "births": None} | two_stage)
+        shape = {"stages": stages} if new in _OF_ANY_SIZE else {"stages": None, "census": None}
+        dropped = dict.fromkeys(("matrix", "file", "births", *OF_THE_ANIMAL))
+        return _pruned(form, {"template": new} | dropped | shape)
 
     fields.choice(form, Bound(lambda: template, other_template, form.bind("template").help), "Life cycle", _TEMPLATES)
     if template is None:
         form.add(button("Edit the matrix…", lambda: MatrixEditor(form)))
-    elif template != "two_stage":
+    elif template == "life_history":
+        _the_animal(form)
+    elif template in _OF_ANY_SIZE:
         stages, census = form.bind("stages"), form.bind("census")
         fields.several(
             form,
@@ -91,12 +124,12 @@ def matrix(form: Form) -> None:
                     form.bind("rates").entry(name),
                     capital(words),
                     hint,
-                    parameters=() if name in ("litter_size", "female_share", "breeding_share") else RATES,
+                    parameters=() if name in _NEVER_LINKED else RATES,
                 )
     with form.section("What if?"):
         _what_if(form)
     with form.section("More options"):
-        if len(leading := form.watch(lambda: _leading(form))) > 1:
+        if len(leading := form.watch(lambda: leading_rates(form))) > 1:
             for place, title in enumerate(("Contour across", "Contour up")):
                 fields.choice(
                     form,
@@ -104,12 +137,12 @@ def matrix(form: Form) -> None:
                     title,
                     {None: "automatic"} | leading,
                 )
-        fields.choice(form, "pradel", "Beside Pradel's", {None: "automatic"} | form.analyses("pradel"))
+        fields.choice(form, "pradel", "Check against", {None: "automatic"} | form.analyses("pradel", "assessment"))
         fields.number(form, "draws", "Draws", whole=True)
         fields.number(form, "seed", "Seed", whole=True)
 
 
-def _leading(form: Form, link: str = "") -> dict[str, str]:
+def leading_rates(form: Form, link: str = "") -> dict[str, str]:
     result = form.session.last.get(link or form.key)
     return {name: capital(result.details["words"][name]) for name in result.details["leading"]} if result else {}
 
@@ -119,7 +152,7 @@ def _contour_rate(form: Form, place: int) -> str | None:
 
 
 def _other_contour(form: Form, place: int, name: str | None) -> dict[str, Any]:
-    other = next(own for own in [_contour_rate(form, 1 - place), *_leading(form)] if own and own != name)
+    other = next(own for own in [_contour_rate(form, 1 - place), *leading_rates(form)] if own and own != name)
     return {"contour": name and ([name, other] if place == 0 else [other, name])}
 
 
@@ -165,7 +198,7 @@ def _what_if(form: Form) -> None:
         )
         form.attempt(lambda: {"scenarios": form.spec.scenarios | {title: dict(changes)}})
 
-    if not (leading := form.watch(lambda: _leading(form))):
+    if not (leading := form.watch(lambda: leading_rates(form))):
         form.note("The sliders appear once the matrix has all its rates.")
         return
     form.add(shown)
@@ -194,27 +227,3 @@ def _rename_scenario(form: Form, title: str) -> None:
         form.commit({"scenarios": {new if own == title else own: rates for own, rates in form.spec.scenarios.items()}})
 
     Dialog(form, "Scenario", "Its name in tables and plots.", edit, commit)
-
-
-def projection(form: Form) -> None:
-    fields.choice(form, "of", "Matrix", form.analyses("matrix"))
-    source = form.watch(lambda: getattr(form.spec.start, "source", None))
-    start = Bound(
-        lambda: source, lambda new: {"start": new and {"from": new}}, "Typed numbers, or the last abundance estimate."
-    )
-    fields.choice(form, start, "Start from", {None: "typed numbers"} | form.analyses("abundance"))
-    if source is None:
-        fields.several(form, "start", "Females: a total, or one number a stage", read_number)
-    fields.number(form, "years", "Years", whole=True)
-    fields.number(form, "threshold", "Risk of falling under")
-    fields.number(form, "ceiling", "Ceiling", hint="none")
-    fields.check(form, "demographic", "Demographic chance")
-    fields.check(form, "uncertainty", "Uncertainty of the estimates")
-    with form.section("Variance from year to year", bool(form.spec.variance)):
-        for name, words in form.watch(
-            lambda: {name: name for name in form.spec.variance} | _leading(form, form.spec.of)
-        ).items():
-            rate(form, form.bind("variance").entry(name), words, "0", parameters=("sigma2",), with_se=False)
-    with form.section("More options"):
-        fields.number(form, "runs", "Futures", whole=True)
-        fields.number(form, "seed", "Seed", whole=True)

@@ -13,6 +13,7 @@ from engine.data.spec import TableSpec
 from engine.errors import InputError
 from engine.matrix.arithmetic import parse
 from engine.matrix.cells import cells_of
+from engine.matrix.spec import OF_THE_ANIMAL
 from engine.project.files import read_file
 from gui import theme
 from gui.file_dialogs import TABLES, choose_file
@@ -21,7 +22,7 @@ from gui.forms.inputs import read_number, show_number
 from gui.widgets import Dialog, button, column, configured, label, row
 
 _IS_BIRTH = Qt.ItemDataRole.UserRole
-_INTRO = "Columns are the stage moved from, and rows the stage moved to. A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births."
+_INTRO = "Columns are the stage moved from, and rows the stage moved to. A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births. Unless you mark some, Annuli works out whether the first cell is births or staying."
 
 
 def rate_names(cells: Any) -> list[str]:
@@ -99,7 +100,7 @@ class MatrixEditor:
         for line in range(size):
             for at in (at for at in range(size + 1) if self.grid.item(line, at) is None):
                 item = QTableWidgetItem("0" if at else f"stage {line + 1}")
-                self._shade(item, line == 0 < at)
+                self._shade(item, line == 0 and at > 1)
                 self.grid.setItem(line, at, item)
         self._name_columns()
 
@@ -140,7 +141,7 @@ class MatrixEditor:
         marked = [at for at, item in cells.items() if item.data(_IS_BIRTH)]
         births = (
             None
-            if marked == [(0, at) for at in range(len(stages))]
+            if marked == [(0, at) for at in range(1, len(stages))] and self._form.spec.births is None
             else [{"tostage": stages[line], "stage": stages[at]} for line, at in marked]
         )
         names = rate_names(matrix)
@@ -161,5 +162,6 @@ class MatrixEditor:
                 "sheet": None,
                 "census": None,
             }
+            | dict.fromkeys(OF_THE_ANIMAL)
             | kept
         )

@@ -16,8 +16,24 @@ from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider
 from gui.widgets import add_action, caption, configured, label, row
 
-RATES = ("phi", "S", "psi", "f", "lambda", "mean_lambda", "mean", "adult_survival", "juvenile_survival")
-_WORDS = {name: own.words for name, own in PARAMETERS.items()} | {"sigma2": "process variance"}
+RATES = (
+    "phi",
+    "S",
+    "survival",
+    "psi",
+    "f",
+    "lambda",
+    "mean_lambda",
+    "annual_mean",
+    "adult_survival",
+    "juvenile_survival",
+)
+VARIANCES = ("sigma2", "annual_sigma2")
+_WORDS = (
+    {name: own.words for name, own in PARAMETERS.items()}
+    | {"annual_mean": "mean of the years"}
+    | dict.fromkeys(VARIANCES, "process variance")
+)
 
 
 def _is_link(rate: Any) -> bool:

@@ -99,7 +99,7 @@ def test_links_to_a_process_mean_and_variance():
     future = {"name": "f", "kind": "projection", "of": "m", "runs": 100, "years": 10}
     analyses = [FIT | {"phi": "~time"}, variance, matrix(link("mean", "v"))]
     _, parts, result, linked = run(*table_of(own), *analyses, future | {"variance": {"s": link("sigma2", "v")}})
-    mean, rate = row(parts, "mean"), row(result, "s")
+    mean, rate = row(parts, "annual_mean"), row(result, "s")
     assert (rate["estimate"], rate["se"]) == approx((mean["estimate"], mean["se"]))
     typed = run(*table_of(own), *analyses, future | {"variance": {"s": row(parts, "sigma2")["estimate"]}})[-1]
     assert linked.values == typed.values
@@ -164,3 +164,89 @@ def test_a_count_of_one_stage_is_not_shared_out_among_all():
             matrix(0.5),
             {"name": "f", "kind": "projection", "of": "m", "start": {"from": "n"}},
         )
+
+
+def by_sex(rate, **fit):
+    files = {"study.csv": as_table(CODES, sex=np.resize(["F", "M"], len(CODES)))}
+    return run(files, {"file": "study.csv", "history": "ch", "groups": ["sex"]}, FIT | fit, matrix(rate))[1]
+
+
+@pytest.mark.parametrize(
+    ("labels", "fit", "code"),
+    [
+        ({"sex": "F"}, {"phi": "~sex"}, None),
+        ({"sex": "F"}, {"keep": {"sex": "F"}}, None),
+        ({"sex": "F"}, {}, "pooled_link"),
+        ({"time": 3}, {}, "pooled_link"),
+        ({"sex": "F"}, {"keep": {"sex": "M"}}, "link_mismatch"),
+        ({"sxe": "F"}, {}, "link_mismatch"),
+        ({"stratum": "adult"}, {}, "link_mismatch"),
+        ({"time": 30}, {}, "link_mismatch"),
+    ],
+)
+def test_a_label_that_the_estimate_lacks_is_never_passed_over(labels, fit, code):
+    found = set(codes(by_sex(link("phi", **labels), **fit))) & {"pooled_link", "link_mismatch"}
+    assert found == ({code} if code else set())
+
+
+def test_the_linked_mean_is_not_dragged_down_by_sparse_data():
+    variance = {"name": "v", "kind": "variance", "of": "fit", "parameter": "phi"}
+    marks, linked = [], []
+    for seed in range(20):
+        own = histories(np.random.default_rng(seed), 900, 10, 0.25, 0.2)
+        _, parts, result = run(
+            *table_of(own), FIT | {"phi": "~time", "checks": False}, variance, matrix(link("mean", "v"), draws=100)
+        )
+        marks.append(row(parts, "mean")["estimate"])
+        linked.append(row(result, "s")["estimate"])
+    assert np.mean(marks) < 0.21 and np.mean(linked) == approx(0.25, abs=0.03)
+
+
+def months(count=37):
+    """Each year's survival is 0.8^3 x 0.98^9, or 0.427."""
+    return table_of(
+        histories(np.random.default_rng(6), 2500, count, np.resize([0.8] * 3 + [0.98] * 9, count)[:, None], 0.7),
+        time_unit="month",
+    )
+
+
+def test_a_years_survival_is_the_product_of_its_months():
+    fit, variance = (
+        FIT | {"phi": "~time", "checks": False},
+        {"name": "v", "kind": "variance", "of": "fit", "parameter": "phi"},
+    )
+    future = {
+        "name": "f",
+        "kind": "projection",
+        "of": "m",
+        "start": 50,
+        "runs": 10,
+        "variance": {"s": link("sigma2", "v")},
+    }
+    one_month = matrix(link("phi", time=5), name="one")
+    fitted, parts, result, _, month = run(*months(), fit, variance, matrix(link("mean", "v")), future, one_month)
+    years = np.reshape([own["estimate"] for own in rows(fitted, "phi")], (3, 12)).prod(axis=1)
+    assert row(result, "s")["estimate"] == approx(years.mean(), rel=1e-3) == approx(0.427, abs=0.03)
+    assert row(parts, "annual_sigma2")["estimate"] < 0.002
+    assert month.trust == "unreliable" and "part_of_year" in codes(month)
+    with pytest.raises(InputError, match="too few whole years"):
+        run(*months(8), fit, variance, matrix(link("mean", "v")))
+    assert "one_season" in codes(run(*months(8), FIT | {"checks": False}, matrix(link("phi")))[1])
+
+
+def test_rates_of_one_fit_keep_their_covariance_through_a_variance_analysis():
+    variance = {"name": "v", "kind": "variance", "of": "fit", "parameter": "phi"}
+    keys = {"matrix": [["a + b"]], "rates": {"a": link("mean", "v"), "b": link("p")}, "draws": 100_000}
+    fit, parts, result = run(*table_of(CODES), FIT | {"phi": "~time"}, variance, matrix(0) | keys)
+    roots = np.array(fit.details["factor"])
+    mean, p = roots[:6].mean(axis=0), roots[6]
+    expected = row(parts, "annual_mean")["se"] ** 2 + p @ p + 2 * mean @ p
+    assert result.values["lambda_se"] ** 2 == approx(expected, rel=0.04) and expected < 0.75 * (expected - 2 * mean @ p)
+
+
+def test_an_assessments_rates_can_be_linked_and_go_together():
+    files = {"study.csv": as_table(CODES, sex=np.resize(["F", "M"], len(CODES)))}
+    rates = {"a": link("survival", "all"), "b": link("survival", "all", sex="F")}
+    data = {"file": "study.csv", "history": "ch", "groups": ["sex"]}
+    _, result = run(files, data, {"name": "all", "kind": "assessment"}, matrix(0, matrix=[["a + b"]], rates=rates))
+    assert result.values["lambda_se"] > 1.15 * np.hypot(row(result, "a")["se"], row(result, "b")["se"])

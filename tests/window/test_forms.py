@@ -116,6 +116,7 @@ def test_what_if_changes_nothing_until_it_is_kept(user):
 
 def test_typing_goes_on_when_the_first_result_rebuilds_the_form(user):
     user.menu("Viability")
+    user.choose("Life cycle", "Juveniles and adults (Whiting)")
     for name, value in (("Juvenile survival", "0.2"), ("Adult survival", "0.5"), ("Chance of maturing", "0.5")):
         user.type(name, value)
     user.type("Litter size", "11", enter=False)

@@ -45,8 +45,10 @@ def test_from_captures_to_viability_side_by_side(user):
     user.add("Survival by stage or state")
     assert "psi = 0 for stage adult, moving to juvenile" in user.words
     user.click("Is this population viable?")
-    assert "still needs litter size." in user.words
     assert user.parts[-1].endswith("waiting for your input")
+    user.choose("It", "bears live young")
+    user.type("Age when first marked", "0")
+    assert "still needs litter size." in user.words
     user.type("Litter size", "11.1")
     assert "Lambda is 0." in user.words
     user.menu("Side by side")

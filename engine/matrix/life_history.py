@@ -1,0 +1,141 @@
+"""A life cycle built from what the animal is like: its young, when they are first marked, and when they mature."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.context import Context
+from engine.errors import InputError
+from engine.links import Quantity
+from engine.matrix.cycle import Breeding
+from engine.matrix.spec import Matrix
+from engine.matrix.templates import BREEDERS, FEMALES, Template, TemplateRate, Texts
+from engine.results import Notice
+from engine.words import count, listing, nearest, number
+
+BEFORE_MARKING = ("egg_survival", "survival_to_marking")
+
+
+def possible_rates(spec: Matrix) -> dict[str, TemplateRate]:
+    """All that the answers so far leave open."""
+    has_eggs = spec.young == "eggs"
+    litter, litters, birth = ("clutch", "clutches", "hatching") if has_eggs else ("litter", "litters", "birth")
+    rates = {
+        "litter_size": TemplateRate(f"{litter} size", is_probability=False),
+        "litters_per_year": TemplateRate(f"{litters} a year of a breeding female", is_probability=False, default=1.0),
+        **BREEDERS,
+        **FEMALES,
+        "egg_survival": TemplateRate("share of eggs that hatch"),
+        "survival_to_marking": TemplateRate(f"survival from {birth} to first marking"),
+        "juvenile_survival": TemplateRate("survival of marked juveniles"),
+        "maturation": TemplateRate("chance of maturing"),
+        "adult_survival": TemplateRate("adult survival"),
+    }
+    absent = ["egg_survival"] * (not has_eggs) + ["survival_to_marking"] * (spec.age_at_marking == 0)
+    return {name: rate for name, rate in rates.items() if name not in absent}
+
+
+def _refuse_unanswered(spec: Matrix, rates: dict[str, Quantity]) -> None:
+    questions = {
+        "whether it lays eggs or bears live young (young)": spec.young is None,
+        "the age or size at which it is first marked (age_at_marking, size_at_marking)": spec.age_at_marking is None
+        and spec.size_at_marking is None,
+        "its age at maturity (age_at_maturity)": spec.age_at_maturity is None and "maturation" not in rates,
+    }
+    if unanswered := [words for words, is_open in questions.items() if is_open]:
+        advice = "The life cycle is built from that."
+        raise InputError(f"Say what the animal is like: {listing(unanswered)}.", advice=advice, code="incomplete")
+    every = possible_rates(spec.model_copy(update={"young": "eggs", "age_at_marking": None}))
+    for name in rates:
+        if name not in every:
+            raise InputError(f'This template has no rate "{name}".', "key rates", nearest(name, every))
+
+
+def _age_at_marking(spec: Matrix, context: Context) -> float:
+    if spec.size_at_marking is None:
+        return spec.age_at_marking or 0.0
+    result = context.result(spec.growth) if spec.growth else None
+    sizes = result.details.get("sizes_by_age") if result and result.trust != "unreliable" else None
+    if not sizes:
+        raise InputError(
+            "No growth curve tells the age at that size.",
+            "key size_at_marking",
+            "Add an analysis of body growth, with the size at hatching or birth; or give the age instead.",
+            code="incomplete",
+        )
+    if spec.size_at_marking >= sizes[-1]:
+        what = f"An average animal never reaches size {spec.size_at_marking:g}."
+        raise InputError(what, "key size_at_marking", "Give it in the unit of the data.")
+    age = float(np.interp(spec.size_at_marking, sizes, np.arange(len(sizes))))
+    return age if age > 0.1 else 0.0
+
+
+def template_for(spec: Matrix, rates: dict[str, Quantity], context: Context) -> tuple[Template, list[Notice]]:
+    """Counted just after the young hatch or are born. The unmarked years share `survival_to_marking` evenly."""
+    _refuse_unanswered(spec, rates)
+    if len(spec.stages) not in (0, 2):
+        raise InputError("Only the juveniles and the adults take names here.", "key stages", "Name two, or none.")
+    juvenile, adult = spec.stages or ("juvenile", "adult")
+    marked_at, maturity = _age_at_marking(spec, context), spec.age_at_maturity or math.inf
+    unmarked = math.floor(min(marked_at, maturity) + 0.5)
+    stages = [f"unmarked, age {age}" for age in range(unmarked)]
+    yearly = "survival_to_marking" if unmarked == 1 else f"survival_to_marking ^ (1 / {unmarked})"
+    survival: Texts = {(age + 1, age): yearly for age in range(unmarked)}
+    if marked_at < maturity and "maturation" in rates:
+        stages.append(juvenile)
+        survival[unmarked, unmarked] = "juvenile_survival * (1 - maturation)"
+        survival[unmarked + 1, unmarked] = "juvenile_survival * maturation"
+    elif marked_at < maturity:
+        stages += [f"{juvenile}, age {age}" for age in range(unmarked, math.ceil(maturity))]
+        survival |= _by_age(unmarked, maturity)
+    last = len(stages)
+    survival[last, last] = "adult_survival"
+    counts = "female_share * survival_to_marking" if marked_at and not unmarked else "female_share"
+    hatch = "egg_survival" if spec.young == "eggs" else "1"
+    breeding = Breeding(last, False, "breeding_share", "litters_per_year", hatch, "litter_size", counts)
+    births = {(0, source): f"{text} * {breeding.daughters}" for (to, source), text in survival.items() if to == last}
+    texts = " ".join([*survival.values(), *births.values()])
+    used = {name: rate for name, rate in possible_rates(spec).items() if name in texts}
+    explanation = _explanation(spec, marked_at, unmarked, used)
+    template = Template([*stages, adult], survival, births, used, explanation, (breeding,), unmarked)
+    return template, list(_doubts(spec, rates, used, marked_at))
+
+
+def _by_age(first: int, maturity: float) -> Texts:
+    """With maturity at 3.25 years, three in four mature at 3 and the rest at 4."""
+    adult, late = math.ceil(maturity), maturity % 1
+    cells = {(age + 1, age): "juvenile_survival" for age in range(first, adult)}
+    if late and adult - 2 >= first:
+        cells[adult - 1, adult - 2] = f"juvenile_survival * {late:.6g}"
+        cells[adult, adult - 2] = f"juvenile_survival * (1 - {late:.6g})"
+    return cells
+
+
+def _explanation(spec: Matrix, marked_at: float, unmarked: int, used: dict[str, TemplateRate]) -> str:
+    birth = "hatching" if spec.young == "eggs" else "birth"
+    text = f"Females are counted just after {birth}, so a mother must survive the year before she breeds. Only daughters count."
+    if marked_at:
+        text += f" The young are first marked at an age of {number(marked_at)}, and survival to marking is that of the whole time before it"
+        text += f", spread evenly over {count(unmarked, 'year')}." if unmarked > 1 else "."
+    else:
+        text += f" The young are marked at {birth}, so the juveniles' survival holds from then on."
+    if "maturation" in used:
+        return f"{text} Marked juveniles mature by the chance of maturing."
+    return f"{text} Females first breed at an age of {spec.age_at_maturity:g}."
+
+
+def _doubts(
+    spec: Matrix, rates: dict[str, Quantity], used: dict[str, TemplateRate], marked_at: float
+) -> Iterator[Notice]:
+    if unused := [name for name in rates if name not in used]:
+        yield Notice(code="unused_setting", message=f"This life cycle has no use for {listing(unused, last='or')}.")
+    if not (spec.age_at_maturity and "maturation" in used and "juvenile_survival" in rates):
+        return
+    lives, matures = min(rates["juvenile_survival"].value, 0.999), rates["maturation"].value
+    if lives > 0 and 0 < matures <= 1:
+        # In a steady population, a stage of T years has maturation s^(T - 1) (1 - s) / (1 - s^T) (Caswell 2001, 6.4).
+        implied = marked_at + 1 + math.log(matures / (1 - lives + matures * lives)) / math.log(lives)
+        if abs(implied - spec.age_at_maturity) > max(2, 0.35 * spec.age_at_maturity):
+            message = f"The chance of maturing, which is what the matrix uses, implies maturity at about {number(implied)} years and not at {spec.age_at_maturity:g}. Check the size that parts the stages, and the age at first marking."
+            yield Notice(code="maturity_differs", message=message)

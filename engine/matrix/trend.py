@@ -1,0 +1,85 @@
+"""A matrix of linked rates is checked against the trend of the very captures that they come from."""
+
+import math
+from dataclasses import dataclass, field
+
+from engine.context import Context
+from engine.data.spec import CaptureAnalysis
+from engine.errors import InputError
+from engine.estimates import Wording, estimate_row, known, labels_of, quote
+from engine.inference.links import Z95, log_limits
+from engine.links import Link, Quantity, annual
+from engine.matrix.spec import Matrix
+from engine.results import Notice, Result, Row, Table
+from engine.trust import is_quotable
+
+_BEYOND_DOUBT = 3.0  # standard errors
+_WORTH_SAYING = 0.02  # in ln lambda
+
+
+@dataclass
+class Beside:
+    values: Row = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    sentence: str = ""
+    is_above: bool = False
+
+
+def assessment_behind(quantities: dict[str, Quantity], context: Context) -> Result | None:
+    """Of the animals that the linked rates come from, where the project has none of its own."""
+    fits = [context.spec(q.fit) for q in quantities.values() if q.fit]
+    if not (fit := next((own for own in fits if isinstance(own, CaptureAnalysis) and own.checks), None)):
+        return None
+    keys = {key: value for key, value in fit.subset_keys().items() if key != "known_age_only"}
+    return context.unlisted({"kind": "assessment", "name": "an assessment of the same animals"} | keys)
+
+
+def _trends(result: Result) -> list[Row]:
+    """A year's lambda: of all animals where there is one, or else of each group."""
+    name = "lambda" if result.kind == "assessment" else "mean_lambda"
+    rows = known(row for row in result.estimates if row["parameter"] == name)
+    rows = [row for row in rows if not labels_of(row)] or rows
+    if not rows or not all(map(is_quotable, rows)):
+        raise InputError(f'"{result.name}" has no trend that may be quoted.')
+    found = []
+    for row in rows:
+        q = annual(Link.read({"from": "", "parameter": name, **labels_of(row)}), result)
+        source = Wording().name(row, f"the captures: {result.name}")
+        found.append(estimate_row("lambda", {"from": source}, "estimated", q.value, q.se, *log_limits(q.value, q.se)))
+    return found
+
+
+def _errors_apart(growth: Row, trend: Row) -> float:
+    gap = math.log(max(growth["estimate"], 1e-9) / trend["estimate"])
+    error = math.hypot(*((row["se"] or 0) / max(row["estimate"], 1e-9) for row in (growth, trend)))
+    return gap / max(error, 1e-9) if abs(gap) > _WORTH_SAYING else 0.0
+
+
+def beside_trend(spec: Matrix, growth: Row, quantities: dict[str, Quantity], context: Context) -> Beside:
+    try:
+        result = context.result(spec.pradel) if spec.pradel else assessment_behind(quantities, context)
+        trends = _trends(result) if result else []
+    except InputError as error:
+        message = f"The trend of the captures cannot check this lambda. {error}"
+        return Beside({"pradel_lambda": None}, [Notice(code="no_comparison", message=message)])
+    if not trends:
+        return Beside()
+    note = "The matrix counts emigrants as dead and ignores immigrants, while Pradel's lambda follows the numbers in the study area whatever their source. So the matrix's tends to be lower."
+    found = Beside({"pradel_lambda": trends[0]["estimate"] if len(trends) == 1 else None})
+    found.tables.append(Wording().table("Lambda two ways", [growth | {"from": "this matrix"}, *trends], note))
+    nearest = min(trends, key=lambda row: abs(_errors_apart(growth, row)))
+    if abs(apart := _errors_apart(growth, nearest)) > Z95:
+        start = f"The matrix gives a lambda of {quote(growth, digits=3)}, but the captures' own trend is {quote(nearest, digits=3)}."
+        if apart > 0:
+            code = "contradicts_trend" if apart > _BEYOND_DOUBT else "above_trend"
+            reasons = "Likely reasons: eggs or young die before they can be marked, not every female breeds each year, or the litter size is too high or counts both sexes twice."
+        else:
+            code = "below_trend"
+            reasons = "Likely reasons: emigrants count as dead while immigrants keep the numbers up, tags are lost, or the births are too low. A real decline would show in the captures too, unless this place is a sink."
+        found.warnings.append(Notice(code=code, message=f"{start} {reasons}"))
+        found.sentence, found.is_above = (
+            f" The captures disagree: their own trend is {quote(nearest, digits=3)}.",
+            apart > 0,
+        )
+    return found
