@@ -12,7 +12,7 @@ from engine.progress import Progress
 from engine.project.outcome import run_file
 from engine.report.text import as_json
 
-FOLDERS = ("*", "verdicts/*", "reading/*", "traits/*")
+FOLDERS = ("*", "verdicts/*", "reading/*", "traits/*", "viability/*", "ageing/*")
 CASES = sorted(
     path.parent.relative_to(REFERENCE).as_posix() for own in FOLDERS for path in REFERENCE.glob(f"{own}/recipe.toml")
 )

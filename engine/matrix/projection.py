@@ -1,5 +1,8 @@
 """Projecting a population forward, and its risk of falling under a threshold."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from engine import threads
@@ -7,94 +10,25 @@ from engine.arrays import Floats
 from engine.citations import cite
 from engine.context import Context
 from engine.data.limits import within_limit
-from engine.data.spec import CaptureAnalysis
-from engine.data.variables import find_name, same_level
 from engine.errors import InputError
-from engine.estimates import estimate_row, known
-from engine.links import Link, Measured, limits, link_warnings, refuse_variance, resolve
-from engine.matrix.build import life_cycle
+from engine.estimates import estimate_row
+from engine.links import Link, Measured, limits, refuse_variance, resolve
+from engine.matrix import outlook
+from engine.matrix.build import Built, check, life_cycle
 from engine.matrix.cycle import LifeCycle
+from engine.matrix.density import crowding_of
 from engine.matrix.eigen import analyse
-from engine.matrix.futures import MOST_ANIMALS, Futures, Simulator
-from engine.matrix.spec import Counted, Matrix, Projection
-from engine.results import Notice, Plot, Result, Series, table
+from engine.matrix.events import MOST_ANIMALS
+from engine.matrix.futures import Futures, Simulator
+from engine.matrix.outlook import Outlook
+from engine.matrix.spec import Matrix, Projection, Scenario
+from engine.matrix.start import Start, counted_stages, starting_numbers
+from engine.progress import Progress
+from engine.results import Notice, Result, Row
 from engine.trust import passed_on
 from engine.words import chance_words, count, listing, nearest, number
 
 _BATCH = 2500
-
-
-def _start(
-    spec: Projection, cycle: LifeCycle, stable: Floats, context: Context, warnings: list[Notice]
-) -> tuple[Floats, Floats, str]:
-    """The females by stage, their standard errors, and where they come from."""
-    if isinstance(spec.start, Counted):
-        numbers, errors, origin = _counted(spec.start, cycle, context, warnings)
-    else:
-        numbers, errors, origin = np.array(spec.start), np.zeros(len(spec.start)), "as typed"
-    if len(numbers) not in (1, len(stable)) or not 0 < numbers.sum() < MOST_ANIMALS:
-        raise InputError(
-            f"The start has {count(len(numbers), 'number')} adding up to {numbers.sum():g}, for {count(len(stable), 'stage')}.",
-            "key start",
-            "Give one total above 0, or a number for each stage.",
-        )
-    if len(numbers) == len(stable):
-        return numbers, errors, origin
-    return numbers * stable, errors * stable, f"{origin}, shared out by the stable stages"
-
-
-def _only_females(start: Counted, cycle: LifeCycle, context: Context) -> bool:
-    """Whether the fit behind an abundance took females alone. A count that is too partial to start from is refused."""
-    abundance = context.spec(start.source)
-    fit = context.spec(abundance.get("of"))
-    assert isinstance(fit, CaptureAnalysis)
-    advice = "Link to the abundance of all stages and of the females, or type the numbers."
-    if fit.only_stage and len(cycle.stages) > 1:
-        raise InputError(f'"{abundance.name}" counts only the stage "{fit.only_stage}".', "key start", advice)
-    traits = context.study(fit).traits
-    sexes = traits[name].present() if (name := find_name("sex", traits)) else [None]
-    if all(same_level("M", sex) for sex in sexes):
-        raise InputError(f'"{abundance.name}" counts males only.', "key start", advice)
-    return all(same_level("F", sex) for sex in sexes)
-
-
-def _counted(start: Counted, cycle: LifeCycle, context: Context, warnings: list[Notice]) -> tuple[Floats, Floats, str]:
-    result = context.result(start.source)
-    times = [row["time"] for row in known(result.estimates) if row["parameter"] == "N"]
-    if (time := times[-1] if times and start.time is None else start.time) not in times:
-        raise InputError(
-            f'"{result.name}" has no abundance{"" if time is None else f" for {time}"}.',
-            "key start",
-            nearest(str(time), times),
-            code="broken_link",
-        )
-    rows = [row for row in result.estimates if row["time"] == time and row["parameter"] == "N_part"]
-    rows = rows or [row for row in result.estimates if row["time"] == time]
-    warnings += passed_on(result, start.source, rows)
-    share, who = cycle.values.get("female_share", 1.0), "the animals"
-    if _only_females(start, cycle, context):
-        share, who = 1.0, "the females"
-    elif all(any(same_level(sex, row.get("sex")) for sex in "FM") for row in rows):
-        rows, share, who = [row for row in rows if same_level("F", row["sex"])], 1.0, "the females"
-    elif share != 1:
-        who = f"{share:.0%} of the animals"
-    elif "female_share" not in cycle.values:
-        message = "The start counts animals of both sexes, as the matrix has no rate called female_share. If the matrix is of females only, that is too many: count the abundance by sex, or type the numbers."
-        warnings.append(Notice(code="both_sexes", message=message))
-    states = result.details["states"]
-    if len(states) == len(cycle.stages) and sorted(states) == sorted(cycle.stages):
-        states = cycle.stages
-    elif len(states) != len(cycle.stages) or result.details["wording"]["state"] != "stage":
-        states = [None]
-    parts = [[row for row in rows if state in (None, row.get("stratum"))] for state in states]
-    if any(row["estimate"] is None for part in parts for row in part):
-        raise InputError(
-            f'"{result.name}" lacks some of the numbers for {time}.', "key start", "Choose another occasion."
-        )
-    numbers, errors = (
-        share * np.array([sum(row[key] for row in part) for part in parts], float) for key in ("estimate", "se")
-    )
-    return numbers, errors, f'{who} in {time} according to "{result.name}"'
 
 
 def _variances(spec: Projection, cycle: LifeCycle, context: Context, warnings: list[Notice]) -> dict[str, float]:
@@ -104,7 +38,7 @@ def _variances(spec: Projection, cycle: LifeCycle, context: Context, warnings: l
             raise InputError(f'There is no rate "{name}".', "key variance", nearest(name, cycle.values))
         if (
             isinstance(given, Measured)
-            or (isinstance(given, Link) and given.parameter != "sigma2")
+            or (isinstance(given, Link) and given.parameter not in ("sigma2", "annual_sigma2"))
             or (isinstance(given, float) and given < 0)
         ):
             raise InputError(
@@ -119,160 +53,178 @@ def _variances(spec: Projection, cycle: LifeCycle, context: Context, warnings: l
     return {name: variance for name, variance in variances.items() if variance > 0}
 
 
+def _simulator(spec: Projection, built: Built, context: Context, warnings: list[Notice]) -> tuple[Simulator, Start]:
+    cycle = built.cycle
+    eigen, variances = analyse(*cycle.parts()), _variances(spec, cycle, context, warnings)
+    stable = np.nan_to_num(eigen.stable, nan=1 / len(cycle.stages))
+    start = starting_numbers(spec, built, stable, context)
+    harmful = [name for name, slope in cycle.slopes(eigen.sensitivities).items() if slope < 0]
+    parts = start.numbers, start.errors, stable, counted_stages(spec, cycle), harmful
+    return _checked(Simulator(spec, cycle, built.quantities, variances, *parts)), start
+
+
+def _checked(simulator: Simulator) -> Simulator:
+    """With its crowding. That is set on the matrix's own rates, so that a scenario's rates move the numbers it allows."""
+    spec = simulator.spec
+    check(simulator.cycle, simulator.changes)
+    for key, transfers in (("harvest", spec.harvest), ("release", spec.release)):
+        for transfer in transfers:
+            simulator.stages_of(transfer, key)
+    return replace(simulator, crowding=crowding_of(spec, simulator.cycle))
+
+
+def _scenarios(matrix: Matrix, base: Simulator) -> Iterator[tuple[str, Simulator]]:
+    own = {name: Scenario(rates=rates) for name, rates in matrix.scenarios.items()} | base.spec.scenarios
+    for name, scenario in own.items():
+        try:
+            yield name, _checked(replace(base, spec=base.spec.under(scenario), changes=scenario.rates))
+        except InputError as error:
+            raise error.within(f'scenario "{name}"') from None
+
+
+def _simulated(simulators: list[Simulator], path: Floats, progress: Progress) -> list[Outlook]:
+    """All take the same seeds, and so the same draws of the rates."""
+    spec = simulators[0].spec
+    sizes = [len(part) for part in np.array_split(np.arange(spec.runs), -(-spec.runs // _BATCH))]
+    batches = list(zip(sizes, np.random.SeedSequence(spec.seed).spawn(len(sizes)), strict=True))
+    jobs = [(simulator, batch) for simulator in simulators for batch in batches]
+    done: dict[int, Futures] = {}
+
+    def outlook_of(place: int) -> Outlook:
+        own = [done[index] for index in sorted(done) if index // len(batches) == place]
+        totals, log_growth = np.vstack([f.totals for f in own]), np.concatenate([f.log_growth for f in own])
+        return Outlook(simulators[place], totals, log_growth)
+
+    def report() -> None:
+        progress.report(
+            len(done) / len(jobs),
+            "Simulating the futures",
+            lambda: [outlook.fan(outlook_of(0).totals, path, spec)] if 0 in done else [],
+        )
+
+    for index, futures in threads.each(lambda job, own: job[0].run(job[1], own), jobs, progress, report):
+        done[index] = futures
+    return [outlook_of(place) for place in range(len(simulators))]
+
+
+def _at_mean_rates(simulator: Simulator, progress: Progress) -> Floats:
+    spec = simulator.spec.model_copy(update={"demographic": False, "uncertainty": False, "catastrophes": ()})
+    path: Floats = replace(simulator, spec=spec, variances={}).run((1, np.random.SeedSequence(0)), progress).totals[0]
+    return path
+
+
+def _of_bare_births(now: Outlook, clumped: Outlook) -> Notice:
+    """The doubt is measured on one other way in which the same births could come about."""
+    risk, other = now.risk[-1], clumped.risk[-1]
+    chance = 3 * np.sqrt((risk * (1 - risk) + other * (1 - other)) / now.simulator.spec.runs)
+    matters = other - risk > max(0.01, 0.1 * min(risk, 1 - risk), chance)
+    message = f"The matrix does not say how its births come about, so each female is given a Poisson number of daughters. If only mothers that survive give birth, the risk is {chance_words(other)}"
+    message += "; if not all of them breed, higher still. A template knows these events." if matters else "."
+    return Notice(code="births_matter" if matters else "births_assumed", message=message)
+
+
+def _doubts(now: Outlook, everything: list[Outlook]) -> Iterator[Notice]:
+    simulator, spec = now.simulator, now.simulator.spec
+    if now.totals.max() >= MOST_ANIMALS * 0.999 * simulator.stable[simulator.counted].sum():
+        message = "Some futures grow beyond counting, and were held at a thousand million million. Set a ceiling."
+        yield Notice(code="unbounded_growth", message=message)
+    if not (simulator.variances or spec.catastrophes):
+        message = "Every year has the same rates here. Good and bad years raise the risk: give the rates a variance."
+        yield Notice(code="steady_years", message=message)
+    specs = [own.simulator.spec for own in everything]
+    unused = {
+        "correlation, which needs two rates with a variance": any(own.correlation for own in specs)
+        and len(simulator.variances) < 2,
+        "capacity, which needs a form of density dependence": bool(spec.capacity or spec.max_growth)
+        and all(own.density == "none" for own in specs),
+        "litter_sd, which needs a template and demographic chance": spec.litter_sd is not None
+        and not (simulator.cycle.breeding and spec.demographic),
+    }
+    for words in (words for words, is_unused in unused.items() if is_unused):
+        yield Notice(code="unused_setting", message=f"Nothing comes of the {words}.")
+
+
+def _setting(simulator: Simulator, start: Start) -> str:
+    spec, stages = simulator.spec, np.array(simulator.cycle.stages)
+    has_errors = start.errors.any() or any(q.se for q in simulator.quantities.values())
+    chances = {
+        "variation from year to year": simulator.variances,
+        "catastrophes": spec.catastrophes,
+        "demographic chance": spec.demographic,
+        "the errors of the estimates": spec.uncertainty and has_errors,
+    }
+    differ = listing(words for words, is_used in chances.items() if is_used) or "nothing"
+    left_out = listing((f'"{stage}"' for stage in stages[~simulator.counted]), 3)
+    text = f"The start is {number(start.numbers[simulator.counted].sum())} females ({start.origin})."
+    return text + f" The counts leave out {left_out}." * bool(left_out) + f" The futures differ by {differ}."
+
+
+def _summary(now: Outlook, scenarios: dict[str, Outlook], start: Start) -> str:
+    spec, females = now.simulator.spec, start.numbers[now.simulator.counted].sum()
+    is_assumed = any(notice.code == "start_assumed" for notice in start.warnings)
+    text = f"From {'an assumed ' * is_assumed}{females:,.0f} females, the risk of falling under {spec.threshold:g} within {count(spec.years, 'year')} is {chance_words(now.risk[-1])}"
+    if now.median_time is not None:
+        text += f"; in half of the futures it happens by year {now.median_time}"
+    others = listing((f'{chance_words(own.risk[-1])} with "{name}"' for name, own in scenarios.items()), 4)
+    return f"{text}. Stochastic lambda is {number(now.growth, 3)}." + f" The risk is {others}." * bool(others)
+
+
+def _rows(now: Outlook, scenarios: dict[str, Outlook]) -> Iterator[Row]:
+    yield estimate_row("stochastic_lambda", {}, "estimated", now.growth, *limits(np.exp(now.log_growth)))
+    yield estimate_row("final_risk", {}, "estimated", now.risk[-1])
+    for year, (lower, median, upper) in enumerate(now.spread.T):
+        yield estimate_row("population", {"year": year}, "estimated", median, None, lower, upper)
+    yield from (estimate_row("risk", {"year": year}, "estimated", risk) for year, risk in enumerate(now.risk))
+    for name, own in scenarios.items():
+        yield estimate_row("scenario_risk", {"scenario": name}, "estimated", own.risk[-1])
+
+
 def run(spec: Projection, context: Context) -> Result:
     matrix = context.spec(spec.of)
     if not isinstance(matrix, Matrix):
         raise InputError(f'"{matrix.name}" is no matrix.', "key of", "Choose a matrix.")
-    source = context.result(spec.of)
-    cycle, quantities = life_cycle(matrix, context)
-    steps = spec.runs * spec.years * (len(cycle.survival) + len(cycle.births))
+    source, built = context.result(spec.of), life_cycle(matrix, context)
+    if built.unknown:
+        missing = listing(f"the {built.cycle.words[name]}" for name in built.unknown)
+        raise InputError(f'"{matrix.name}" lacks {missing}.', advice="Give it, if only as a guess.", code="incomplete")
+    # The matrix's doubts too. That lambda = 1 is out of reach is none about the future.
+    own = [notice for notice in source.warnings if notice.code != "impossible_survival"]
+    warnings = passed_on(source.but(warnings=own), spec.of, [{"parameter": "lambda"}])
+    base, start = _simulator(spec, built, context, warnings)
+    others = dict(_scenarios(matrix, base))
+    is_bare = spec.demographic and bool(built.cycle.births) and not built.cycle.breeding
+    simulators = [base, *others.values(), *[replace(base, mothers_must_live=True)] * is_bare]
+    steps = spec.runs * spec.years * (len(built.cycle.survival) + len(built.cycle.births)) * (1 + len(others))
     within_limit("steps of a projection", steps, "key runs", "Simulate fewer futures, or fewer years.")
-    warnings = link_warnings(quantities)
-    # The matrix's own doubts too. That lambda = 1 is out of reach is none about the future.
-    own = [notice for notice in source.warnings if notice not in warnings and notice.code != "impossible_survival"]
-    warnings += passed_on(source.but(warnings=own), spec.of, [])
-    eigen, variances = analyse(*cycle.parts()), _variances(spec, cycle, context, warnings)
-    stable = np.nan_to_num(eigen.stable, nan=1 / len(cycle.stages))
-    start, errors, origin = _start(spec, cycle, stable, context, warnings)
-    simulator = Simulator(spec, cycle, quantities, variances, start, errors, stable)
-    steady = spec.changed(demographic=False, uncertainty=False)
-    path = (
-        Simulator(steady, cycle, {}, {}, start, errors, stable)
-        .run((1, np.random.SeedSequence(0)), context.progress)
-        .totals[0]
-    )
-    sizes = [len(part) for part in np.array_split(np.arange(spec.runs), -(-spec.runs // _BATCH))]
-    done: dict[int, Futures] = {}
-
-    def totals() -> Floats:
-        return np.vstack([done[index].totals for index in sorted(done)])
-
-    def report() -> None:
-        context.progress.report(
-            len(done) / len(sizes), "Simulating the futures", lambda: [_fan(totals(), path, spec)] if done else []
-        )
-
-    for index, futures in threads.each(
-        simulator.run,
-        list(zip(sizes, np.random.SeedSequence(spec.seed).spawn(len(sizes)), strict=True)),
-        context.progress,
-        report,
-    ):
-        done[index] = futures
-    runs, log_growth = totals(), np.concatenate([done[index].log_growth for index in sorted(done)])
-    risk = (np.minimum.accumulate(runs, axis=1) < spec.threshold).mean(axis=0)
-    lower, median, upper = np.quantile(runs, [0.025, 0.5, 0.975], axis=0)
-    years, growth = np.arange(spec.years + 1), float(np.exp(log_growth.mean()))
-    halfway = int((risk >= 0.5).argmax()) if risk[-1] >= 0.5 else None
-    chances = [
-        words
-        for words, used in (
-            ("variation from year to year", variances),
-            ("demographic chance", spec.demographic),
-            (
-                "the errors of the estimates",
-                spec.uncertainty and (errors.any() or any(q.se for q in quantities.values())),
-            ),
-        )
-        if used
-    ]
-    setting = (
-        f"The start is {number(start.sum())} females ({origin}). The futures differ by {listing(chances) or 'nothing'}."
-    )
-    if runs.max() >= MOST_ANIMALS * 0.999:
-        warnings.append(
-            Notice(
-                code="unbounded_growth",
-                message="Some futures grow beyond counting, and were held at a thousand million million. Set a ceiling.",
-            )
-        )
-    share = chance_words(risk[-1])
-    lines = [
-        {
-            "Year": year,
-            "At mean rates": path[year],
-            "Median": median[year],
-            "Lower 95%": lower[year],
-            "Upper 95%": upper[year],
-            "Risk": risk[year],
-        }
-        for year in years.tolist()
-    ]
+    path = _at_mean_rates(base, context.progress)
+    now, *rest = _simulated(simulators, path, context.progress)
+    scenarios, setting = dict(zip(others, rest, strict=False)), _setting(base, start)
+    warnings += [*start.warnings, *_doubts(now, [now, *rest]), *([_of_bare_births(now, rest[-1])] if is_bare else [])]
+    plots = [outlook.fan(now.totals, path, spec), outlook.risk_plot(now, scenarios)]
     return Result(
         kind="projection",
-        summary=f"The risk of falling under {spec.threshold:g} females within {count(spec.years, 'year')} is {share}"
-        + (f"; in half of the futures it happens by year {halfway}" if halfway is not None else "")
-        + f". Stochastic lambda is {number(growth, 3)}.",
+        summary=_summary(now, scenarios, start),
         values={
-            "risk": risk[-1],
-            "median_time": halfway,
-            "stochastic_lambda": growth,
-            "lambda": eigen.growth,
-            "start": start.sum(),
-            "final_median": median[-1],
-            "final_lower": lower[-1],
-            "final_upper": upper[-1],
+            "risk": now.risk[-1],
+            "median_time": now.median_time,
+            "stochastic_lambda": now.growth,
+            "lambda": source.values["lambda"],
+            "start": start.numbers[base.counted].sum(),
+            "final_median": now.spread[1, -1],
+            "final_lower": now.spread[0, -1],
+            "final_upper": now.spread[2, -1],
             "final_deterministic": path[-1],
         },
-        estimates=[
-            estimate_row("stochastic_lambda", {}, "estimated", growth, *limits(np.exp(log_growth))),
-            estimate_row("final_risk", {}, "estimated", risk[-1]),
-            *(
-                estimate_row("population", {"year": year}, "estimated", median[year], None, lower[year], upper[year])
-                for year in years
-            ),
-            *(estimate_row("risk", {"year": year}, "estimated", risk[year]) for year in years),
-        ],
+        estimates=list(_rows(now, scenarios)),
         warnings=warnings,
-        plots=[
-            _fan(runs, path, spec),
-            Plot(
-                title=f"Risk of having fallen under {spec.threshold:g}",
-                x_label="Years from now",
-                y_label="Risk",
-                y_range=(0, 1),
-                series=[Series(style="line", x=years, y=risk)],
-            ),
-        ],
-        tables=[
-            table(
-                "Females by year",
-                lines,
-                "The limits hold 95% of the futures.",
-                dict.fromkeys(list(lines[0])[1:-1], ",.1f") | {"Risk": ".3f"},
-            )
-        ],
+        plots=plots[::-1] if scenarios else plots,
+        tables=[*([outlook.scenarios_table(now, scenarios)] if scenarios else []), outlook.years_table(now, path)],
         notes=[
             setting,
-            "A projection shows what these rates would bring if they held. It is no forecast: rates vary independently here, and there are no catastrophes.",
+            *[outlook.births_words(base)] * (spec.demographic and not is_bare),
+            "A projection shows what these rates and conditions would bring if they held. It is no forecast.",
         ],
-        methods=f"We simulated {spec.runs:,} futures of {count(spec.years, 'year')} from the matrix (seed {spec.seed}){f', with a ceiling of {spec.ceiling:g}' if spec.ceiling else ''}. {setting}"
-        + (
-            f" The variances between years were {listing(f'{number(v)} for {cycle.words[name]}' for name, v in variances.items())}, with beta draws for probabilities and gamma draws for other rates."
-            if variances
-            else ""
-        ),
+        methods=outlook.methods(now, scenarios, setting),
         citations=cite("caswell"),
         details={"headline": ["final_risk", "stochastic_lambda"]},
-    )
-
-
-def _fan(runs: Floats, path: Floats, spec: Projection) -> Plot:
-    years = np.arange(runs.shape[1])
-    lower, low, median, high, upper = np.quantile(runs, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
-    series = [
-        Series(
-            style="line", x=years, y=median, lower=lower, upper=upper, name="Median, with 50% and 95% of the futures"
-        ),
-        Series(style="line", x=years, y=median, lower=low, upper=high),
-        Series(style="line", x=years, y=path, name="At mean rates", colour=1),
-        Series(style="guide", x=[0, spec.years], y=[spec.threshold] * 2),
-    ]
-    top = min(max(upper.max(), spec.threshold), 3 * max(high.max(), spec.threshold))
-    return Plot(
-        title="Projected population",
-        x_label="Years from now",
-        y_label="Females",
-        series=series,
-        y_range=(0, 1.05 * top),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gui.forms import assessment, comparative, growth, matrix, recapture
+from gui.forms import assessment, comparative, growth, matrix, projection, recapture
 from gui.forms.form import Form
 
 FORMS: dict[str, Callable[[Form], None]] = {
@@ -17,7 +17,7 @@ FORMS: dict[str, Callable[[Form], None]] = {
     "abundance": recapture.abundance,
     "compare": recapture.side_by_side,
     "matrix": matrix.matrix,
-    "projection": matrix.projection,
+    "projection": projection.projection,
     "growth": growth.growth,
     "growth_survival": growth.growth,
     "senescence_study": growth.study,

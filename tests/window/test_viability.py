@@ -1,0 +1,49 @@
+"""From captures to a life cycle and its futures, by clicking."""
+
+from pytest import approx
+from support import row, rows
+from viability_studies import Animal, capture_log
+
+
+def test_the_window_asks_what_the_animal_is_like(user):
+    animal = Animal(marked_from=3, maturation=0.15, juvenile=0.85, adult=0.9, litter=6)
+    user.drop("log.csv", capture_log(animal, 1))
+    user.go_to("log.csv")
+    user.click("Split into juveniles and adults")
+    user.add("Survival by stage or state")
+    user.add("Viability (stage matrix)")
+    assert "Say what the animal is like" in user.words
+    user.choose("It", "lays eggs")
+    user.type("Age when first marked", "3")
+    user.type("Clutch size", "6")
+    assert "There is no verdict" in user.words
+    user.type("Share of eggs that hatch", "0.5")
+    user.type("Survival from hatching to first marking", f"{2 * animal.survival_to_marking:.3f}")
+    assert row(user.status.result, "lambda")["estimate"] == approx(1, abs=0.03)
+    user.click("Project it forward")
+    assert user.status.result.values["start"] == approx(animal.catchable / 2, rel=0.2)
+
+
+def test_conditions_are_kept_as_a_scenario(user):
+    user.menu("Water snakes: a matrix")
+    user.go_to("Projection")
+    user.click("Harvest and release")
+    user.click("Add a release…")
+    user.click("OK")
+    assert "either a number" in user.words
+    user.choose("Stage", "adult")
+    user.type("Females a year", "40")
+    user.click("OK")
+    helped = user.status.result.values["risk"]
+    user.click("Scenarios")
+    user.click("Keep these conditions as a scenario…")
+    user.type("Name", "Release")
+    user.click("OK")
+    user.click("Remove Release: 40 females (adult) a year")
+    user.click("Add a catastrophe…")
+    user.type("Chance in a year", "0.1")
+    user.type("Share of animals killed", "0.5")
+    user.click("OK")
+    result = user.status.result
+    assert row(result, "scenario_risk", scenario="Release")["estimate"] == helped < result.values["risk"]
+    assert len(rows(result, "scenario_risk")) == 3
