@@ -85,7 +85,11 @@ def without_ages(rows: list[Row], model: Model, wording: Wording) -> tuple[list[
         return is_of_them and (row["parameter"] in names or ("true_age" in row and names is _BY_AGE))
 
     who = f" among {listing(map(wording.describe, lacking))}" * bool(is_aged.any())
-    advice = "Give the size at hatching or birth (mean_L0)" if model.uses_growth else "Give some known ages"
+    advice = (
+        "Give the size at hatching or birth (mean_L0), or name a column of known ages"
+        if model.uses_growth
+        else "Give some known ages"
+    )
     withheld = [identity(row) for row in rows if is_among(row, AGES)]
     notices = [
         Notice(
@@ -95,7 +99,7 @@ def without_ages(rows: list[Row], model: Model, wording: Wording) -> tuple[list[
         )
     ]
     if shifted := [identity(row) for row in rows if is_among(row, _BY_AGE) and model.hazard != "constant"]:
-        message = "The estimates for a given age count it from the smallest animals caught, and not from birth."
+        message = "Do not quote the hazard at age 0, or the survival at an age: with no known age, those count from the smallest animals caught and not from birth."
         notices.append(Notice(code="ages_unknown", message=message, concerns=shifted))
     blank = [estimate_row(r["parameter"], labels_of(r), "confounded") if is_among(r, AGES) else r for r in rows]
     return blank, notices

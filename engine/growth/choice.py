@@ -23,7 +23,7 @@ from engine.growth.spec import CURVES, FIRST_AGE, Growth, GrowthSurvival
 from engine.inference.links import logit
 from engine.inference.selection import aicc
 from engine.progress import Progress
-from engine.recapture.rivals import CLEARLY_BETTER
+from engine.recapture.rivals import BETTER, CLEARLY_BETTER
 from engine.results import Row
 
 NOT_RANDOM = 0.001  # the P under which the known ages are taken for no random sample
@@ -269,7 +269,8 @@ def _truncation(search: Search) -> Optimum:
         return search.peak
     earliest = search.truncation_range()[0]
     fits = [own for own in search.of_truncations() if own.model.truncation >= earliest]
-    best = min(fits, key=search.score, default=search.peak)
+    lowest = min(map(search.score, fits), default=np.inf)
+    best = next((own for own in fits if search.score(own) < lowest + BETTER), search.peak)
     # Ageing starts where mortality is lowest. While that still falls, the young are not yet left out.
     later = (own for own in fits if own.model.truncation >= best.model.truncation)
     return next((own for own in later if not any(map(is_falling, search.rows_of(own)))), best)

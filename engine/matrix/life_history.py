@@ -45,7 +45,7 @@ def _refuse_unanswered(spec: Matrix, rates: dict[str, Quantity]) -> None:
     }
     if unanswered := [words for words, is_open in questions.items() if is_open]:
         advice = "The life cycle is built from that."
-        raise InputError(f"Say what the animal is like: {listing(unanswered)}.", advice=advice, code="incomplete")
+        raise InputError(f"Say what the animal is like: {'; '.join(unanswered)}.", advice=advice, code="incomplete")
     every = possible_rates(spec.model_copy(update={"young": "eggs", "age_at_marking": None}))
     for name in rates:
         if name not in every:
@@ -79,7 +79,7 @@ def template_for(spec: Matrix, rates: dict[str, Quantity], context: Context) -> 
     juvenile, adult = spec.stages or ("juvenile", "adult")
     marked_at, maturity = _age_at_marking(spec, context), spec.age_at_maturity or math.inf
     unmarked = math.floor(min(marked_at, maturity) + 0.5)
-    stages = [f"unmarked, age {age}" for age in range(unmarked)]
+    stages = [f"unmarked age {age}" for age in range(unmarked)]
     yearly = "survival_to_marking" if unmarked == 1 else f"survival_to_marking ^ (1 / {unmarked})"
     survival: Texts = {(age + 1, age): yearly for age in range(unmarked)}
     if marked_at < maturity and "maturation" in rates:
@@ -87,7 +87,7 @@ def template_for(spec: Matrix, rates: dict[str, Quantity], context: Context) -> 
         survival[unmarked, unmarked] = "juvenile_survival * (1 - maturation)"
         survival[unmarked + 1, unmarked] = "juvenile_survival * maturation"
     elif marked_at < maturity:
-        stages += [f"{juvenile}, age {age}" for age in range(unmarked, math.ceil(maturity))]
+        stages += [f"{juvenile} age {age}" for age in range(unmarked, math.ceil(maturity))]
         survival |= _by_age(unmarked, maturity)
     last = len(stages)
     survival[last, last] = "adult_survival"

@@ -114,7 +114,9 @@ class Catastrophe(Spec):
 
     @property
     def words(self) -> str:
-        return f"{self.name} (chance {self.chance:g} a year, killing {100 * self.deaths:g}% and costing {100 * self.lost_births:g}% of litters)"
+        costs = ((self.deaths, "animals killed"), (self.lost_births, "litters lost"))
+        parts = [f"chance {self.chance:g} a year", *(f"{100 * share:g}% of {what}" for share, what in costs if share)]
+        return f"{self.name} ({', '.join(parts)})"
 
 
 class Transfer(Spec):

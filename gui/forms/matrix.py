@@ -72,7 +72,9 @@ def _the_animal(form: Form) -> None:
     young = form.bind("young")
     with form.section("What is the animal like?", True):
         options = {None: "choose…", "eggs": "lays eggs", "live": "bears live young"}
-        fields.choice(form, Bound(young.get, lambda new: _pruned(form, {"young": new}), young.help), "It", options)
+        fields.choice(
+            form, Bound(young.get, lambda new: _pruned(form, {"young": new}), young.help), "The animal", options
+        )
         fields.number(form, either("age_at_marking", "size_at_marking"), "Age when first marked", hint="years")
         fields.number(form, either("size_at_marking", "age_at_marking"), "Or its size then")
         if form.watch(lambda: form.spec.size_at_marking is not None):

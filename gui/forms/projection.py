@@ -30,12 +30,13 @@ def projection(form: Form) -> None:
     fields.check(form, "demographic", "Demographic chance")
     fields.check(form, "uncertainty", "Uncertainty of the estimates")
     spec = form.spec
-    with form.section("Good and bad years", bool(spec.variance or spec.catastrophes)):
+    with form.section("Good and bad years", bool(spec.variance)):
         varying = form.watch(lambda: {name: name for name in form.spec.variance} | leading_rates(form, form.spec.of))
         form.note("The variance of each rate from year to year.")
         for name, words in varying.items():
             rate(form, form.bind("variance").entry(name), words, "0", parameters=VARIANCES, with_se=False)
         fields.number(form, "correlation", "Shared among rates, 0 to 1")
+    with form.section("Catastrophes", bool(spec.catastrophes)):
         _listed(form, "catastrophes", "Add a catastrophe…", _catastrophe_dialog)
     with form.section("Crowding", bool(spec.ceiling or spec.density != "none")):
         fields.number(form, "ceiling", "Ceiling", hint="none")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ageing_studies import AT_SIZE, COLUMNS, HATCHLING, Design, capture_log, truth
 from support import rows, run
 
+QUANTITIES = {"beta1": "Rate of ageing", "age_at_size": "Age at a size", "mean_LI": "Full size", "k": "k"}
 GROWTH = {"kind": "growth"}
 # Each trouble's changes to the design, and the keys of the analysis that a user would then give.
 TROUBLES = {
@@ -42,7 +43,7 @@ DESIGNS = [(), *((name,) for name in TROUBLES), *PAIRS]
 
 
 def answers(troubles, seed):
-    """For each quantity: its trust, and whether its limits hold the truth."""
+    """The result, and each of its estimates with the truth."""
     design, keys = Design(), {"name": "a", "kind": "growth_survival", "at_size": AT_SIZE}
     for changes, own in map(TROUBLES.get, troubles):
         design, keys = replace(design, **changes), keys | own

@@ -1,16 +1,22 @@
 """Bias, coverage of the 95% limits, and false alarms of the fit tests, in seeded simulations of known truth.
 
-python tests/benchmarks/calibration.py [DATA SETS]
+python tests/benchmarks/calibration.py [fits | viability | ageing] [DATA SETS]
+
+The fits are of the true model. Viability and ageing have ordinary troubles, and count the sound limits that miss.
 """
 
 import os
 import sys
+from multiprocessing import Pool
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("ANNULI_THREADS", "1")
 sys.path[:0] = [str(Path(__file__).resolve().parents[2]), str(Path(__file__).resolve().parents[1])]
 
+import ageing
 import numpy as np
+import viability
 from simulators import histories, population, table_of
 from support import rows, run
 
@@ -35,7 +41,7 @@ DESIGNS = {
 }
 
 
-def main(datasets=1000):
+def fits(datasets=1000):
     for title, (simulate, kind, truth) in DESIGNS.items():
         results = [
             run(
@@ -57,5 +63,34 @@ def main(datasets=1000):
             print(f"  fit test {key}: P < 0.05 in {(p < 0.05).mean():.1%}, testable in {np.isfinite(p).mean():.0%}")
 
 
+def with_troubles(part, datasets):
+    """A table of the misses among the sound answers, for each design and quantity."""
+    print("| Troubles |", " | ".join(part.QUANTITIES.values()), "|")
+    everything = []
+    with Pool() as pool:
+        for troubles in part.DESIGNS:
+            found = pool.starmap(part.answers, [(troubles, seed) for seed in range(datasets)], 1)
+            sound = [
+                (row["parameter"], not row["lower"] <= true <= (row["upper"] or np.inf))
+                for _, answers in found
+                for row, true in answers
+                if row["trust"] == "sound" and row["lower"] is not None
+            ]
+            misses = [[missed for parameter, missed in sound if parameter == name] for name in part.QUANTITIES]
+            cells = [f"{sum(own)} of {len(own)}" if own else "none" for own in misses]
+            print(f"| {'; '.join(troubles) or 'none'} |", " | ".join(cells), "|", flush=True)
+            everything += sound
+    for name in (*part.QUANTITIES, None):
+        own = [missed for parameter, missed in everything if name in (None, parameter)]
+        print(f"{name or 'In all'}: {1 - np.mean(own):.1%} of {len(own):,} sound limits hold the truth")
+
+
+PARTS = {
+    "fits": fits,
+    "viability": lambda datasets=100: with_troubles(viability, datasets),
+    "ageing": lambda datasets=20: with_troubles(ageing, datasets),
+}
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    for name in [word for word in sys.argv[1:] if word in PARTS] or PARTS:
+        PARTS[name](*(int(word) for word in sys.argv[1:] if word.isdigit()))

@@ -46,7 +46,7 @@ def test_from_captures_to_viability_side_by_side(user):
     assert "psi = 0 for stage adult, moving to juvenile" in user.words
     user.click("Is this population viable?")
     assert user.parts[-1].endswith("waiting for your input")
-    user.choose("It", "bears live young")
+    user.choose("The animal", "bears live young")
     user.type("Age when first marked", "0")
     assert "still needs litter size." in user.words
     user.type("Litter size", "11.1")

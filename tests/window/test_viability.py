@@ -13,7 +13,7 @@ def test_the_window_asks_what_the_animal_is_like(user):
     user.add("Survival by stage or state")
     user.add("Viability (stage matrix)")
     assert "Say what the animal is like" in user.words
-    user.choose("It", "lays eggs")
+    user.choose("The animal", "lays eggs")
     user.type("Age when first marked", "3")
     user.type("Clutch size", "6")
     assert "There is no verdict" in user.words
@@ -40,6 +40,7 @@ def test_conditions_are_kept_as_a_scenario(user):
     user.type("Name", "Release")
     user.click("OK")
     user.click("Remove Release: 40 females (adult) a year")
+    user.click("Catastrophes")
     user.click("Add a catastrophe…")
     user.type("Chance in a year", "0.1")
     user.type("Share of animals killed", "0.5")
