@@ -240,6 +240,8 @@ def _warnings(link: Link, result: Result, row: Row, wording: Wording, origin: st
             yield Notice(code="no_limits", message=f"{origin} has no limits, so those here are too narrow.")
             message = f"{origin} lies on a boundary. Link to a simpler fit."
         yield Notice(code="boundary", message=message)
+    elif row["parameter"] in _PROBABILITIES and (row["se"] or 0) ** 2 >= row["estimate"] * (1 - row["estimate"]):
+        yield Notice(code="wide_limits", message=f"{origin} could be almost anything. Link to a simpler fit.")
     ignored = {name.casefold() for name in link.labels} - {name.casefold() for name in row}
     if ignored and (covariates := [name for name in wording.covariates if name in row]):
         message = f"{origin} is at the mean {listing(covariates)} of all animals, not at that of one {listing(sorted(ignored))}. Put that in the fit's formula."
@@ -271,7 +273,7 @@ def draw(quantities: Mapping[str, Quantity], draws: int, rng: np.random.Generato
     for name, quantity in sorted(quantities.items()):
         value, drawn[name] = quantity.value, np.full(draws, quantity.value)
         if (se := quantity.se) > 0:
-            if not quantity.inwards:
+            if not (quantity.inwards or quantity.basis[1]):  # an estimate's error is no slip of the keys
                 refuse_variance(name, value, se**2, quantity.is_probability)
             (fit, width), z = quantity.basis, np.zeros(draws)
             for source, roots in ((fit, quantity.roots[:width]), (quantity.source, quantity.roots[width:])):
@@ -282,7 +284,7 @@ def draw(quantities: Mapping[str, Quantity], draws: int, rng: np.random.Generato
                 top = 1 if quantity.is_probability else np.inf
                 drawn[name] = np.clip(value + quantity.inwards * np.abs(z) * se, 1e-9, top - 1e-9)
             elif quantity.is_probability:
-                drawn[name] = expit(logit(value) + z * se / (value * (1 - value)))
+                drawn[name] = expit(logit(value) + z * se / max(value * (1 - value), 1e-12))
             else:
                 drawn[name] = value * np.exp(z * np.sqrt(np.log1p((se / value) ** 2)))
     return drawn

@@ -9,6 +9,15 @@ import numpy as np
 from engine.arrays import Floats
 from engine.matrix.arithmetic import Expression, parse
 
+# The estimates that stand or fall with the births: all but the rates themselves.
+OF_GROWTH = [
+    {"parameter": name}
+    for name in (
+        *("lambda", "scenario_lambda", "survival_multiplier", "r0", "generation_time", "life_expectancy"),
+        *("damping_ratio", "needed", "rate_sensitivity", "rate_elasticity", "stable_stage", "reproductive_value"),
+        *("stage_life_expectancy", "matrix", "sensitivity", "elasticity"),
+    )
+]
 Cells = dict[tuple[int, int], Expression]  # by (stage moved to, stage moved from)
 
 

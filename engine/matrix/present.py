@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.estimates import points
-from engine.links import Quantity
+from engine.estimates import estimate_row, points
+from engine.links import Quantity, limits
 from engine.matrix import plots
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.eigen import Eigen
@@ -112,6 +112,13 @@ def tables_of(
     ]
     if made:
         yield table("How the cells are made", made)
+
+
+def rate_rows(quantities: dict[str, Quantity], drawn: dict[str, Floats]) -> list[Row]:
+    return [
+        estimate_row(name, {}, "estimated", q.value, *((q.se, *limits(drawn[name])[1:]) if name in drawn else ()))
+        for name, q in quantities.items()
+    ]
 
 
 def rates_words(cycle: LifeCycle, quantities: dict[str, Quantity]) -> str:

@@ -16,7 +16,7 @@ from engine.matrix.build import check, life_cycle
 from engine.matrix.cycle import LifeCycle, spectral_radius, within_one
 from engine.matrix.eigen import Eigen, analyse, structure_warnings
 from engine.matrix.needed import needed_value, survival_multiplier
-from engine.matrix.present import MOST_RATES, methods, plots_of, tables_of
+from engine.matrix.present import MOST_RATES, methods, plots_of, rate_rows, tables_of
 from engine.matrix.spec import Matrix
 from engine.matrix.trend import beside_trend
 from engine.matrix.unmarked import suitability, without_verdict
@@ -93,11 +93,7 @@ def run(spec: Matrix, context: Context) -> Result:
     leading = sorted(cycle.values, key=lambda name: -round(abs(np.nan_to_num(elasticities[name])), 9))[:MOST_RATES]
     needed = {name: needed_value(cycle, name) for name in cycle.values if name in leading}
     overall = [growth, *(estimate_row(name, {}, "estimated", values[name]) for name in list(_WORDS)[1:])]
-    rates = [
-        estimate_row(name, {}, "estimated", q.value, *((q.se, *limits(drawn[name])[1:]) if name in drawn else ()))
-        for name, q in quantities.items()
-        if name not in _WORDS
-    ]
+    rates = [row for row in rate_rows(quantities, drawn) if row["parameter"] not in _WORDS]
     scenarios = list(_scenarios(spec, cycle, drawn, context.progress))
     by_rate = [
         estimate_row(key, {"rate": name}, "estimated", own[name])
@@ -151,6 +147,7 @@ def run(spec: Matrix, context: Context) -> Result:
         details={
             "cycle": cycle.stored(),
             "leading": list(needed),
+            "answer": ["lambda"],
             "words": _WORDS | cycle.words,
             "headline": ["lambda", *(n for n in needed if n in spec.rates), "survival_multiplier"],
         },

@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.estimates import Wording, estimate_row, known, labels_of, quote
 from engine.inference.links import Z95, log_limits
 from engine.links import Link, Quantity, annual
+from engine.matrix.cycle import OF_GROWTH
 from engine.matrix.spec import Matrix
 from engine.results import Notice, Result, Row, Table
 from engine.trust import is_quotable
@@ -77,7 +78,7 @@ def beside_trend(spec: Matrix, growth: Row, quantities: dict[str, Quantity], con
         else:
             code = "below_trend"
             reasons = "Likely reasons: emigrants count as dead while immigrants keep the numbers up, tags are lost, or the births are too low. A real decline would show in the captures too, unless this place is a sink."
-        found.warnings.append(Notice(code=code, message=f"{start} {reasons}"))
+        found.warnings.append(Notice(code=code, message=f"{start} {reasons}", concerns=OF_GROWTH))
         found.sentence, found.is_above = (
             f" The captures disagree: their own trend is {quote(nearest, digits=3)}.",
             apart > 0,

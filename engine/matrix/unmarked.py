@@ -12,7 +12,8 @@ from engine.errors import InputError
 from engine.estimates import Wording, estimate_row, quote
 from engine.links import limits
 from engine.matrix.build import Built
-from engine.matrix.present import rates_words
+from engine.matrix.cycle import OF_GROWTH
+from engine.matrix.present import rate_rows, rates_words
 from engine.matrix.spec import Matrix
 from engine.results import Notice, Result, Row, offer
 from engine.words import listing, number
@@ -45,7 +46,7 @@ def without_verdict(spec: Matrix, built: Built, drawn: dict[str, Floats]) -> Res
     missing = listing(f"the {cycle.words[name]}" for name in built.unknown)
     message = f"Lambda needs {missing}. Without that, all that can be given is the survival that would be needed. Compare it with what is known of this species or its kin."
     known = {name: q for name, q in built.quantities.items() if name not in built.unknown}
-    rows = [needed, *(estimate_row(name, {}, "estimated", q.value, q.se or None) for name, q in known.items())]
+    rows = [needed, *rate_rows(known, drawn)]
     words = cycle.words | {NEEDED: f"survival needed {span}"}
     ends = {
         NEEDED + suffix: needed[key] for key, suffix in (("estimate", ""), ("lower", "_lower"), ("upper", "_upper"))
@@ -80,11 +81,10 @@ def suitability(
         needed = _needed(built, drawn)
         message = f"{start}, and a newborn female would then leave {number(daughters)} daughters. In an animal that is so slow to mature, most die before any is marked. A steady population needs only {quote(needed)} of them to get that far."
         is_grave = is_measured or daughters > 3 * _TOO_MANY_DAUGHTERS
-        concerns = None if is_measured else [{"parameter": "lambda"}, {"parameter": "scenario_lambda"}]
         code = "young_unmarked" if is_grave else "slow_to_mature"
-        return [needed], [Notice(code=code, message=message, offers=offers, concerns=None if is_grave else concerns)]
+        return [needed], [Notice(code=code, message=message, offers=offers, concerns=OF_GROWTH)]
     if is_measured and is_slow:
         message = f"{start} that were marked. It suits animals that mature in a year or two; these take longer. Unless they are marked at birth, lambda is too high."
-        return [], [Notice(code="slow_to_mature", message=message, offers=offers)]
+        return [], [Notice(code="slow_to_mature", message=message, offers=offers, concerns=OF_GROWTH)]
     message = f"{start} that were marked. That suits live young that are marked soon after birth, and no others."
     return [], [Notice(code="marked_at_birth", message=message, offers=offers)] * is_measured

@@ -23,8 +23,10 @@ from engine.recapture.parameters import PARAMETERS, Parameter
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import Variance
 from engine.results import Notice, Plot, Result, Row, Series
-from engine.trust import passed_on
+from engine.trust import passed_on, trust_of
 from engine.words import capital, count, listing, nearest
+
+_OF_CERTAINTY = ("certain_survival", "implausible_survival")
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,7 @@ def run(spec: Variance, context: Context) -> Result:
         )
         series.setdefault(apart, []).extend([index] * (source.estimates[index]["estimate"] is not None))
     rows: list[Row] = []
+    inherited = _inherited(context.result(spec.of), spec.of, known(source.estimates[index] for index in chosen))
     means, plots, sentences, used = [], [], [], 0.0
     for pairs, indices in series.items():
         labels, needed = dict(pairs), 3 + spec.trend
@@ -134,7 +137,11 @@ def run(spec: Variance, context: Context) -> Result:
         sentences.append(
             f"{name} averages {quote(own[0], parameter.unit(wording.time_unit))}; its real variation over time has a standard deviation of {quote(own[2])}."
         )
-        if annual and not is_within(own[0], annual[0]["estimate"], 0.5):
+        if annual and trust_of(own[0], inherited) == "unreliable":
+            sentences[-1] = (
+                f"{name} has a plain mean of {quote(annual[0], 'a year' * parameter.per_time)}; its variation over time is not to be quoted."
+            )
+        elif annual and not is_within(own[0], annual[0]["estimate"], 0.5):
             sentences[-1] += f" Links take its plain mean, {quote(annual[0], 'a year' * parameter.per_time)}."
     roots = np.zeros((len(rows), factor.shape[1] + len(means)))
     if means:
@@ -161,7 +168,7 @@ def run(spec: Variance, context: Context) -> Result:
         values=(values_ if len(series) == 1 else {}) | {"estimates": len(shrunk), "trace": used},
         estimates=rows,
         warnings=[
-            *passed_on(context.result(spec.of), spec.of, known(source.estimates[index] for index in chosen)),
+            *inherited,
             *_warnings([source.estimates[index] for index in chosen], min(map(len, series.values())), wording),
         ],
         plots=plots,
@@ -181,6 +188,16 @@ def run(spec: Variance, context: Context) -> Result:
         | {"is_within_years": parameter.per_time and is_within_years(old.design.study)},
         members=_random_effects(old, spec, shrunk, used, context),
     )
+
+
+def _inherited(source: Result, link: str, used: list[Row]) -> list[Notice]:
+    """A survival of 1 in a few years is chance, which the plain mean evens out. It does distort the weighted figures."""
+    is_rare = sum(row["estimability"] == "boundary" for row in used) <= len(used) / 4
+    weighted = [{"parameter": name} for name in ("mean", "sigma2", "sigma", "slope", "shrunk", "annual_sigma2")]
+    return [
+        notice.model_copy(update={"concerns": weighted}) if is_rare and notice.code in _OF_CERTAINTY else notice
+        for notice in passed_on(source, link, used)
+    ]
 
 
 def _rows(parameter: Parameter, labels: Row, found: Components, y: Floats, se: Floats) -> list[Row]:
