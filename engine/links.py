@@ -95,6 +95,7 @@ class Quantity:
     inwards: int = 0
     basis: tuple[str, int] = ("", 0)
     fit: str = ""  # the analysis of captures that it comes from, by whatever path
+    labels: Row = field(default_factory=dict)
 
     @property
     def se(self) -> float:
@@ -126,7 +127,7 @@ def _for_a_year(link: Link, result: Result, names: list[str]) -> str | None:
     if (name := f"annual_{link.parameter}") not in names:
         raise InputError(
             f'"{result.name}" has too few whole years for an annual {"mean" if link.parameter == "mean" else "variance"}: a year\'s survival is the product of all its intervals.',
-            advice="Fit one occasion a year, or link to a fit in which the rate is constant.",
+            advice="If some months are never searched, give the data a season. Or fit one occasion a year, or link to a fit in which the rate is constant.",
             code="not_annual",
         )
     return name
@@ -226,7 +227,7 @@ def _linked(link: Link, context: Context) -> Quantity:
         return replace(quantity, warnings=(*quantity.warnings, *unknown_labels(link.labels, row, quantity.origin)))
     doubts = list(label_doubts(link.labels, row, quantity.origin, fit, context))
     doubts += part_of_a_year(row, quantity.origin, fit, context) if row["parameter"] in _PER_TIME else ()
-    return replace(quantity, warnings=(*quantity.warnings, *doubts), fit=fit.id)
+    return replace(quantity, warnings=(*quantity.warnings, *doubts), fit=fit.id, labels=labels_of(row))
 
 
 def _warnings(link: Link, result: Result, row: Row, wording: Wording, origin: str) -> Iterator[Notice]:

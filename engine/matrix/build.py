@@ -32,6 +32,7 @@ class Built:
     explanation: str
     warnings: list[Notice]
     unknown: list[str]
+    spec: Matrix
 
 
 def life_cycle(spec: Matrix, context: Context) -> Built:
@@ -54,7 +55,7 @@ def life_cycle(spec: Matrix, context: Context) -> Built:
         for name, value in cycle.values.items()
     }
     quantities = {name: replace(q, is_probability=name in cycle.probabilities) for name, q in quantities.items()}
-    return Built(cycle, quantities, explanation, warnings, unknown)
+    return Built(cycle, quantities, explanation, warnings, unknown, spec)
 
 
 def _from_template(template: Template, rates: dict[str, Quantity]) -> LifeCycle:

@@ -9,7 +9,7 @@ from engine.matrix.cycle import LifeCycle
 from engine.results import Notice, Offer, offer
 from engine.words import count, quoted
 
-_BY_BIRTHS = ("r0", "generation_time", "life_expectancy", "stage_life_expectancy", "survival_multiplier")
+_BY_BIRTHS = ("r0", "generation_time", "life_expectancy", "stage_life_expectancy", "survival_multiplier", "risk")
 
 
 def read(cycle: LifeCycle, is_marked: bool) -> tuple[LifeCycle, str, list[Notice]]:
@@ -38,7 +38,7 @@ def _with_first_cell(cycle: LifeCycle) -> tuple[LifeCycle, list[Notice]]:
     column = (survival + births)[:, 0]
     could_stay = column.sum() <= 1 + _slack(column)
     others_stay = bool(np.diag(survival)[1:-1].any())
-    is_by_age = len(column) > 2 and not others_stay
+    is_by_age = not others_stay and (len(column) > 2 or (len(column) == 2 and not survival[1, 1]))
     if not (could_stay or others_stay):
         return cycle, []
     first = cycle.stages[0]
@@ -51,7 +51,7 @@ def _with_first_cell(cycle: LifeCycle) -> tuple[LifeCycle, list[Notice]]:
     start = f'The cell from "{first}" to itself is taken as {"staying" if is_staying else "births"}'
     if is_staying and others_stay and not births[0, 1]:  # the next stage does not breed, so this one hardly does
         return cycle, [Notice(code="staying_assumed", message=f"{start}, as later stages stay too.", offers=offers)]
-    message = f"{start}, but it may be the other, or both. Lambda does not depend on that; R0, generation time and life expectancy do."
+    message = f"{start}, but it may be the other, or both. Lambda does not depend on that; R0, generation time, life expectancy and the risk of a projection do."
     concerns = [{"parameter": name} for name in _BY_BIRTHS]
     return cycle, [Notice(code="births_guessed", message=message, concerns=concerns, offers=offers)]
 

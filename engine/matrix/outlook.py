@@ -130,7 +130,8 @@ def births_words(simulator: Simulator) -> str:
         return "Survival is binomial. The matrix does not say how its births come about, so each female adds a Poisson number of daughters, whether or not she survives."
     sd = simulator.spec.litter_sd
     size = "a Poisson size" if sd is None else f"a size that varies with a standard deviation of about {sd:g}"
-    return f"Each female survives, matures and breeds by chance. Each litter has {size}, comes or fails whole, and its young are daughters by chance."
+    eggs = " A clutch hatches or fails whole." * ("egg_survival" in simulator.cycle.values)
+    return f"Each female survives, matures and breeds by chance. Each litter has {size}, and its young are daughters by chance.{eggs}"
 
 
 def methods(now: Outlook, scenarios: dict[str, Outlook], setting: str) -> str:

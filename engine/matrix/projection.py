@@ -15,6 +15,7 @@ from engine.estimates import estimate_row
 from engine.links import Link, Measured, limits, refuse_variance, resolve
 from engine.matrix import outlook
 from engine.matrix.build import Built, check, life_cycle
+from engine.matrix.counts import OF_NUMBERS, Start
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.density import crowding_of
 from engine.matrix.eigen import analyse
@@ -22,7 +23,7 @@ from engine.matrix.events import MOST_ANIMALS
 from engine.matrix.futures import Futures, Simulator
 from engine.matrix.outlook import Outlook
 from engine.matrix.spec import Matrix, Projection, Scenario
-from engine.matrix.start import Start, counted_stages, starting_numbers
+from engine.matrix.start import counted_stages, starting_numbers
 from engine.progress import Progress
 from engine.results import Notice, Result, Row
 from engine.trust import passed_on
@@ -128,8 +129,13 @@ def _doubts(now: Outlook, everything: list[Outlook]) -> Iterator[Notice]:
     if now.totals.max() >= MOST_ANIMALS * 0.999 * simulator.stable[simulator.counted].sum():
         message = "Some futures grow beyond counting, and were held at a thousand million million. Set a ceiling."
         yield Notice(code="unbounded_growth", message=message)
+    if simulator.start[simulator.counted].sum() < spec.threshold:
+        below = chance_words((now.totals[:, -1] < spec.threshold).mean())
+        message = f"The population starts under the threshold, so it has fallen under it by definition. Lower the threshold. The chance that it is under {spec.threshold:g} at the end is {below}."
+        yield Notice(code="starts_below", message=message, concerns=OF_NUMBERS)
     if not (simulator.variances or spec.catastrophes):
-        message = "Every year has the same rates here. Good and bad years raise the risk: give the rates a variance."
+        advice = "the variances are 0" if spec.variance else "give the rates a variance"
+        message = f"Every year has the same rates here, and good and bad years would raise the risk: {advice}."
         yield Notice(code="steady_years", message=message)
     specs = [own.simulator.spec for own in everything]
     unused = {
@@ -189,7 +195,9 @@ def run(spec: Projection, context: Context) -> Result:
         raise InputError(f'"{matrix.name}" lacks {missing}.', advice="Give it, if only as a guess.", code="incomplete")
     # The matrix's doubts too. That lambda = 1 is out of reach is none about the future.
     own = [notice for notice in source.warnings if notice.code != "impossible_survival"]
-    warnings = passed_on(source.but(warnings=own), spec.of, [{"parameter": "lambda"}])
+    warnings = passed_on(
+        source.but(warnings=own), spec.of, [{"parameter": "lambda"}, *[{"parameter": "risk"}] * spec.demographic]
+    )
     base, start = _simulator(spec, built, context, warnings)
     others = dict(_scenarios(matrix, base))
     is_bare = spec.demographic and bool(built.cycle.births) and not built.cycle.breeding
@@ -210,6 +218,7 @@ def run(spec: Projection, context: Context) -> Result:
             "stochastic_lambda": now.growth,
             "lambda": source.values["lambda"],
             "start": start.numbers[base.counted].sum(),
+            "final_below": (now.totals[:, -1] < spec.threshold).mean(),
             "final_median": now.spread[1, -1],
             "final_lower": now.spread[0, -1],
             "final_upper": now.spread[2, -1],

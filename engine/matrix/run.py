@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.estimates import Wording, estimate_row, quote
 from engine.links import Quantity, draw, limits
 from engine.matrix.build import check, life_cycle
-from engine.matrix.cycle import LifeCycle, spectral_radius, within_one
+from engine.matrix.cycle import OF_GROWTH, LifeCycle, spectral_radius, within_one
 from engine.matrix.eigen import Eigen, analyse, structure_warnings
 from engine.matrix.needed import needed_value, survival_multiplier
 from engine.matrix.present import MOST_RATES, methods, plots_of, rate_rows, tables_of
@@ -26,6 +26,7 @@ from engine.recapture.trend import trend_of
 from engine.results import Notice, Result, Row, offer
 from engine.words import chance_words, listing, number
 
+_FAST = 2.0
 _WORDS = {
     "lambda": "lambda",
     "survival_multiplier": "survival multiplier for lambda = 1",
@@ -104,6 +105,11 @@ def run(spec: Matrix, context: Context) -> Result:
     if eigen.growth > MOST_GROWTH:
         message = f"At these rates the population would multiply by {number(eigen.growth)} every year. Check that births count only the daughters that live to the census, and that no rate is a percentage."
         warnings.append(Notice(code="implausible_growth", message=message))
+    elif spec.template and eigen.growth > _FAST:
+        message = (
+            "Few vertebrates can double every year. Check that the young are not given the survival of older animals."
+        )
+        warnings.append(Notice(code="fast_growth", message=message, concerns=OF_GROWTH))
     notes = [built.explanation]
     notes.append(f"The survival multiplier is applied to {multiplied}.")
     notes += _uncertainty_notes(quantities, cycle)

@@ -1,5 +1,6 @@
 """The specifications of a stage matrix and of its projection."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, Self
 
@@ -12,17 +13,15 @@ OF_THE_ANIMAL = ("young", "age_at_marking", "size_at_marking", "growth", "age_at
 
 
 def fits_behind(spec: Analysis, others: Sequence[Analysis]) -> list[Analysis]:
-    """The analyses of captures that its linked rates come from, by whatever path."""
+    """The analyses of captures that it builds on, by whatever path. For a matrix, that of its leading link."""
     by_id = {other.id: other for other in others}
-    if isinstance(spec, Matrix):
-        links = [rate.source for rate in spec.rates.values() if isinstance(rate, Link)]
-    else:
-        links = spec.links()
+    links = [link.source for link in spec.leading_links().values()][:1] if isinstance(spec, Matrix) else spec.links()
     sources = [by_id[link] for link in dict.fromkeys(links) if link in by_id]
     return [fit for source in sources for fit in ([source] if source.datasets() else fits_behind(source, others))]
 
 
-def _animals(spec: Analysis) -> list[object]:
+def animals_of(spec: Analysis) -> list[object]:
+    """Equal for two analyses of the same animals."""
     return [spec.datasets(), getattr(spec, "keep", None), getattr(spec, "span", None)]
 
 
@@ -86,13 +85,23 @@ class Matrix(Analysis):
             raise refusal("Two stages have the same name. Rename one.")
         return self
 
+    def leading_links(self) -> dict[str, Link]:
+        """The linked rates, with the survival of the oldest first: that is the one least likely to be borrowed."""
+
+        def lateness(name: str) -> float:
+            number = name.removeprefix("survival_")
+            return math.inf if "adult" in name.lower() else int(number) if number.isdecimal() and len(number) < 4 else 0
+
+        links = {name: rate for name, rate in self.rates.items() if isinstance(rate, Link)}
+        return {name: links[name] for name in sorted(links, key=lateness, reverse=True)}
+
     def completed(self, others: Sequence[Analysis]) -> Self:
         """Rates linked to captures are set beside the trend of the same animals, and a size finds its growth curve."""
-        wanted = list(map(_animals, fits_behind(self, others)))
+        wanted = list(map(animals_of, fits_behind(self, others)))
         trends = [own for kind in ("pradel", "assessment") for own in others if own.kind == kind]
         curves = [own.id for own in others if own.kind in ("growth", "growth_survival") and self.size_at_marking]
         found = {
-            "pradel": self.pradel or next((own.id for own in trends if _animals(own) in wanted), None),
+            "pradel": self.pradel or next((own.id for own in trends if animals_of(own) in wanted), None),
             "growth": self.growth or next(iter(curves), None),
         }
         return self.model_copy(update=found)
@@ -220,6 +229,18 @@ class Projection(Analysis, Conditions):
     uncertainty: bool = about("Give each future its own rates, drawn within their standard errors.", True)
     seed: Seed = 1
 
+    @model_validator(mode="after")
+    def _years_from_now(self) -> Self:
+        every: list[Conditions] = [self, *self.scenarios.values()]
+        for conditions in every:
+            if late := [
+                own.first_year for own in (*conditions.harvest, *conditions.release) if own.first_year > self.years
+            ]:
+                raise refusal(
+                    f"A harvest or release starts in year {late[0]}, but the projection ends in year {self.years}. Count the years from now, from 1."
+                )
+        return self
+
     @property
     def slow(self) -> bool:
         return self.runs * self.years * (1 + len(self.scenarios)) > 500_000
@@ -228,10 +249,10 @@ class Projection(Analysis, Conditions):
         """Without a start it takes the numbers of the animals behind its rates; where all are typed, any numbers."""
         if self.start is not None or self.numbers_from:
             return self
-        wanted = [_animals(fit) for own in others if own.id == self.of for fit in fits_behind(own, others)]
+        wanted = [animals_of(fit) for own in others if own.id == self.of for fit in fits_behind(own, others)]
         counts = [own for kind in ("abundance", "assessment") for own in others if own.kind == kind]
         fits = {own.id: [own] if own.datasets() else fits_behind(own, others) for own in counts}
-        found = [link for link, own in fits.items() if not wanted or any(_animals(fit) in wanted for fit in own)]
+        found = [link for link, own in fits.items() if not wanted or any(animals_of(fit) in wanted for fit in own)]
         return self.model_copy(update={"numbers_from": tuple(found)})
 
     def under(self, scenario: Scenario) -> Self:

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, field
 
 from engine.context import Context
-from engine.data.spec import CaptureAnalysis
 from engine.errors import InputError
 from engine.estimates import Wording, estimate_row, known, labels_of, quote
 from engine.inference.links import Z95, log_limits
 from engine.links import Link, Quantity, annual
 from engine.matrix.cycle import OF_GROWTH
 from engine.matrix.spec import Matrix
+from engine.matrix.whose import Population, population_of
 from engine.results import Notice, Result, Row, Table
 from engine.trust import is_quotable
 
@@ -27,28 +27,32 @@ class Beside:
     is_above: bool = False
 
 
-def assessment_behind(quantities: dict[str, Quantity], context: Context) -> Result | None:
-    """Of the animals that the linked rates come from, where the project has none of its own."""
-    fits = [context.spec(q.fit) for q in quantities.values() if q.fit]
-    if not (fit := next((own for own in fits if isinstance(own, CaptureAnalysis) and own.checks), None)):
-        return None
-    keys = {key: value for key, value in fit.subset_keys().items() if key != "known_age_only"}
-    return context.unlisted({"kind": "assessment", "name": "an assessment of the same animals"} | keys)
-
-
-def _trends(result: Result) -> list[Row]:
-    """A year's lambda: of all animals where there is one, or else of each group."""
+def _trends(result: Result, population: Population | None) -> list[Row]:
+    """A year's lambda: of the population's own group, or of all animals, or else of each group."""
     name = "lambda" if result.kind == "assessment" else "mean_lambda"
     rows = known(row for row in result.estimates if row["parameter"] == name)
+    if population and population.labels:
+        rows = list(filter(population.has, rows))
     rows = [row for row in rows if not labels_of(row)] or rows
     if not rows or not all(map(is_quotable, rows)):
-        raise InputError(f'"{result.name}" has no trend that may be quoted.')
+        raise InputError(f'"{result.name}" has no trend of these animals that may be quoted.')
     found = []
     for row in rows:
         q = annual(Link.read({"from": "", "parameter": name, **labels_of(row)}), result)
         source = Wording().name(row, f"the captures: {result.name}")
         found.append(estimate_row("lambda", {"from": source}, "estimated", q.value, q.se, *log_limits(q.value, q.se)))
     return found
+
+
+def _own_trends(spec: Matrix, population: Population | None, context: Context) -> list[Row]:
+    if spec.pradel:
+        result = context.result(spec.pradel)
+        if not (population and population.labels) or any(
+            population.has(row) for row in result.estimates if "lambda" in row["parameter"]
+        ):
+            return _trends(result, population)
+    made = population.assessment(context) if population else None
+    return _trends(made, population.within_assessment()) if made and population else []
 
 
 def _errors_apart(growth: Row, trend: Row) -> float:
@@ -59,8 +63,7 @@ def _errors_apart(growth: Row, trend: Row) -> float:
 
 def beside_trend(spec: Matrix, growth: Row, quantities: dict[str, Quantity], context: Context) -> Beside:
     try:
-        result = context.result(spec.pradel) if spec.pradel else assessment_behind(quantities, context)
-        trends = _trends(result) if result else []
+        trends = _own_trends(spec, population_of(spec, quantities, context), context)
     except InputError as error:
         message = f"The trend of the captures cannot check this lambda. {error}"
         return Beside({"pradel_lambda": None}, [Notice(code="no_comparison", message=message)])

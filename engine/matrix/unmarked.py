@@ -77,10 +77,13 @@ def suitability(
     is_measured, is_slow = bool(built.quantities["juvenile_survival"].fit), rates["maturation"] < _SLOW
     offers = [offer("Say what the animal is like", "self", template="life_history")]
     start = "This life cycle gives eggs and newborn the survival of the juveniles"
-    if is_slow and daughters > 1 and (daughters > _TOO_MANY_DAUGHTERS or (is_measured and is_above_trend)):
+    is_absurd = daughters > 3 * _TOO_MANY_DAUGHTERS
+    if is_absurd or (
+        is_slow and daughters > 1 and (daughters > _TOO_MANY_DAUGHTERS or (is_measured and is_above_trend))
+    ):
         needed = _needed(built, drawn)
-        message = f"{start}, and a newborn female would then leave {number(daughters)} daughters. In an animal that is so slow to mature, most die before any is marked. A steady population needs only {quote(needed)} of them to get that far."
-        is_grave = is_measured or daughters > 3 * _TOO_MANY_DAUGHTERS
+        message = f"{start}, and a newborn female would then leave {number(daughters)} daughters. In such an animal, most of the young die before any can be marked. A steady population needs only {quote(needed)} of them to get that far."
+        is_grave = is_measured or is_absurd
         code = "young_unmarked" if is_grave else "slow_to_mature"
         return [needed], [Notice(code=code, message=message, offers=offers, concerns=OF_GROWTH)]
     if is_measured and is_slow:

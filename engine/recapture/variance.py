@@ -112,7 +112,7 @@ def run(spec: Variance, context: Context) -> Result:
         if len(indices) < needed:
             raise InputError(
                 f"Variance components need at least {needed} estimates, and better 10; {wording.name(labels, parameter.name)} has {len(indices)} that can be used.",
-                advice="Use a longer study, or choose other estimates.",
+                advice="Use a longer study, or choose other estimates. If many occasions had no search, make each trip an occasion.",
             )
         raw = [source.estimates[index] for index in indices]
         y, times = np.array([row["estimate"] for row in raw]), np.array([elapsed[row["time"]] for row in raw])

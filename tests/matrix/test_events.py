@@ -211,3 +211,15 @@ def test_scenarios_are_the_same_projections_side_by_side(tmp_path):
 def test_bad_input(keys, words):
     with pytest.raises(InputError, match=words):
         future(WHITING, **keys)
+
+
+def test_a_guessed_first_cell_is_a_doubt_about_the_risk():
+    assert "births_guessed" in codes(future({"matrix": [[0.5, 0.8], [0.15, 0.7]]}, start=20))
+    assert "births_guessed" not in codes(future({"matrix": [[0.5, 0.8], [0.15, 0.7]]}, start=20, demographic=False))
+
+
+def test_a_reintroduction_starts_under_the_threshold():
+    result = future(GROWING, start=0, release={"stage": "adult", "number": 20, "last_year": 5}, years=20)
+    assert "starts_below" in codes(result) and result.values["final_below"] < 0.01
+    with pytest.raises(InputError, match="Count the years from now"):
+        future(GROWING, start=50, harvest={"share": 0.5, "first_year": 2026})

@@ -175,3 +175,50 @@ def test_a_column_over_one_by_rounding(column):
     assert result.values["lambda"] == approx(1.1875, abs=0.002) and codes(result) == ["column_rounded"]
     with pytest.raises(InputError, match=r"adds up to 1\.003"):
         bare([[0, 0, 2], [0.3, 0.667, 0.1], [0, 0.336, 0.8]])
+
+
+def at_two_sites(*more, keep=None, **labels):
+    """Site B has 100 females, and A 400."""
+    logs = {"A": capture_log(Animal(catchable=800), 1), "B": capture_log(Animal(catchable=200), 2)}
+    lines = [f"{site}{line},{site}" for site, log in logs.items() for line in log.splitlines()[1:]]
+    fit = FIT | {"S": "~stratum * site", "p": "~site"} | ({"only_stage": keep} if keep else {})
+    rates = (
+        LINKS | {name: LINKS[name] | {"site": site} for name, site in labels.items()} | {"litter_size": Animal.litter}
+    )
+    analyses = [fit, *more, {"name": "m", "kind": "matrix", "template": "two_stage", "rates": rates}]
+    analyses.append({"name": "f", "kind": "projection", "of": "m", "years": 2, "runs": 10})
+    return run({"log.csv": "\n".join(["tag,date,size,site", *lines])}, COLUMNS | {"groups": ["site"]}, *analyses)[-1]
+
+
+@pytest.mark.parametrize(
+    "more", [[], [{"name": "n", "kind": "abundance", "of": "fit"}], [{"name": "a", "kind": "assessment"}]]
+)
+def test_a_matrix_of_one_site_starts_from_that_sites_animals(more):
+    future = at_two_sites(*more, adult_survival="B", juvenile_survival="B")
+    assert future.values["start"] == approx(100, rel=0.5) and "start_unsure" not in codes(future)
+
+
+def test_with_a_borrowed_rate_the_start_is_where_the_adults_are():
+    future = at_two_sites(adult_survival="B", juvenile_survival="A")
+    assert future.values["start"] == approx(100, rel=0.5) and "start_unsure" in codes(future)
+
+
+@pytest.mark.parametrize("has_juveniles", [True, False])
+def test_a_count_of_adults_alone_gets_its_juveniles(has_juveniles):
+    animal = Animal()
+    lines = [line for line in capture_log(animal, 1).splitlines() if has_juveniles or not line.endswith(",10")]
+    fit = {"name": "fit", "kind": "cjs"} | ({"only_stage": "A"} if has_juveniles else {})
+    rates = {"juvenile_survival": 0.4, "maturation": 0.6, "litter_size": animal.litter}
+    rates["adult_survival"] = {"from": "fit", "parameter": "phi"}
+    analyses = [fit, {"name": "n", "kind": "abundance", "of": "fit"}]
+    analyses += [
+        {"name": "m", "kind": "matrix", "template": "two_stage", "rates": rates},
+        {"name": "f", "kind": "projection", "of": "m", "runs": 10},
+    ]
+    assert run({"log.csv": "\n".join(lines)}, COLUMNS, *analyses)[-1].values["start"] == approx(200, rel=0.2)
+
+
+def test_typed_rates_that_no_animal_has():
+    rates = {"juvenile_survival": 0.6, "adult_survival": 0.8, "maturation": 0.35, "litter_size": 30}
+    (result,) = run({}, None, {"name": "m", "kind": "matrix", "template": "two_stage", "rates": rates})
+    assert result.trust == "unreliable" and {"young_unmarked", "fast_growth"} <= set(codes(result))
