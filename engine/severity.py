@@ -158,6 +158,7 @@ _CAUTIONS = (
     "size_misfit",
     "size_outliers",
     "size_uninformative",
+    "truncation_matters",
     "young_included",
     # Matrices and comparisons
     "below_trend",
@@ -215,7 +216,7 @@ GRAVE = {
     "not_estimable": "These data cannot tell survival from capture in this model. Hold one of them constant.",
     "not_converged": "The search did not settle on a best fit. Search for longer, or try a simpler model.",
     "linked_not_converged": "A rate comes from a fit that did not settle. Mend that fit first.",
-    "coarse_integration": "The likelihood could not be worked out exactly enough. Try a simpler model.",
+    "coarse_integration": "The likelihood could not be worked out exactly enough. Choose a simpler form of the model.",
     "no_limits": "An estimate lies on a boundary, and its limits cannot be found. Try a simpler model.",
     "capture_varies": "Capture changed over time, and the model ignores that. Use the model that allows for it.",
     "capture_by_group": "Some animals are easier to catch, and the model ignores that. Use the model that allows for it.",

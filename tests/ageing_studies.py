@@ -7,7 +7,15 @@ import pandas as pd
 
 COLUMNS = {"file": "log.csv", "id": "tag", "date": "year", "size": "size", "age": "age"}
 HATCHLING, FULL, MALE_FULL, AT_SIZE = 30.0, 150.0, 120.0, 100.0
-PACES = {"von_bertalanffy": 0.25, "gompertz": 0.35, "logistic": 0.5, "stops": 0.2, "slows": 0.3, "slow": 0.04}
+PACES = {
+    "von_bertalanffy": 0.25,
+    "gompertz": 0.35,
+    "logistic": 0.5,
+    "stops": 0.2,
+    "slows": 0.3,
+    "slow": 0.04,
+    "quick": 0.9,
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,7 @@ class Design:
     known: float = 0.4
     known_up_to: int | None = None  # instead of a random share
     young_hazard: tuple[float, ...] = ()  # added at ages 0, 1, ...
+    young_p: float | None = None  # under age 3
     transients: float = 0.0
     transients_from: int = 0
     catchable: tuple[int, int] = (0, 99)
@@ -68,8 +77,9 @@ def _captures(design, rng):
     for year, age in lives:
         caught = []
         while year < design.years:
+            p = design.young_p if design.young_p and age < 3 else design.p
             is_open = year >= 0 and design.catchable[0] <= age <= design.catchable[1]
-            if (design.first_ages and not caught) or (is_open and rng.random() < design.p):
+            if (design.first_ages and not caught) or (is_open and rng.random() < p):
                 caught.append((year, age))
                 if len(caught) == 1 and age >= design.transients_from and rng.random() < design.transients:
                     break

@@ -17,28 +17,28 @@ from engine.growth import curves
 from engine.growth.ages import known_ages_test, oldest_seen, seen_at_age
 from engine.growth.coordinates import SHARES, SIGNED
 from engine.growth.fit import Optimum, Peak, climb, first_guess, settled, with_errors
+from engine.growth.kernels.sizes import L0, LI
 from engine.growth.model import Form, Model
 from engine.growth.quantities import at_peak
 from engine.growth.spec import CURVES, FIRST_AGE, Growth, GrowthSurvival
 from engine.inference.links import logit
 from engine.inference.selection import aicc
 from engine.progress import Progress
-from engine.recapture.rivals import BETTER, CLEARLY_BETTER
+from engine.recapture.rivals import CLEARLY_BETTER
 from engine.results import Row
 
 NOT_RANDOM = 0.001  # the P under which the known ages are taken for no random sample
 FAR_BETTER = 10.0  # in AICc. A curve that is wrong gains this much in under one study in a thousand
-_LATEST_FLOOR = 12  # each younger age costs a parameter
+GROWN = 0.8  # of the full size, by which most reptiles and amphibians have matured
+LATEST_FLOOR = 15  # each younger age costs a parameter
+_ENOUGH_YEARS = 60  # of marked animals' lives, for a hazard
+_TELLING = 0.02  # the share of growth left, under which size says nothing more of age
 _QUICK = 0.01  # the slope at which a rival's climb may stop
 
 
 def first_form(spec: Growth) -> Form:
     joint = spec if isinstance(spec, GrowthSurvival) else None
-    form = Form(
-        curve=spec.curve or "von_bertalanffy",
-        is_conditioned=spec.known_ages == "conditioned",
-        has_waves=spec.first_ages == "flexible",
-    )
+    form = Form(curve=spec.curve or "von_bertalanffy", is_conditioned=spec.known_ages == "conditioned")
     if not joint:
         return form
     return replace(
@@ -64,14 +64,15 @@ def carried_over(near: Optimum, model: Model, changes: dict[str, Floats] | None 
             x[index] = min(x[index], 30)
         elif own.name in SHARES:
             x[index] = np.clip(x[index], 0.1, 0.95)
-    return np.append(model.coordinates.theta(x), near.theta[len(near.model.free) :])
+    of_p = np.append(near.theta[len(near.model.free) :], np.zeros(model.size))[: model.size - len(x)]
+    return np.append(model.coordinates.theta(x), of_p)
 
 
 def _curve_starts(near: Optimum, model: Model) -> list[Floats]:
     """Each curve has its own pace, so try some that have done half of the growing near the same age."""
     own = near.model.parameters(near.theta)
     half, most = (np.clip(curves.age_with_left(near.model, own, share), 0.5, 200) for share in (0.5, 0.1))
-    start, full = own[:, 0], own[:, 1]
+    start, full = own[:, L0], own[:, LI]
     found = []
     for pace in (0.3, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0):
         changes = {"mean_logit_K": logit(np.exp(-pace / half)), "mean_L0": np.clip(start, full / 20, 0.9 * full)}
@@ -104,9 +105,8 @@ def _wave_starts(near: Optimum, model: Model) -> list[Floats]:
 def _hessian_near(near: Peak, model: Model, start: Floats) -> Floats:
     """The near fit's curvature, with that of each new parameter worked out."""
     places = {(own.name, own.key): index for index, own in enumerate(near.model.free)}
-    old = np.array(
-        [places.get((own.name, own.key), -1) for own in model.free] + list(range(len(places), near.model.size))
-    )
+    of_p = [at if at < near.model.size else -1 for at in len(places) + np.arange(model.size - len(model.free))]
+    old = np.array([places.get((own.name, own.key), -1) for own in model.free] + of_p)
     hessian, gradient = near.hessian[np.ix_(old, old)], model.log_density(start)[1]
     for index in np.flatnonzero(old < 0):
         hessian[index] = hessian[:, index] = (
@@ -115,9 +115,8 @@ def _hessian_near(near: Peak, model: Model, start: Floats) -> Floats:
     return hessian
 
 
-def fit_near(near: Peak, form: Form, progress: Progress) -> Optimum:
-    model = near.model.in_form(form)
-    starts = [carried_over(near, model)]
+def fit_near(near: Peak, model: Model, progress: Progress) -> Optimum:
+    form, starts = model.form, [carried_over(near, model)]
     if form.curve != near.model.form.curve:
         starts = _curve_starts(near, model)
     elif form.has_waves and not near.model.form.has_waves:
@@ -138,6 +137,7 @@ class Search:
     spec: Growth
     progress: Progress
     tried: dict[Form, Optimum] = field(default_factory=dict)
+    errors: dict[Optimum, Peak] = field(default_factory=dict)
 
     @property
     def form(self) -> Form:
@@ -155,7 +155,9 @@ class Search:
         def report() -> None:
             self.progress.report(0.85, "Trying other forms of the model")
 
-        for index, found in threads.each(lambda form, own: fit_near(self.peak, form, own), new, self.progress, report):
+        for index, found in threads.each(
+            lambda form, own: fit_near(self.peak, self.peak.model.in_form(form), own), new, self.progress, report
+        ):
             self.tried[new[index]] = found
         fits = [self.tried[form] for form in dict.fromkeys([*forms, self.form])]
         return [own for own in fits if np.isfinite(own.log_density)]
@@ -168,9 +170,9 @@ class Search:
 
     def rows_of(self, fit: Optimum, progress: Progress | None = None) -> list[Row]:
         """Its estimates, with plain limits."""
-        peak = self.tried.get(fit.model.form, fit)
-        if not isinstance(peak, Peak):
-            peak = self.tried[fit.model.form] = with_errors(fit, progress or self.progress.silent())
+        if fit not in self.errors:
+            self.errors[fit] = fit if isinstance(fit, Peak) else with_errors(fit, progress or self.progress.silent())
+        peak = self.errors[fit]
         return at_peak(peak, oldest_seen(self.peak.model, self.peak.theta)[0], self.spec.at_size, self.spec.seed).rows
 
     def score(self, fit: Optimum) -> float:
@@ -191,9 +193,16 @@ class Search:
         return (fits[0], fits[1]) if len(fits) == 2 else None
 
     def of_first_ages(self) -> list[Optimum]:
-        """Only sizes can show their shape, and it matters only for ages that are unknown."""
-        is_question = self.form.curve and (self.peak.model.records.age < 0).any()
-        return self.fitted([replace(self.form, has_waves=own) for own in (False, True)] if is_question else [])
+        """Only sizes can show their shape, and it matters only for ages that are unknown.
+
+        A wave must lie where size still tells age. Further out nothing holds it, and it could flatten any hazard.
+        """
+        model = self.peak.model
+        if not (model.uses_growth and (model.records.age < 0).any()):
+            return [self.peak]
+        telling = curves.age_with_left(model, model.parameters(self.peak.theta), _TELLING).max()
+        limit = self.form.waves_up_to or int(np.clip(np.ceil(telling), 2, 80))
+        return self.fitted([replace(self.form, waves_up_to=own) for own in (0, limit)])
 
     def of_curves(self) -> list[Optimum]:
         return self.fitted([replace(self.form, curve=curve) for curve in CURVES] if self.form.curve else [])
@@ -203,22 +212,25 @@ class Search:
         return self.fitted([replace(self.form, transients=kind) for kind in kinds])
 
     def truncation_range(self) -> tuple[int, int]:
-        """The ages that may be chosen: from that by which half of the growing is done, to that which leaves a third of
-        the animals' years.
-        """
+        """The ages that may be chosen: from that near which most animals mature, to the last with enough beyond it."""
         model, theta = self.peak.model, self.peak.theta
         later = self.seen[::-1].cumsum()[::-1]
-        latest = max(int((later >= later[0] / 3).sum()) - 1, 0)
-        half = curves.age_with_left(model, model.parameters(theta), 0.5).max() if model.uses_growth else 1
-        return int(min(np.ceil(min(half, _LATEST_FLOOR)), latest)), latest
+        enough = int((later >= min(_ENOUGH_YEARS, later[0] / 3)).sum()) - 1
+        latest = max(min(enough, oldest_seen(model, theta)[0] - 2), 0)
+        own = model.parameters(theta)
+        grown = curves.age_at_size(model, own, GROWN * own[:, LI]).max() if model.uses_growth else 1
+        return int(min(np.ceil(min(grown, LATEST_FLOOR)), latest)), latest
 
     def of_truncations(self, with_lower: bool = False) -> list[Optimum]:
+        """The steps grow with the age, as the animals' lives do."""
         if not self.form.hazard:
             return [self.peak]
         (earliest, latest), now = self.truncation_range(), self.form.truncation
         least = earliest if self.is_truncation_open else now
-        ages = {now, least} | {max(min(least + step, latest), least) for step in (1, 2, 4, 7)}
-        ages |= {0, now // 2, max(now - 1, 0), now} if with_lower else set()
+        stride = 1 + max(least, earliest) // 8
+        ages = {now, least} | {max(min(least + stride * step, latest), least) for step in (1, 2, 3, 5)}
+        ages |= {earliest} if earliest > least else set()
+        ages |= {0, least // 2, max(least - 1, 0)} if with_lower else set()
         return self.fitted([replace(self.form, truncation=age) for age in sorted(ages)])
 
     @property
@@ -229,6 +241,10 @@ class Search:
 
 def is_falling(row: Row) -> bool:
     return row["parameter"] == "ageing" and row["estimability"] == "estimated" and row["upper"] < 0
+
+
+def _tells_the_hazard(rows: list[Row]) -> bool:
+    return all(row["estimability"] != "confounded" for row in rows if row["parameter"] in ("adult_survival", "ageing"))
 
 
 def _known_ages(search: Search) -> Optimum:
@@ -244,6 +260,8 @@ def _plainest_unless(search: Search, fits: list[Optimum], gain: float) -> Optimu
 
 
 def _first_ages(search: Search) -> Optimum:
+    if search.spec.first_ages == "flexible":
+        return search.of_first_ages()[-1]
     if search.spec.first_ages or not search.spec.checks:
         return search.peak
     return _plainest_unless(search, search.of_first_ages(), FAR_BETTER)
@@ -269,8 +287,9 @@ def _truncation(search: Search) -> Optimum:
         return search.peak
     earliest = search.truncation_range()[0]
     fits = [own for own in search.of_truncations() if own.model.truncation >= earliest]
+    fits = [own for own in fits if own.model.truncation == earliest or _tells_the_hazard(search.rows_of(own))]
     lowest = min(map(search.score, fits), default=np.inf)
-    best = next((own for own in fits if search.score(own) < lowest + BETTER), search.peak)
+    best = next((own for own in fits if search.score(own) < lowest + CLEARLY_BETTER), search.peak)
     # Ageing starts where mortality is lowest. While that still falls, the young are not yet left out.
     later = (own for own in fits if own.model.truncation >= best.model.truncation)
     return next((own for own in later if not any(map(is_falling, search.rows_of(own)))), best)

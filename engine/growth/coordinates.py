@@ -41,9 +41,9 @@ def default_priors(size: float) -> dict[str, Prior]:
         "mean_LI": {"uniform": (size / 10, 4 * size)},
         "sd_logit_K": {"half_t": (3, 50)},
     }
-    priors |= {name: {"uniform": (0, 50)} for name in ("age_mean", "age_size", "late_mean", "late_size")}
+    priors |= {name: {"uniform": (0, 50)} for name in ("age_mean", "age_size")}
     priors |= {name: {"uniform": (0, 1)} for name in SHARES}
-    priors |= {"stop_age": {"half_t": (3, 20)}, "bend": {"half_t": (3, 2)}, "age_onset": {"normal": (5, 20)}}
+    priors |= {"stop_age": {"half_t": (3, 20)}, "bend": {"half_t": (3, 2)}}
     priors |= {"beta0": {"normal": (0, 10)}, "beta1": {"normal": (0, 1)}, "a0": {"normal": (-1, 2)}}
     priors |= {name: {"half_t": (3, scale)} for name, scale in (("c", 0.5), ("a", 1), ("b", 5), ("s", 2), ("a1", 1))}
     return {name: Prior.read(keys) for name, keys in priors.items()}

@@ -29,6 +29,6 @@ def size_at(model: Model, own: Floats, ages: Floats) -> Floats:
     return own[..., LI] + (own[..., L0] - own[..., LI]) * share_left(model, own, ages)
 
 
-def age_at_size(model: Model, own: Floats, size: float) -> Floats:
+def age_at_size(model: Model, own: Floats, size: Floats | float) -> Floats:
     """Infinite where the average animal never gets there."""
     return age_with_left(model, own, (own[..., LI] - size) / (own[..., LI] - own[..., L0]))

@@ -34,14 +34,14 @@ class Members:
 
     @staticmethod
     def of(study: Study, by: Sequence[str]) -> "Members":
-        """Beforehand the sexes are equally likely, and other groups as likely as they are common."""
+        """Beforehand, each group is as likely as it is common among the animals whose group is known."""
         animal, chance = np.arange(len(study)), np.ones(len(study))
         variables: dict[str, Variable] = {}
         for name in dict.fromkeys(find_name(name, study.traits) or name for name in by):
             variable = _grouping(study, name)
             unknown = lacking(variable)
             levels, counts = np.unique(variable.codes[~unknown], return_counts=True)
-            shares = np.full(len(levels), 1 / len(levels)) if name == "sex" else counts / counts.sum()
+            shares = counts / counts.sum()
             entry = np.repeat(np.arange(len(animal)), np.where(unknown[animal], len(levels), 1))
             turn = np.arange(len(entry)) - np.searchsorted(entry, entry)
             animal = animal[entry]

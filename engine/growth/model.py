@@ -80,15 +80,26 @@ class Form:
     """Which model is fitted. Without a `hazard` it is of growth alone, and without a `curve` it leaves the sizes out.
 
     `transients` are found among "all" newly marked animals, or among the "adults" past the truncation age. With waves,
-    the ages at first capture follow two negative binomials from an onset, and not just one.
+    the ages at first capture follow two negative binomials from an onset, with means under `waves_up_to`.
     """
 
     hazard: str | None = None
     truncation: int = 0
     curve: str | None = "von_bertalanffy"
     is_conditioned: bool = False
-    has_waves: bool = False
+    waves_up_to: int = 0
     transients: str | None = None
+
+    @property
+    def has_waves(self) -> bool:
+        return self.waves_up_to > 0
+
+    @property
+    def bounds(self) -> dict[str, Prior]:
+        """Unbounded, a thin wave can drift to ages that no grid reaches."""
+        means, sizes = ("age_mean", "late_mean"), ("age_size", "late_size")
+        ranges = dict.fromkeys(means, (0.0, float(self.waves_up_to))) | dict.fromkeys(sizes, (1.5, 200.0))
+        return {name: Prior(uniform=own) for name, own in ranges.items()} if self.has_waves else {}
 
     @property
     def transients_from(self) -> int:
@@ -171,6 +182,19 @@ class Model:
             animals=self.animals._replace(
                 grid=np.linspace(-reach, reach, nodes), ages=ages, p_row=np.ascontiguousarray(rows, np.int64)
             ),
+        )
+
+    def holding(self, names: tuple[str, ...], theta: Floats) -> "Model":
+        """With these parameters constant at their values in theta."""
+        is_held = np.array([own.name in names for own in self.free], bool)
+        order = np.concatenate([np.argsort(is_held, kind="stable"), len(is_held) + np.arange(len(self.constants))])
+        free = [own for own in self.free if own.name not in names]
+        return replace(
+            self,
+            free=free,
+            place=np.argsort(order)[self.place],
+            constants=np.concatenate([self.natural(theta)[is_held], self.constants]),
+            coordinates=Coordinates.of([own.name for own in free], self.records.full_size, {}),
         )
 
     def with_priors(self, priors: dict[str, Prior]) -> "Model":
@@ -307,6 +331,6 @@ def assemble(
         ages=0,
         grid=np.zeros(0),
     )
-    coordinates = Coordinates.of([own.name for own in free], records.full_size, {})
+    coordinates = Coordinates.of([own.name for own in free], records.full_size, form.bounds)
     model = Model(records, detection, form, shared, fixed, free, place, constants, coordinates, animals)
     return model.with_grid(32, max(50, truncation + 20, int(records.age.max()) + 10))

@@ -139,7 +139,7 @@ def _pressed(model: Model, thetas: Floats, wording: Wording) -> list[Notice]:
         wording.name(own.labels, NAMES[own.name])
         for index, own in enumerate(model.free)
         if model.coordinates.bounded[index]
-        and own.name not in (*SHARES, "age_size", "late_size")
+        and own.name not in (*SHARES, "age_size")
         and (
             (thetas[:, index] > 3).mean() > 0.1
             or (model.coordinates.low[index] and (thetas[:, index] < -5).mean() > 0.1)

@@ -21,7 +21,7 @@ from engine.growth.individuals import GROWTH_TITLE, Individuals
 from engine.growth.model import Model
 from engine.growth.mortality import TITLES, Mortality, mortality, verdict
 from engine.growth.posterior import Posterior, draw_posterior
-from engine.growth.profile import along_ridge, ridges, with_boundaries
+from engine.growth.profile import along_ridge, ridges, with_ageing_limits, with_boundaries
 from engine.growth.quantities import NAMES, Estimates, at_peak, of_posterior
 from engine.growth.rivals import Findings, Rivals
 from engine.growth.sentences import growth_sentence, methods, model_name
@@ -50,6 +50,7 @@ _HEADLINE = [
 _COARSE = Notice(
     code="coarse_integration",
     message="Even the finest grid and the greatest age that Annuli tries leave the likelihood inexact, so do not rely on these estimates. The data may say too little about age, or the sizes be too exact for the model.",
+    offers=[offer("Use the paper's form", "self", first_ages="simple", curve="von_bertalanffy")],
 )
 
 
@@ -92,12 +93,16 @@ def _estimates(search: Search, oldest: int, wording: Wording) -> tuple[Estimates
     posterior: Posterior | None = None
     warnings: list[Notice] = []
     if spec.method == "bayes":
-        model = peak.model.with_priors(default_priors(peak.model.records.full_size) | spec.priors)
+        held = FIRST_AGE if peak.model.form.has_waves else ()  # the chains would swap the waves
+        model = peak.model.holding(held, peak.theta).with_priors(
+            default_priors(peak.model.records.full_size) | spec.priors
+        )
         mode = find_peak(model, spec.starts, spec.seed, progress, True, also_from=[carried_over(peak, model)])
         posterior = draw_posterior(mode, spec, wording, progress)
         estimates = of_posterior(posterior.model, posterior.thetas, mode.theta, oldest, spec.at_size)
     else:
         estimates = with_boundaries(peak, at_peak(peak, oldest, spec.at_size, spec.seed), progress)
+        estimates = with_ageing_limits(peak, estimates, oldest, progress)
     for ridge in ridges(peak, progress):
         rows, found = along_ridge(peak, ridge, estimates.rows, oldest, spec.at_size, wording)
         if not posterior:
@@ -126,7 +131,7 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
         *on_ridges,
         *(notice.model_copy(update={"concerns": [{"parameter": name} for name in AGES]}) for notice in ageless[:1]),
     ]
-    rivals = Rivals(search, rows, wording).findings() if spec.checks and peak.is_resolved else Findings()
+    rivals = Rivals(search, study, rows, wording).findings() if spec.checks and peak.is_resolved else Findings()
     warnings = [
         *[_COARSE] * (not (posterior or peak).is_resolved),
         *result.warnings,
@@ -144,6 +149,7 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
     rows = with_trust(rows, warnings)
     values = result.values | chosen.values | _figures(model, animals, rows, oldest if is_aged.all() else None)
     is_known = all(row["estimate"] is not None for row in estimates.rows if row["parameter"] in _OF_THE_CURVE)
+    shown = [row for row in rows if not (model.form.has_waves and row["parameter"] in FIRST_AGE)]  # no use one by one
     sentences = [
         verdict(model, rows, wording) if model.hazard else "",
         growth_sentence(
@@ -164,8 +170,8 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
             *(posterior.plots if posterior else ()),
         ],
         tables=[
-            _by_group(rows, model, wording, bool(posterior)),
-            wording.table("Estimates with their limits", rows, names=NAMES),
+            _by_group(shown, model, wording, bool(posterior)),
+            wording.table("Estimates with their limits", shown, names=NAMES),
             *(by_age.tables if is_aged.all() else ()),
             *rivals.tables,
             *([posterior.table] if posterior else []),

@@ -1,9 +1,10 @@
 """Profile-likelihood limits, where the likelihood is too far from a bell for a standard error.
 
-That is so for a share on its boundary, and for the pace of growth, which slides along a ridge with the full size.
+That is so for a share on its boundary; for the pace of growth, which slides along a ridge with the full size; and for the
+rate of ageing, which does so with the ages of the fully grown.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from engine.growth.kernels.sizes import LI
 from engine.growth.quantities import Estimates, quantities
 from engine.inference.links import Z95, expit
 from engine.progress import Progress
+from engine.recapture.edges import reaching
 from engine.results import Notice, Row
 from engine.words import number
 
@@ -74,6 +76,40 @@ def with_boundaries(peak: Peak, estimates: Estimates, progress: Progress) -> Est
     return replace(estimates, rows=rows, factor=factor)
 
 
+def with_ageing_limits(peak: Peak, estimates: Estimates, oldest: int, progress: Progress) -> Estimates:
+    """Where the known ages do not hold the others in place, a flat hazard over long lives fits like a steep one over
+    short lives. The standard error sees only one of them.
+    """
+    model, rows = peak.model, estimates.rows
+    if not ((model.form.is_conditioned or model.form.has_waves) and (model.records.age < 0).any()):
+        return estimates
+    for index, own in enumerate(model.free):
+        se = float(np.linalg.norm(peak.curvature.factor[index]))
+        if own.name not in ("beta1", "b") or not 0 < se < 10:
+            continue
+        start = float(peak.theta[index])
+        ends = [profile_end(peak, index, start, start + side * max(8 * se, 4), Z95 * se, progress) for side in (-1, 1)]
+        values = _at_ends(peak, ends, oldest, None)
+        rows = [
+            _reaching(row, values[repr(identity(row))])
+            if row["parameter"] in (own.name, "beta0", "a", "ageing")
+            and own.labels.items() <= row.items()
+            and has_limits(row)
+            else row
+            for row in rows
+        ]
+    return replace(estimates, rows=rows)
+
+
+def _at_ends(peak: Peak, ends: Sequence[End], oldest: int, at_size: float | None) -> dict[str, Floats]:
+    found = quantities(peak.model, np.array([end.theta for end in ends]), oldest, at_size)
+    return {repr({"parameter": name, **labels}): pair for name, labels, pair in found}
+
+
+def _reaching(row: Row, values: Floats) -> Row:
+    return reaching(row, values[np.isfinite(values)])
+
+
 class Ridge(NamedTuple):
     """The two ends of the profile of one logit K, which these groups have."""
 
@@ -108,8 +144,7 @@ def along_ridge(
 ) -> tuple[list[Row], list[Notice]]:
     """Limits that take in both ends of the ridge. What slides along a ridge without an end is withheld."""
     ends = (ridge.fast, ridge.slow)
-    found = quantities(peak.model, np.array([end.theta for end in ends]), oldest, at_size)
-    values = {repr({"parameter": name, **labels}): pair for name, labels, pair in found}
+    values = _at_ends(peak, ends, oldest, at_size)
     changed, sliding = [], []
     for row in rows:
         pair = values.get(repr(identity(row)))
@@ -127,7 +162,8 @@ def along_ridge(
                 reach = [*pair, max(row["upper"], pair.max()), row["estimate"]]
             row = row | {"lower": float(min(reach)), "upper": float(max(reach)) if np.isfinite(reach).all() else None}
         changed.append(row)
-    return changed, [_no_end(ridge, values, sliding, wording)] if sliding else []
+    is_straight = peak.model.form.curve == "stopping"  # up to its plateau
+    return changed, [_no_end(ridge, values, sliding, wording)] if sliding and not is_straight else []
 
 
 def _no_end(ridge: Ridge, values: dict[str, Floats], sliding: list[Row], wording: Wording) -> Notice:

@@ -118,7 +118,7 @@ def at_peak(peak: Peak, oldest: int, at_size: float | None, seed: int) -> Estima
             float(np.linalg.norm(gradient @ root)),
             not is_finite or leans_on(gradient, peak.curvature.flat, 0.02),
         )
-        is_flat = is_flat or (name in ("age_size", "late_size") and value > _POISSON)
+        is_flat = is_flat or (name == "age_size" and value > _POISSON)
         if name == "ageing_difference":  # it is known only where both its groups' rates are
             rises = [row["estimate"] for row in rows if row["parameter"] == "ageing"]
             is_flat = is_flat or None in (rises[0], rises[1 + sum(row["parameter"] == name for row in rows)])

@@ -8,17 +8,20 @@ import numpy as np
 from scipy import special
 
 from engine import threads
-from engine.estimates import Wording, by_trust, has_limits, identity, known, labels_of
+from engine.data.study import Study
+from engine.estimates import Wording, has_limits, identity, known, labels_of
 from engine.growth.ages import known_ages_test
-from engine.growth.choice import Search
+from engine.growth.choice import FAR_BETTER, Search
 from engine.growth.fit import Optimum
 from engine.growth.quantities import NAMES
 from engine.growth.spec import CURVE_WORDS, CURVES, OF_SURVIVAL, GrowthSurvival
+from engine.growth.truncation import drifts, truncation_plot, truncation_table
+from engine.growth.young_capture import with_young_capture
 from engine.recapture.counterparts import is_within, paired
-from engine.recapture.rivals import BETTER
+from engine.recapture.rivals import BETTER, CLEARLY_BETTER
 from engine.recapture.verdict import Pairs, changes, verdict
-from engine.results import Notice, Plot, Row, Series, Table, offer, table
-from engine.words import capital, count
+from engine.results import Notice, Plot, Row, Table, offer, table
+from engine.words import capital
 
 # The estimates that mean the same in every form. Each stands for those that follow from it.
 _OF_AGEING = tuple(name for name in OF_SURVIVAL if name not in ("phi", "residents", "p", "adult_survival"))
@@ -78,6 +81,7 @@ class Rivals:
     """`rows` are the estimates of the search's best model, as they will be reported."""
 
     search: Search
+    study: Study
     rows: list[Row]
     wording: Wording
 
@@ -99,6 +103,11 @@ class Rivals:
         for fit, gain in self._others(search.of_transients())[: not search.form.transients]:
             lines.append({"With": "transients", "Gain in AICc": gain})
             found.warnings += self._judge(fit, gain, "transients", "hidden_transients", transients=True)
+        if young := with_young_capture(search, self.study):
+            fit, gain, cut, keys = young
+            words = f"another capture probability under age {cut}"
+            lines.append({"With": words, "Gain in AICc": gain})
+            found.warnings += self._judge(fit, gain, words, "capture_by_group", **keys)
         if lines:
             note = "Each changes one thing in this model. A gain over 4 is a clearly better fit."
             found.tables.append(table("Other forms of the model", lines, note, {"Gain in AICc": ".1f"}))
@@ -122,18 +131,30 @@ class Rivals:
             names = ["adult_survival" if form.hazard == "constant" else "ageing"]
         rows = [row for name in names for row in self.rows if row["parameter"] == name]
         rows = [row for row in rows if row["estimability"] == "estimated"]
-        return paired(rows, self.search.rows_of(fit))
+        others = self.search.rows_of(fit)
+        if fit.model.detection is not self.search.peak.model.detection:  # p is compared with that of the adults
+            others = [
+                {key: own for key, own in row.items() if own != "other" or key in self.search.spec.get("factors")}
+                for row in others
+            ]
+        return paired(rows, others)
 
     def _judge(self, fit: Optimum, gain: float, words: str, code: str, **keys: Any) -> Iterator[Notice]:
-        if gain >= BETTER:
+        """There are several curves and many shapes of waves, so one of them gains a little by chance."""
+        least, clear = (
+            (CLEARLY_BETTER, FAR_BETTER) if keys.keys() & {"curve", "first_ages"} else (BETTER, CLEARLY_BETTER)
+        )
+        if gain >= least:
             offers = [offer("Use that model", "self", **keys)]
-            yield from map(_with_all_that_follows, verdict(words, code, gain, self._pairs(fit), self._name, offers))
+            yield from map(
+                _with_all_that_follows, verdict(words, code, gain, self._pairs(fit), self._name, offers, clear=clear)
+            )
 
     def _of_curves(self, curves: list[tuple[Optimum, float]]) -> Iterator[Notice]:
         """Curves that fit alike can still part where there are no data, as between hatching and the smallest adult."""
         for place, (fit, gain) in enumerate(curves):
             curve = fit.model.form.curve or ""
-            if place == 0 and gain >= BETTER:
+            if place == 0 and gain >= CLEARLY_BETTER:
                 yield from self._judge(fit, gain, CURVE_WORDS[curve], "wrong_curve", curve=curve)
             elif gain > -BETTER and not CURVES[curve]:
                 moved = [(row, x) for row, x in self._pairs(fit) if np.isfinite(x) and not is_within(row, x)]
@@ -154,9 +175,11 @@ class Rivals:
             for row in known(estimates[at])
             if row["parameter"] == name and has_limits(row)
         ]
+        if not any(notice.code == "young_differ" for notice in found.warnings):
+            found.warnings += map(_with_all_that_follows, drifts(rows, search.form.truncation, wording))
         if len(fits) > 1 and rows:
-            found.tables.append(_truncation_table(rows, name, wording))
-            found.plots.append(_truncation_plot(rows, name, search, wording))
+            found.tables.append(truncation_table(rows, name, wording))
+            found.plots.append(truncation_plot(rows, name, search, wording))
 
 
 def _unsure(curve: str, moved: Pairs, name: Callable[[Row], str]) -> Notice:
@@ -180,34 +203,3 @@ def _with_all_that_follows(notice: Notice) -> Notice:
         for name in _STANDS_FOR[row["parameter"]]
     ]
     return notice.model_copy(update={"concerns": notice.concerns and [*notice.concerns, *more]})
-
-
-def _group(row: Row) -> Row:
-    return {key: value for key, value in labels_of(row).items() if key not in ("truncation age", "gain")}
-
-
-def _truncation_table(rows: list[Row], name: str, wording: Wording) -> Table:
-    lines = [
-        {"Truncation age": row["truncation age"]}
-        | ({"Group": wording.describe(_group(row))} if _group(row) else {})
-        | {capital(NAMES[name]): row["estimate"], "Lower 95%": row["lower"], "Upper 95%": row["upper"]}
-        | {"Gain in AICc": row["gain"]}
-        for row in rows
-    ]
-    note = "Once the young are left out the answer should hold steady, while its limits widen."
-    return table("The answer at other truncation ages", lines, note, {"Gain in AICc": ".1f", "Truncation age": "d"})
-
-
-def _truncation_plot(rows: list[Row], name: str, search: Search, wording: Wording) -> Plot:
-    groups, now = search.peak.model.records.groups, search.form.truncation
-    span = [min(row["lower"] for row in rows), max(row["upper"] for row in rows)]
-    series = [Series(style="guide", x=[now, now], y=span, name=f"Used: {count(now, 'year')}")]
-    for colour, labels in enumerate(groups):
-        own, dodge = [row for row in rows if _group(row) == labels], 0.12 * (colour - (len(groups) - 1) / 2)
-        series += by_trust(own, [row["truncation age"] + dodge for row in own], wording.describe(labels), colour)
-    return Plot(
-        title="Does the truncation age matter?",
-        x_label="Truncation age (years)",
-        y_label=capital(NAMES[name]),
-        series=series,
-    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.data.study import Study
 from engine.estimates import Wording
-from engine.growth.choice import FAR_BETTER, NOT_RANDOM
+from engine.growth.choice import FAR_BETTER, GROWN, NOT_RANDOM
 from engine.growth.coordinates import default_priors
 from engine.growth.model import Form, Model
 from engine.growth.spec import CURVE_WORDS, CURVES, FIRST_AGE, HAZARD_WORDS, Growth, GrowthSurvival
@@ -58,7 +58,7 @@ def _how_chosen(model: Model, spec: Growth) -> str:
     if isinstance(spec, GrowthSurvival) and not spec.truncation_age and form.truncation:
         rules.append(
             "The truncation age was chosen by AICc"
-            + ", from the age by which half of growth was done" * model.uses_growth
+            + f", from the age at {GROWN:.0%} of the full size where enough animals were older" * model.uses_growth
             + "."
         )
     return "".join(f" {rule}" for rule in rules)
@@ -111,4 +111,5 @@ def methods(model: Model, spec: Growth, study: Study) -> str:
         ),
         30,
     )
+    text += " The distribution of the ages at first capture was held at its maximum likelihood." * form.has_waves
     return f"{text} We drew {spec.draws:,} samples in {spec.chains} chains of the No-U-Turn sampler (Hoffman and Gelman 2014; seed {spec.seed}) after {spec.warmup} tuning steps each, and checked them by R-hat and effective sample size (Vehtari et al. 2021). The priors were {used}{', and uniform on p' * bool(model.hazard)}."

@@ -54,7 +54,7 @@ WORDS = {
     "bend": "bend of the growth curve",
     "age_mean": "mean age at first capture",
     "age_size": "evenness of that age (size)",
-    "late_mean": "mean first age of the older wave",
+    "late_mean": "mean first age of the second wave",
     "late_size": "evenness of that wave (size)",
     "late_share": "share of that wave",
     "age_onset": "age from which animals are first caught",

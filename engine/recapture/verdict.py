@@ -21,12 +21,13 @@ def verdict(
     name: Callable[[Row], str],
     offers: list[Offer],
     criterion: str = "AICc",
+    clear: float = CLEARLY_BETTER,
 ) -> Iterator[Notice]:
     """`pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none.
 
     A bias of half the way to a limit already makes 95% limits miss one time in six, so it earns a caution.
     """
-    is_clear = gain >= CLEARLY_BETTER
+    is_clear = gain >= clear
     start = (
         f"A model with {words} fits {'clearly' if is_clear else 'somewhat'} better ({criterion} lower by {gain:.1f})"
     )

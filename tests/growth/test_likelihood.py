@@ -10,7 +10,7 @@ from engine.growth.coordinates import default_priors
 from engine.growth.kernels import hazards
 from engine.growth.model import Form, assemble
 from engine.growth.prepare import prepare
-from engine.growth.spec import CURVES, HAZARDS, Growth, GrowthSurvival, Prior
+from engine.growth.spec import CURVES, FIRST_AGE, HAZARDS, Growth, GrowthSurvival, Prior
 
 # Nothing was sampled in 2003. Animal c has no size, d is lost, and the age of e is known from a later capture.
 LOG = """id,year,size,age,sex,dead
@@ -108,7 +108,7 @@ def brute_force(kind, p, animals=ANIMALS, use_growth=True, males=150, nodes=401,
         *(np.exp(-integrate.quad(lambda x: hazard(kind or "constant", TRUE, x), a, a + 1)[0]) for a in range(2, 60)),
     ]
     total, first_ages = 0, stats.nbinom.pmf(np.arange(50), 2, 1 / 3)
-    if form.get("has_waves"):
+    if form.get("waves_up_to"):
         first_ages = 0.7 * first_ages + 0.3 * stats.nbinom.pmf(np.arange(50), 6, 6 / 17)
         first_ages *= special.expit((np.arange(50) - 2.4) / 0.2)
         first_ages /= first_ages.sum()
@@ -163,9 +163,9 @@ def test_by_sex_and_without_growth():
     [
         *({"curve": curve} for curve in CURVES),
         {"is_conditioned": True},
-        {"has_waves": True},
+        {"waves_up_to": 30},
         {"transients": "all"},
-        {"transients": "adults", "is_conditioned": True, "has_waves": True, "curve": "logistic"},
+        {"transients": "adults", "is_conditioned": True, "waves_up_to": 30, "curve": "logistic"},
     ],
 )
 def test_every_form_against_brute_force(form):
@@ -173,14 +173,17 @@ def test_every_form_against_brute_force(form):
     assert loglik(model) == approx(brute_force("gompertz", constant, males=158, **form), abs=1e-6)
     assert_gradient(model)
     assert_gradient(model.with_priors(default_priors(150)), True)
+    held = model.holding((*FIRST_AGE, "mean_LI"), theta_of(model))
+    kept = [own in held.free for own in model.free] + [True]
+    assert held.log_density(theta_of(model)[kept])[0] == approx(model.log_density(theta_of(model))[0])
 
 
 @pytest.mark.parametrize("keys", [{}, {"p": "~sex"}])
-def test_an_unsexed_animal_is_half_of_each_sex(keys):
+def test_an_unsexed_animal_is_of_each_sex_by_its_share(keys):
     def of_d(sex):
         return model_of(log=LOG.replace("95,,M", f"95,,{sex}").replace("128,,M", f"128,,{sex}"), by="sex", **keys)
 
-    assert loglik(of_d("")) == approx(np.logaddexp(loglik(of_d("F")), loglik(of_d("M"))) - np.log(2))
+    assert loglik(of_d("")) == approx(special.logsumexp([loglik(of_d(sex)) for sex in "FM"], b=[0.6, 0.4]))
     assert_gradient(of_d(""))
 
 

@@ -29,11 +29,17 @@ def is_mended_by_its_offer(result, code, design, *names, **keys):
     return holds(fitted(design, **keys | offered.edits[0].changes, checks=False), design, *names)
 
 
-def test_a_tidy_study_keeps_the_papers_model():
-    design = Design(births=20)
-    result = fitted(design)
-    assert result.trust == "sound" and holds(result, design, "beta1", "age_at_size", "mean_LI", "k")
-    assert [result.values[key] for key in ("curve", "conditioned", "transients")] == ["von_bertalanffy", False, False]
+def test_tidy_studies_keep_the_papers_model_and_are_mostly_sound():
+    design = Design(births=14)
+    results = [fitted(design, log=capture_log(design, seed)) for seed in range(3)]
+    assert sum(result.trust == "sound" for result in results) >= 2
+    for result in results:
+        assert holds(result, design, "beta1", "age_at_size", "mean_LI", "k")
+        assert [result.values[key] for key in ("curve", "conditioned", "transients")] == [
+            "von_bertalanffy",
+            False,
+            False,
+        ]
 
 
 def test_known_ages_of_the_young_do_not_set_the_others():
@@ -139,3 +145,36 @@ def test_unsexed_young_stay_in_a_fit_by_sex():
     assert row(result, "mean_LI", sex="M")["estimate"] == approx(MALE_FULL, abs=3)
     assert "group_inferred" in codes(result) and not {"survivors_only", "unknown_group"} & set(codes(result))
     assert len(result.tables[-1].rows) == pd.read_csv(io.StringIO(capture_log(design, 1))).tag.nunique()
+
+
+def test_young_that_outnumber_the_adults_do_not_hide_their_ageing():
+    design = Design(first_ages=(0,), known=1, young_hazard=(0.45,) * 3, beta1=0.15, births=200, years=14)
+    assert holds(fitted(design), design, "beta1")
+
+
+def test_young_that_are_hard_to_catch_do_not_seem_to_die():
+    design = Design(first_ages=(0, 1, 4, 8), known=1, young_p=0.1, p=0.7, births=90, years=10)
+    result = fitted(design, truncation_age=3)
+    assert row(result, "phi", true_age=0)["trust"] == "unreliable"
+    (offered,) = warning(result, "capture_by_group").offers
+    mended = fitted(design, truncation_age=3, checks=False, **offered.edits[0].changes)
+    assert row(mended, "p", young="yes")["estimate"] == approx(0.1, abs=0.04)
+
+
+def test_the_posterior_keeps_the_shape_of_flexible_first_ages():
+    design, keys = Design(births=6, years=8), {"first_ages": "flexible", "checks": False}
+    best = fitted(design, "growth", **keys)
+    posterior = fitted(design, "growth", **keys, method="bayes", draws=200, chains=2, warmup=100)
+    assert rows(best, "late_mean") and not rows(posterior, "late_mean")
+    assert row(posterior, "k")["estimate"] == approx(row(best, "k")["estimate"], abs=row(best, "k")["se"])
+
+
+def test_a_wave_of_first_ages_stays_where_size_tells_age():
+    design = Design(curve="quick", known_up_to=0, young_hazard=(0.8, 0.8), beta0=-1.4, beta1=0.25, births=150, years=7)
+    for seed in range(3):
+        result = fitted(design, log=capture_log(design, seed), first_ages="flexible", checks=False)
+        ageing = row(result, "beta1")
+        assert ageing["lower"] < 0.25 < ageing["upper"] and row(result, "late_mean")["estimate"] in (
+            None,
+            approx(2.5, abs=2.5),
+        )

@@ -1,0 +1,52 @@
+"""A rival in which the young are caught at their own rate. They often hide, and then seem to die."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import threads
+from engine.data.study import Study
+from engine.growth.choice import Search, fit_near
+from engine.growth.fit import Optimum
+from engine.growth.model import assemble
+from engine.growth.prepare import prepare
+from engine.growth.spec import GrowthSurvival
+from engine.progress import Progress
+from engine.recapture.formula import parse, written
+from engine.recapture.rivals import BETTER, free_name
+from engine.results import Row
+
+
+class YoungCapture(NamedTuple):
+    """Animals under the age `cut` have their own p. `keys` put that in a specification."""
+
+    fit: Optimum
+    gain: float
+    cut: int
+    keys: Row
+
+
+def with_young_capture(search: Search, study: Study) -> YoungCapture | None:
+    """The best of a few ages under which capture differs; None where the model has such an age already."""
+    spec = search.spec
+    if not isinstance(spec, GrowthSurvival):
+        return None
+    if any("true_age" in condition for levels in spec.factors.values() for condition in levels.values()):
+        return None
+    peak, name = search.peak, free_name("young", [*study.traits, *spec.factors, *spec.occasion_covariates])
+
+    def attempt(cut: int, progress: Progress) -> YoungCapture:
+        factors = spec.get("factors") | {name: {"yes": {"true_age": {"to": cut - 1}}}}
+        keys = {"p": written([*parse(spec.p).terms, (name,)]), "factors": factors}
+        records, detection, _ = prepare(study, spec.changed(**keys))
+        model = assemble(records, detection, search.form, peak.model.shared, peak.model.fixed)
+        fit = fit_near(peak, model.with_grid(len(peak.model.animals.grid), peak.model.animals.ages), progress)
+        return YoungCapture(fit, search.score(peak) - search.score(fit), cut, keys)
+
+    grown = max(search.truncation_range()[0], search.form.truncation, 2)
+    cuts = [cut for cut in range(2, grown + 2) if search.seen[1:cut].sum() >= 5]
+    first = [cut for cut in cuts if cut in (grown, (grown + 1) // 2 + 1)]
+    fits = [own for _, own in threads.each(attempt, first, search.progress)]
+    if any(own.gain >= BETTER for own in fits):
+        fits += [own for _, own in threads.each(attempt, [cut for cut in cuts if cut not in first], search.progress)]
+    return max((own for own in fits if np.isfinite(own.gain)), key=lambda own: (own.gain, own.cut), default=None)
