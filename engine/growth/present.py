@@ -13,13 +13,14 @@ from engine.data.variables import find_name
 from engine.estimates import Wording, has_limits, identity, labels_of
 from engine.growth.ages import AGES, aged_groups, oldest_seen, seen_at_age, without_ages
 from engine.growth.checks import against_nature, beyond_the_sizes
-from engine.growth.choice import Search, carried_over
+from engine.growth.choice import Search
 from engine.growth.coordinates import default_priors
 from engine.growth.curves import size_at
 from engine.growth.fit import Peak, find_peak
 from engine.growth.individuals import GROWTH_TITLE, Individuals
 from engine.growth.model import Model
 from engine.growth.mortality import TITLES, Mortality, mortality, verdict
+from engine.growth.near import carried_over
 from engine.growth.posterior import Posterior, draw_posterior
 from engine.growth.profile import along_ridge, ridges, with_ageing_limits, with_boundaries
 from engine.growth.quantities import NAMES, Estimates, at_peak, of_posterior

@@ -155,7 +155,7 @@ class Rivals:
         for place, (fit, gain) in enumerate(curves):
             curve = fit.model.form.curve or ""
             if place == 0 and gain >= CLEARLY_BETTER:
-                yield from self._judge(fit, gain, CURVE_WORDS[curve], "wrong_curve", curve=curve)
+                yield from map(_with_the_pace, self._judge(fit, gain, CURVE_WORDS[curve], "wrong_curve", curve=curve))
             elif gain > -BETTER and not CURVES[curve]:
                 moved = [(row, x) for row, x in self._pairs(fit) if np.isfinite(x) and not is_within(row, x)]
                 yield from [_unsure(curve, moved, self._name)] if moved else []
@@ -190,6 +190,13 @@ def _unsure(curve: str, moved: Pairs, name: Callable[[Row], str]) -> Notice:
         offers=[offer("Use that curve", "self", curve=curve)],
     )
     return _with_all_that_follows(notice)
+
+
+def _with_the_pace(notice: Notice) -> Notice:
+    """The k of two curves cannot be compared, but that of a wrong curve is no use."""
+    pace = [{"parameter": name} for name in ("k", *_STANDS_FOR["k"])]
+    is_wrong = notice.code == "wrong_curve"
+    return notice.model_copy(update={"concerns": [*(notice.concerns or ()), *pace]}) if is_wrong else notice
 
 
 def _is_later(fit: Optimum, search: Search) -> bool:

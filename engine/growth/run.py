@@ -8,10 +8,11 @@ from engine.context import Context
 from engine.errors import InputError
 from engine.growth.ages import oldest_seen
 from engine.growth.checks import against_rivals
-from engine.growth.choice import Search, carried_over, choose, first_form
+from engine.growth.choice import Search, choose, first_form
 from engine.growth.fit import Peak, find_peak
 from engine.growth.members import member_notices, shared_parameters
 from engine.growth.model import Form, Model, assemble
+from engine.growth.near import carried_over
 from engine.growth.prepare import prepare
 from engine.growth.present import present, scored
 from engine.growth.rivals import Findings, choices_made

@@ -6,9 +6,11 @@ import numpy as np
 
 from engine import threads
 from engine.data.study import Study
-from engine.growth.choice import Search, fit_near
+from engine.errors import InputError
+from engine.growth.choice import Search
 from engine.growth.fit import Optimum
 from engine.growth.model import assemble
+from engine.growth.near import fit_near
 from engine.growth.prepare import prepare
 from engine.growth.spec import GrowthSurvival
 from engine.progress import Progress
@@ -46,7 +48,10 @@ def with_young_capture(search: Search, study: Study) -> YoungCapture | None:
     grown = max(search.truncation_range()[0], search.form.truncation, 2)
     cuts = [cut for cut in range(2, grown + 2) if search.seen[1:cut].sum() >= 5]
     first = [cut for cut in cuts if cut in (grown, (grown + 1) // 2 + 1)]
-    fits = [own for _, own in threads.each(attempt, first, search.progress)]
+    try:
+        fits = [own for _, own in threads.each(attempt, first, search.progress)]
+    except InputError:  # a design that is too large to lay out by age
+        return None
     if any(own.gain >= BETTER for own in fits):
         fits += [own for _, own in threads.each(attempt, [cut for cut in cuts if cut not in first], search.progress)]
     return max((own for own in fits if np.isfinite(own.gain)), key=lambda own: (own.gain, own.cut), default=None)

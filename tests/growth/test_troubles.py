@@ -97,7 +97,9 @@ def test_the_curve_is_checked_and_chosen(true, curve):
     result = fitted(design, "growth")
     assert result.values["curve"] == curve and holds(result, design, "age_at_size", "mean_LI")
     forced = fitted(design, "growth", curve="von_bertalanffy")
-    assert row(forced, "mean_LI")["trust"] == "unreliable" and "wrong_curve" in codes(forced)
+    assert row(forced, "mean_LI")["trust"] == row(forced, "k")["trust"] == "unreliable" and "wrong_curve" in codes(
+        forced
+    )
 
 
 def test_a_shape_that_no_curve_has():
