@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,7 @@ class Expression:
         return stack[0]
 
 
+@lru_cache(4096)
 def parse(text: str) -> Expression:
     """Dijkstra's shunting yard."""
     refusal = InputError(

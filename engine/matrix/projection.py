@@ -126,7 +126,7 @@ def _of_bare_births(now: Outlook, clumped: Outlook) -> Notice:
 
 def _doubts(now: Outlook, everything: list[Outlook]) -> Iterator[Notice]:
     simulator, spec = now.simulator, now.simulator.spec
-    if now.totals.max() >= MOST_ANIMALS * 0.999 * simulator.stable[simulator.counted].sum():
+    if now.totals.max() >= MOST_ANIMALS * 0.999 * max(simulator.stable[simulator.counted].sum(), 1e-6):
         message = "Some futures grow beyond counting, and were held at a thousand million million. Set a ceiling."
         yield Notice(code="unbounded_growth", message=message)
     if simulator.start[simulator.counted].sum() < spec.threshold:

@@ -47,4 +47,4 @@ def test_conditions_are_kept_as_a_scenario(user):
     user.click("OK")
     result = user.status.result
     assert row(result, "scenario_risk", scenario="Release")["estimate"] == helped < result.values["risk"]
-    assert len(rows(result, "scenario_risk")) == 3
+    assert len(rows(result, "scenario_risk")) == 5
