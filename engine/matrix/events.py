@@ -33,7 +33,8 @@ class Year:
         return Year(survival, _values(cycle.births, rates), [pair for pair in breeding if pair[1][3].any()])
 
     def expected(self, animals: Floats, fertility: Floats | float = 1.0) -> Floats:
-        return _expected(animals, self.survival) + fertility * _expected(animals, self.births)
+        births = {place: rate * fertility for place, rate in self.births.items()}
+        return _expected(animals, self.survival, births)
 
 
 def _values(cells: Cells, rates: dict[str, Any]) -> Values:
@@ -41,10 +42,11 @@ def _values(cells: Cells, rates: dict[str, Any]) -> Values:
     return {place: value for place, value in values.items() if value.any()}
 
 
-def _expected(animals: Floats, cells: Values) -> Floats:
+def _expected(animals: Floats, *parts: Values) -> Floats:
     after = np.zeros_like(animals)
-    for (onward, source), rate in cells.items():
-        after[onward] += rate * animals[source]
+    for cells in parts:
+        for (onward, source), rate in cells.items():
+            after[onward] += rate * animals[source]
     return after
 
 
@@ -74,10 +76,8 @@ def _poisson(mean: Floats, rng: Generator) -> Floats:
     return rng.poisson(np.minimum(mean, MOST_ANIMALS)).astype(float)
 
 
-def _young(litters: Floats, size: Floats, sd: float | None, rng: Generator) -> Floats:
-    """In all these litters. A litter is Poisson; or negative binomial or binomial, if it varies more or less than that."""
-    if sd is None:
-        return _poisson(litters * size, rng)
+def _young(litters: Floats, size: Floats, sd: float, rng: Generator) -> Floats:
+    """In all these litters. A litter is negative binomial or binomial, as it varies more or less than a Poisson count."""
     size = np.maximum(size, 1e-12)
     spare = sd**2 / size - 1
     swollen = np.maximum(spare, 1e-9)
@@ -99,13 +99,17 @@ def daughters(
 
     A catastrophe leaves a share of the litters `lasting`, and crowding multiplies their young by `fertility`.
     """
-    born = np.zeros(before.shape[1])
+    born, poisson_mean = np.zeros((2, before.shape[1]))
     for own, (breeds, each, lasts, size, counts) in year.breeding:
         mothers = some_of((before if own.is_at_start else after)[own.mothers], breeds, rng)
         litters = mothers * np.floor(each) + (some_of(mothers, each % 1, rng) if (each % 1).any() else 0)
-        young = _young(some_of(litters, lasts * lasting, rng), size * np.maximum(fertility, 1), sd, rng)
-        born += some_of(young, counts * np.minimum(fertility, 1), rng)
-    return born
+        litters = some_of(litters, lasts * lasting, rng)
+        if sd is None:  # the daughters in Poisson litters are Poisson, and so is their sum
+            poisson_mean += litters * size * counts * fertility
+        else:
+            young = _young(litters, size * np.maximum(fertility, 1), sd, rng)
+            born += some_of(young, counts * np.minimum(fertility, 1), rng)
+    return _poisson(poisson_mean, rng) if sd is None else born
 
 
 def bare_births(year: Year, before: Floats, lived: Floats | None, fertility: Floats | float, rng: Generator) -> Floats:

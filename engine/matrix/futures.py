@@ -98,7 +98,7 @@ class Simulator:
         return Futures(totals.T, log_growth / (spec.years - settling))
 
     def _count(self, animals: Floats) -> Floats:
-        return animals[self.counted].sum(axis=0)
+        return animals.sum(axis=0) if self.counted.all() else animals[self.counted].sum(axis=0)
 
     def _catastrophes(self, runs: int, rng: Generator) -> tuple[Floats, Floats]:
         """The shares of the animals and of the litters that they leave."""

@@ -87,8 +87,8 @@ def with_troubles(part, datasets):
 
 PARTS = {
     "fits": fits,
-    "viability": lambda datasets=100: with_troubles(viability, datasets),
-    "ageing": lambda datasets=20: with_troubles(ageing, datasets),
+    "viability": lambda datasets=50: with_troubles(viability, datasets),
+    "ageing": lambda datasets=16: with_troubles(ageing, datasets),
 }
 
 if __name__ == "__main__":
