@@ -35,7 +35,6 @@ def test_conditions_are_kept_as_a_scenario(user):
     user.type("Females a year", "40")
     user.click("OK")
     helped = user.status.result.values["risk"]
-    user.click("Scenarios")
     user.click("Keep these conditions as a scenario…")
     user.type("Name", "Release")
     user.click("OK")
