@@ -13,7 +13,11 @@ from engine.data.variables import find_name, same_level
 from engine.results import Notice, Row
 from engine.words import listing, number
 
-WITHIN_YEARS = 0.75  # a usual interval shorter than this is part of a year
+_WITHIN_YEARS = 0.75  # a usual interval shorter than this is part of a year
+
+
+def is_within_years(study: Study) -> bool:
+    return study.spec.time_unit in DAYS and bool(np.median(np.diff(study.years)) < _WITHIN_YEARS)
 
 
 def fit_behind(link: str, context: Context) -> CaptureAnalysis | None:
@@ -68,13 +72,13 @@ def label_doubts(
 def part_of_a_year(row: Row, origin: str, fit: CaptureAnalysis, context: Context) -> Iterator[Notice]:
     """A month's or a season's survival, raised to a year, is not the year's."""
     study = context.animals(fit)
-    if study.spec.time_unit not in DAYS or np.median(np.diff(study.years)) >= WITHIN_YEARS:
+    if not is_within_years(study):
         return
     factors = getattr(fit, "factors", {})
     seasons = [name for name, levels in factors.items() if any("time" in own for own in levels.values())]
     if any(name in row for name in ("time", *seasons)):
         message = f"{origin} holds for only a part of the time, and a year's survival is the product of all its parts. Link to the mean of a variance analysis, or to a fit in which the rate is constant."
         yield Notice(code="part_of_year", message=message)
-    elif study.years[-1] < WITHIN_YEARS:
+    elif study.years[-1] < _WITHIN_YEARS:
         message = f"{origin} was measured over only {number(12 * study.years[-1])} months, and is taken to hold for the other seasons too."
         yield Notice(code="one_season", message=message)

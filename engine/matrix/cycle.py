@@ -95,6 +95,11 @@ class LifeCycle:
         ).all(axis=-1)
         return np.where(possible, spectral_radius(survival + births), np.nan)
 
+    def in_batches(self, drawn: Mapping[str, Floats]) -> list[dict[str, Floats]]:
+        """Draws of the rates, in as many at a time as their matrices have room for."""
+        draws, step = len(next(iter(drawn.values()), [])), max(1, 200_000 // len(self.stages) ** 2)
+        return [{name: own[start : start + step] for name, own in drawn.items()} for start in range(0, draws, step)]
+
     def r0(self, changes: Mapping[str, Any] | None = None) -> Any:
         """The daughters in a lifetime: the dominant eigenvalue of F (I - U)^-1."""
         survival, births = self.parts(changes)

@@ -38,11 +38,10 @@ _WORDS = {
 
 
 def _drawn_growth(cycle: LifeCycle, drawn: Mapping[str, Floats], progress: Progress) -> Floats:
-    draws, found = len(next(iter(drawn.values()))), []
-    step = max(1, 200_000 // len(cycle.stages) ** 2)
-    for start in range(0, draws, step):
-        progress.report(start / draws, "Drawing the rates")
-        survival, births = cycle.parts({name: values[start : start + step] for name, values in drawn.items()})
+    batches, found = cycle.in_batches(drawn), []
+    for done, batch in enumerate(batches):
+        progress.report(done / len(batches), "Drawing the rates")
+        survival, births = cycle.parts(batch)
         found.append(spectral_radius(within_one(survival) + np.maximum(births, 0)))
     growth = np.concatenate(found)
     if np.isnan(growth).any():

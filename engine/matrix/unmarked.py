@@ -24,14 +24,10 @@ _TOO_MANY_DAUGHTERS = 4.0
 
 
 def _needed(built: Built, drawn: dict[str, Floats]) -> Row:
-    cycle, step = built.cycle, max(1, 200_000 // len(built.cycle.stages) ** 2)
+    cycle = built.cycle
     if not cycle.r0() > 1e-12:
         raise InputError("At these rates no female ever has a daughter.", "key rates", "Look for a rate of 0.")
-    batches = (
-        {name: own[start : start + step] for name, own in drawn.items()}
-        for start in range(0, len(next(iter(drawn.values()), [])), step)
-    )
-    draws = [1 / np.maximum(cycle.r0(batch), 1e-12) for batch in batches]
+    draws = [1 / np.maximum(cycle.r0(batch), 1e-12) for batch in cycle.in_batches(drawn)]
     return estimate_row(
         NEEDED, {}, "estimated", 1 / float(cycle.r0()), *(limits(np.concatenate(draws)) if draws else ())
     )

@@ -228,7 +228,6 @@ class _Context:
 
     def study(self, spec: CaptureAnalysis) -> Study:
         from engine.data.doubts import doubts_about
-        from engine.data.load import select
         from engine.data.mends import mend_list
 
         study = self.runner.study(self.project, spec.data, self.progress)
@@ -238,7 +237,7 @@ class _Context:
             self.remarks.append(
                 f"The data have {count(len(study.notices), 'warning')}, listed with {study.sheet.name}."
             )
-        part = select(study, spec)
+        part = self.animals(spec)
         self.doubts += doubts_about(study, part, spec)
         return part
 

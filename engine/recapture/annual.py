@@ -14,7 +14,7 @@ from engine.data.spec import DAYS
 from engine.data.study import Study
 from engine.estimates import estimate_row
 from engine.inference.links import Z95
-from engine.link_checks import WITHIN_YEARS
+from engine.link_checks import is_within_years
 from engine.recapture.parameters import Parameter
 from engine.results import Row
 
@@ -39,10 +39,6 @@ class Years(NamedTuple):
         """Of the mean, widened by Student's t since few years tell the variance."""
         count = len(self.values)
         return float(np.sqrt(self.variance / count) * special.stdtrit(max(count - 1, 2), 0.975) / Z95)
-
-
-def is_within_years(study: Study) -> bool:
-    return study.spec.time_unit in DAYS and bool(np.median(np.diff(study.years)) < WITHIN_YEARS)
 
 
 def _whole_years(starts: Floats, ends: Floats) -> tuple[list[int], Floats]:

@@ -14,8 +14,9 @@ from engine.estimates import Wording, estimate_row, known, labels_of, points, qu
 from engine.inference.links import Z95
 from engine.inference.selection import aicc
 from engine.inference.tails import chi2_exceeded
+from engine.link_checks import is_within_years
 from engine.links import basis_of
-from engine.recapture.annual import annual_rows, is_within_years, mean_roots
+from engine.recapture.annual import annual_rows, mean_roots
 from engine.recapture.counterparts import is_within
 from engine.recapture.design import build, carried_over
 from engine.recapture.fit import fit
