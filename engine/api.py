@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Result, Table
 from engine.data.spec import DEFAULT
-from engine.errors import InputError
-from engine.progress import Progress
 from engine.project.files import Inputs
 from engine.project.outcome import Outcome, run_file, run_with_data
 from engine.project.recipe import from_keys
 from engine.report.outputs import save_project, write_folder
-from engine.results import Result, Table
 
 __all__ = ["Analysis", "InputError", "Results", "run"]
 FilePath = str | os.PathLike[str]

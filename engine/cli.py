@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine import streams
+from engine.core import streams
 from engine.version import VERSION
 
 if TYPE_CHECKING:
-    from engine.progress import Update
+    from engine.core.progress import Update
     from engine.project.outcome import Outcome
 
 
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _run_and_print(arguments: argparse.Namespace) -> int:
-    from engine.errors import InputError
+    from engine.core.errors import InputError
     from engine.report import text
 
     try:
@@ -80,8 +80,8 @@ def _run_and_print(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> "Outcome":
-    from engine.errors import InputError
-    from engine.progress import Progress
+    from engine.core.errors import InputError
+    from engine.core.progress import Progress
     from engine.project import archive
     from engine.project.outcome import run_file
     from engine.project.writing import check_place

@@ -7,7 +7,7 @@ from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
-from engine.compiled import COMPILERS
+from engine.core.compiled import COMPILERS
 from engine.version import VERSION
 
 UNUSED_MODULES = [

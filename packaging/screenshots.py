@@ -17,10 +17,10 @@ PICTURES = {
 def main() -> None:
     sys.path.insert(0, str(ROOT))
     os.environ["ANNULI_HOME"] = tempfile.mkdtemp()
-    from gui.application import Application
-    from gui.self_test import settle
-    from gui.session import DATA
-    from gui.window import Window
+    from gui.project.session import DATA
+    from gui.shell.application import Application
+    from gui.shell.self_test import settle
+    from gui.shell.window import Window
 
     app = Application()
     window = app.window = Window()

@@ -7,7 +7,7 @@ os.environ["ANNULI_HOME"] = tempfile.mkdtemp(prefix="annuli-tests-")
 
 from hypothesis import settings
 
-from gui.system import obstacle
+from gui.shell.system import obstacle
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from support import project
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from engine.project.runner import Runner
 
 

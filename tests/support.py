@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from engine.project.outcome import run_project
 from engine.project.recipe import from_keys, recipe_files
 from engine.project.runner import Runner

@@ -7,8 +7,8 @@ import runpy
 import pytest
 from support import REFERENCE, needs_reference
 
-from engine.errors import InputError
-from engine.progress import Progress
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.project.outcome import run_file
 from engine.report.text import as_json
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.assessment.candidates import Candidates, by_group
 from engine.assessment.means import mean_rate, mean_with_roots
 from engine.assessment.plan import Group, Plan
-from engine.data.variables import UNKNOWN
-from engine.estimates import estimate_row, has_limits, identity, labels_of
-from engine.inference.selection import tail_limits
-from engine.recapture import rivals
-from engine.recapture.numbers import Catch
-from engine.recapture.rivals import Trial
-from engine.results import Row
+from engine.core.arrays import Floats
+from engine.core.estimates import estimate_row, has_limits, identity, labels_of
+from engine.core.results import Row
+from engine.data.columns.variables import UNKNOWN
+from engine.inference.comparing.selection import tail_limits
+from engine.recapture.abundance.numbers import Catch
+from engine.recapture.checks import rivals
+from engine.recapture.checks.rivals import Trial
 
 Weighed = list[tuple[Row, float]]
 

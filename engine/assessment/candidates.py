@@ -9,12 +9,12 @@ import numpy as np
 
 from engine.assessment.plan import Group, Plan
 from engine.assessment.spec import Assessment
+from engine.core.progress import Progress
 from engine.data.study import Study
-from engine.inference.selection import weights
-from engine.progress import Progress
-from engine.recapture import rivals
-from engine.recapture.fit import Fitted
-from engine.recapture.rivals import Term, Trial
+from engine.inference.comparing.selection import weights
+from engine.inference.fitting.fit import Fitted
+from engine.recapture.checks import rivals
+from engine.recapture.checks.rivals import Term, Trial
 from engine.recapture.spec import Cjs, Fit, Multistate, Pradel, backward_fixes
 
 CHANGING_TREND = Term("lambda", "Time", "a trend that changes")

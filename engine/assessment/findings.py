@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from engine.assessment.candidates import CHANGING_TREND, Candidates, by_group, by_time, own_effort
 from engine.assessment.plan import Plan
 from engine.assessment.spec import Assessment
-from engine.data.gaps import gap_words
+from engine.core.estimates import Wording, alone, has_limits, labels_of, quote
+from engine.core.results import Notice, Row, Table, table
+from engine.core.trust import is_about
+from engine.core.words import capital, count, listing, p_value, per
+from engine.data.checks.gaps import gap_words
 from engine.data.study import Study
-from engine.estimates import Wording, alone, has_limits, labels_of, quote
-from engine.recapture import histories, last_catch, rivals
-from engine.recapture.checks import too_few_to_check
-from engine.recapture.gof_tables import Lean
-from engine.recapture.last_catch import Fall
-from engine.recapture.parameters import per
-from engine.recapture.rivals import BETTER, CLEARLY_BETTER
-from engine.recapture.trend_checks import unsteady_words
-from engine.results import Notice, Row, Table, table
-from engine.trust import is_about
-from engine.words import capital, count, listing, p_value
+from engine.inference.comparing.selection import BETTER, CLEARLY_BETTER
+from engine.inference.designs import histories
+from engine.recapture.checks import last_catch, rivals
+from engine.recapture.checks.last_catch import Fall
+from engine.recapture.checks.of_fit import too_few_to_check
+from engine.recapture.checks.trend_checks import unsteady_words
+from engine.recapture.gof.components import Lean
 
 
 def has_trap_response(plan: Plan, candidates: Candidates) -> bool:

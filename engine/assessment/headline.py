@@ -1,13 +1,12 @@
 """The sentences of an assessment's headline."""
 
 from engine.assessment.spec import Assessment
-from engine.estimates import Wording, labels_of, quote
-from engine.recapture.last_catch import Fall
-from engine.recapture.parameters import per
+from engine.core.estimates import Wording, labels_of, quote
+from engine.core.results import Notice, Row
+from engine.core.trust import is_quotable
+from engine.core.words import listing, number, per
+from engine.recapture.checks.last_catch import Fall
 from engine.recapture.trend import trend_sentence
-from engine.results import Notice, Row
-from engine.trust import is_quotable
-from engine.words import listing, number
 
 
 def fall_words(fall: Fall | None) -> str:

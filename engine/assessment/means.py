@@ -6,15 +6,15 @@ The geometric mean needs only the product of the rates around a missed year, whi
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
-from engine.estimates import estimate_row, has_limits
+from engine.core.arrays import Floats, Mask
+from engine.core.estimates import estimate_row, has_limits
+from engine.core.results import Row
 from engine.inference.curvature import leans_on
-from engine.inference.links import log_limits, logit_limits
-from engine.recapture import rivals
-from engine.recapture.cells import Cells
-from engine.recapture.edges import widened
-from engine.recapture.fit import Fitted
-from engine.results import Row
+from engine.inference.designs.cells import Cells
+from engine.inference.fitting.edges import widened
+from engine.inference.fitting.fit import Fitted
+from engine.inference.link_functions import log_limits, logit_limits
+from engine.recapture.checks import rivals
 
 _PLACES = {"survival": 0, "lambda": 2}  # among a fit's parameters
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from engine.data.gaps import Gap, gaps, shares_shift
+from engine.data.captures.traits import FIRST_SEX, groups_at_marking
+from engine.data.checks.gaps import Gap, gaps, shares_shift
+from engine.data.columns.variables import UNKNOWN
 from engine.data.study import Study
-from engine.data.traits import FIRST_SEX, groups_at_marking
-from engine.data.variables import UNKNOWN
-from engine.recapture import histories, odd_catches, rivals
-from engine.recapture.formula import spelt
-from engine.recapture.gof_tables import Lean, by_groups, total
+from engine.inference.designs import histories
+from engine.inference.designs.formula import spelt
+from engine.recapture.checks import odd_catches, rivals
+from engine.recapture.gof.components import Lean, by_groups, total
 
 _MOST_GROUPS, _MOST_STATES = 3, 8
 _FEWEST_ANIMALS = 20  # for the thin levels of a group to stand together as one

@@ -7,26 +7,27 @@ from engine.assessment import answers, candidates, findings, headline, scope
 from engine.assessment.candidates import Candidates
 from engine.assessment.plan import Plan, plan_for
 from engine.assessment.spec import Assessment
-from engine.citations import cite
 from engine.context import Context
+from engine.core.citations import cite
+from engine.core.estimates import Wording, labels_of, quote
+from engine.core.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
+from engine.core.trust import is_quotable, with_trust
+from engine.core.words import capital, count, listing, per
+from engine.data.captures.traits import FIRST_SEX, with_first_sex
+from engine.data.captures.visits import shorter_offers
 from engine.data.study import Fate, Study
-from engine.data.traits import FIRST_SEX, with_first_sex
-from engine.data.visits import shorter_offers
-from engine.estimates import Wording, labels_of, quote
-from engine.inference.selection import weights
-from engine.recapture import histories, rivals
-from engine.recapture.abundance import ASSUMPTION
-from engine.recapture.diagnostics import what_is_missing
-from engine.recapture.heterogeneity import unknown_capture
-from engine.recapture.nature import certain_survival, implausible_growth, long_occasions
-from engine.recapture.numbers import Catch, capture_bases
-from engine.recapture.parameters import per
-from engine.recapture.present import APPARENT, SAME_AREA, wording_of
-from engine.recapture.rivals import CLEARLY_BETTER
+from engine.data.wording import wording_of
+from engine.inference.comparing.selection import CLEARLY_BETTER, weights
+from engine.inference.designs import histories
+from engine.inference.designs.parameters import APPARENT
+from engine.recapture.abundance.numbers import Catch, capture_bases
+from engine.recapture.abundance.run import ASSUMPTION
+from engine.recapture.checks import rivals
+from engine.recapture.checks.diagnostics import what_is_missing
+from engine.recapture.checks.heterogeneity import unknown_capture
+from engine.recapture.checks.nature import certain_survival, implausible_growth, long_occasions
+from engine.recapture.present import SAME_AREA
 from engine.recapture.trend import counted, trend_of
-from engine.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
-from engine.trust import is_quotable, with_trust
-from engine.words import capital, count, listing
 
 _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "animals"}
 

@@ -2,11 +2,11 @@
 
 from engine.assessment.spec import Assessment
 from engine.context import Context
-from engine.data.species import species_of
-from engine.recapture import histories
-from engine.recapture.last_catch import Fall, last_fall
-from engine.results import Notice, offer
-from engine.words import count, quoted
+from engine.core.results import Notice, offer
+from engine.core.words import count, quoted
+from engine.data.checks.species import species_of
+from engine.inference.designs import histories
+from engine.recapture.checks.last_catch import Fall, last_fall
 
 
 def one_species(spec: Assessment, context: Context) -> tuple[Assessment, str, list[Notice]]:

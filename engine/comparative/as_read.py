@@ -8,9 +8,9 @@ import numpy as np
 from engine.comparative.spec import NAME_COLUMNS
 from engine.comparative.traits import Traits, is_known
 from engine.comparative.units import stated_unit
-from engine.data.variables import UNKNOWN, find_name
-from engine.results import Row, Table, table
-from engine.words import capital, listing, number
+from engine.core.results import Row, Table, table
+from engine.core.words import capital, listing, number
+from engine.data.columns.variables import UNKNOWN, find_name
 
 _UNITS_USED = {
     "adult_survival": "share a year",

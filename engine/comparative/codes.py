@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.comparative.spec import TraitTable
-from engine.data.numbers import to_number
+from engine.core.arrays import Floats
+from engine.core.results import Notice, offer
+from engine.core.words import count, heading_words, quoted
+from engine.data.columns.numbers import to_number
 from engine.data.sheet import Column, Sheet, row_notice
-from engine.results import Notice, offer
-from engine.words import count, heading_words, quoted
 
 _CODE = re.compile(r"([-−]9+([.,]9+)?|[-−](1|8{3,}|7{3,})|99|9{3,}([.,]9+)?)([.,]0+)?|[-−]9+[.,]9+0+")
 _SIGNED = re.compile(

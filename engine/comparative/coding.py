@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.comparative.matching import Matched
 from engine.comparative.spec import Phylogenetic
 from engine.comparative.traits import Traits
-from engine.data.variables import UNKNOWN, Variable
-from engine.errors import InputError
-from engine.results import Notice
-from engine.words import count, fold, quoted
+from engine.core.arrays import Floats, Mask
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import count, fold, quoted
+from engine.data.columns.variables import UNKNOWN, Variable
 
 
 def levels_of(variable: Variable) -> list[str]:

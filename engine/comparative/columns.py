@@ -3,7 +3,7 @@
 import re
 
 from engine.comparative.spec import COLUMNS
-from engine.words import heading_words
+from engine.core.words import heading_words
 
 _NO_SIZE = r"(?!.*\b(size|svl|length|mass|weight|mm|cm|g|kg)\b)"
 # A role's patterns are tried in turn, until one fits a single column.

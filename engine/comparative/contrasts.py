@@ -6,8 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.citations import cite
 from engine.comparative.coding import one_column, refuse_unknown_logs
 from engine.comparative.life_history import BUILT_IN, BUILT_IN_NOTE, JUVENILE
 from engine.comparative.linear import Line, correlation
@@ -26,12 +24,14 @@ from engine.comparative.spec import Contrasts
 from engine.comparative.traits import Traits
 from engine.comparative.tree import Sample, Tree, drawing
 from engine.context import Context
-from engine.errors import InputError
-from engine.estimates import estimate_row
+from engine.core.arrays import Floats, Ints
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import estimate_row
+from engine.core.results import Notice, Plot, Result, Row, Series, Table, table
+from engine.core.trust import trust_of
+from engine.core.words import capital, count, listing, p_value, with_limits
 from engine.inference.tails import t_95, t_p
-from engine.results import Notice, Plot, Result, Row, Series, Table, table
-from engine.trust import trust_of
-from engine.words import capital, count, listing, p_value, with_limits
 
 MOST_TIPS_DRAWN = 300
 _FEWEST_TIPS = 3

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from engine.citations import cite
 from engine.comparative.estimator import fault, juvenile_survival, survival_to_maturity
 from engine.comparative.spec import COLUMNS, Juvenile
 from engine.context import Context
-from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, quote
-from engine.links import Link, Quantity, draw, limits, link_warnings, resolve
-from engine.results import Notice, Plot, Result, Row, Series, table
-from engine.words import capital, listing, number
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, estimate_row, quote
+from engine.core.results import Notice, Plot, Result, Row, Series, table
+from engine.core.words import capital, listing, number
+from engine.inference.link_functions import limits
+from engine.linking.rates import Link, Quantity, draw, link_warnings, resolve
 
 INPUTS = {
     name: COLUMNS[name]

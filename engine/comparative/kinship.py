@@ -7,12 +7,12 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from engine.arrays import Ints
 from engine.comparative.likeness import OTHER_GENUS, Suggestion
 from engine.comparative.taxa import key
 from engine.comparative.traits import Traits
 from engine.comparative.tree import Tree
-from engine.words import heading_words
+from engine.core.arrays import Ints
+from engine.core.words import heading_words
 
 # In lists of vertebrates, two unrelated names share an epithet about once in 3,000 pairs.
 _FEW_PAIRS = 500

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.citations import cite
 from engine.comparative.as_read import columns_as_read, rows_as_read
 from engine.comparative.linear import Line, correlation, dummies, f_test
 from engine.comparative.populations import populations
@@ -15,12 +13,14 @@ from engine.comparative.spec import LifeHistory
 from engine.comparative.taxa import key as name_key
 from engine.comparative.traits import Traits, is_known
 from engine.context import Context
-from engine.data.variables import Variable
-from engine.errors import InputError
-from engine.estimates import Wording, estimate_row
+from engine.core.arrays import Floats
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, estimate_row
+from engine.core.results import Plot, Result, Row, Series, Table, offer, table
+from engine.core.words import capital, count, listing, number, p_value
+from engine.data.columns.variables import Variable
 from engine.inference.tails import t_95, t_p
-from engine.results import Plot, Result, Row, Series, Table, offer, table
-from engine.words import capital, count, listing, number, p_value
 
 JUVENILE, ADULT = "juvenile_survival", "adult_survival"
 BUILT_IN = (ADULT, "eggs_per_year", "age_at_maturity", "clutches_per_year", "clutch_size")

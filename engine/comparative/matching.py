@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.comparative.as_read import columns_as_read, rows_as_read
 from engine.comparative.kernels import passes
 from engine.comparative.newick import read_trees
@@ -15,11 +14,12 @@ from engine.comparative.taxa import key
 from engine.comparative.traits import Traits, is_known
 from engine.comparative.tree import Sample, Tree, from_taxonomy, means_by
 from engine.context import Context
+from engine.core.arrays import Floats, Ints, Mask
+from engine.core.errors import InputError
+from engine.core.results import Notice, Table, offer
+from engine.core.words import count, listing, quoted
+from engine.data.columns.variables import UNKNOWN
 from engine.data.sheet import row_notice
-from engine.data.variables import UNKNOWN
-from engine.errors import InputError
-from engine.results import Notice, Table, offer
-from engine.words import count, listing, quoted
 
 LENGTH_WORDS = {"given": "as given", "unit": "all 1", "grafen": "by Grafen's method"}
 UNIT_LENGTHS = offer("Set all branches to 1", "self", branch_lengths="unit")

@@ -10,8 +10,8 @@ from itertools import groupby
 import numpy as np
 
 from engine.comparative.tree import Tree
+from engine.core.errors import InputError
 from engine.data.limits import within_limit
-from engine.errors import InputError
 
 _TOKEN = re.compile(
     r"""\s*(\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]|'(?:[^']|'')*'|"[^"]*"|[^\s()\[\]:;,='"][^\s()\[\]:;,=]*|\S)"""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Ints
 from engine.comparative.kinship import without_coincidences
 from engine.comparative.likeness import SPELLING, Suggestion, suggestions
 from engine.comparative.spec import Phylogenetic
@@ -13,10 +12,11 @@ from engine.comparative.taxa import key
 from engine.comparative.traits import Traits
 from engine.comparative.tree import Tree
 from engine.comparative.vouchers import one_tip_each, voucher_tips
+from engine.core.arrays import Ints
+from engine.core.errors import InputError
+from engine.core.results import Notice, Offer, offer
+from engine.core.words import count, listing, quoted
 from engine.data.sheet import row_notice
-from engine.errors import InputError
-from engine.results import Notice, Offer, offer
-from engine.words import count, listing, quoted
 
 _SCATTERED = "one of its vouchers"
 

@@ -7,8 +7,6 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from engine.arrays import Floats, Ints
-from engine.citations import cite
 from engine.comparative.coding import coded, levels_of, one_column, refuse_unknown_logs
 from engine.comparative.contrasts import MOST_TIPS_DRAWN
 from engine.comparative.kernels import passes
@@ -27,14 +25,16 @@ from engine.comparative.sisters import Guard, Slope, averaging_method
 from engine.comparative.spec import Pgls
 from engine.comparative.tree import Sample, Tree, drawing
 from engine.context import Context
-from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, quote
-from engine.inference.links import CHI2_95
-from engine.inference.selection import aicc
+from engine.core.arrays import Floats, Ints
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, estimate_row, quote
+from engine.core.results import Notice, Plot, Result, Row, Series, Table, table
+from engine.core.trust import trust_of
+from engine.core.words import capital, count, listing, p_value
+from engine.inference.comparing.selection import aicc
+from engine.inference.link_functions import CHI2_95
 from engine.inference.tails import t_95
-from engine.results import Notice, Plot, Result, Row, Series, Table, table
-from engine.trust import trust_of
-from engine.words import capital, count, listing, p_value
 
 _SPARE_TIPS = 3  # beyond one for each predictor
 

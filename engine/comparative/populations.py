@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.comparative import units
 from engine.comparative.columns import guess_columns
 from engine.comparative.estimator import fault, juvenile_survival
@@ -12,11 +11,12 @@ from engine.comparative.spec import COLUMNS, NAME_COLUMNS, LifeHistory, Phylogen
 from engine.comparative.taxa import species_column
 from engine.comparative.traits import Traits, read_traits, with_columns
 from engine.context import Context
-from engine.data.numbers import is_missing, numbers
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.results import offer
+from engine.core.words import count, listing
+from engine.data.columns.numbers import is_missing, numbers
 from engine.data.sheet import row_notice
-from engine.errors import InputError
-from engine.results import offer
-from engine.words import count, listing
 
 _NEEDED = ("adult_survival", "age_at_maturity", "clutch_size", "clutches_per_year")
 

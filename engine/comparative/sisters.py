@@ -11,14 +11,14 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from scipy.special import stdtrit
 
-from engine.arrays import Floats, Ints, Mask
 from engine.comparative.kernels import passes
 from engine.comparative.linear import Line
 from engine.comparative.matching import UNIT_LENGTHS, Matched
 from engine.comparative.tree import Sample, means_by
-from engine.errors import InputError
-from engine.results import Notice, Row, offer
-from engine.words import listing, quoted, with_limits
+from engine.core.arrays import Floats, Ints, Mask
+from engine.core.errors import InputError
+from engine.core.results import Notice, Row, offer
+from engine.core.words import listing, quoted, with_limits
 
 # Distances, as shares of the mean variance of the tree's contrasts.
 _SHORT, _NEARLY_ZERO, _ZERO = 0.05, 1e-3, 1e-14

@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from engine.core.spec import Analysis, Condition, Label, Many, Seed, about, refusal
+from engine.core.words import nearest
 from engine.data.spec import TableSpec
-from engine.links import Rate
-from engine.spec import Analysis, Condition, Label, Many, Seed, about, refusal
-from engine.words import nearest
+from engine.linking.rates import Rate
 
 # The standard columns of a table of populations, with their words.
 COLUMNS = {

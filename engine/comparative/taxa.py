@@ -4,9 +4,9 @@ import re
 
 from engine.comparative.columns import guess_columns
 from engine.comparative.spec import NAME_COLUMNS
-from engine.data.numbers import is_missing, is_numeric
+from engine.core.words import fold, heading_words
+from engine.data.columns.numbers import is_missing, is_numeric
 from engine.data.sheet import Column, Sheet
-from engine.words import fold, heading_words
 
 _HIGHER_RANK = re.compile(r"\b(sub|super|infra)?(kingdom|phylum|class|order|family|tribe|genus|group|clade)$")
 _ENDING_OF_A_RANK = re.compile(r"(idae|inae|aceae|formes|oidea)$")

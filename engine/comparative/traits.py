@@ -5,21 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.comparative.codes import without_codes
 from engine.comparative.columns import guess_columns
 from engine.comparative.spec import NAME_COLUMNS, TRAIT_WORDS, LifeHistory, Phylogenetic
 from engine.comparative.taxa import binomial, name_columns, trinomial
 from engine.comparative.units import Unit
 from engine.context import Context
+from engine.core.arrays import Floats, Mask
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import nearest
+from engine.data.captures.traits import labels
+from engine.data.columns.numbers import is_numeric, measurements
+from engine.data.columns.variables import UNKNOWN, Variable, find_name
 from engine.data.mends import kept_rows, mended
-from engine.data.numbers import is_numeric, measurements
 from engine.data.sheet import Column, Sheet
-from engine.data.traits import labels
-from engine.data.variables import UNKNOWN, Variable, find_name
-from engine.errors import InputError
-from engine.results import Notice
-from engine.words import nearest
 
 __all__ = ["Traits", "guess_columns", "is_known", "read_traits", "with_columns"]
 

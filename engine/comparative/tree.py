@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.comparative.kernels import passes
-from engine.results import Plot, Series
+from engine.core.arrays import Floats, Ints
+from engine.core.results import Plot, Series
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.data.numbers import numbers
+from engine.core.arrays import Floats
+from engine.core.results import Notice, Offer, offer
+from engine.core.words import heading_words, number
+from engine.data.columns.numbers import numbers
 from engine.data.sheet import Column, Sheet
-from engine.results import Notice, Offer, offer
-from engine.words import heading_words, number
 
 PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 _TIME_WORDS = {

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.comparative.kernels import passes
 from engine.comparative.taxa import key
 from engine.comparative.tree import Tree
+from engine.core.arrays import Floats
 
 # After these words a name is of no one species.
 UNNAMED = {"sp", "spp", "cf", "aff", "nr", "x", "×"}

@@ -1,6 +1,6 @@
 """How much Annuli takes. Past a limit it refuses at once, instead of running out of memory later."""
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 LIMITS = {
     "bytes in a file": 500_000_000,

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Mask
-from engine.data.numbers import is_missing, is_numeric, numbers
+from engine.core.arrays import Mask
+from engine.core.errors import InputError
+from engine.core.results import Offer, offer
+from engine.core.spec import Condition, Range, condition_words
+from engine.core.words import fold, listing, quoted, row_list
+from engine.data.columns.numbers import is_missing, is_numeric, numbers
+from engine.data.columns.variables import SEXES, Variable
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import CONFIRMATIONS, DataSpec, TableSpec
-from engine.data.variables import SEXES, Variable
-from engine.errors import InputError
-from engine.results import Offer, offer
-from engine.spec import Condition, Range, condition_words
-from engine.words import fold, listing, quoted, row_list
 
 
 def mended(sheet: Sheet, spec: TableSpec) -> Sheet:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Ints, Mask
-from engine.errors import InputError
-from engine.results import Notice
-from engine.words import fold, nearest, quoted, row_list
+from engine.core.arrays import Ints, Mask
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import fold, nearest, quoted, row_list
 
 
 @dataclass(frozen=True, eq=False)

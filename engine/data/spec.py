@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
-from engine.spec import Analysis, Condition, Label, Many, Range, Spec, about, condition_words, refusal
-from engine.words import nearest
+from engine.core.spec import Analysis, Condition, Label, Many, Range, Spec, about, condition_words, refusal
+from engine.core.words import nearest
 
 DEFAULT = "data"
 DAYS = {"year": 365.25, "month": 365.25 / 12, "week": 7.0, "day": 1.0}

@@ -6,12 +6,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
-from engine.data.dates import Dates
+from engine.core.arrays import Floats, Ints, Mask
+from engine.core.results import Notice
+from engine.data.columns.dates import Dates
+from engine.data.columns.variables import Variable
 from engine.data.sheet import Sheet
 from engine.data.spec import DAYS, DataSpec
-from engine.data.variables import Variable
-from engine.results import Notice
 
 # In a history, states count from 1.
 MISSED, NOT_SAMPLED, STATE_UNKNOWN = 0, -1, -2

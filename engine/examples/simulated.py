@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.growth.simulate import simulate
 from engine.growth.spec import SenescenceStudy
-from engine.inference.links import expit, logit
+from engine.inference.link_functions import expit, logit
 from resources import FOLDER
 
 

@@ -4,13 +4,13 @@ import numpy as np
 from scipy import special
 from scipy.optimize import minimize_scalar
 
-from engine.arrays import Floats, Ints, Mask
-from engine.estimates import Wording, estimate_row, identity, labels_of
+from engine.core.arrays import Floats, Ints, Mask
+from engine.core.estimates import Wording, estimate_row, identity, labels_of
+from engine.core.results import Notice, Row
+from engine.core.words import listing
 from engine.growth.fit import Optimum
 from engine.growth.model import Model
 from engine.growth.spec import FIRST_AGE
-from engine.results import Notice, Row
-from engine.words import listing
 
 AGES = ("age_at_size", "max_life_expectancy", "stop_age", *FIRST_AGE, "mean_L0", "sd_L0")
 _BY_AGE = ("beta0", "a", "b", "s", "a0", "a1", "phi", "bend")

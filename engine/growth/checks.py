@@ -4,20 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, identity, known, labels_of
+from engine.core.progress import Progress
+from engine.core.results import Notice, Row, offer
+from engine.core.words import count, number
 from engine.data.study import Study, first_and_last
-from engine.errors import InputError
-from engine.estimates import Wording, identity, known, labels_of
 from engine.growth.choice import is_falling
 from engine.growth.model import Model
 from engine.growth.spec import OF_SURVIVAL, GrowthSurvival
-from engine.progress import Progress
-from engine.recapture import checks, rivals
-from engine.recapture.design import build
-from engine.recapture.fit import fit
-from engine.recapture.formula import parse, spelt, written
+from engine.inference.designs.design import build
+from engine.inference.designs.formula import parse, spelt, written
+from engine.inference.fitting.fit import fit
+from engine.recapture.checks import of_fit as checks
+from engine.recapture.checks import rivals
 from engine.recapture.spec import Cjs
-from engine.results import Notice, Row, offer
-from engine.words import count, number
 
 
 def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[Notice]:

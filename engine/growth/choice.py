@@ -11,8 +11,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from engine import threads
-from engine.arrays import Floats
+from engine.core import threads
+from engine.core.arrays import Floats
+from engine.core.progress import Progress
+from engine.core.results import Row
 from engine.growth import curves
 from engine.growth.ages import known_ages_test, oldest_seen, seen_at_age
 from engine.growth.fit import Optimum, Peak, settled, with_errors
@@ -21,10 +23,7 @@ from engine.growth.model import Form
 from engine.growth.near import fit_near
 from engine.growth.quantities import at_peak
 from engine.growth.spec import CURVES, FIRST_AGE, Growth, GrowthSurvival
-from engine.inference.selection import aicc
-from engine.progress import Progress
-from engine.recapture.rivals import CLEARLY_BETTER
-from engine.results import Row
+from engine.inference.comparing.selection import CLEARLY_BETTER, aicc
 
 NOT_RANDOM = 0.001  # the P under which the known ages are taken for no random sample
 FAR_BETTER = 10.0  # in AICc. It takes this much to leave the paper's curve or ages, as there are several to choose from

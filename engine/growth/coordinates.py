@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import InputError
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
 from engine.growth.spec import Prior
-from engine.inference.links import expit, logit
+from engine.inference.link_functions import expit, logit
 
 # These enter as squares. Signed, they have no boundary at 0 and no long tail on a log scale; their size is reported.
 SIGNED = ("sd_L0", "sd_LI", "sd_logit_K")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from engine.arrays import Floats
-from engine.errors import InputError
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.growth.model import Model
 from engine.inference.curvature import Curvature
-from engine.inference.links import logit
-from engine.progress import Progress
+from engine.inference.link_functions import logit
 
 _TOLERANCE = 0.01  # in lnL: what a finer grid or older ages may change
 _MOST_NODES, _MOST_AGES = 640, 400

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Ints, Mask
+from engine.core.arrays import Floats, Ints, Mask
+from engine.core.estimates import Wording
+from engine.core.progress import Progress
+from engine.core.results import Notice, Plot, Series, Table
+from engine.core.words import count, number
 from engine.data.sheet import row_notice
 from engine.data.study import Study
-from engine.estimates import Wording
 from engine.growth import curves
 from engine.growth.kernels.sizes import L0, LI, LOGIT_K, SD_K, SD_L0, SD_LI, SD_SIZE
 from engine.growth.model import Model
 from engine.growth.mortality import band
 from engine.growth.quantities import Estimates
 from engine.growth.spec import FIRST_AGE, OF_SURVIVAL
-from engine.progress import Progress
-from engine.results import Notice, Plot, Series, Table
-from engine.words import count, number
 
 GROWTH_TITLE = "Growth"
 _DRAWS = 40

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, distinct
-from engine.data.load import trait
+from engine.core.arrays import Floats, Ints, distinct
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import count
+from engine.data.captures.load import trait
+from engine.data.captures.traits import lacking
+from engine.data.columns.variables import Variable, find_name
 from engine.data.sheet import row_notice
 from engine.data.study import Study
-from engine.data.traits import lacking
-from engine.data.variables import Variable, find_name
-from engine.errors import InputError
 from engine.growth.spec import Growth
-from engine.results import Notice
-from engine.words import count
 
 # The data cannot part these by a sex that the young do not show.
 OF_THE_YOUNG = ("mean_L0", "sd_L0", "phi")

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.core.arrays import Floats, Ints, Mask
 from engine.data.study import first_and_last
 from engine.growth.coordinates import Coordinates
 from engine.growth.kernels.likelihood import YOUNG, Animals, likelihood
 from engine.growth.kernels.sizes import HAZARD, L0, LI, RESIDENTS, SHAPE
 from engine.growth.spec import CURVES, FIRST_AGE, GROWTH, HAZARDS, Prior
-from engine.inference.links import expit
+from engine.inference.link_functions import expit
 
 _NOTHING = np.zeros((0, 0))
 _NEVER = 10**6

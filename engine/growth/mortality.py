@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.estimates import Wording, estimate_row, labels_of, quote
+from engine.core.arrays import Floats
+from engine.core.estimates import Wording, estimate_row, labels_of, quote
+from engine.core.results import Notice, Plot, Row, Series, Table, table
+from engine.core.words import listing, number
 from engine.growth.model import Model
 from engine.growth.quantities import Estimates, hazard_curves
-from engine.results import Notice, Plot, Row, Series, Table, table
-from engine.words import listing, number
 
 TITLES = {
     "Survival by age": "Apparent survival a year",

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
+from engine.core.progress import Progress
 from engine.growth import curves
 from engine.growth.coordinates import SHARES, SIGNED
 from engine.growth.fit import Optimum, Peak, climb, first_guess
 from engine.growth.kernels.sizes import L0, LI
 from engine.growth.model import Model
-from engine.inference.links import logit
-from engine.progress import Progress
+from engine.inference.link_functions import logit
 
 _QUICK = 0.01  # the slope at which such a climb may stop
 

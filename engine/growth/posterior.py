@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.estimates import Wording
+from engine.core.arrays import Floats
+from engine.core.estimates import Wording
+from engine.core.progress import Progress
+from engine.core.results import Notice, Plot, Row, Series, Table, offer, table
+from engine.core.words import capital, count, listing
 from engine.growth.coordinates import SHARES, SIGNED
 from engine.growth.fit import Peak, finer, is_affordable
 from engine.growth.model import Model
 from engine.growth.quantities import NAMES
 from engine.growth.spec import Growth
-from engine.inference.chains import bulk_ess, rhat, sample
-from engine.inference.nuts import Chain
-from engine.progress import Progress
-from engine.results import Notice, Plot, Row, Series, Table, offer, table
-from engine.words import capital, count, listing
+from engine.inference.sampler.chains import bulk_ess, rhat, sample
+from engine.inference.sampler.nuts import Chain
 
 _GOOD_RHAT, _GOOD_ESS = 1.02, 400
 

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.data.numbers import numbers
+from engine.core.arrays import Floats, Ints
+from engine.core.errors import InputError
+from engine.core.results import Notice, offer
+from engine.core.words import count
+from engine.data.columns.numbers import numbers
 from engine.data.sheet import row_notice
 from engine.data.spec import DAYS
 from engine.data.study import NOT_SAMPLED, Fate, Study
-from engine.errors import InputError
 from engine.growth.coordinates import is_possible
 from engine.growth.members import Members
 from engine.growth.model import Detection, Records
 from engine.growth.spec import Growth, GrowthSurvival
-from engine.recapture.block import Covariates, make_block
-from engine.recapture.cells import Cells, Classes
-from engine.recapture.design import fixes, read_formula
-from engine.recapture.histories import need_recaptures
-from engine.recapture.parameters import PARAMETERS
-from engine.results import Notice, offer
-from engine.words import count
+from engine.inference.designs.block import Covariates, make_block
+from engine.inference.designs.cells import Cells, Classes
+from engine.inference.designs.design import fixes, read_formula
+from engine.inference.designs.histories import need_recaptures
+from engine.inference.designs.parameters import PARAMETERS
 
 _OLDEST = 300
 _P_AGES = 100

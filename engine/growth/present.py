@@ -6,11 +6,16 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
-from engine.citations import cite
+from engine.core.arrays import Floats, Mask
+from engine.core.citations import cite
+from engine.core.estimates import Wording, has_limits, identity, labels_of
+from engine.core.results import Notice, Result, Row, Table, offer
+from engine.core.trust import is_about, with_trust
+from engine.core.words import capital, count, listing, number
+from engine.data.checks.missing import animal_warnings
+from engine.data.columns.variables import find_name
 from engine.data.study import Study
-from engine.data.variables import find_name
-from engine.estimates import Wording, has_limits, identity, labels_of
+from engine.data.wording import wording_of
 from engine.growth.ages import AGES, aged_groups, oldest_seen, seen_at_age, without_ages
 from engine.growth.checks import against_nature, beyond_the_sizes
 from engine.growth.choice import Search
@@ -27,12 +32,8 @@ from engine.growth.quantities import NAMES, Estimates, at_peak, of_posterior
 from engine.growth.rivals import Findings, Rivals
 from engine.growth.sentences import growth_sentence, methods, model_name
 from engine.growth.spec import FIRST_AGE, Growth
-from engine.inference.selection import aicc
-from engine.recapture.diagnostics import animal_warnings
-from engine.recapture.present import APPARENT, wording_of
-from engine.results import Notice, Result, Row, Table, offer
-from engine.trust import is_about, with_trust
-from engine.words import capital, count, listing, number
+from engine.inference.comparing.selection import aicc
+from engine.inference.designs.parameters import APPARENT
 
 _OF_THE_CURVE = ("mean_LI", "mean_logit_K", "mean_L0")
 _HEADLINE = [

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.estimates import Wording, estimate_row, has_limits, identity, labels_of
+from engine.core.arrays import Floats
+from engine.core.estimates import Wording, estimate_row, has_limits, identity, labels_of
+from engine.core.progress import Progress
+from engine.core.results import Notice, Row
+from engine.core.words import number
 from engine.growth.fit import Peak, climb
 from engine.growth.kernels.sizes import LI
 from engine.growth.quantities import Estimates, quantities
-from engine.inference.links import Z95, expit
-from engine.progress import Progress
-from engine.recapture.edges import reaching
-from engine.results import Notice, Row
-from engine.words import number
+from engine.inference.fitting.edges import reaching
+from engine.inference.link_functions import Z95, expit
 
 _FASTEST, _SLOWEST = -5.0, 5.3  # logit K, for k of 5 and of 0.005 a year
 _LOOSE = 0.1  # a standard error of logit K from which its ridge may bend

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, triangle
-from engine.estimates import estimate_row
+from engine.core.arrays import Floats, triangle
+from engine.core.estimates import estimate_row
+from engine.core.results import Row
 from engine.growth import curves
 from engine.growth.coordinates import POSITIVE, SHARES, SIGNED
 from engine.growth.fit import Peak
@@ -17,9 +18,7 @@ from engine.growth.kernels.sizes import HAZARD
 from engine.growth.model import Model
 from engine.growth.spec import WORDS
 from engine.inference.curvature import leans_on
-from engine.inference.links import Z95, expit, log_limits, logit_limits
-from engine.links import limits
-from engine.results import Row
+from engine.inference.link_functions import Z95, expit, limits, log_limits, logit_limits
 
 NAMES = WORDS | {
     "K": "share of growth left after a year (K)",

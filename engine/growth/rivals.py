@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from engine import threads
+from engine.core import threads
+from engine.core.estimates import Wording, has_limits, identity, known, labels_of
+from engine.core.results import Notice, Plot, Row, Table, offer, table
+from engine.core.words import capital
 from engine.data.study import Study
-from engine.estimates import Wording, has_limits, identity, known, labels_of
 from engine.growth.ages import known_ages_test
 from engine.growth.choice import FAR_BETTER, Search
 from engine.growth.fit import Optimum
@@ -17,11 +19,8 @@ from engine.growth.quantities import NAMES
 from engine.growth.spec import CURVE_WORDS, CURVES, OF_SURVIVAL, GrowthSurvival
 from engine.growth.truncation import drifts, truncation_plot, truncation_table
 from engine.growth.young_capture import with_young_capture
-from engine.recapture.counterparts import is_within, paired
-from engine.recapture.rivals import BETTER, CLEARLY_BETTER
-from engine.recapture.verdict import Pairs, changes, verdict
-from engine.results import Notice, Plot, Row, Table, offer, table
-from engine.words import capital
+from engine.inference.comparing.selection import BETTER, CLEARLY_BETTER
+from engine.inference.comparing.verdict import Pairs, changes, is_within, paired, verdict
 
 # The estimates that mean the same in every form. Each stands for those that follow from it.
 _OF_AGEING = tuple(name for name in OF_SURVIVAL if name not in ("phi", "residents", "p", "adult_survival"))

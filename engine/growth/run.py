@@ -3,9 +3,13 @@
 import itertools
 from dataclasses import replace
 
-from engine import threads
 from engine.context import Context
-from engine.errors import InputError
+from engine.core import threads
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Notice, Result
+from engine.core.words import count, listing
+from engine.data.wording import wording_of
 from engine.growth.ages import oldest_seen
 from engine.growth.checks import against_rivals
 from engine.growth.choice import Search, choose, first_form
@@ -18,12 +22,8 @@ from engine.growth.present import present, scored
 from engine.growth.rivals import Findings, choices_made
 from engine.growth.sentences import model_name
 from engine.growth.spec import Growth, GrowthSurvival
-from engine.progress import Progress
-from engine.recapture.optimise import starts_plot
-from engine.recapture.present import wording_of
-from engine.recapture.ranking import ranked, ranking_table
-from engine.results import Notice, Result
-from engine.words import count, listing
+from engine.inference.comparing.ranking import ranked, ranking_table
+from engine.inference.fitting.search import starts_plot
 
 
 def run(spec: Growth, context: Context) -> Result:

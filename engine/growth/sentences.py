@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from engine.core.estimates import Wording
+from engine.core.results import Row
+from engine.core.trust import is_quotable
+from engine.core.words import capital, count, listing
 from engine.data.study import Study
-from engine.estimates import Wording
 from engine.growth.choice import FAR_BETTER, GROWN, NOT_RANDOM
 from engine.growth.coordinates import default_priors
 from engine.growth.model import Form, Model
 from engine.growth.spec import CURVE_WORDS, CURVES, FIRST_AGE, HAZARD_WORDS, Growth, GrowthSurvival
-from engine.recapture.formula import notation
-from engine.recapture.rivals import CLEARLY_BETTER
-from engine.results import Row
-from engine.trust import is_quotable
-from engine.words import capital, count, listing
+from engine.inference.comparing.selection import CLEARLY_BETTER
+from engine.inference.designs.formula import notation
 
 
 def model_name(form: Form, spec: Growth) -> str:

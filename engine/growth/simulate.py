@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.core.arrays import Floats, Ints, Mask
 from engine.growth.spec import SenescenceStudy
-from engine.inference.links import expit
+from engine.inference.link_functions import expit
 
 
 def simulate(design: SenescenceStudy, rng: np.random.Generator) -> tuple[Mask, Floats, Ints]:

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from engine import threads
-from engine.arrays import Floats
-from engine.citations import cite
 from engine.context import Context
-from engine.errors import InputError
-from engine.estimates import estimate_row
+from engine.core import threads
+from engine.core.arrays import Floats
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import estimate_row
+from engine.core.progress import Progress
+from engine.core.results import Notice, Plot, Result, Row, Series, Table, table
+from engine.core.words import count, number
 from engine.growth.fit import find_peak
 from engine.growth.model import Detection, Form, Records, assemble
 from engine.growth.simulate import simulate
 from engine.growth.spec import SenescenceStudy
 from engine.inference.curvature import leans_on
-from engine.inference.links import Z95
-from engine.progress import Progress
-from engine.results import Notice, Plot, Result, Row, Series, Table, table
-from engine.words import count, number
+from engine.inference.link_functions import Z95
 
 _MODELS = ("with growth", "ages only")
 _FIGURES = {

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
+from engine.core.spec import Analysis, Label, Many, Seed, Spec, about, refusal
+from engine.core.words import nearest
 from engine.data.spec import CaptureAnalysis
-from engine.recapture.spec import FormulaText, Modelled
-from engine.spec import Analysis, Label, Many, Seed, Spec, about, refusal
-from engine.words import nearest
+from engine.inference.designs.spec import FormulaText, Modelled
 
 # In the order in which the kernels take them.
 GROWTH = ("mean_L0", "mean_LI", "mean_logit_K", "sd_L0", "sd_LI", "sd_logit_K", "sd_measurement")

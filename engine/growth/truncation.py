@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.estimates import Wording, by_trust, labels_of, quote
+from engine.core.estimates import Wording, by_trust, labels_of, quote
+from engine.core.results import Notice, Plot, Row, Series, Table, offer, table
+from engine.core.words import capital, count
 from engine.growth.choice import Search
 from engine.growth.quantities import NAMES
-from engine.results import Notice, Plot, Row, Series, Table, offer, table
-from engine.words import capital, count
 
 _DRIFT, _CLEAR_DRIFT = 2.0, 3.5  # standard errors
 

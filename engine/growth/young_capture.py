@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import threads
+from engine.core import threads
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Row
+from engine.data.columns.variables import free_name
 from engine.data.study import Study
-from engine.errors import InputError
 from engine.growth.choice import Search
 from engine.growth.fit import Optimum
 from engine.growth.model import assemble
 from engine.growth.near import fit_near
 from engine.growth.prepare import prepare
 from engine.growth.spec import GrowthSurvival
-from engine.progress import Progress
-from engine.recapture.formula import parse, written
-from engine.recapture.rivals import BETTER, free_name
-from engine.results import Row
+from engine.inference.comparing.selection import BETTER
+from engine.inference.designs.formula import parse, written
 
 
 class YoungCapture(NamedTuple):

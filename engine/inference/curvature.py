@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
+from engine.core.arrays import Floats, Mask
 
 # With theta on the link scale, less information than this is a standard error above 100.
 _FLAT = 1e-4

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.context import Context
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import count, fold, listing, nearest
+from engine.data.columns.variables import find_name
 from engine.data.spec import TableSpec
-from engine.data.variables import find_name
-from engine.errors import InputError
-from engine.links import Quantity, link_warnings, resolve
+from engine.linking.rates import Quantity, link_warnings, resolve
 from engine.matrix import columns, life_history
 from engine.matrix.arithmetic import parse
 from engine.matrix.cells import cells_of
 from engine.matrix.cycle import Cells, LifeCycle
 from engine.matrix.spec import Matrix
 from engine.matrix.templates import Template, template_of
-from engine.results import Notice
-from engine.words import count, fold, listing, nearest
 
 _SHARE = re.compile("surv|share|prob|matur|growth|ratio", re.IGNORECASE)
 

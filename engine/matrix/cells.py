@@ -5,10 +5,10 @@ import math
 import re
 from collections.abc import Callable, Collection
 
-from engine.data.numbers import to_number
+from engine.core.errors import InputError
+from engine.core.words import fold
+from engine.data.columns.numbers import to_number
 from engine.data.sheet import Sheet
-from engine.errors import InputError
-from engine.words import fold
 
 Lines = list[list[str]]
 _PRINTED_INDEX = re.compile(r"\[(,\d+|\d+,)\]")

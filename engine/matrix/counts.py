@@ -4,18 +4,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.context import Context
+from engine.core.arrays import Floats, Mask
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, known, labels_of
+from engine.core.results import Notice, Result, Row
+from engine.core.trust import is_quotable, passed_on
+from engine.core.words import nearest
+from engine.data.columns.variables import find_name, same_level
 from engine.data.spec import CaptureAnalysis
 from engine.data.study import Study
-from engine.data.variables import find_name, same_level
-from engine.errors import InputError
-from engine.estimates import Wording, known, labels_of
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.whose import Population
-from engine.results import Notice, Result, Row
-from engine.trust import is_quotable, passed_on
-from engine.words import nearest
 
 _ADVICE = "Link to the abundance of all stages and of the females, or type the numbers."
 _BOTH_SEXES = Notice(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.matrix.arithmetic import Expression, parse
 
 # The estimates that stand or fall with the births: all but the rates themselves.

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import InputError
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.words import number
 from engine.matrix.cycle import LifeCycle, crossing, spectral_radius
 from engine.matrix.spec import Conditions
-from engine.words import number
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
+from engine.core.arrays import Floats, Mask
+from engine.core.results import Notice
+from engine.core.words import quoted
 from engine.matrix.cycle import spectral_radius
-from engine.results import Notice
-from engine.words import quoted
 
 
 @dataclass(frozen=True)

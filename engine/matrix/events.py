@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.matrix.arithmetic import parse
 from engine.matrix.cycle import Breeding, Cells, LifeCycle
 

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Mask
-from engine.data.variables import find_name
-from engine.errors import InputError
-from engine.links import Quantity, draw
+from engine.core.arrays import Floats, Mask
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.words import nearest
+from engine.data.columns.variables import find_name
+from engine.linking.rates import Quantity, draw
 from engine.matrix import events
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.density import Crowding
 from engine.matrix.events import MOST_ANIMALS, Generator, Year, some_of, whole
 from engine.matrix.spec import Projection, Transfer
-from engine.progress import Progress
-from engine.words import nearest
 
 
 @dataclass(frozen=True)

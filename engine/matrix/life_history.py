@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.context import Context
-from engine.errors import InputError
-from engine.links import Quantity
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import count, listing, nearest, number
+from engine.linking.rates import Quantity
 from engine.matrix.cycle import Breeding
 from engine.matrix.spec import Matrix
 from engine.matrix.templates import BREEDERS, FEMALES, Template, TemplateRate, Texts
-from engine.results import Notice
-from engine.words import count, listing, nearest, number
 
 BEFORE_MARKING = ("egg_survival", "survival_to_marking")
 

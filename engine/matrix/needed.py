@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
+from engine.core.results import Notice
+from engine.core.words import listing
 from engine.matrix.arithmetic import Expression
 from engine.matrix.cycle import LifeCycle, crossing, spectral_radius
-from engine.results import Notice
-from engine.words import listing
 
 
 def _survival_in_births(cycle: LifeCycle) -> list[str]:

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
+from engine.core.results import Plot, Series, Table, table
+from engine.core.words import count, listing, number
 from engine.matrix.futures import Simulator
 from engine.matrix.spec import Projection
-from engine.results import Plot, Series, Table, table
-from engine.words import count, listing, number
 
 AS_IT_IS = "as it is"
 

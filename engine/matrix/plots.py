@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
+from engine.core.results import Plot, Series
+from engine.core.words import capital, number
 from engine.matrix.cycle import LifeCycle
-from engine.results import Plot, Series
-from engine.words import capital, number
 
 _RADIUS = 0.2
 

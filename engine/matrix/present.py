@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import InputError
-from engine.estimates import estimate_row, points
-from engine.links import Quantity, limits
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.estimates import estimate_row, points
+from engine.core.results import Plot, Row, Series, Table, table
+from engine.core.words import capital, count, listing, nearest, number
+from engine.inference.link_functions import limits
+from engine.linking.rates import Quantity
 from engine.matrix import plots
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.eigen import Eigen
 from engine.matrix.spec import Matrix
-from engine.results import Plot, Row, Series, Table, table
-from engine.words import capital, count, listing, nearest, number
 
 MOST_RATES = 30
 

@@ -5,14 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine import threads
-from engine.arrays import Floats
-from engine.citations import cite
 from engine.context import Context
+from engine.core import threads
+from engine.core.arrays import Floats
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import estimate_row
+from engine.core.progress import Progress
+from engine.core.results import Notice, Result, Row
+from engine.core.trust import passed_on
+from engine.core.words import chance_words, count, listing, nearest, number
 from engine.data.limits import within_limit
-from engine.errors import InputError
-from engine.estimates import estimate_row
-from engine.links import Link, Measured, limits, refuse_variance, resolve
+from engine.inference.link_functions import limits
+from engine.linking.rates import Link, Measured, refuse_variance, resolve
 from engine.matrix import outlook
 from engine.matrix.build import Built, check, life_cycle
 from engine.matrix.counts import OF_NUMBERS, Start
@@ -24,10 +29,6 @@ from engine.matrix.futures import Futures, Simulator
 from engine.matrix.outlook import Outlook
 from engine.matrix.spec import Matrix, Projection, Scenario
 from engine.matrix.start import counted_stages, starting_numbers
-from engine.progress import Progress
-from engine.results import Notice, Result, Row
-from engine.trust import passed_on
-from engine.words import chance_words, count, listing, nearest, number
 
 _BATCH = 2500
 

@@ -5,13 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.citations import cite
 from engine.context import Context
+from engine.core.arrays import Floats
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, estimate_row, quote
+from engine.core.progress import Progress
+from engine.core.results import Notice, Result, Row, offer
+from engine.core.words import chance_words, listing, number
 from engine.data.limits import LIMITS, within_limit
-from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, quote
-from engine.links import Quantity, draw, limits
+from engine.inference.link_functions import limits
+from engine.linking.rates import Quantity, draw
 from engine.matrix.build import check, life_cycle
 from engine.matrix.cycle import OF_GROWTH, LifeCycle, spectral_radius, within_one
 from engine.matrix.eigen import Eigen, analyse, structure_warnings
@@ -20,11 +24,8 @@ from engine.matrix.present import MOST_RATES, methods, plots_of, rate_rows, tabl
 from engine.matrix.spec import Matrix
 from engine.matrix.trend import beside_trend
 from engine.matrix.unmarked import suitability, without_verdict
-from engine.progress import Progress
-from engine.recapture.nature import MOST_GROWTH
+from engine.recapture.checks.nature import MOST_GROWTH
 from engine.recapture.trend import trend_of
-from engine.results import Notice, Result, Row, offer
-from engine.words import chance_words, listing, number
 
 _FAST = 2.0
 _WORDS = {

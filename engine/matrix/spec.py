@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_serializer, model_validator
 
-from engine.links import Link, Rate
-from engine.spec import Analysis, Label, Many, Seed, Spec, about, refusal
+from engine.core.spec import Analysis, Label, Many, Seed, Spec, about, refusal
+from engine.linking.rates import Link, Rate
 
 OF_THE_ANIMAL = ("young", "age_at_marking", "size_at_marking", "growth", "age_at_maturity")
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.context import Context
-from engine.data.variables import find_name
-from engine.errors import InputError
-from engine.link_checks import fit_behind
+from engine.core.arrays import Floats, Mask
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import count, nearest
+from engine.data.columns.variables import find_name
+from engine.linking.checks import fit_behind
 from engine.matrix.build import Built
 from engine.matrix.counts import OF_NUMBERS, Count, Start, shared_out
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.events import MOST_ANIMALS
 from engine.matrix.spec import Counted, Projection
 from engine.matrix.whose import population_of
-from engine.results import Notice
-from engine.words import count, nearest
 
 ASSUMED = 100.0
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.matrix.cycle import Breeding
 from engine.matrix.spec import Matrix
 

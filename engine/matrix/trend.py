@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, field
 
 from engine.context import Context
-from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, known, labels_of, quote
-from engine.inference.links import Z95, log_limits
-from engine.links import Link, Quantity, annual
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, estimate_row, known, labels_of, quote
+from engine.core.results import Notice, Result, Row, Table
+from engine.core.trust import is_quotable
+from engine.inference.link_functions import Z95, log_limits
+from engine.linking.rates import Link, Quantity, annual
 from engine.matrix.cycle import OF_GROWTH
 from engine.matrix.spec import Matrix
 from engine.matrix.whose import Population, population_of
-from engine.results import Notice, Result, Row, Table
-from engine.trust import is_quotable
 
 _BEYOND_DOUBT = 3.0  # standard errors
 _WORTH_SAYING = 0.02  # in ln lambda

@@ -6,17 +6,17 @@ where that survival is 1 / R0, with R0 worked out as if none of them died.
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.citations import cite
-from engine.errors import InputError
-from engine.estimates import Wording, estimate_row, quote
-from engine.links import limits
+from engine.core.arrays import Floats
+from engine.core.citations import cite
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, estimate_row, quote
+from engine.core.results import Notice, Result, Row, offer
+from engine.core.words import listing, number
+from engine.inference.link_functions import limits
 from engine.matrix.build import Built
 from engine.matrix.cycle import OF_GROWTH
 from engine.matrix.present import rate_rows, rates_words
 from engine.matrix.spec import Matrix
-from engine.results import Notice, Result, Row, offer
-from engine.words import listing, number
 
 NEEDED = "needed_survival"
 _SLOW = 0.3  # a chance of maturing under this means over three years as a juvenile

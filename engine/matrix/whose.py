@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from engine.context import Context
+from engine.core.results import Result, Row
+from engine.data.columns.variables import find_name, same_level
 from engine.data.spec import CaptureAnalysis
-from engine.data.variables import find_name, same_level
-from engine.links import Quantity
+from engine.linking.rates import Quantity
 from engine.matrix.spec import Matrix, animals_of
-from engine.results import Result, Row
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from engine.core.errors import InputError
+from engine.core.results import Notice, Result
+from engine.core.trust import NOT_CHECKED, judged
 from engine.data.limits import LIMITS, within_limit
 from engine.data.spec import DataSpec
-from engine.errors import InputError
 from engine.project import origins
 from engine.project.files import File, Inputs
 from engine.project.kinds import read_analysis
 from engine.project.project import Project
 from engine.project.runner import Runner, fingerprint
 from engine.project.writing import always, write_files
-from engine.results import Notice, Result
-from engine.trust import NOT_CHECKED, judged
 from engine.version import VERSION
 
 FORMAT = 2

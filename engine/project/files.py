@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
+from engine.core.errors import InputError
 from engine.data.limits import SPLIT, within_limit
-from engine.errors import InputError
 
 T = TypeVar("T")
 IS_WINDOWS = os.name == "nt"

@@ -4,18 +4,18 @@ import re
 from pathlib import PurePath
 
 from engine.comparative.traits import guess_columns
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.trust import doubts
+from engine.data.columns.numbers import is_numeric
+from engine.data.files.workbook import is_workbook
 from engine.data.guess.roles import guess_roles
-from engine.data.numbers import is_numeric
 from engine.data.sheet import Sheet
 from engine.data.spec import DEFAULT, DataSpec, TableSpec
-from engine.data.workbook import is_workbook
-from engine.errors import InputError
-from engine.progress import Progress
+from engine.inference.designs import histories
 from engine.project.files import unused
 from engine.project.project import Project
 from engine.project.runner import Runner
-from engine.recapture import histories
-from engine.trust import doubts
 
 # A bracket that holds a list, and then either opens another or ends the tree.
 _NEWICK = re.compile(rb"\(\s*\(|\([^(),]*,[^()]*(\(|\)[^(),;\n]*;?\s*$)")

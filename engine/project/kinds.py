@@ -7,13 +7,13 @@ from typing import Any
 from engine.assessment.spec import Assessment
 from engine.comparative import spec as comparative
 from engine.context import Context
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.results import Result
+from engine.core.spec import Analysis
+from engine.core.words import nearest
 from engine.growth import spec as growth
 from engine.matrix import spec as matrix
 from engine.recapture import spec as recapture
-from engine.results import Result
-from engine.spec import Analysis
-from engine.words import nearest
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ KINDS = {
     "assessment": Kind(Assessment, "assessment.run", "Assessment", "assessment"),
     "cjs": Kind(recapture.Cjs, "recapture.run", "Survival", "survival"),
     "multistate": Kind(recapture.Multistate, "recapture.run", "Survival by stage or state", "survival"),
-    "model_set": Kind(recapture.ModelSet, "recapture.model_set", "Model set", "choosing-models"),
-    "gof": Kind(recapture.Gof, "recapture.gof", "Goodness of fit", "choosing-models"),
-    "average": Kind(recapture.Average, "recapture.average", "Model average", "choosing-models"),
-    "variance": Kind(recapture.Variance, "recapture.variance", "Variation over time", "choosing-models"),
+    "model_set": Kind(recapture.ModelSet, "recapture.sets.model_set", "Model set", "choosing-models"),
+    "gof": Kind(recapture.Gof, "recapture.gof.run", "Goodness of fit", "choosing-models"),
+    "average": Kind(recapture.Average, "recapture.sets.average", "Model average", "choosing-models"),
+    "variance": Kind(recapture.Variance, "recapture.variance.run", "Variation over time", "choosing-models"),
     "pradel": Kind(recapture.Pradel, "recapture.run", "Population growth (Pradel)", "population-growth"),
-    "abundance": Kind(recapture.Abundance, "recapture.abundance", "Abundance", "population-growth"),
+    "abundance": Kind(recapture.Abundance, "recapture.abundance.run", "Abundance", "population-growth"),
     "matrix": Kind(matrix.Matrix, "matrix.run", "Viability (stage matrix)", "viability"),
     "projection": Kind(matrix.Projection, "matrix.projection", "Projection", "viability"),
     "growth": Kind(growth.Growth, "growth.run", "Body growth", "body-growth"),

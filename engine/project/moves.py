@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from typing import Any, NamedTuple, TypeVar
 
+from engine.core.results import Notice
+from engine.core.words import row_list
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import Correction, TableSpec
-from engine.results import Notice
-from engine.words import row_list
 
 T = TypeVar("T", bound=TableSpec)
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})(?:[ T]0?0:00(?::00)?)?")

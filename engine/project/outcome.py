@@ -3,18 +3,18 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Notice, Result, Table
+from engine.core.trust import judged
+from engine.core.words import listing
 from engine.data.spec import DEFAULT
-from engine.errors import InputError
-from engine.progress import Progress
+from engine.inference.comparing.ranking import families, ranking_table
 from engine.project import archive
 from engine.project.files import Inputs, digest_of
 from engine.project.project import Project
 from engine.project.recipe import is_recipe, read_recipe, recipe_for_sheet
 from engine.project.runner import Runner
-from engine.recapture.ranking import families, ranking_table
-from engine.results import Notice, Result, Table
-from engine.trust import judged
-from engine.words import listing
 
 
 @dataclass(frozen=True)

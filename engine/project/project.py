@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from engine.core.errors import InputError
+from engine.core.spec import Analysis, Spec
+from engine.core.words import nearest
 from engine.data.spec import DEFAULT, DataSpec
-from engine.errors import InputError
 from engine.project.files import File, Inputs, as_unicode, unused
 from engine.project.kinds import KINDS, read_analysis
-from engine.spec import Analysis, Spec
-from engine.words import nearest
 
 
 @dataclass(frozen=True)

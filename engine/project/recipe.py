@@ -6,16 +6,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from engine.core.errors import InputError
+from engine.core.spec import Label, Many, Spec
+from engine.core.words import fold, nearest
+from engine.data.files.text import decode
 from engine.data.limits import within_limit
 from engine.data.spec import DEFAULT, DataSpec
-from engine.data.text import decode
-from engine.errors import InputError
 from engine.project.files import File, Inputs, as_unicode, read_file, safe_name, safe_stem, unused
 from engine.project.kinds import KINDS, read_analysis
 from engine.project.project import Project
 from engine.project.writing import Contents, exists, holds
-from engine.spec import Label, Many, Spec
-from engine.words import fold, nearest
 
 S = TypeVar("S", bound=Spec)
 

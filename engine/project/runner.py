@@ -14,19 +14,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Notice, Plot, Result, offer, once_each
+from engine.core.spec import Analysis, Spec
+from engine.core.trust import NOT_CHECKED, is_checked, judged
+from engine.core.words import count
+from engine.data.files.text import decode
 from engine.data.spec import CaptureAnalysis, Checked, DataSpec, Subset, TableSpec
-from engine.data.text import decode
-from engine.errors import InputError
-from engine.progress import Progress
 from engine.project.cache import Cache
 from engine.project.files import File
 from engine.project.kinds import KINDS, read_analysis
 from engine.project.project import Project
-from engine.results import Notice, Plot, Result, offer, once_each
-from engine.spec import Analysis, Spec
-from engine.trust import NOT_CHECKED, is_checked, judged
 from engine.version import VERSION
-from engine.words import count
 
 if TYPE_CHECKING:
     from engine.data.guess.found import Guess
@@ -93,7 +93,7 @@ class Runner:
 
     def sheet(self, project: Project, name: str, spec: TableSpec, expected: Sequence[str], progress: Progress) -> Sheet:
         """The table as it was read, without the mends."""
-        from engine.data.reader import read_sheet
+        from engine.data.files.reader import read_sheet
 
         file = _file(project, name)
         key = _digest(name, file.digest, spec.reading_keys())
@@ -130,7 +130,7 @@ class Runner:
         return spec.changed(**found.keys, guess=bool(found.question)), found.question
 
     def study(self, project: Project, name: str, progress: Progress) -> Study:
-        from engine.data.load import load_study
+        from engine.data.captures.load import load_study
 
         spec, question = self.settled(project, project.dataset(name), progress)
         if question:
@@ -142,7 +142,7 @@ class Runner:
         )
 
     def summary(self, project: Project, name: str, progress: Progress) -> Result:
-        from engine.data.summary import summarise
+        from engine.data.overview.summary import summarise
 
         project.dataset(name)
         return self.results.get(
@@ -150,8 +150,8 @@ class Runner:
         ).but(name=name)
 
     def view(self, project: Project, name: str, progress: Progress) -> DataView:
-        from engine.data.load import shown_sheet
-        from engine.data.summary import size_histogram
+        from engine.data.captures.load import shown_sheet
+        from engine.data.overview.summary import size_histogram
 
         spec, view = project.dataset(name), DataView()
         try:
@@ -222,12 +222,12 @@ class _Context:
         self.progress.answer(unchecked)
 
     def animals(self, spec: CaptureAnalysis) -> Study:
-        from engine.data.load import select
+        from engine.data.captures.load import select
 
         return select(self.runner.study(self.project, spec.data, self.progress), spec)
 
     def study(self, spec: CaptureAnalysis) -> Study:
-        from engine.data.doubts import doubts_about
+        from engine.data.checks.doubts import doubts_about
         from engine.data.mends import mend_list
 
         study = self.runner.study(self.project, spec.data, self.progress)

@@ -3,16 +3,16 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Notice
+from engine.core.words import listing
+from engine.data.files.joined import ADDED
 from engine.data.guess.sheets import years_of
-from engine.data.joined import ADDED
 from engine.data.sheet import Sheet
 from engine.data.spec import DataSpec
-from engine.errors import InputError
-from engine.progress import Progress
 from engine.project.project import Project
 from engine.project.runner import Runner
-from engine.results import Notice
-from engine.words import listing
 
 
 @dataclass

@@ -1,13 +1,13 @@
 """The same analyses on several parts of the data, in one table."""
 
 from engine.context import Context
-from engine.errors import InputError
-from engine.estimates import Wording, points, quote
-from engine.recapture.parameters import PARAMETERS
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, points, quote
+from engine.core.results import Notice, Plot, Result, Row, Table
+from engine.core.trust import TRUST_WORDS, is_quotable
+from engine.core.words import capital, count, listing, number
+from engine.inference.designs.parameters import PARAMETERS
 from engine.recapture.spec import SideBySide
-from engine.results import Notice, Plot, Result, Row, Table
-from engine.trust import TRUST_WORDS, is_quotable
-from engine.words import capital, count, listing, number
 
 
 def _key_rows(result: Result) -> list[Row]:

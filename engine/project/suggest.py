@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.data.choices import Choices
+from engine.core.choices import Choices
+from engine.core.errors import InputError
+from engine.core.estimates import known, labels_of
+from engine.core.results import Offer, Result
 from engine.data.spec import CaptureAnalysis, TableSpec
-from engine.errors import InputError
-from engine.estimates import known, labels_of
-from engine.links import linkable
+from engine.linking.rates import linkable
 from engine.project.kinds import KINDS
 from engine.project.project import Project
 from engine.recapture.spec import FITS, Fit, Ranked, backward_fixes
-from engine.results import Offer, Result
 
 Keys = dict[str, Any]
 FITTED = (*FITS, "model_set")

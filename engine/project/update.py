@@ -4,17 +4,17 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.results import Notice
+from engine.core.words import count, listing, quoted
 from engine.data.sheet import Sheet
 from engine.data.spec import DataSpec, TableSpec
-from engine.errors import InputError
-from engine.progress import Progress
 from engine.project.files import File, as_unicode, unused
 from engine.project.moves import meaning, moves, with_mends_moved
 from engine.project.project import Project
 from engine.project.runner import Runner
 from engine.project.seasons import Comparison, with_new_seasons
-from engine.results import Notice
-from engine.words import count, listing, quoted
 
 
 def with_new_file(

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, distinct
-from engine.estimates import Wording, estimate_row
+from engine.core.arrays import Floats, Ints, distinct
+from engine.core.estimates import Wording, estimate_row
+from engine.core.results import Notice, Row, offer
+from engine.core.words import capital, count, listing
 from engine.inference.curvature import leans_on
-from engine.inference.links import Z95, log_limits, logit_limits
-from engine.recapture.design import Design
-from engine.recapture.edges import widened
-from engine.recapture.fit import Fitted
-from engine.results import Notice, Row, offer
-from engine.words import capital, count, listing
+from engine.inference.designs.design import Design
+from engine.inference.fitting.edges import widened
+from engine.inference.fitting.fit import Fitted
+from engine.inference.link_functions import Z95, log_limits, logit_limits
 
 Rate = tuple[Floats, Floats]  # a value for each cell, and its gradient by theta
 

@@ -1,45 +1,39 @@
 """A fit as a result: its sentence, plots, tables and methods."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.citations import cite
-from engine.data.study import Study
-from engine.estimates import Wording, estimate_row, known, labels_of
+from engine.core.arrays import Floats
+from engine.core.citations import cite
+from engine.core.estimates import Wording, estimate_row, known, labels_of
+from engine.core.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
+from engine.core.spec import condition_words
+from engine.core.trust import with_trust
+from engine.core.words import capital, count, listing, per
+from engine.data.wording import wording_of
+from engine.inference.comparing.selection import aicc
 from engine.inference.curvature import leans_on
-from engine.inference.links import Z95
-from engine.inference.selection import aicc
-from engine.recapture import diagnostics, growth_rate, histories
-from engine.recapture.checks import Checks
-from engine.recapture.design import Design
-from engine.recapture.fit import Fitted
-from engine.recapture.nature import implausible_growth
-from engine.recapture.parameters import PARAMETERS, per
-from engine.recapture.reals import Reals
+from engine.inference.designs import histories
+from engine.inference.designs.design import Design
+from engine.inference.designs.parameters import APPARENT, PARAMETERS
+from engine.inference.designs.reals import Reals
+from engine.inference.fitting.fit import Fitted
+from engine.inference.link_functions import Z95
+from engine.recapture import growth_rate
+from engine.recapture.checks import diagnostics
+from engine.recapture.checks.nature import implausible_growth
+from engine.recapture.checks.of_fit import Checks
 from engine.recapture.spec import Pradel
 from engine.recapture.trend import counted, trend_of, trend_sentence
-from engine.results import Notice, Offer, Plot, Result, Row, Series, Table, offer, table
-from engine.spec import condition_words
-from engine.trust import with_trust
-from engine.words import capital, count, listing
 
 _MODELS = {
     "cjs": ("a Cormack-Jolly-Seber model (Lebreton et al. 1992)", "lebreton"),
     "multistate": ("a multistate capture-recapture model (Brownie et al. 1993)", "brownie"),
     "pradel": ("Pradel's (1996) model of survival and population growth", "pradel"),
 }
-APPARENT = "Survival is apparent survival: an animal that leaves the study area for good counts as dead."
 SAME_AREA = "lambda describes the animals in the area that you searched. If that area changed during the study, it means nothing."
-
-
-def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
-    times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
-    return Wording(
-        study.spec.time_unit, study.occasions.noun, "stage" if study.spec.stages else "state", times, list(pooled)
-    )
 
 
 def wording_for(design: Design) -> Wording:

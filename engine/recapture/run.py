@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.context import Context
-from engine.errors import InputError
-from engine.recapture.checks import check
-from engine.recapture.design import build
-from engine.recapture.fit import Solution, fit
+from engine.core.errors import InputError
+from engine.core.results import Result
+from engine.inference.designs.design import build
+from engine.inference.fitting.fit import Solution, fit
+from engine.recapture.checks.of_fit import check
 from engine.recapture.present import present, wording_for
 from engine.recapture.spec import FITS, Fit
-from engine.results import Result
 
 
 def run(spec: Fit, context: Context) -> Result:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.data.study import MISSED, NOT_SAMPLED
-from engine.inference.links import expit
-from engine.recapture.design import Design
+from engine.inference.designs.design import Design
+from engine.inference.link_functions import expit
 
 
 def simulate(design: Design, theta: Floats, origin: Ints, rng: np.random.Generator, first: Ints | None = None) -> Ints:

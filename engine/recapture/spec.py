@@ -4,59 +4,20 @@ import itertools
 import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from engine.core.spec import Condition, Label, Many, Seed, about, refusal
+from engine.core.words import nearest
 from engine.data.spec import CaptureAnalysis, Checked, DataSpec, Subset
-from engine.errors import InputError
-from engine.recapture.formula import notation, parse
-from engine.spec import Condition, Label, Many, Seed, Spec, about, refusal
-from engine.words import nearest
+from engine.inference.designs.formula import notation
+from engine.inference.designs.spec import FormulaText, Modelled
 
-
-def _checked(formula: str) -> str:
-    try:
-        parse(formula)
-    except InputError as error:
-        raise refusal(str(error)) from None
-    return formula
-
-
-FormulaText = Annotated[str, AfterValidator(_checked)]
 GROWTH_FORMS = ("lambda", "gamma", "f")
 STABLE_WITHIN = 0.05
 StableWithin = Annotated[
     float,
     Field(gt=0, lt=1, description="The trend is stable if its limits include 1 and lie this near to it, in a year."),
 ]
-
-
-class Fix(Spec):
-    parameter: str
-    where: Condition = {}
-    value: float = Field(ge=0)
-
-
-class Modelled(CaptureAnalysis):
-    """What every analysis with formulas has."""
-
-    factors: dict[str, dict[str, Condition]] = about(
-        "New factors made by pooling. The first level whose condition matches wins; the rest are 'other'.", {}
-    )
-    occasion_covariates: dict[str, tuple[float, ...] | dict[str, float]] = about(
-        "Measurements of occasions, such as rainfall by year. An interval takes the value at its start.", {}
-    )
-    fix: tuple[Fix, ...] = about("Parameters held at a value instead of being estimated.", ())
-    seed: Seed = 1
-
-    def formula_texts(self) -> list[str]:
-        raise NotImplementedError
-
-    def variables(self) -> list[str]:
-        conditions = [fix.where for fix in self.fix] + [c for levels in self.factors.values() for c in levels.values()]
-        names = [name for text in self.formula_texts() for name in parse(text).variables]
-        names += [name for condition in conditions for name in condition]
-        own = {name.casefold() for name in (*self.factors, *self.occasion_covariates)}
-        return super().variables() + [name for name in names if name.casefold() not in own]
 
 
 class Ranked(Modelled):

@@ -1,14 +1,13 @@
 """What a growth rate and its limits say of a population."""
 
+from engine.core.estimates import Wording, quote
+from engine.core.results import Row
+from engine.core.spec import condition_words
+from engine.core.trust import is_quotable
+from engine.core.words import capital, number, per
 from engine.data.spec import DAYS, CaptureAnalysis
 from engine.data.study import Study
-from engine.estimates import Wording, quote
-from engine.recapture.parameters import per
 from engine.recapture.spec import STABLE_WITHIN
-from engine.results import Row
-from engine.spec import condition_words
-from engine.trust import is_quotable
-from engine.words import capital, number
 
 
 def trend_of(row: Row, time_unit: str = "year", stable_within: float = STABLE_WITHIN) -> str:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from engine.results import Table
-from engine.words import number
+from engine.core.results import Table
+from engine.core.words import number
 
 
 def cell_text(value: Any, style: str = "") -> str:

@@ -4,13 +4,13 @@ import datetime
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from engine.core.results import Plot, Result, Table
+from engine.core.trust import SEVERITY_WORDS, trust_sentence
+from engine.core.words import listing
 from engine.project.outcome import Outcome
 from engine.report.cells import is_numeric, texts
 from engine.report.text import printable
-from engine.results import Plot, Result, Table
-from engine.trust import SEVERITY_WORDS, trust_sentence
 from engine.version import VERSION
-from engine.words import listing
 
 _MOST_ROWS, _MOST_COLUMNS = 120, 13
 Look = Literal["title", "heading", "caption", "summary", "grave", "warning", "body", "note"]

@@ -5,8 +5,8 @@ import textwrap
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.results import Plot, Series, Table
+from engine.core.arrays import Floats
+from engine.core.results import Plot, Series, Table
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31", "#7F7F7F")

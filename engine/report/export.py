@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from engine.errors import InputError
-from engine.progress import Progress
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.project.files import on_disk, read_file, safe_stem, unused
 from engine.project.outcome import Outcome
 from engine.project.writing import Contents

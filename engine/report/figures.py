@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.core.results import Plot, Series
 from engine.report.drawing import COLOURS, bar_width, category_ticks, floats, x_range, y_range
 from engine.report.text import printable
-from engine.results import Plot, Series
 
 WIDTHS = {"One column (85 mm)": 85, "One and a half columns (130 mm)": 130, "Two columns (175 mm)": 175}
 FORMATS = ("png", "svg", "pdf")

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from engine.progress import Progress
+from engine.core.progress import Progress
 from engine.project import archive
 from engine.project.files import is_same_file, on_disk, read_file, unused
 from engine.project.outcome import Outcome

@@ -5,12 +5,12 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 
+from engine.core.results import Table
+from engine.core.trust import SEVERITY_WORDS, trust_sentence, with_trust_column
 from engine.project.files import unused
 from engine.project.outcome import Outcome
 from engine.report.cells import as_text
 from engine.report.text import printable
-from engine.results import Table
-from engine.trust import SEVERITY_WORDS, trust_sentence, with_trust_column
 
 
 def sections(outcome: Outcome) -> Iterator[tuple[str, list[str], list[Table]]]:

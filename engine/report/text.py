@@ -5,11 +5,11 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from engine.core.results import Result, Table
+from engine.core.trust import SEVERITY_WORDS, trust_sentence
 from engine.data.spec import DEFAULT
 from engine.project.outcome import Outcome
 from engine.report.cells import is_numeric, texts
-from engine.results import Result, Table
-from engine.trust import SEVERITY_WORDS, trust_sentence
 from engine.version import VERSION
 
 _MOST_ROWS = 200

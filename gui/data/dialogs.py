@@ -6,16 +6,16 @@ from typing import Any
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QDateEdit, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from engine.data.choices import Choices
+from engine.core.choices import Choices
+from engine.core.errors import InputError
+from engine.core.words import count, natural
 from engine.data.guess.table import inp_roles
-from engine.data.roles import afresh
+from engine.data.overview.roles import afresh
 from engine.data.sheet import Sheet
-from engine.errors import InputError
-from engine.words import count, natural
 from gui.forms.conditions import ConditionBox, Subject
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, Picker
-from gui.widgets import Dialog, clear, column, configured, label, row, scrolled
+from gui.widgets.basic import Dialog, clear, column, configured, label, row, scrolled
 
 _MOST_LABELS = 400
 

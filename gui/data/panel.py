@@ -7,24 +7,24 @@ import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QTimer
 from PySide6.QtWidgets import QLineEdit, QSplitter, QTabWidget, QWidget
 
-from engine.arrays import Ints
-from engine.data.roles import afresh, role_of, with_role
+from engine.core.arrays import Ints
+from engine.core.results import Offer
+from engine.core.words import count
+from engine.data.overview.roles import afresh, role_of, with_role
+from engine.data.overview.summary import find_animal
 from engine.data.study import Fate
-from engine.data.summary import find_animal
 from engine.project.runner import DataView
-from engine.results import Offer
-from engine.words import count
-from gui import theme
 from gui.data import dialogs
 from gui.data.questions import Questions
 from gui.data.settings import data_form
 from gui.data.sheet_view import SheetView
 from gui.forms.form import Form
-from gui.notices import Responses
-from gui.plots import PlotCard
-from gui.results_panel import Page, RunBar
-from gui.session import DATA, Session
-from gui.widgets import Flow, button, clear, column, configured, label, row, scrolled
+from gui.project.session import DATA, Session
+from gui.results.notices import Responses
+from gui.results.panel import Page, RunBar
+from gui.results.plots import PlotCard
+from gui.widgets import theme
+from gui.widgets.basic import Flow, button, clear, column, configured, label, row, scrolled
 
 
 class DataPanel(QWidget):

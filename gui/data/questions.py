@@ -6,12 +6,12 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.results import Notice
+from engine.core.words import count
 from engine.project.runner import DataView
-from engine.results import Notice
-from engine.words import count
-from gui.notices import LOOKS, Responses, trust_line
-from gui.widgets import Bar, Fold, button, clear, column, label, row, show_new
+from gui.results.notices import LOOKS, Responses, trust_line
+from gui.widgets.basic import Bar, Fold, button, clear, column, label, row, show_new
 
 
 class Questions(QScrollArea):

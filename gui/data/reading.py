@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.data.reading import TITLE
-from engine.data.roles import afresh, with_occasions, with_role
+from engine.core.words import listing
+from engine.data.overview.reading import TITLE
+from engine.data.overview.roles import afresh, with_occasions, with_role
 from engine.data.sheet import Sheet
 from engine.project.runner import DataView
-from engine.words import listing
 from gui.data import dialogs
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, Picker
-from gui.widgets import column, label, row
+from gui.widgets.basic import column, label, row
 
 _OCCASIONS = {"year": "A year", "month": "A month", "trip": "A trip", "day": "A day"}
 _SEVERAL, _NOT_SPECIES = object(), object()

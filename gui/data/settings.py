@@ -3,9 +3,9 @@
 import calendar
 from functools import partial
 
+from engine.core.words import capital
 from engine.data.mends import mend_list
 from engine.data.spec import DAYS
-from engine.words import capital
 from gui.data import dialogs
 from gui.data.reading import reading_form, view_of, with_sheet
 from gui.data.stages import stage_editor
@@ -14,7 +14,7 @@ from gui.forms import fields
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, read_number
-from gui.widgets import button, label, row
+from gui.widgets.basic import button, label, row
 
 
 def data_form(form: Form) -> None:

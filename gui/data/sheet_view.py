@@ -9,13 +9,13 @@ from PySide6.QtCore import QAbstractTableModel, QSize, Qt
 from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QWidget
 
-from engine.arrays import Ints
-from engine.data.roles import ROLES
+from engine.core.arrays import Ints
+from engine.data.overview.roles import ROLES
 from engine.data.study import Fate
 from engine.project.runner import DataView
-from gui import theme
 from gui.forms.inputs import Choice
-from gui.tables import ROOT, CopyingView, Index, Role
+from gui.results.tables import ROOT, CopyingView, Index, Role
+from gui.widgets import theme
 
 
 class SheetModel(QAbstractTableModel):

@@ -5,13 +5,13 @@ from typing import Any
 
 import pyqtgraph as pg
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.project.files import unused
-from gui import theme
 from gui.forms import fields
 from gui.forms.form import Bound, Form
-from gui.plots import PlotCard
-from gui.widgets import button, label, row, small_button
+from gui.results.plots import PlotCard
+from gui.widgets import theme
+from gui.widgets.basic import button, label, row, small_button
 
 
 def _changed(form: Form, index: int, key: str, sex: str, value: Any) -> dict[str, Any]:

@@ -4,11 +4,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
 
-from engine.data.reader import Preview, preview
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.data.files.reader import Preview, preview
 from gui.forms.form import Form
 from gui.forms.inputs import Choice
-from gui.widgets import Bar, Dialog, column, configured, label, row
+from gui.widgets.basic import Bar, Dialog, column, configured, label, row
 
 _OTHER = "other"
 _MOST_COLUMNS = 40

@@ -1,6 +1,6 @@
 """The form of an assessment, which needs no choices. It says what was taken from the file."""
 
-from engine.data.reading import TITLE
+from engine.data.overview.reading import TITLE
 from gui.forms import editors, fields
 from gui.forms.form import Form
 

@@ -6,20 +6,20 @@ from typing import Any, cast
 
 from engine.comparative.columns import guess_columns
 from engine.comparative.spec import COLUMNS, NAME_COLUMNS, TRAIT_WORDS
-from engine.data.numbers import is_numeric
+from engine.core.results import Offer
+from engine.core.words import capital, fold
+from engine.data.columns.numbers import is_numeric
 from engine.data.sheet import Sheet
 from engine.project.files import Inputs
 from engine.project.suggest import JUVENILE_START
-from engine.results import Offer
-from engine.words import capital, fold
 from gui.data.text_dialog import text_dialog
-from gui.file_dialogs import TABLES, TREES, choose_file
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.rates import rate
-from gui.widgets import Bar, button, label, row
+from gui.project.file_dialogs import TABLES, TREES, choose_file
+from gui.widgets.basic import Bar, button, label, row
 
 _CENSUS = {"after": "after breeding", "before": "before breeding"}
 _MATURITY_UNITS = {None: "automatic", "years": "years", "months": "months", "weeks": "weeks", "days": "days"}

@@ -5,11 +5,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QLayout, QLineEdit, QWidget
 
-from engine.data.choices import Choices
-from engine.data.variables import find_name, same_level
-from engine.words import capital, listing
+from engine.core.choices import Choices
+from engine.core.words import capital, listing
+from engine.data.columns.variables import find_name, same_level
 from gui.forms.inputs import Picker, read_number, show_number
-from gui.widgets import configured, label, row
+from gui.widgets.basic import configured, label, row
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QLineEdit, QWidget
 
-from engine.data.choices import Choices
-from engine.errors import InputError
+from engine.core.choices import Choices
+from engine.core.errors import InputError
+from engine.core.words import capital, listing
+from engine.inference.designs.formula import parse, toggled, written
+from engine.inference.designs.parameters import PARAMETERS
 from engine.project.files import unused
-from engine.recapture.formula import parse, toggled, written
-from engine.recapture.parameters import PARAMETERS
-from engine.words import capital, listing
 from gui.forms import fields
 from gui.forms.conditions import ConditionBox, Subject, describe, of_animals
 from gui.forms.fields import Entry
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, read_number, show_number
-from gui.widgets import Dialog, Flow, button, column, configured, label, row, scrolled, small_button
+from gui.widgets.basic import Dialog, Flow, button, column, configured, label, row, scrolled, small_button
 
 
 def formulas_of(spec: Any) -> dict[str, str]:

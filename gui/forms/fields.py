@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, Picker, read_number, show_number, split_list
-from gui.widgets import Action, Flow, button, caption, clear, column, configured, label, row, small_button
+from gui.widgets.basic import Action, Flow, button, caption, clear, column, configured, label, row, small_button
 
 
 def _bound(form: Form, key: str | Bound) -> Bound:

@@ -9,23 +9,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QApplication, QLayout, QLineEdit, QToolTip, QWidget
 
-from engine.data.choices import Choices
-from engine.errors import InputError
-from engine.results import Result
-from gui.session import Session
-from gui.widgets import (
-    Bar,
-    Fold,
-    clear,
-    column,
-    label,
-    reading_order,
-    row,
-    scrolled,
-    show_new,
-    small_button,
-    tip,
-)
+from engine.core.choices import Choices
+from engine.core.errors import InputError
+from engine.core.results import Result
+from gui.project.session import Session
+from gui.widgets.basic import Bar, Fold, clear, column, label, reading_order, row, scrolled, show_new, small_button, tip
 
 T = TypeVar("T")
 _HELP_WIDTH = 20

@@ -5,14 +5,14 @@ from itertools import combinations
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from engine.data.choices import Choices
-from engine.recapture import formula
-from engine.recapture.formula import MOVE, Term
-from engine.recapture.parameters import PARAMETERS
-from engine.words import capital
+from engine.core.choices import Choices
+from engine.core.words import capital
+from engine.inference.designs import formula
+from engine.inference.designs.formula import MOVE, Term
+from engine.inference.designs.parameters import PARAMETERS
 from gui.forms import fields
 from gui.forms.form import Bound, Form
-from gui.widgets import Action, Flow, add_action, configured, label, row
+from gui.widgets.basic import Action, Flow, add_action, configured, label, row
 
 Offered = dict[Term, str]
 

@@ -5,16 +5,16 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.words import capital
 from engine.growth.spec import CURVE_WORDS, CURVES, FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
-from engine.words import capital
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject, of_cells
 from gui.forms.fields import Entry
 from gui.forms.form import Form
 from gui.forms.formulas import formula_box
 from gui.forms.inputs import Choice, read_number, show_number
-from gui.widgets import Dialog, column, configured, row
+from gui.widgets.basic import Dialog, column, configured, row
 
 _BY_DATA = "from the data"
 _PRIORS = {"uniform": "uniform: lowest, highest", "normal": "normal: mean, SD", "half_t": "half-t: df, scale"}

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from engine.errors import InputError
-from gui.widgets import caption, configured
+from engine.core.errors import InputError
+from gui.widgets.basic import caption, configured
 
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, ]\d{3})+")
 

@@ -6,20 +6,20 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.words import capital, listing, number
 from engine.matrix.cycle import LifeCycle
 from engine.matrix.life_history import BEFORE_MARKING, possible_rates
 from engine.matrix.spec import OF_THE_ANIMAL
 from engine.matrix.templates import TemplateRate, template_of
 from engine.project.files import unused
-from engine.words import capital, listing, number
 from gui.forms import fields
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider
 from gui.forms.matrix_editor import MatrixEditor, rate_names
 from gui.forms.rates import RATES, rate
-from gui.widgets import Dialog, button, column, configured, label, row
+from gui.widgets.basic import Dialog, button, column, configured, label, row
 
 _TEMPLATES = {
     "life_history": "Built to suit the animal",

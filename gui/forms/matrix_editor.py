@@ -8,18 +8,18 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QSpinBox, QTableWidget, QTableWidgetItem
 
-from engine.data.reader import read_sheet
+from engine.core.errors import InputError
+from engine.data.files.reader import read_sheet
 from engine.data.spec import TableSpec
-from engine.errors import InputError
 from engine.matrix.arithmetic import parse
 from engine.matrix.cells import cells_of
 from engine.matrix.spec import OF_THE_ANIMAL
 from engine.project.files import read_file
-from gui import theme
-from gui.file_dialogs import TABLES, choose_file
 from gui.forms.form import Form
 from gui.forms.inputs import read_number, show_number
-from gui.widgets import Dialog, button, column, configured, label, row
+from gui.project.file_dialogs import TABLES, choose_file
+from gui.widgets import theme
+from gui.widgets.basic import Dialog, button, column, configured, label, row
 
 _IS_BIRTH = Qt.ItemDataRole.UserRole
 _INTRO = "Columns are the stage moved from, and rows the stage moved to. A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births. Unless you mark some, Annuli works out whether the first cell is births or staying."

@@ -5,17 +5,17 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.words import capital
 from engine.matrix.spec import Catastrophe, Conditions, Transfer
 from engine.project.files import unused
-from engine.words import capital
 from gui.forms import fields
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, read_number, show_number
 from gui.forms.matrix import leading_rates
 from gui.forms.rates import VARIANCES, rate
-from gui.widgets import Dialog, column, configured, label, row
+from gui.widgets.basic import Dialog, column, configured, label, row
 
 _TYPED = "(typed)"
 _DENSITY = {"none": "none", "beverton_holt": "Beverton-Holt", "ricker": "Ricker"}

@@ -6,15 +6,15 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from engine.errors import InputError
-from engine.estimates import Wording, known, labels_of
-from engine.links import Link, linkable, linked_position
-from engine.recapture.parameters import PARAMETERS
-from engine.words import capital, number
+from engine.core.errors import InputError
+from engine.core.estimates import Wording, known, labels_of
+from engine.core.words import capital, number
+from engine.inference.designs.parameters import PARAMETERS
+from engine.linking.rates import Link, linkable, linked_position
 from gui.forms import fields
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider
-from gui.widgets import add_action, caption, configured, label, row
+from gui.widgets.basic import add_action, caption, configured, label, row
 
 RATES = (
     "phi",

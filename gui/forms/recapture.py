@@ -3,18 +3,18 @@
 from functools import partial
 from typing import Any
 
-from engine.estimates import Wording, known, labels_of
+from engine.core.estimates import Wording, known, labels_of
+from engine.core.words import capital, count
+from engine.inference.designs.parameters import PARAMETERS
 from engine.project.kinds import KINDS
 from engine.project.suggest import FITTED
-from engine.recapture.parameters import PARAMETERS
 from engine.recapture.spec import FITS, GROWTH_FORMS, backward_fixes
-from engine.words import capital, count
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject, of_cells
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.formulas import candidate_box, formula_box
-from gui.widgets import label
+from gui.widgets.basic import label
 
 _FORM_WORDS = {"lambda": "growth rate (lambda)", "f": "recruitment (f)", "gamma": "seniority (gamma)"}
 

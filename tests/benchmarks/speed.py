@@ -24,10 +24,10 @@ from field_studies import study_of
 from simulators import as_table, histories
 from support import REFERENCE, project
 
+from engine.core.progress import Progress
 from engine.data.spec import DataSpec
 from engine.growth.simulate import simulate
 from engine.growth.spec import SenescenceStudy
-from engine.progress import Progress
 from engine.project import archive
 from engine.project.recipe import read_recipe
 from engine.project.runner import Runner, _Context
@@ -116,7 +116,7 @@ def cjs_100000():
 
 
 def thirteen_models():
-    from engine.recapture.model_set import fit_all
+    from engine.recapture.sets.model_set import fit_all
 
     own = reference("snakes")
     survival = ("~1", "~stratum", "~stratum * sex", "~stratum + time", "~stratum * time", "~stratum * sex * time")

@@ -16,7 +16,7 @@ import numpy as np
 from field_studies import study_of
 from support import run
 
-from engine.estimates import labels_of
+from engine.core.estimates import labels_of
 
 QUESTIONS = ("survival", "lambda", "N")
 DESIGNS = {

@@ -16,9 +16,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSlider, QToolButton
 
 from engine.project.archive import Stored
-from gui.application import Application
-from gui.self_test import settle
-from gui.window import Window
+from gui.shell.application import Application
+from gui.shell.self_test import settle
+from gui.shell.window import Window
 
 
 def launch(command):

@@ -4,7 +4,7 @@ from pytest import approx
 from simulators import histories
 from support import codes, row, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 TURTLE = {"adult_survival": 0.9, "clutch_size": 8, "clutches_per_year": 1.5, "age_at_maturity": 6, "female_share": 0.4}
 

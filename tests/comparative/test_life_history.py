@@ -6,7 +6,7 @@ from scipy import stats
 from support import codes, run
 
 from engine.comparative.traits import guess_columns
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 def populations():

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.comparative.newick import read_trees
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 def tips(tree):

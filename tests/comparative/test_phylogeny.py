@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 from support import codes, rows, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 X, Y = np.array([1.0, 2.5, 2, 5, 7.5]), np.array([2.0, 3, 5, 4.5, 9])
 

@@ -7,7 +7,7 @@ from comparative.test_phylogeny import analysed, assert_slope, gls, shared
 from pytest import approx
 from support import codes, rows, warning
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 NAMES = "abcdefgh"
 X, Y = np.array([1.0, 1.4, 3, 2.5, 5, 6.5, 4, 7]), np.array([2.4, 2.0, 2.9, 3.1, 4.2, 4.6, 3.4, 5.4])

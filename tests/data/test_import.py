@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 from support import ROOT, export_recipe, project, study
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.data.limits import LIMITS
-from engine.data.roles import with_role
+from engine.data.overview.roles import with_role
 from engine.data.spec import DataSpec
-from engine.errors import InputError
-from engine.progress import Progress
 from engine.project.importing import guess_table
 from engine.project.recipe import read_recipe
 from engine.project.runner import Runner

@@ -8,13 +8,13 @@ import pytest
 from pytest import approx
 from support import codes, row, rows, run, study, warning
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.growth.fit import find_peak
 from engine.growth.model import Form, assemble
 from engine.growth.prepare import prepare
 from engine.growth.simulate import simulate
 from engine.growth.spec import GrowthSurvival, SenescenceStudy
-from engine.progress import Progress
 
 # As engine.growth.fit does; pytest puts its own filters first.
 pytestmark = pytest.mark.filterwarnings("ignore:.*line search")

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 from support import codes, export_recipe, project, row, rows, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.matrix import events
 from engine.project.recipe import read_recipe
 

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from support import codes, row, run, warning
 from viability_studies import COLUMNS, FIT, LINKS, Animal, capture_log
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 RATES = {"litter_size": 6, "litters_per_year": 2, "juvenile_survival": 0.85, "adult_survival": 0.93}
 YOUNG = {"egg_survival": 0.4, "survival_to_marking": 0.2}

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from support import rows, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 LAMBDA = np.abs(np.linalg.eigvals([[0, 1, 4], [0.3, 0, 0], [0, 0.5, 0.8]])).max()
 BODY = ["0,1,4", "0.3,0,0", "0,0.5,0.8"]

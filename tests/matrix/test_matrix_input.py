@@ -1,7 +1,7 @@
 import pytest
 from support import rows, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 RATES = {"juvenile_survival": 0.3, "adult_survival": 0.4, "maturation": 0.2, "litter_size": 10}
 

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import special, stats
 from support import codes, rows, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 CELLS = [[0, 2], [0.3, 0.5]]
 DYING = {"matrix": [["s"]], "rates": {"s": 0.8}, "births": []}

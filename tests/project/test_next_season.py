@@ -10,7 +10,7 @@ from field_sheets import captures
 from support import project
 
 import engine
-from engine.progress import Progress
+from engine.core.progress import Progress
 from engine.project import archive
 from engine.project.runner import Runner
 from engine.project.update import what_changed, with_changed_file

@@ -11,13 +11,13 @@ import pytest
 from simulators import birds
 from support import ROOT, project
 
+from engine.core.errors import InputError
+from engine.core.progress import Progress
+from engine.core.trust import is_checked
 from engine.data.limits import LIMITS
-from engine.errors import InputError
-from engine.progress import Progress
 from engine.project import archive
 from engine.project.outcome import run_project
 from engine.project.runner import Runner, fingerprint
-from engine.trust import is_checked
 
 
 @pytest.fixture

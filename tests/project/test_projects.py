@@ -8,9 +8,9 @@ import pytest
 from simulators import birds
 from support import export_recipe, project, run
 
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.core.progress import Cancelled, Progress
 from engine.examples import EXAMPLES, example
-from engine.progress import Cancelled, Progress
 from engine.project import archive
 from engine.project.kinds import KINDS
 from engine.project.outcome import run_file, run_project

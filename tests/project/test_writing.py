@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.project import files
 from engine.project.files import extended, is_reserved, read_file, safe_name, safe_stem
 from engine.project.writing import InTheWay, always, clear_drafts, write_files

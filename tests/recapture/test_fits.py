@@ -6,9 +6,9 @@ from scipy.optimize import minimize_scalar
 from simulators import as_table, birds, histories, population, table_of
 from support import codes, row, rows, run, study, warning
 
-from engine.data.summary import m_array
-from engine.errors import InputError
-from engine.recapture.ranking import families
+from engine.core.errors import InputError
+from engine.data.overview.summary import m_array
+from engine.inference.comparing.ranking import families
 
 FILES, DATA = birds()
 MOVES = np.array([[0.7, 0.3], [0.2, 0.8]])
@@ -151,7 +151,7 @@ def test_rival_optima_are_reported_and_the_best_is_kept():
 
 
 def test_an_unsettled_search_is_reported(monkeypatch):
-    monkeypatch.setattr("engine.recapture.optimise.descend", lambda *_: (500.0, 3.0, 2))
+    monkeypatch.setattr("engine.inference.fitting.search.descend", lambda *_: (500.0, 3.0, 2))
     assert "not_converged" in codes(cjs())
 
 

@@ -4,8 +4,8 @@ from scipy import stats
 from simulators import histories, table_of
 from support import codes, row, run
 
-from engine.errors import InputError
-from engine.recapture.contingency import independence, mixture
+from engine.core.errors import InputError
+from engine.recapture.gof.contingency import independence, mixture
 
 GOF = {"kind": "gof"}
 

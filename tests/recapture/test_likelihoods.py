@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import study
 
-from engine.recapture.design import build
-from engine.recapture.kernels.likelihood import objective, scores
-from engine.recapture.reals import reals_of
+from engine.inference.designs.design import build
+from engine.inference.designs.reals import reals_of
+from engine.inference.kernels.likelihood import objective, scores
 from engine.recapture.spec import FITS
 
 INTERVALS = [1, 0.5, 2, 1]

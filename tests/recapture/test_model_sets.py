@@ -6,10 +6,10 @@ from scipy import stats
 from simulators import birds, histories, population, table_of
 from support import codes, row, rows, run, study, warning
 
-from engine.errors import InputError
-from engine.recapture.model_set import is_nested
+from engine.core.errors import InputError
+from engine.recapture.sets.model_set import is_nested
 from engine.recapture.spec import Cjs
-from engine.recapture.variance import components
+from engine.recapture.variance.run import components
 
 FILES, DATA = birds()
 SET = {
@@ -48,7 +48,7 @@ def test_a_model_that_fails_is_marked_and_the_rest_go_on():
 
 
 def test_a_parent_that_fits_worse_than_its_child_is_fitted_again(monkeypatch):
-    from engine.recapture import model_set
+    from engine.recapture.sets import model_set
 
     real, calls = model_set.present, []
 

@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from gui.system import obstacle
+from gui.shell.system import obstacle
 
 
 class _WithoutQt(pytest.Module):
@@ -25,7 +25,7 @@ def themed(qapp):
     import matplotlib
     from PySide6.QtGui import QFont, QFontDatabase
 
-    from gui.theme import apply_theme
+    from gui.widgets.theme import apply_theme
 
     if not QFontDatabase.families():  # on Windows without a screen, where every letter would be a wide box
         QFontDatabase.addApplicationFont(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans.ttf")

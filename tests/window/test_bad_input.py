@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QLabel
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.examples import simulated
 from gui.forms.inputs import read_number, split_list
 

@@ -18,9 +18,9 @@ from engine.examples import EXAMPLES, example
 from engine.project.archive import Stored
 from engine.project.kinds import KINDS
 from gui.forms import FORMS
-from gui.plots import PlotCard
-from gui.session import DATA
-from gui.tables import TableCard
+from gui.project.session import DATA
+from gui.results.plots import PlotCard
+from gui.results.tables import TableCard
 
 INPUTS = (QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QPlainTextEdit, QSlider)
 

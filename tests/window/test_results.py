@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from engine.results import Plot, Series, Table
-from gui import theme
-from gui.plots import Canvas
-from gui.tables import TableCard
+from engine.core.results import Plot, Series, Table
+from gui.results.plots import Canvas
+from gui.results.tables import TableCard
+from gui.widgets import theme
 
 TABLE = Table(
     title="Counts",

@@ -2,7 +2,7 @@
 
 import os
 
-from gui import recovery
+from gui.project import recovery
 
 
 def test_a_saved_project_reopens_without_its_source_and_without_refitting(with_fit, launch, gate):

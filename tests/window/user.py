@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
 )
 
 from gui.forms.inputs import Picker
-from gui.self_test import settle
-from gui.tables import TableCard
-from gui.window import Window
+from gui.results.tables import TableCard
+from gui.shell.self_test import settle
+from gui.shell.window import Window
 
 PATIENCE = 300_000  # milliseconds; the first fit may have to compile its kernel
 

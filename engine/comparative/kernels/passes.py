@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.compiled import kernel
+from engine.core.arrays import Floats, Ints
+from engine.core.compiled import kernel
 
 
 @kernel

@@ -4,20 +4,20 @@ import re
 
 import numpy as np
 
-from engine.arrays import Mask, distinct
+from engine.core.arrays import Mask, distinct
+from engine.core.words import fold, plain
+from engine.data.captures.log import DEAD, DEAD_WORDS
+from engine.data.captures.wide_headings import years_in
+from engine.data.checks.species import species_column
+from engine.data.checks.witnesses import Steps, Witnesses, size_column
+from engine.data.columns.headings import hints, is_only, plain_words
+from engine.data.columns.numbers import is_numeric, rough_number, to_number
+from engine.data.columns.variables import label_codes
 from engine.data.guess.found import Keys
 from engine.data.guess.tag import Candidate
 from engine.data.guess.when import Timing
-from engine.data.headings import hints, is_only, plain_words
-from engine.data.log import DEAD, DEAD_WORDS
-from engine.data.numbers import is_numeric, rough_number, to_number
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import DataSpec
-from engine.data.species import species_column
-from engine.data.variables import label_codes
-from engine.data.wide_headings import years_in
-from engine.data.witnesses import Steps, Witnesses, size_column
-from engine.words import fold, plain
 
 _MOST_GROUPS = 2  # besides sex and species; each multiplies the models to compare
 

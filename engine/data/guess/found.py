@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from engine.core.errors import InputError
+from engine.core.results import Offer
+from engine.core.words import quoted
 from engine.data.sheet import Sheet
-from engine.errors import InputError
-from engine.results import Offer
-from engine.words import quoted
 
 Keys = dict[str, Any]
 SURE = 2.0  # the merit from which a reading needs no question

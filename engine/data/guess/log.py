@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.core.errors import InputError
+from engine.core.results import offer
+from engine.core.words import quoted
+from engine.data.captures.tags import joined_tags, rounded_tags
+from engine.data.captures.visits import crossing_season, occasion_keys, shorter_occasions
+from engine.data.checks.witnesses import Witnesses, steps_of, witnesses_of
+from engine.data.columns.headings import hints
+from engine.data.columns.numbers import is_missing, is_numeric
+from engine.data.columns.variables import label_codes
 from engine.data.guess.columns import log_roles
 from engine.data.guess.found import SURE, Guess, Keys, question
 from engine.data.guess.tag import NEVER, Candidate, animals_of, could_be_tag, heading_merit, weigh, with_series
 from engine.data.guess.when import Timing, timings
-from engine.data.headings import hints
-from engine.data.numbers import is_missing, is_numeric
 from engine.data.sheet import Column, Sheet, unnumbered
 from engine.data.spec import DataSpec
-from engine.data.tags import joined_tags, rounded_tags
-from engine.data.variables import label_codes
-from engine.data.visits import crossing_season, occasion_keys, shorter_occasions
-from engine.data.witnesses import Witnesses, steps_of, witnesses_of
-from engine.errors import InputError
-from engine.results import offer
-from engine.words import quoted
 
 _ROWS = 40_000  # enough to tell a tag by
 _CLEAR_LEAD = 1.5

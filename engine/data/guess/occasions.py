@@ -5,14 +5,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from engine.arrays import Mask
+from engine.core.arrays import Mask
+from engine.data.captures.wide import guess_cells
+from engine.data.captures.wide_headings import date_in, is_timed, month_in, year_of, years_in
+from engine.data.columns.headings import hints, plain_words
+from engine.data.columns.numbers import is_missing, to_number
+from engine.data.columns.yes_no import NO, is_no
 from engine.data.guess.found import Keys
-from engine.data.headings import hints, plain_words
-from engine.data.numbers import is_missing, to_number
 from engine.data.sheet import Column
-from engine.data.wide import guess_cells
-from engine.data.wide_headings import date_in, is_timed, month_in, year_of, years_in
-from engine.data.yes_no import NO, is_no
 
 _UNITS = {
     "day": "day night dia jour nuit tag nacht giorno dag",

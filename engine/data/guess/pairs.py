@@ -7,15 +7,15 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.data.dates import date_part, read_dates
+from engine.core.results import Offer, offer
+from engine.core.words import listing
+from engine.data.columns.dates import date_part, read_dates
+from engine.data.columns.headings import hints, is_only, plain_words
 from engine.data.guess.found import Keys
 from engine.data.guess.tag import could_be_tag, heading_merit
-from engine.data.headings import hints, is_only, plain_words
 from engine.data.mends import is_void, lacks_own
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import DataSpec
-from engine.results import Offer, offer
-from engine.words import listing
 
 _NO_CAPTURE = re.compile("recover|enter|entry|modif|updat")  # ringers recover the dead
 _OF_TAGS = {"tag", "animal", "number", "creature", "limb", "new", "recapture", "other_date"}

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from engine.core.errors import InputError
 from engine.data.guess.found import SURE, Guess, Keys
 from engine.data.guess.log import guess_log
 from engine.data.guess.pairs import fill_offers, split_columns
@@ -10,7 +11,6 @@ from engine.data.guess.table import guess_table, inp_keys
 from engine.data.mends import kept_rows, mended
 from engine.data.sheet import Sheet
 from engine.data.spec import DataSpec
-from engine.errors import InputError
 
 
 def guess_roles(sheet: Sheet, given: DataSpec) -> Guess:

@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.core.errors import InputError
+from engine.core.results import offer
+from engine.core.words import fold, listing, quoted
+from engine.data.captures.tags import tag_key
+from engine.data.captures.wide_headings import years_in
+from engine.data.columns.headings import plain_words
 from engine.data.guess.found import SURE, Guess
 from engine.data.guess.roles import guess_roles
 from engine.data.guess.tag import heading_merit
 from engine.data.guess.when import timings
-from engine.data.headings import plain_words
 from engine.data.mends import mended
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import DataSpec
-from engine.data.tags import tag_key
-from engine.data.wide_headings import years_in
-from engine.errors import InputError
-from engine.results import offer
-from engine.words import fold, listing, quoted
 
 Read = Callable[[DataSpec], Sheet]
 _MOST_SHEETS = 60

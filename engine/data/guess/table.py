@@ -6,8 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Ints, Mask
-from engine.data.counts import count_column, group_counts, is_pooled, possible_counts
+from engine.core.arrays import Ints, Mask
+from engine.core.results import offer
+from engine.core.words import quoted
+from engine.data.captures.counts import count_column, group_counts, is_pooled, possible_counts
+from engine.data.captures.wide import guess_cells
+from engine.data.captures.wide_headings import is_timed, years_in
+from engine.data.checks.species import species_column
+from engine.data.checks.witnesses import sex_column
+from engine.data.columns.headings import hints, is_only
+from engine.data.columns.numbers import is_missing, is_numeric, to_number
+from engine.data.columns.variables import label_codes
+from engine.data.files.joined import ADDED
 from engine.data.guess.found import SURE, Guess, Keys, question
 from engine.data.guess.occasions import (
     counts_down,
@@ -19,18 +29,8 @@ from engine.data.guess.occasions import (
     total_rows,
 )
 from engine.data.guess.tag import heading_merit
-from engine.data.headings import hints, is_only
-from engine.data.joined import ADDED
-from engine.data.numbers import is_missing, is_numeric, to_number
 from engine.data.sheet import Column, Sheet, unnumbered
 from engine.data.spec import DataSpec
-from engine.data.species import species_column
-from engine.data.variables import label_codes
-from engine.data.wide import guess_cells
-from engine.data.wide_headings import is_timed, years_in
-from engine.data.witnesses import sex_column
-from engine.results import offer
-from engine.words import quoted
 
 # What is known only once the study is over, and would sort the animals by their own survival.
 _OUTCOMES = {"dead", "recapture", "seen", "count", "date", "other_date", "aspect", "history"}

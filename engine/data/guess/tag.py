@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, distinct
+from engine.core.arrays import Floats, Ints, Mask, distinct
+from engine.core.words import natural
+from engine.data.captures.tags import tag_key
+from engine.data.checks.placeholders import find_placeholders
+from engine.data.checks.reuse import across_years, find_reuse, series_columns
+from engine.data.checks.witnesses import Steps, Witnesses, steps_of
+from engine.data.columns.headings import hints, is_only, plain_words
+from engine.data.columns.numbers import is_missing, is_numeric, rough_number, to_number
+from engine.data.columns.variables import label_codes
 from engine.data.guess.when import Timing
-from engine.data.headings import hints, is_only, plain_words
-from engine.data.numbers import is_missing, is_numeric, rough_number, to_number
-from engine.data.placeholders import find_placeholders
-from engine.data.reuse import across_years, find_reuse, series_columns
 from engine.data.sheet import Column, Sheet
-from engine.data.tags import tag_key
-from engine.data.variables import label_codes
-from engine.data.witnesses import Steps, Witnesses, steps_of
-from engine.words import natural
 
 NEVER = -20.0
 _CLOCK_OR_DATE = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?|(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4})([ T].*)?")

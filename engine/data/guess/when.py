@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.data.dates import Dates, date_part, date_parts, read_dates
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.data.captures.traits import labels
+from engine.data.captures.wide_headings import years_in
+from engine.data.columns.dates import Dates, date_part, date_parts, read_dates
+from engine.data.columns.headings import hints, is_only
+from engine.data.columns.numbers import is_missing
+from engine.data.columns.variables import UNKNOWN
 from engine.data.guess.found import Keys
-from engine.data.headings import hints, is_only
-from engine.data.numbers import is_missing
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import DataSpec
-from engine.data.traits import labels
-from engine.data.variables import UNKNOWN
-from engine.data.wide_headings import years_in
-from engine.errors import InputError
 
 _MOST = 5
 

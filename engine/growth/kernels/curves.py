@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import kernel
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
 
 VON_BERTALANFFY, GOMPERTZ, LOGISTIC, STOPPING, WEIBULL = range(5)
 _FADING = 0.25  # years over which growth stops, which keeps the likelihood smooth

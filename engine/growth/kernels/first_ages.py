@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import kernel
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
 
 _RISE = 0.2  # years over which the young become catchable
 

@@ -4,8 +4,8 @@ import cmath
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import kernel
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
 
 CONSTANT, GOMPERTZ, MAKEHAM, WEIBULL, LOGISTIC, SILER = range(6)
 MOST_PARAMETERS = 5

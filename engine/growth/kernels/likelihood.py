@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
-from engine.compiled import kernel
+from engine.core.arrays import Floats, Ints, Mask
+from engine.core.compiled import kernel
 from engine.growth.kernels.first_ages import first_age_chances
 from engine.growth.kernels.hazards import MOST_PARAMETERS, yearly
 from engine.growth.kernels.sizes import (

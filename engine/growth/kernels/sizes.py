@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.compiled import fast_kernel, inline_kernel, kernel
+from engine.core.arrays import Floats, Ints
+from engine.core.compiled import fast_kernel, inline_kernel, kernel
 from engine.growth.kernels.curves import left
 
 # The columns of a group's parameters.

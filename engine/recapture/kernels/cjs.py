@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import kernel
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
 from engine.data.study import MISSED, NOT_SAMPLED
-from engine.recapture.kernels.model import Arrays, expit, over_interval, was_caught
+from engine.inference.kernels.arrays import Arrays, expit, over_interval, was_caught
 
 
 @kernel

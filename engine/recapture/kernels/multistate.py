@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import kernel
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
 from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN
-from engine.recapture.kernels.model import Arrays, add_slope, expit, over_interval, predictor, was_caught
+from engine.inference.kernels.arrays import Arrays, add_slope, expit, over_interval, predictor, was_caught
 
 
 @kernel

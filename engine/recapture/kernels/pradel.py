@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import kernel
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
 from engine.data.study import NOT_SAMPLED
-from engine.recapture.kernels.model import PRADEL_GAMMA, PRADEL_LAMBDA, Arrays, log_of, over_interval, was_caught
+from engine.inference.kernels.arrays import PRADEL_GAMMA, PRADEL_LAMBDA, Arrays, log_of, over_interval, was_caught
 
 
 @kernel

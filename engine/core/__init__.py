@@ -1,0 +1,1 @@
+"""What everything shares: specifications, results, trust, errors, progress, words and compiling."""

@@ -1,0 +1,26 @@
+"""What a data set offers to the options of an analysis."""
+
+from dataclasses import dataclass, field
+
+from engine.core.results import Result
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`times` names each occasion number. `states` is empty where there is only one."""
+
+    groups: dict[str, list[str]] = field(default_factory=dict)
+    covariates: list[str] = field(default_factory=list)
+    times: dict[str, str] = field(default_factory=dict)
+    occasion: str = "occasion"
+    states: list[str] = field(default_factory=list)
+    has_stages: bool = False
+    has_ages: bool = False
+
+    @staticmethod
+    def of(summary: Result | None) -> "Choices":
+        return Choices(**summary.details["choices"]) if summary else Choices()
+
+    @property
+    def state(self) -> str:
+        return "stage" if self.has_stages else "state"

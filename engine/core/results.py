@@ -1,0 +1,179 @@
+"""The one shape of every result. The window, text, JSON and reports draw it without knowing its kind."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from engine.core.severity import SEVERITIES, Severity
+from engine.version import VERSION
+
+Row = dict[str, Any]
+Trust = Literal["sound", "caution", "unreliable"]
+
+
+def plain(value: Any) -> Any:
+    """Arrays as lists and numpy scalars as Python's, with None for a number that does not exist."""
+    if hasattr(value, "tolist"):
+        if value.dtype.kind in "iub" or (value.dtype.kind == "f" and np.isfinite(value).all()):
+            return value.tolist()
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return value
+
+
+Plain = BeforeValidator(plain)
+Numbers = Annotated[list[float | None], Plain]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Edit(Part):
+    """New values for some keys of a specification.
+
+    `target` is "data" (the data set concerned), "self" (the analysis concerned), "new" or an analysis's id.
+    """
+
+    target: str
+    changes: Annotated[dict[str, Any], Plain]
+
+
+class Offer(Part):
+    """Something that the user can do at one click."""
+
+    label: str
+    edits: list[Edit]
+
+
+def offer(label: str, target: str, /, **changes: Any) -> Offer:
+    return Offer(label=label, edits=[Edit(target=target, changes=changes)])
+
+
+class Notice(Part):
+    """A coded warning, with the rows of the data file that it is about, and the column if it is about just one.
+
+    It `concerns` the estimates that have all the labels of any of these entries, where None is a label that they
+    lack; by default, the whole result.
+    """
+
+    code: str
+    message: str
+    rows: Annotated[list[int], Plain] = []
+    offers: list[Offer] = []
+    column: str = ""
+    concerns: Annotated[list[Row] | None, Plain] = None
+    of_data: bool = False  # a data set's own warning, which goes with all that builds on it
+    question: str = ""  # what its offers answer, where only the user can know
+    marked: str = ""  # the column whose cells raise that question
+
+    def asking(self, question: str, marked: str = "") -> "Notice":
+        return self.model_copy(update={"question": question, "marked": marked})
+
+    @property
+    def severity(self) -> Severity:
+        return SEVERITIES.get(self.code, "caution")
+
+
+def once_each(notices: Iterable[Notice]) -> list[Notice]:
+    return list({notice.message: notice for notice in notices}.values())
+
+
+class Titled(Part):
+    title: str
+    is_quotable: bool = True
+
+    @property
+    def heading(self) -> str:
+        """The title as people see it."""
+        return self.title if self.is_quotable else f"{self.title} (do not quote)"
+
+
+class Table(Titled):
+    """`formats` maps a column to a format specification, or "p" for a P value.
+
+    In a table of estimates, `about` says which one each row shows.
+    """
+
+    columns: list[str]
+    rows: Annotated[list[list[Any]], Plain]
+    note: str = ""
+    formats: dict[str, str] = {}
+    about: Annotated[list[Row], Plain] = []
+
+
+def table(
+    title: str, rows: Iterable[Mapping[str, Any]], note: str = "", formats: dict[str, str] | None = None
+) -> Table:
+    """A table from rows that name their columns; a column that a row lacks is blank there."""
+    listed = list(rows)
+    columns = list(dict.fromkeys(column for row in listed for column in row))
+    cells = [[row.get(column, "") for column in columns] for row in listed]
+    return Table(title=title, columns=columns, rows=cells, note=note, formats=formats or {})
+
+
+class Series(Part):
+    """Limits are whiskers on points and bars, and a band around a line. A None breaks a line.
+
+    A "thread" is a thin, faint line, and a "guide" a dashed grey one. `labels` name the points on hovering, or are the
+    words of a "text" series. Series of one `colour` (an index into the palette; -1 is ink) belong together.
+    """
+
+    style: Literal["points", "line", "bars", "thread", "guide", "text", "names"]
+    x: Numbers
+    y: Numbers
+    lower: Numbers = []
+    upper: Numbers = []
+    name: str = ""
+    labels: list[str] = []
+    colour: int = 0
+
+
+class Plot(Titled):
+    """With `x_names`, x counts those categories from 0. A `diagram` has no axes."""
+
+    x_label: str = ""
+    y_label: str = ""
+    series: list[Series]
+    x_names: list[str] = []
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    diagram: bool = False
+    height: float = 1.0
+
+
+class Result(Part):
+    """`values` and `estimates` are for programs; the summary, plots and tables show them to people.
+
+    `details` holds what later analyses build on, such as the full covariance. `members` are the fits of a model set.
+    """
+
+    kind: str
+    name: str = ""
+    summary: str
+    trust: Trust = "caution"  # until it has been judged
+    values: Annotated[dict[str, Any], Plain] = {}
+    estimates: Annotated[list[Row], Plain] = []
+    warnings: list[Notice] = []
+    plots: list[Plot] = []
+    tables: list[Table] = []
+    leading_tables: int = 0  # how many of them are the answer itself, and so go above the plots
+    notes: list[str] = []
+    offers: list[Offer] = []
+    methods: str = ""
+    citations: list[str] = []
+    details: Annotated[dict[str, Any], Plain] = {}
+    members: list["Result"] = []
+    seconds: float = 0.0
+    version: str = VERSION
+
+    def but(self, **changes: Any) -> "Result":
+        return self.model_copy(update=changes)

@@ -1,0 +1,1 @@
+"""From a Sheet to a Study of capture histories."""

@@ -1,0 +1,118 @@
+"""Which occasions suit the dates of a log: years, from which day on; or months, trips or days."""
+
+import datetime
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.results import Notice, Offer, offer
+from engine.core.words import count
+from engine.data.captures.occasions import trip_starts
+from engine.data.columns.dates import Dates
+from engine.data.limits import LIMITS
+from engine.data.spec import DAYS
+from engine.data.study import Fate, Study
+
+_FEWEST = 3  # occasions, for survival to be told from capture
+_MOST_GUESSED = 60
+
+
+def _days(dates: Dates | None) -> Floats:
+    return np.zeros(0) if dates is None else np.unique(np.floor(dates.day[~np.isnan(dates.day)]))
+
+
+def shorter_occasions(dates: Dates | None) -> dict[str, int]:
+    """The kinds of occasion under a year that the dates give enough of, with their numbers; the best first."""
+    if dates is None or len(days := _days(dates)) < 2:
+        return {}
+    starts = trip_starts(days)
+    lengths = days[np.append(np.searchsorted(days, starts[1:]), len(days)) - 1] - starts
+    months = len(np.unique((dates.year * 12 + dates.month_day()[0])[~np.isnan(dates.day)]))
+    are_brief = len(starts) > 1 and lengths.max() <= 21 and np.median(lengths) <= np.median(np.diff(starts)) / 3
+    kinds = {
+        "trip": len(starts) * are_brief,
+        "month": months,
+        "day": len(days) * (len(days) > 4 and (len(days) > len(starts) or not are_brief)),
+    }
+    usable = {kind: number for kind, number in kinds.items() if _FEWEST <= number <= LIMITS["occasions"]}
+    # Three or four months leave little to estimate from, and hundreds of days leave little in each.
+    return dict(sorted(usable.items(), key=lambda own: own[1] > _MOST_GUESSED or (own[0] == "month" and own[1] < 5)))
+
+
+def occasion_keys(kind: str, dates: Dates | None) -> dict[str, Any]:
+    """A rate for a whole year cannot be had from a few weeks."""
+    span = np.ptp(_days(dates))
+    return {"occasions": kind} | ({} if span > 300 else {"time_unit": "month" if span > 45 else "day"})
+
+
+def crossing_season(dates: Dates | None) -> dict[str, str] | None:
+    """A year that starts in the longest break in the fieldwork, where the calendar's would cut the season in two."""
+    if dates is None or len(_days(dates)) < 6:
+        return None
+    month = dates.month_day()[0][~np.isnan(dates.day)]
+    share = np.bincount(month - 1, minlength=12) / len(month)
+    # The share of the captures in the two months before each month's first day, and in the two from that day on.
+    before, after = np.roll(share, 1) + np.roll(share, 2), share + np.roll(share, -1)
+    around = before + after + (np.roll(share, 3) + np.roll(share, -2)) / 10
+    start = int(around.argmin())
+    if min(before[0], after[0]) < 0.05 or np.roll(share, 1)[start] + share[start] > 0.02:
+        return None
+    last = datetime.date(2000, start + 1, 1) - datetime.timedelta(1)
+    return {"from": f"{start + 1:02}-01", "to": f"{last:%m-%d}"}
+
+
+def shorter_offers(study: Study) -> list[Offer]:
+    """For a log by years: the shorter occasions that would make more of it."""
+    return [
+        offer(f"Take each {kind} as an occasion", "data", **occasion_keys(kind, study.dates), intervals=None)
+        for kind, number in shorter_occasions(study.dates).items()
+        if study.occasions.noun == "year" and number > len(study.occasions)
+    ]
+
+
+def refuse_one_occasion(study: Study) -> None:
+    if len(study.occasions) < 2:
+        offers = shorter_offers(study)
+        raise InputError(
+            "All the captures are on one occasion, and survival needs at least two.",
+            study.sheet.name,
+            'Use shorter occasions (occasions = "month"), or trips.'
+            if offers
+            else "Check the dates and the occasions.",
+            offers=offers,
+        )
+
+
+def check_years(study: Study) -> Iterator[Notice]:
+    """Whether calendar years waste the visits, or cut the seasons."""
+    if study.occasions.noun != "year" or study.dates is None:
+        return
+    if not study.spec.season and (season := crossing_season(study.dates)):
+        message = (
+            "The fieldwork runs over New Year, so each calendar year holds the end of one season and the start of the "
+            "next. An animal caught in December and January then seems to have survived a year."
+        )
+        start = datetime.date(2000, int(season["from"][:2]), 1)
+        offers = [
+            offer(f"Start each year in {start:%B}", "data", season=season),
+            offer("Keep calendar years", "data", season={"from": "01-01", "to": "12-31"}),
+        ]
+        yield Notice(code="split_season", message=message, offers=offers).asking("When does a season start?")
+    years, repeats = len(study.occasions), int((study.fates == Fate.REPEAT_CAPTURES).sum())
+    recaptures = study.seen.sum() - len(study)
+    if years <= 4 and repeats >= max(recaptures / 2, 10) and (offers := shorter_offers(study)):
+        message = (
+            f"There were captures on {count(len(_days(study.dates)), 'day')} in only {count(years, 'year')}. With a year "
+            f"as one occasion, {count(repeats, 'recapture')} within a year tell nothing. Shorter occasions would use them."
+        )
+        yield Notice(code="few_years", message=message, offers=offers).asking("Should the occasions be shorter?")
+
+
+WITHIN_YEARS = 0.75  # a usual interval shorter than this is part of a year
+
+
+def is_within_years(study: Study) -> bool:
+    return study.spec.time_unit in DAYS and bool(np.median(np.diff(study.years)) < WITHIN_YEARS)

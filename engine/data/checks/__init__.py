@@ -1,0 +1,1 @@
+"""What looks wrong in a sheet or a study. Nothing here changes the data."""

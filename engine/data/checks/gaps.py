@@ -1,0 +1,109 @@
+"""Sites and groups that went unsearched on occasions when others were searched."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from engine.core.arrays import Floats, Ints
+from engine.core.words import heading_words, listing
+from engine.data.captures.traits import FIRST_SEX
+from engine.data.columns.variables import UNKNOWN
+from engine.data.study import Study
+
+_TURNS = 3  # so many sites with gaps make a design, and fewer a mishap
+
+
+class Gap(NamedTuple):
+    """`name` is a group's, or "stratum". `occasions` count from 0."""
+
+    name: str
+    level: str
+    occasions: Ints
+
+    def fix(self, study: Study) -> dict[str, Any]:
+        where = {self.name: self.level, "time": study.occasions.numbers[self.occasions].tolist()}
+        return {"parameter": "p", "where": where, "value": 0}
+
+
+def is_by_birth(name: str) -> bool:
+    """Such a group is absent before its members are born, however hard one looks."""
+    return bool(re.search(r"\b(cohort|year|born|birth|age|class)\b", heading_words(name)))
+
+
+def catches(study: Study) -> dict[str, dict[str, Floats]]:
+    """The animals caught on each occasion, for each level of each group, and each state that is no stage."""
+    seen = study.seen
+    found = {
+        name: {
+            level: study.count[trait.codes == code] @ seen[trait.codes == code]
+            for code, level in enumerate(trait.levels)
+        }
+        for name, trait in study.traits.items()
+        if not trait.numeric and len(trait.levels) <= 100
+    }
+    if len(study.states) > 1 and not study.spec.stages:
+        found["stratum"] = {state: study.count @ (study.codes == code) for code, state in enumerate(study.states, 1)}
+    return found
+
+
+def gaps(study: Study) -> list[Gap]:
+    """The runs of occasions without a capture that chance does not explain.
+
+    A run in which m captures were to be expected is empty by chance e^-m of the time. That must be under 1%, after
+    allowing for the number of places to look. Where most of the larger sites have such runs, the sites were searched
+    in turns. Then every empty occasion is a gap, or a small site that joined late would pass for a growing population.
+    """
+    total = study.count @ study.seen
+    sampled, found = np.flatnonzero(total), []
+    for name, by_level in catches(study).items():
+        if name == FIRST_SEX or is_by_birth(name):
+            continue
+        labelled = total - by_level.get(UNKNOWN, 0)
+        levels = {level: caught for level, caught in by_level.items() if level != UNKNOWN and caught.any()}
+        enough = np.log(100 * len(by_level) * len(sampled))
+        empty = {level: _unexplained(caught, labelled, sampled, enough) for level, caught in levels.items()}
+        with_gaps = [level for level in levels if len(empty[level])]
+        if len(with_gaps) >= _TURNS and sum(levels[level].sum() for level in with_gaps) > labelled.sum() / 2:
+            empty = {level: sampled[caught[sampled] == 0] for level, caught in levels.items()}
+        found += [Gap(name, level, occasions) for level, occasions in empty.items() if len(occasions)]
+    return found
+
+
+def _unexplained(caught: Floats, total: Floats, sampled: Ints, enough: float) -> Ints:
+    expected = _expected(caught, total)
+    runs = np.split(sampled, np.flatnonzero(np.diff(caught[sampled] > 0)) + 1)
+    return np.array([at for run in runs if not caught[run[0]] and expected[run].sum() > enough for at in run], int)
+
+
+def _expected(caught: Floats, total: Floats) -> Floats:
+    """A level's usual catch, or less on an occasion when few were caught anywhere."""
+    there = caught > 0
+    usual = caught[there].mean() - 1  # as only the occasions with a capture are counted
+    return usual * np.minimum(total / total[there].mean(), 1)
+
+
+def shares_shift(study: Study, name: str) -> bool:
+    """Do the levels' shares of the catch change over time, as they do when effort moves between sites?
+
+    Pearson's test of quasi-independence, at 1%, on the cells with a capture.
+    """
+    table = np.array([caught for caught in catches(study).get(name, {}).values() if (caught > 0).sum() > 1])
+    if len(table) < 2 or is_by_birth(name):
+        return False
+    table = table[:, table.any(axis=0)]
+    expected = (table > 0).astype(float)
+    for _ in range(50):
+        for axis in (0, 1):
+            expected *= table.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
+    cells = table > 0
+    df = cells.sum() - sum(table.shape) + 1
+    return bool(df > 0 and chdtrc(df, ((table - expected)[cells] ** 2 / expected[cells]).sum()) < 0.01)
+
+
+def gap_words(found: list[Gap], study: Study, most: int = 3) -> str:
+    def when(gap: Gap) -> str:
+        return listing((study.occasions.labels[at] for at in gap.occasions), 4)
+
+    return listing((f'{gap.name.replace("stratum", "state")} "{gap.level}" ({when(gap)})' for gap in found), most)

@@ -1,0 +1,13 @@
+"""The words that results take from a study: those of its occasions, states and unit of time."""
+
+from collections.abc import Iterable
+
+from engine.core.estimates import Wording
+from engine.data.study import Study
+
+
+def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
+    times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
+    return Wording(
+        study.spec.time_unit, study.occasions.noun, "stage" if study.spec.stages else "state", times, list(pooled)
+    )

@@ -1,0 +1,36 @@
+"""Compiling the kernels before they are needed. The window has other processes do it, so that it stays quick."""
+
+import os
+from contextlib import suppress
+
+from engine.core.compiled import FOLDER
+
+# The kinds of analysis that wait for each part.
+PARTS = {
+    "recapture": ("assessment", "cjs", "multistate", "pradel", "model_set", "gof"),
+    "growth": ("growth", "growth_survival", "senescence_study", "contrasts", "pgls"),
+}
+_RECIPES = {"recapture": ("birds",), "growth": ("reptiles", "turtle-growth")}
+
+
+def cold_parts() -> list[str]:
+    return [part for part in PARTS if FOLDER and not os.path.exists(FOLDER / f"{part}.done")]
+
+
+def warm_up(part: str) -> int:
+    import numpy as np
+
+    from engine.core.progress import Progress
+    from engine.examples import example
+    from engine.growth.kernels.hazards import curves
+    from engine.project.outcome import run_project
+    from engine.project.runner import Runner
+
+    for name in _RECIPES[part]:
+        run_project(example(name), Runner(), Progress())
+    if part == "growth":
+        curves(0, np.zeros((1, 5)), np.zeros(1))
+    if FOLDER:
+        with suppress(OSError):  # the next start then tries again
+            (FOLDER / f"{part}.done").touch()
+    return 0

@@ -1,0 +1,1 @@
+"""Ranking fits, and saying what follows when a rival fits better."""

@@ -1,0 +1,80 @@
+"""What follows for a fit's estimates when a rival explanation fits better."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from engine.core.estimates import has_limits, identity, known
+from engine.core.results import Notice, Offer, Row
+from engine.core.words import count, listing, number
+from engine.inference.comparing.selection import CLEARLY_BETTER
+
+Pairs = list[tuple[Row, float]]
+
+
+def verdict(
+    words: str,
+    code: str,
+    gain: float,
+    pairs: Pairs,
+    name: Callable[[Row], str],
+    offers: list[Offer],
+    criterion: str = "AICc",
+    clear: float = CLEARLY_BETTER,
+) -> Iterator[Notice]:
+    """`pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none.
+
+    A bias of half the way to a limit already makes 95% limits miss one time in six, so it earns a caution.
+    """
+    is_clear = gain >= clear
+    start = (
+        f"A model with {words} fits {'clearly' if is_clear else 'somewhat'} better ({criterion} lower by {gain:.1f})"
+    )
+    moved = [(row, value) for row, value in pairs if not is_within(row, value)]
+    nudged = [
+        (row, value) for row, value in pairs if is_clear and is_within(row, value) and not is_within(row, value, 0.5)
+    ]
+    if moved:
+        yield Notice(
+            code=code if is_clear else "close_rival",
+            message=f"{start}. In it, {changes(moved, name)}.",
+            offers=offers,
+            concerns=[identity(row) for row, _ in moved],
+        )
+    if nudged:
+        start = "That model also moves some" if moved else f"{start}, and moves some"
+        yield Notice(
+            code="close_rival",
+            message=f"{start} estimates over half the way to their limits: {changes(nudged, name)}.",
+            offers=[] if moved else offers,
+            concerns=[identity(row) for row, _ in nudged],
+        )
+    if not (moved or nudged):
+        yield Notice(
+            code="rival_agrees", message=f"{start}, but it moves no estimate outside its limits.", offers=offers
+        )
+
+
+def changes(pairs: Pairs, name: Callable[[Row], str]) -> str:
+    def change(row: Row, value: float) -> str:
+        if np.isnan(value):
+            return f"{name(row)} cannot be estimated"
+        digits = next((own for own in (2, 3) if number(value, own) != number(row["estimate"], own)), 4)
+        return f"{name(row)} is {number(value, digits)} instead of {number(row['estimate'], digits)}"
+
+    shown = sorted(pairs, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
+    rest = f", and it unsettles {count(len(pairs) - 2, 'other estimate')}" * (len(pairs) > 2)
+    return listing(change(*pair) for pair in shown[:2]) + rest
+
+
+def is_within(row: Row, value: float, share: float = 1.0) -> bool:
+    """Whether a value lies within this share of the way from an estimate to its limits."""
+    return bool(
+        share * (row["lower"] - row["estimate"]) <= value - row["estimate"] <= share * (row["upper"] - row["estimate"])
+    )
+
+
+def paired(rows: list[Row], others: list[Row]) -> list[tuple[Row, float]]:
+    """Each estimate that has limits, with the other of the same labels."""
+    values = {repr(identity(row)): row["estimate"] for row in known(others)}
+    return [(row, values.get(repr(identity(row)), np.nan)) for row in rows if has_limits(row)]

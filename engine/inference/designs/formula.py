@@ -1,0 +1,171 @@
+"""RMark's formulas. They are parsed into terms, and never evaluated."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from engine.core.errors import InputError
+
+Term = tuple[str, ...]
+MOVE = ("stratum", "tostratum")
+_NAME = r"[^\W\d][\w.]*"
+_TOKEN = re.compile(rf"`[^`]+`|{_NAME}|[\d.]+|\S")
+_ADVICE = "Use names with +, *, :, 1, -1 and parentheses, such as ~sex * time. Put a name with spaces in `backticks`."
+_MOST_TERMS = 256
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The terms in order of size; the intercept is the empty term."""
+
+    terms: tuple[Term, ...]
+
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys(name for term in self.terms for name in term))
+
+    def is_like(self, other: "Formula") -> bool:
+        return set(map(frozenset, self.terms)) == set(map(frozenset, other.terms))
+
+
+def spelt(name: str) -> str:
+    return name if re.fullmatch(_NAME, name) else f"`{name}`"
+
+
+def joined(names: Iterable[str], interact: bool, by_move: bool = False) -> str:
+    """The formula that tick boxes stand for. `by_move` gives every move between states its own rate."""
+    rest = (" * " if interact else " + ").join(map(spelt, names))
+    if by_move:
+        return f"~stratum:tostratum {'*' if interact else '+'} {rest}" if rest else "~-1 + stratum:tostratum"
+    return f"~{rest or 1}"
+
+
+def notation(formula: str) -> str:
+    """As journals print it: (.) for constant, t for time."""
+    text = re.sub(r"^-1\+", "", re.sub(r"[\s~]", "", formula)).replace("`", "")
+    text = re.sub(r"\btime\b", "t", re.sub(r"\bTime\b", "T", text.replace("stratum:tostratum", "move")))
+    return "." if text == "1" else text.replace(":", "*") if "+" not in text else text
+
+
+def parse(text: str) -> Formula:
+    if len(text) > 2000 or text.count("(") > 50:
+        raise InputError("The formula is too long.", advice="Use fewer terms.")
+    parser = _Parser(text)
+    terms = parser.sum()
+    if parser.tokens:
+        raise parser.refusal(parser.tokens[-1])
+    terms = sorted((term for term in terms if term), key=len)
+    if not terms and not parser.intercept:
+        raise InputError(f'The formula "{text}" has no terms.', advice="Write ~1 for a constant.")
+    return Formula(((), *terms) if parser.intercept else tuple(terms))
+
+
+def _union(*lists: Iterable[Term]) -> list[Term]:
+    found: dict[frozenset[str], Term] = {}
+    for terms in lists:
+        for term in terms:
+            found.setdefault(frozenset(term), tuple(dict.fromkeys(term)))
+    if len(found) > _MOST_TERMS:
+        raise InputError(f"The formula has over {_MOST_TERMS} terms.", advice="Use fewer interactions.")
+    return list(found.values())
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = _TOKEN.findall(text.strip().removeprefix("~").replace("−", "-"))[::-1]
+        self.intercept = True
+
+    def refusal(self, token: str) -> InputError:
+        what = f'cannot hold "{token}" there' if token else "ends too soon"
+        return InputError(f'The formula "{self.text}" {what}.', advice=_ADVICE, code="bad_formula")
+
+    def takes(self, token: str) -> bool:
+        return self.tokens[-1:] == [token] and bool(self.tokens.pop())
+
+    def sum(self) -> list[Term]:
+        terms: list[Term] = []
+        minus = self.takes("-")
+        while True:
+            if self.takes("0"):
+                self.intercept = minus
+            elif minus:
+                removed = {frozenset(term) for term in self.product()}
+                self.intercept &= frozenset() not in removed
+                terms = [term for term in terms if frozenset(term) not in removed]
+            else:
+                terms = _union(terms, self.product())
+            plus = self.takes("+")
+            minus = self.takes("-")
+            if not (plus or minus):
+                return terms
+
+    def product(self) -> list[Term]:
+        terms = self.interaction()
+        while self.takes("*"):
+            other = self.interaction()
+            terms = _union(terms, other, (a + b for a in terms for b in other))
+        return terms
+
+    def interaction(self) -> list[Term]:
+        terms = self.atom()
+        while self.takes(":"):
+            other = self.atom()
+            terms = _union([a + b for a in terms for b in other])
+        return terms
+
+    def atom(self) -> list[Term]:
+        token = self.tokens.pop() if self.tokens else ""
+        if token == "(":
+            terms = self.sum()
+            if not self.takes(")"):
+                raise self.refusal(self.tokens[-1] if self.tokens else "")
+            return terms
+        if token == "1":
+            return [()]
+        if not re.fullmatch(rf"`[^`]+`|{_NAME}", token):
+            raise self.refusal(token)
+        if self.takes("("):
+            raise InputError(
+                f'The formula "{self.text}" calls a function, {token}(), and formulas are never run as code.',
+                advice="Make a column with those values, or a pooled factor, and use its name.",
+                code="bad_formula",
+            )
+        return [(token.strip("`"),)]
+
+
+def written(terms: Iterable[Term]) -> str:
+    """Terms as a formula, in the short form where there is one."""
+    formula = Formula(tuple(_union(terms)))
+    rest = [name for name in formula.variables if name not in MOVE]
+    for interact in (False, True):
+        for text in (joined(formula.variables, interact), joined(rest, interact, by_move=True)):
+            if len(formula.variables) <= 8 and parse(text).is_like(formula):
+                return text
+    parts = [":".join(map(spelt, term)) for term in formula.terms if term]
+    return "~" + " + ".join(["-1"] * (() not in formula.terms and bool(parts)) + (parts or ["1"]))
+
+
+def ticks(text: str) -> list[Term]:
+    """What a formula varies by. A move, which is a state and its destination, counts as one."""
+    names = parse(text).variables
+    return ([MOVE] if set(MOVE) <= set(names) else []) + [
+        (n,) for n in names if n not in MOVE or not set(MOVE) <= set(names)
+    ]
+
+
+def interacts(text: str) -> bool:
+    names = set(parse(text).variables)
+    return len(ticks(text)) > 1 and any(set(term) == names for term in parse(text).terms)
+
+
+def with_ticks(chosen: list[Term], interact: bool) -> str:
+    return joined([term[0] for term in chosen if term != MOVE], interact and len(chosen) <= 8, MOVE in chosen)
+
+
+def toggled(text: str, tick: Term, is_on: bool) -> str:
+    """A formula that tick boxes cannot spell keeps its other terms as they were typed."""
+    before, formula = ticks(text), parse(text)
+    if interacts(text) or parse(with_ticks(before, False)).is_like(formula):
+        return with_ticks([own for own in before if own != tick] + [tick] * is_on, interacts(text))
+    return written([*formula.terms, tick] if is_on else [term for term in formula.terms if not set(term) & set(tick)])

@@ -1,0 +1,144 @@
+"""The distinct real parameters of a design, each as a function of theta."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Floats, Ints, distinct
+from engine.data.captures.traits import label_name
+from engine.inference.designs.block import Block
+from engine.inference.designs.cells import Cells
+from engine.inference.designs.design import Design
+from engine.inference.designs.parameters import Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class Reals:
+    """One block's. A real is `ceiling` x inverse link of x_0 - ln(1 + sum of exp x_j), unless it is fixed.
+
+    x are the links of its `rows`: its own first, then those of the free moves that compete with it (-1 for none).
+    `ceiling` is what the fixed moves leave.
+    """
+
+    design: Design
+    block: Block
+    labels: list[dict[str, Any]]
+    of_cell: Ints
+    rows: Ints
+    ceiling: Floats
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def parameter(self) -> Parameter:
+        return self.block.parameter
+
+    @property
+    def fixed(self) -> Floats:
+        return np.where(
+            self.ceiling > 1e-12, self.block.fixed[self.rows[:, 0]], np.nan_to_num(self.block.fixed[self.rows[:, 0]])
+        )
+
+    def slopes(self, covariates: dict[str, float] | None = None) -> Iterator[Floats]:
+        """For each column of `rows`, the links as linear functions of all theta.
+
+        An individual covariate that is not given is at its mean among the animals that the real is for.
+        """
+        design, names = self.design, self.design.covariates.means
+        z = np.ones((len(self), 1))
+        if names:
+            own = ({name: labels[name] for name in names if name in labels} for labels in self.labels)
+            z = np.array([design.covariates.at(means | (covariates or {})) for means in own])
+        for rows in self.rows.T:
+            slopes = np.zeros((len(self), design.size))
+            slopes[:, design.part(self.block)] = self.block.slopes(rows, z)
+            yield slopes
+
+    def links(self, theta: Floats, covariates: dict[str, float] | None = None) -> tuple[Floats, Floats]:
+        """The links and their gradients."""
+        gradients, *rivals = slopes = list(self.slopes(covariates))
+        x = np.where(self.rows < 0, -np.inf, np.column_stack([own @ theta for own in slopes]))
+        rest = np.logaddexp.reduce(np.column_stack([np.zeros(len(x)), x[:, 1:]]), axis=1)
+        for column, rival in enumerate(rivals, 1):
+            gradients = gradients - np.exp(x[:, column] - rest)[:, None] * rival
+        return x[:, 0] - rest, gradients
+
+    def gradients(self, theta: Floats) -> Floats:
+        """Those of the values."""
+        links, gradients = self.links(theta)
+        shares = self.parameter.inverse(links)
+        return gradients * (self.ceiling * shares * (1 - shares if self.parameter.is_probability else 1))[:, None]
+
+    def values(self, theta: Floats) -> Floats:
+        fixed = self.fixed
+        return np.where(np.isnan(fixed), self.ceiling * self.parameter.inverse(self.links(theta)[0]), fixed)
+
+
+def reals_of(design: Design, block: Block) -> Reals:
+    cells, classes = block.cells, design.classes
+    rows, ceiling = _competing_rows(design, block)
+    individual = [name for name in block.formula.variables if name in design.covariates.means]
+    names = [name for name in block.formula.variables if name not in individual]
+    if any(cells.variable(name).numeric and classes.bases(name) == ["time"] for name in names):
+        names.append("time")
+    moves = ["stratum", "tostratum"] if cells.destination is not None else []
+    names = list(dict.fromkeys(moves + names))
+    free = block.fix_of_cell < 0
+
+    def grouped(by: list[str], among: Ints) -> tuple[Ints, Ints]:
+        return distinct([cells.variable(name).codes[among] for name in by], len(among))
+
+    among = np.flatnonzero(free)
+    example, real = grouped(names, among)
+    if (rows[among] != rows[among[example]][real]).any() or (ceiling[among] != ceiling[among[example]][real]).any():
+        # A move also depends on whatever its rivals depend on.
+        more = [base for name in [*names, *(key for fix in block.fixes for key in fix)] for base in classes.bases(name)]
+        names = list(dict.fromkeys(names + more))
+    labels: list[dict[str, Any]] = []
+    of_cell, examples = np.zeros(len(cells), np.int64), []
+    groups = [base for name in names for base in classes.bases(name) if base in (*design.study.groups, "stratum")]
+    for fix in range(-1, len(block.fixes)):
+        among = np.flatnonzero(block.fix_of_cell == fix)
+        by = names if fix < 0 else list(dict.fromkeys(moves + [classes.known_name(name) for name in block.fixes[fix]]))
+        example, real = grouped(by, among)
+        of_cell[among] = len(labels) + real
+        examples.append(among[example])
+        columns = {name: cells.variable(name) for name in by}
+        labels += [
+            {label_name(name): v[cell] for name, v in columns.items()}
+            | (_own_means(design, cells, cell, groups, individual) if fix < 0 else {})
+            for cell in among[example].tolist()
+        ]
+    chosen = np.concatenate(examples)
+    return Reals(design, block, labels, of_cell, rows[chosen], ceiling[chosen])
+
+
+def _own_means(design: Design, cells: Cells, cell: int, groups: list[str], names: list[str]) -> dict[str, float]:
+    """The covariates' means in a cell's group and state. The mean of all animals may be a value that no group has."""
+    study, weights = design.study, design.study.count
+    for group in dict.fromkeys(groups) if names else ():
+        code = cells.variable(group).codes[cell]
+        weights = weights * (
+            (study.codes == code + 1).any(axis=1) if group == "stratum" else study.traits[group].codes == code
+        )
+    means = {name: design.covariates.means[name] for name in names}
+    for name in names if groups else ():
+        values = study.traits[name].values()
+        if (known := ~np.isnan(values) & (weights > 0)).any():
+            means[name] = float(np.average(values[known], weights=weights[known]))
+    return means
+
+
+def _competing_rows(design: Design, block: Block) -> tuple[Ints, Floats]:
+    cells, m = block.cells, design.arrays
+    if cells.state is None or cells.destination is None:
+        return block.row_of_cell[:, None], np.ones(len(cells))
+    others = np.arange(m.states)
+    rivals = m.rows[cells.group[:, None], cells.occasion[:, None], (2 + cells.state[:, None]) * m.states + others]
+    rivals = np.where((rivals < 0) | (others == cells.destination[:, None]), -1, rivals - design.first_row(block))
+    fixed = np.append(block.fixed, 0)[rivals]
+    rivals = np.sort(np.where(np.isnan(fixed), rivals, -1), axis=1)[:, 2:]  # staying and the move itself are no rivals
+    return np.column_stack([block.row_of_cell, rivals]), 1 - np.nansum(fixed, axis=1)

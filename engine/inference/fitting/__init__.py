@@ -1,0 +1,1 @@
+"""From a design to its best fit, with standard errors and limits."""

@@ -1,0 +1,117 @@
+"""BFGS, compiled so that whole fits run side by side without Python's lock."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.compiled import kernel
+from engine.inference.kernels.arrays import Arrays
+from engine.inference.kernels.likelihood import dot, objective, times
+
+RUNNING, CONVERGED, STALLED = range(3)
+_LONGEST_STEP = 3.0  # on the link scale, so that no step lands where the likelihood is flat
+
+
+class Pin(NamedTuple):
+    """A penalty weight (g - target)^2 / 2 that holds one estimate near a value, for its profile likelihood.
+
+    The estimate's link is g = x_0 - ln(1 + sum of exp x_j), with x = rows @ theta; the x_j are a move's rivals.
+    """
+
+    rows: Floats
+    target: float
+    weight: float
+
+
+@kernel
+def link(rows: Floats, theta: Floats, gradient: Floats) -> float:
+    x = times(rows, theta)
+    top = 0.0
+    for rival in range(1, len(x)):
+        top = max(top, x[rival])
+    odds = math.exp(-top)
+    for rival in range(1, len(x)):
+        odds += math.exp(x[rival] - top)
+    for index in range(len(theta)):
+        gradient[index] = rows[0, index]
+        for rival in range(1, len(x)):
+            gradient[index] -= math.exp(x[rival] - top) / odds * rows[rival, index]
+    return x[0] - top - math.log(odds)
+
+
+@kernel
+def _pinned(m: Arrays, pin: Pin, theta: Floats, gradient: Floats) -> float:
+    value = objective(m, theta, gradient)
+    if pin.weight > 0:
+        slope = np.empty(len(theta))
+        gap = link(pin.rows, theta, slope) - pin.target
+        value += pin.weight * gap * gap / 2
+        for index in range(len(theta)):
+            gradient[index] += pin.weight * gap * slope[index]
+    return value
+
+
+@kernel
+def _largest(vector: Floats) -> float:
+    size = 0.0
+    for value in vector:
+        size = max(size, abs(value))
+    return size
+
+
+@kernel
+def descend(
+    m: Arrays, pin: Pin, theta: Floats, inverse: Floats, tolerance: float, steps: int
+) -> tuple[float, float, int]:
+    """Move theta and its inverse Hessian on by some steps. Return the value, the largest slope and the state.
+
+    The line search takes the approximate Wolfe conditions of Hager and Zhang (2005), which go by the slope once
+    differences in the value are lost in rounding.
+    """
+    size = len(theta)
+    gradient, trial, reached, change = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    value = _pinned(m, pin, theta, gradient)
+    if not math.isfinite(value):
+        return value, np.inf, STALLED
+    for _ in range(steps):
+        if _largest(gradient) < tolerance:
+            return value, _largest(gradient), CONVERGED
+        uphill = times(inverse, gradient)
+        fall = dot(uphill, gradient)
+        if not fall > 0:
+            return value, _largest(gradient), STALLED
+        longest = _LONGEST_STEP / _largest(uphill)
+        length, short, long, found, new = min(1.0, longest), 0.0, np.inf, False, value
+        for attempt in range(40):
+            for index in range(size):
+                trial[index] = theta[index] - length * uphill[index]
+            new = _pinned(m, pin, trial, reached)
+            still = dot(uphill, reached)
+            in_rounding = new <= value + 1e-13 * abs(value) and still > -0.8 * fall
+            if not (new <= value - 1e-4 * length * fall or in_rounding):
+                long = length
+                parabola = fall * length * length / (2 * (new - value + fall * length))
+                length = (short + long) / 2 if short else min(max(parabola, 0.1 * length), 0.5 * length)
+            elif still > 0.9 * fall and length < longest and attempt < 20:
+                short = length
+                length = min(4 * length, longest) if long == np.inf else (short + long) / 2
+            else:
+                found = True
+                break
+        if not found or length < 1e-8 * min(1.0, longest):  # such a step passes only by rounding
+            return value, _largest(gradient), STALLED
+        for index in range(size):
+            change[index] = reached[index] - gradient[index]
+            gradient[index], theta[index] = reached[index], trial[index]
+            uphill[index] *= -length
+        value, curvature = new, dot(uphill, change)
+        if curvature > 1e-12 * length * fall:
+            bent = times(inverse, change)
+            gain = (1 + dot(change, bent) / curvature) / curvature
+            for row in range(size):
+                own, other = gain * uphill[row] - bent[row] / curvature, uphill[row] / curvature
+                for column in range(size):
+                    inverse[row, column] += own * uphill[column] - other * bent[column]
+    return value, _largest(gradient), RUNNING

@@ -1,0 +1,1 @@
+"""Rates that follow the estimates of other analyses."""

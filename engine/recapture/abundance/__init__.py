@@ -1,0 +1,1 @@
+"""Numbers of animals, from a fit's capture probabilities."""

@@ -1,0 +1,1 @@
+"""How a fit tests itself: against rival explanations, the catch, and nature."""

@@ -1,0 +1,134 @@
+"""A catch that falls away on the last occasion.
+
+Only later recaptures tell a missed animal from a dead one. So at the end a crash and a short season leave the same
+data, and a model that picks one of them does so by assumption.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.estimates import alone, known
+from engine.core.results import Notice, Offer, Row, offer
+from engine.core.spec import Range
+from engine.core.words import listing
+from engine.data.captures.traits import FIRST_SEX, groups_at_marking, with_first_sex
+from engine.data.checks.gaps import catches, gaps, is_by_birth
+from engine.data.columns.variables import UNKNOWN
+from engine.data.study import NOT_SAMPLED, Study
+from engine.inference.designs import histories
+from engine.inference.designs.formula import parse
+from engine.recapture.checks.odd_catches import SHARP, is_under
+from engine.recapture.spec import Fit
+
+LOW, UNEXPLAINED = "last_catch_low", "last_catch_unexplained"
+_COMPARED = 7  # occasions before the last
+_FOR_A_GROUP, _ALWAYS = 0.45, 1 / 3  # shares of the expected catch
+
+
+@dataclass(frozen=True)
+class Fall:
+    """`before` and `last` are the last two occasions with captures, from 0. `whose` names the site or group, if one."""
+
+    study: Study
+    before: int
+    last: int
+    caught: float
+    caught_before: float
+    whose: str = ""
+
+    @property
+    def removed(self) -> float:
+        """The animals removed on the occasion before, if they were enough to bear on the fall."""
+        study = self.study
+        removed = float(study.count @ (study.lost & study.seen[:, self.before]))
+        return removed * (removed > study.count @ study.seen[:, self.before] / 3)
+
+    @property
+    def is_of_marked(self) -> bool:
+        study, first = self.study, self.study.seen.argmax(axis=1)
+        before, last = (study.count @ (study.seen[:, at] & (first < at)) for at in (self.before, self.last))
+        return bool(self.whose or last < 0.9 * before)
+
+    @property
+    def words(self) -> str:
+        cull = f", after {self.removed:,.0f} were removed" * bool(self.removed)
+        return (
+            f"The catch{self.whose} fell from {self.caught_before:,.0f} to {self.caught:,.0f} in {self.when(self.last)}{cull}. "
+            "With no later captures, nothing tells whether the rest were dead or missed."
+        )
+
+    def when(self, at: int) -> str:
+        occasions = self.study.occasions
+        return f"{occasions.noun} {occasions.labels[at]}".removeprefix("year ")
+
+    def span(self, given: Range | None) -> dict[str, Any]:
+        """That of the study before the fall."""
+        return (given.written() if given else {}) | {"to": int(self.study.occasions.numbers[self.before])}
+
+    def leave_out(self, given: Range | None, target: str) -> Offer:
+        return offer(f"Effort was low: leave {self.when(self.last)} out", target, span=self.span(given))
+
+    def touches(self, row: Row) -> bool:
+        """Whether an estimate covers the last occasion, or the interval before it."""
+        start = self.last if row["parameter"] in ("p", "N", "N_part") else self.before
+        return "time" not in row or bool(row["time"] >= self.study.occasions.numbers[start])
+
+    def doubt(self, code: str, concerns: list[Row], advice: str, offers: list[Offer]) -> Iterator[Notice]:
+        if concerns:
+            yield Notice(code=code, message=f"{self.words} {advice}", concerns=concerns, offers=offers)
+
+
+def last_fall(study: Study) -> Fall | None:
+    """Of all animals, or else of a site or group that had a tenth of the catch or more."""
+    sampled = np.flatnonzero(study.seen.any(axis=0))[-_COMPARED - 1 :]
+    if len(sampled) < 3:
+        return None
+    searched = study.codes[:, sampled[-1]] != NOT_SAMPLED
+    for gap in gaps(study):
+        if sampled[-1] in gap.occasions:
+            searched &= gap.name != "stratum" and ~study.traits[gap.name].matches((gap.level,), gap.name)
+    before, last, times = int(sampled[-2]), int(sampled[-1]), study.occasions.elapsed[sampled]
+    caught = (study.count * searched) @ study.seen[:, sampled]
+    if _falls(caught, times, SHARP, 0.01):
+        return Fall(study, before, last, caught[-1], caught[-2])
+    sexed = with_first_sex(study)
+    names = [name for name in groups_at_marking(sexed) if not is_by_birth(name)]
+    for name, levels in catches(sexed).items():
+        for level, own in levels.items() if name in names else ():
+            own = own[sampled]
+            is_large = level != UNKNOWN and own[-1] > 0 and own[:-1].sum() > caught[:-1].sum() / 10
+            if is_large and _falls(own, times, _FOR_A_GROUP, 0.01 / len(levels)):
+                return Fall(study, before, last, own[-1], own[-2], f' for {name.replace(FIRST_SEX, "sex")} "{level}"')
+    return None
+
+
+def _falls(caught: Floats, times: Floats, share: float, level: float) -> bool:
+    """Whether the last catch is under this share of the expected, or under less where the earlier ones are uneven.
+
+    Those are fitted by medians, so that one poor occasion hides nothing. A decline is expected to go on, but growth is not.
+    """
+    logs = np.log(np.maximum(caught[:-1], 1))
+    early, late = np.triu_indices(len(logs), 1)
+    slope = np.median((logs[late] - logs[early]) / (times[late] - times[early]))
+    levelled = logs + slope * (times[-2] - times[:-1])
+    spread = np.quantile(np.abs(levelled - np.median(levelled)), 0.75)
+    expected = np.exp(min(np.median(levelled), logs[-1]) + min(slope, 0) * (times[-1] - times[-2]))
+    return is_under(caught[-1], expected, float(np.clip(np.exp(-3 * spread), _ALWAYS, share)), level)
+
+
+def of_fit(study: Study, spec: Fit, rows: list[Row], is_grave: bool) -> Iterator[Notice]:
+    """The doubt about these estimates of a fit, or about what follows from it."""
+    if not (fall := last_fall(study)):
+        return
+    if not is_grave and not fall.is_of_marked:  # then marking stopped, which does survival no harm
+        return
+    effort = [name for name in parse(spec.formulas["p"]).variables if name in spec.occasion_covariates]
+    advice = f"This holds only if {listing(effort)} measures the effort." if effort else "This model assumes an answer."
+    code = UNEXPLAINED if is_grave and not effort else LOW
+    can_cut = spec.id and histories.sampled(study) > 3
+    touched = alone((row for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"), rows)
+    yield from fall.doubt(code, touched, advice, [fall.leave_out(spec.span, "self")] if can_cut else [])

@@ -1,0 +1,44 @@
+"""Catches that are out of line with those around them, as after a crash or a change of effort."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import bdtr
+
+from engine.core.estimates import alone, known
+from engine.core.results import Notice, Row
+from engine.data.study import Study
+
+SHARP = 2 / 3
+
+
+def is_under(caught: float, usual: float, share: float = SHARP, level: float = 0.01) -> bool:
+    """Under this share of the usual, and by more than the chance in two counts."""
+    return bool(caught < share * usual and bdtr(int(caught), int(caught + usual), 0.5) < level)
+
+
+def sharp_fall(study: Study) -> list[int]:
+    """The intervals, named by their starts, over which the catch fell most, if that was sharp.
+
+    Not the fall to the last catch, which no model can explain.
+    """
+    sampled = np.flatnonzero(caught := study.count @ study.seen)[:-1]
+    changes = caught[sampled[1:]] / caught[sampled[:-1]]
+    at = int(changes.argmin())
+    return study.occasions.numbers[sampled[at] : sampled[at + 1]].tolist() if changes[at] < SHARP else []
+
+
+def odd_start(study: Study) -> int | None:
+    """The first occasion, if its catch is far from the next ones. Nothing is marked then, so nothing measures its p."""
+    sampled = np.flatnonzero(caught := study.count @ study.seen)[:4]
+    if len(sampled) < 3:
+        return None
+    first, usual = caught[sampled[0]], np.median(caught[sampled[1:]])
+    return int(study.occasions.numbers[sampled[0]]) if is_under(first, usual) or is_under(usual, first) else None
+
+
+def first_numbers(study: Study, rows: list[Row]) -> Iterator[Notice]:
+    start = odd_start(study)
+    if first := alone((row for row in known(rows) if row["time"] == start), rows):
+        message = f"The first catch is far from the next ones. With no animal yet marked, nothing tells whether effort or numbers differed in that {study.occasions.noun}."
+        yield Notice(code="first_catch_unexplained", message=message, concerns=first)

@@ -1,0 +1,1 @@
+"""Several models at once: fitting, ranking and averaging them."""

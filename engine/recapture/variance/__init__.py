@@ -1,0 +1,1 @@
+"""How much a rate really varies over time."""

@@ -1,0 +1,43 @@
+"""The first compilation of the kernels, in other processes."""
+
+import sys
+import threading
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QProcess
+
+from engine.core.progress import Progress
+from engine.examples.warm_up import PARTS, cold_parts
+
+_USUAL_SECONDS = 30
+
+
+class Warming(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._running: dict[str, tuple[QProcess, threading.Event]] = {}
+        self._began = 0.0
+
+    def start(self) -> None:
+        self._began = time.monotonic()
+        script = [] if getattr(sys, "frozen", False) else [str(Path(__file__).parents[2] / "main.py")]
+        for part in cold_parts():
+            process, is_over = self._running[part] = QProcess(self), threading.Event()
+            process.finished.connect(lambda *_, is_over=is_over: is_over.set())
+            process.errorOccurred.connect(lambda *_, is_over=is_over: is_over.set())
+            process.start(sys.executable, [*script, "--warm-up", part])
+
+    def wait_for(self, kind: str, progress: Progress) -> None:
+        """On a job's thread. If the other process fails, the job simply compiles for itself."""
+        for part, (_, is_over) in self._running.items():
+            while kind in PARTS[part] and not is_over.wait(0.1):
+                share = 1 - 0.2 ** ((time.monotonic() - self._began) / _USUAL_SECONDS)
+                progress.report(
+                    share, "Getting ready for this computer. That happens only once, and takes up to a minute."
+                )
+
+    def close(self) -> None:
+        for process, _ in self._running.values():
+            process.kill()
+            process.waitForFinished(2000)

@@ -1,0 +1,1 @@
+"""Draws any result, without knowing its kind."""

@@ -1,0 +1,80 @@
+"""Warnings and errors as bars, with their mends at one click."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QWidget
+
+from engine.core.errors import InputError
+from engine.core.results import Notice, Offer, Result, offer
+from engine.core.trust import doubts, trust_sentence
+from engine.core.words import count
+from gui.project.jobs import UNEXPECTED
+from gui.widgets.basic import Bar, Fold, add_action, button, label
+from gui.widgets.messages import copy_details
+
+# Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
+_KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
+
+
+LOOKS = {"note": "info", "caution": "warning", "grave": "error"}
+_MOST_BARS = 20
+
+
+def trust_line(result: Result) -> QLabel:
+    return label(trust_sentence(result), result.trust)
+
+
+@dataclass
+class Responses:
+    """What a panel's window does for it. `show_rows` is None where the rows are not those of a data set."""
+
+    take: Callable[[Offer], None]
+    show_rows: Callable[[list[int]], None] | None
+    shows_notes: bool = False
+
+    def buttons(self, rows: list[int], offers: list[Offer]) -> list[QWidget]:
+        show = self.show_rows
+        found: list[QWidget] = [button("Show the rows", lambda: show(rows))] if rows and show else []
+        return found + [button(offer.label, lambda offer=offer: self.take(offer)) for offer in offers]  # type: ignore[misc]
+
+    def models(self, result: Result) -> list[QWidget]:
+        """A menu of the models that a result compared, each of which opens as an analysis of its own."""
+        if not (models := result.details.get("models")):
+            return []
+        opener = QPushButton("Open another of its models", autoDefault=True)
+        opener.setMenu(menu := QMenu(opener))
+        for model in models:
+            add_action(menu, model["notation"], partial(self.take, offer(model["notation"], "new", **model["keys"])))
+        return [opener]
+
+    def warning(self, notice: Notice) -> Bar:
+        return Bar(LOOKS[notice.severity], notice.message, self.buttons(notice.rows, notice.offers))
+
+    def warnings(self, notices: list[Notice], notes: Sequence[str] = ()) -> list[QWidget]:
+        """The doubts, in the order given, and then all notes folded away."""
+        serious = doubts(notices)
+        bars: list[QWidget] = [self.warning(notice) for notice in serious[:_MOST_BARS]]
+        if len(serious) > _MOST_BARS:
+            bars.append(label(f"{len(serious) - _MOST_BARS} more warnings are in the report.", "faint"))
+        folded = [self.warning(notice) for notice in notices if notice.severity == "note"]
+        if lines := [*folded, *(label(note, "faint") for note in notes)]:
+            fold = Fold(count(len(lines), "note"), lambda is_open: setattr(self, "shows_notes", is_open))
+            for line in lines:
+                fold.rows.addWidget(line)
+            fold.set_open(self.shows_notes)
+            bars.append(fold)
+        return bars
+
+    def error(self, error: InputError) -> Bar:
+        more = [button("Copy the details", lambda: copy_details(error))] if error.code == UNEXPECTED else []
+        is_incomplete = error.code == "incomplete"
+        where = "" if is_incomplete or not error.where else f"{error.where.replace('key ', 'option ')}: "
+        what = _KEYS.sub("", error.what) if is_incomplete else error.what
+        return Bar(
+            "info" if is_incomplete else "error",
+            f"{where}{what} {_KEYS.sub('', error.advice)}",
+            self.buttons(error.rows, error.offers) + more,
+        )

@@ -1,0 +1,161 @@
+"""Shows any result, without knowing its kind."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from engine.core.results import Plot, Result, Table
+from engine.inference.comparing.ranking import ranking_around
+from gui.project.session import Session, Status
+from gui.results.figure_dialog import save_figure
+from gui.results.notices import Responses, trust_line
+from gui.results.plots import PlotCard
+from gui.results.tables import TableCard
+from gui.widgets import theme
+from gui.widgets.basic import Bar, Flow, button, clear, column, configured, label, row, scrolled, show_new
+
+
+class Page(QWidget):
+    """Words, then plots, then tables. Its plots are kept from one result to the next, as they are slow to make."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.setObjectName("paper")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._session = session
+        self.cards: list[PlotCard] = []
+        self.words, self._plots, self.tables = column(), column(), column()
+        for layout in (self._plots, self.tables):
+            layout.setSpacing(16)
+        column(self.words, self._plots, self.tables, None, on=self, margin=16).setSpacing(14)
+
+    def fill(self, plots: list[Plot], tables: list[Table]) -> None:
+        while len(self.cards) < len(plots):
+            self.cards.append(PlotCard(lambda plot: save_figure(self, self._session.jobs, plot)))
+            self._plots.addWidget(self.cards[-1])
+        for index, card in enumerate(self.cards):
+            card.setVisible(index < len(plots))
+            if index < len(plots):
+                card.draw(plots[index])
+        clear(self.tables)
+        for table in tables:
+            self.tables.addWidget(TableCard(table))
+        show_new(self)
+
+
+class RunBar(QWidget):
+    """Progress with Cancel, or the mark of a result that is out of date with Run."""
+
+    def __init__(self, session: Session, key: str) -> None:
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._message, self._progress = (
+            label(),
+            configured(QProgressBar(), textVisible=False, accessibleName="Progress"),
+        )
+        self._progress.setFixedWidth(140)
+        self._run, self._cancel = (
+            button("Run", lambda: session.run(key), "primary"),
+            button("Cancel", lambda: session.cancel(key)),
+        )
+        row(self._message, self._progress, self._cancel, self._run, on=self).setContentsMargins(16, 3, 8, 3)
+        self.setMinimumHeight(self._cancel.sizeHint().height() + 8)
+
+    def show_status(self, status: Status) -> None:
+        is_running, update = status.state == "running", status.update
+        words = {
+            "running": update.message if update else "Working…",
+            "outdated": "Out of date: what is shown is from other settings or data."
+            if status.result
+            else "Not run yet.",
+            "unchecked": "Not yet checked.",
+            "failed": "Waiting for your input." if status.needs_input else "Cannot run yet.",
+        }
+        self._message.setText(words.get(status.state, "Up to date."))
+        waits = status.state in ("outdated", "unchecked")
+        self._run.setText("Check now" if status.state == "unchecked" else "Run")
+        if self.objectName() != (look := "outdated" if waits and status.result else ""):
+            self.setObjectName(look)
+            self.style().unpolish(self)
+            self.style().polish(self)
+        self._progress.setRange(0, 100 if update and update.share else 0)
+        self._progress.setValue(round(100 * update.share) if update else 0)
+        for widget, is_shown in (
+            (self._progress, is_running),
+            (self._cancel, is_running),
+            (self._run, waits),
+        ):
+            widget.setVisible(is_shown)
+
+
+class ResultsPanel(QWidget):
+    def __init__(self, session: Session, key: str, responses: Responses) -> None:
+        super().__init__()
+        self._session, self._key, self._responses = session, key, responses
+        self._shown: tuple[object, ...] = ()
+        self._is_settled = False
+        self.bar, self.page = RunBar(session, key), Page(session)
+        self.area = scrolled(self.page)
+        self.area.setAccessibleName("Results")
+        self.area.setObjectName("results")
+        self.area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._grace = QTimer(self, singleShot=True, interval=400)
+        self._grace.timeout.connect(self._show_status)
+        column(self.bar, self.area, on=self).setSpacing(0)
+
+    def refresh(self) -> None:
+        """A run that is over in a moment leaves the page alone till then, so that it does not flicker."""
+        if self._session.status(self._key).state != "running" or not self._is_settled:
+            self._show_status()
+        elif not self._grace.isActive():
+            self._grace.start()
+
+    def _show_status(self) -> None:
+        status = self._session.status(self._key)
+        self._grace.stop()
+        self._is_settled = status.is_current or status.state == "failed"
+        self.bar.show_status(status)
+        preview = status.update.preview if status.update else []
+        first_answer = status.update.answer if status.update else None
+        result = first_answer or (None if status.error or preview else status.result)
+        is_current = status.is_current
+        ranking = ranking_around(result, self._session.outcome().results.values()) if result and is_current else None
+        # Greyed out while it is not up to date, so that nobody quotes or copies it.
+        self.page.setEnabled(is_current or result is first_answer)
+        shown = (result, status.error, preview, ranking, theme.colours["base"], result is None and status.state)
+        if shown == self._shown:
+            return
+        self._shown = shown
+        clear(self.page.words)
+        if result:
+            self._show(result, ranking)
+        else:
+            self._show_instead(status, preview)
+        show_new(self.page)
+
+    def _show_instead(self, status: Status, preview: list[Plot | Table]) -> None:
+        if status.error:
+            self.page.words.addWidget(self._responses.error(status.error))
+        elif status.state == "outdated":
+            self.page.words.addWidget(
+                Bar("info", "This may take a while, so it waits for you. Choose its options, then press Run.")
+            )
+        self.page.fill(
+            [own for own in preview if isinstance(own, Plot)], [own for own in preview if isinstance(own, Table)]
+        )
+
+    def _show(self, result: Result, ranking: Table | None) -> None:
+        words = self.page.words
+        words.addWidget(label(result.summary, "sentence"))
+        for widget in (trust_line(result), *self._responses.warnings(result.warnings, result.notes)):
+            words.addWidget(widget)
+        if buttons := self._responses.buttons([], result.offers) + self._responses.models(result):
+            words.addLayout(Flow(buttons))
+        leading = result.tables[: result.leading_tables]
+        for table in leading:
+            words.addWidget(TableCard(table))
+        self.page.fill(result.plots, [*([ranking] if ranking else []), *result.tables[len(leading) :]])
+        self.page.tables.addLayout(
+            column(
+                label("Methods", "heading"), label(result.methods), *(label(text, "faint") for text in result.citations)
+            )
+        )

@@ -1,0 +1,56 @@
+"""Starting the window."""
+
+import importlib
+import logging
+import os
+import sys
+import threading
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from typing import Any
+
+from engine.core import streams
+from gui.shell.system import obstacle
+
+
+def launch(file: Path | None, self_test: bool = False) -> int:
+    if self_test and sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    if reason := obstacle():
+        streams.tell(f"annuli: {reason}")
+        return 1
+    from PySide6.QtCore import QTimer
+
+    from gui.project import home
+    from gui.shell.application import Application
+    from gui.shell.window import Window
+
+    with suppress(OSError):
+        handler = RotatingFileHandler(home.folder() / "annuli.log", maxBytes=500_000, backupCount=1, encoding="utf-8")
+        logging.basicConfig(handlers=[handler], format="%(asctime)s %(message)s")
+    app = Application()
+    window = app.window = Window()
+    sys.excepthook = app.on_exception
+    window.show()
+    window.session.warming.start()
+    QTimer.singleShot(50, window, lambda: window.session.jobs.start(_load_libraries, lambda _: None))
+    if self_test:
+        from gui.shell.self_test import run_examples
+
+        code = run_examples(window)
+    else:
+        QTimer.singleShot(0, window, lambda: window.documents.start(file))
+        code = app.exec()
+    if any(
+        thread.name.startswith("annuli") for thread in threading.enumerate()
+    ):  # one that is compiling cannot be stopped
+        logging.shutdown()
+        os._exit(code)
+    return code
+
+
+def _load_libraries(_: Any) -> None:
+    """While the user reads the start page."""
+    for module in ("engine.project.importing", "engine.recapture.run"):
+        importlib.import_module(module)

@@ -1,0 +1,79 @@
+"""The panel of an analysis, and that of the project's title and notes."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSplitter, QWidget
+
+from gui.forms import FORMS, fields
+from gui.forms.form import Form
+from gui.project.session import Session
+from gui.results.notices import Responses
+from gui.results.panel import ResultsPanel
+from gui.widgets.basic import column, configured, label
+
+_SELF_CHECKING = ("cjs", "multistate", "pradel", "model_set", "abundance", "compare", "growth_survival")
+
+
+def _build(form: Form) -> None:
+    name = fields.line(form, form.bind("name"), str.strip, str, "Name of the analysis")
+    font = name.font()
+    font.setBold(True)
+    name.setFont(font)
+    form.add(name)
+    FORMS[form.spec.kind](form)
+    if form.spec.kind in _SELF_CHECKING:
+        fields.check(form, "checks", "Check against rival explanations")
+    with form.section("Your notes", bool(form.spec.notes)):
+        fields.notes(form)
+
+
+class AnalysisPanel(QSplitter):
+    def __init__(self, session: Session, key: str, responses: Responses) -> None:
+        super().__init__(childrenCollapsible=False)
+        self.form, self.results = Form(session, key, _build), ResultsPanel(session, key, responses)
+        for index, widget in enumerate((self.form, self.results)):
+            self.addWidget(widget)
+            self.setStretchFactor(index, index)
+
+    def refresh(self) -> None:
+        self.form.refresh()
+        self.results.refresh()
+
+
+class NotesPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._title = configured(QLineEdit(), accessibleName="Title of the project")
+        self._notes = configured(
+            QPlainTextEdit(),
+            accessibleName="Notes on the project",
+            tabChangesFocus=True,
+            placeholderText="Anything that a reader, or you in five years, should know.",
+        )
+        self._title.textEdited.connect(
+            lambda title: session.apply(replace(session.project, title=title), "typing of the title", True)
+        )
+        self._notes.textChanged.connect(
+            lambda: (
+                session.apply(replace(session.project, notes=self._notes.toPlainText()), "typing of notes", True)
+                if self._notes.toPlainText() != session.project.notes
+                else None
+            )
+        )
+        column(
+            label("Title", "heading"),
+            self._title,
+            label("Notes", "heading"),
+            self._notes,
+            label("Both go at the top of the report.", "faint"),
+            on=self,
+            margin=20,
+        )
+
+    def refresh(self) -> None:
+        project = self._session.project
+        if self._title.text() != project.title:
+            self._title.setText(project.title)
+        if self._notes.toPlainText() != project.notes:
+            self._notes.setPlainText(project.notes)

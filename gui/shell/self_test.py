@@ -1,0 +1,71 @@
+"""`annuli --self-test`: every example through the real window, then saved, reopened and exported."""
+
+import sys
+import tempfile
+import time
+import traceback
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QLabel
+
+from engine.core import streams
+from engine.core.progress import Progress
+from engine.examples import EXAMPLES
+from engine.project import archive
+from engine.project.kinds import KINDS
+from engine.project.writing import write_files
+from engine.report.export import REPORTS, report
+from gui.project.session import DATA
+from gui.shell.window import Window
+from resources import MANUAL
+
+
+def settle(window: Window, seconds: float = 600) -> None:
+    """Let the window work until it has nothing left to do."""
+    deadline, loop = time.monotonic() + seconds, QEventLoop()
+    while True:
+        QTimer.singleShot(20, loop.quit)
+        loop.exec()
+        if not window.session.is_busy:
+            return
+        if time.monotonic() > deadline:
+            raise TimeoutError("The window is still busy.")
+
+
+def check_example(window: Window, name: str, folder: Path) -> None:
+    session = window.session
+    window.documents.open_example(name)
+    settle(window)
+    for key in [*(DATA + own for own in session.project.datasets), *(own.id for own in session.project.analyses)]:
+        window.show_part(key)
+        settle(window)
+        status = session.status(key)
+        if (
+            not status.result
+            or status.result.summary not in [label.text() for label in window.panel.findChildren(QLabel)]
+            or status.error
+        ):
+            raise RuntimeError(f"{key} shows no result: {status.error} {getattr(status.error, '__notes__', '')}")
+        window.grab()
+    archive.save(session.stored(), path := folder / f"{name}{archive.SUFFIX}")
+    if not session.project or archive.load(path) != session.stored():
+        raise RuntimeError("The saved project differs.")
+    if name == "juveniles":
+        write_files({folder / own: report(session.outcome(), folder / own, Progress()) for own in REPORTS})
+
+
+def run_examples(window: Window) -> int:
+    faults = [f"The manual lacks {kind.page}" for kind in KINDS.values() if not (MANUAL / f"{kind.page}.md").exists()]
+    sys.excepthook = lambda _, error, __: faults.append("".join(traceback.format_exception(error)))
+    with tempfile.TemporaryDirectory() as folder:
+        for name in EXAMPLES:
+            before = len(faults)
+            try:
+                check_example(window, name, Path(folder))
+            except Exception:
+                faults.append(traceback.format_exc())
+            streams.show(f"{'ok  ' if len(faults) == before else 'FAIL'} {name}")
+    streams.show("\n".join([*faults, f"{len(faults)} faults"]))
+    window.close()
+    return int(bool(faults))

@@ -1,0 +1,287 @@
+"""Small widgets that every panel uses. All show the user's text as text, never as markup."""
+
+from collections.abc import Callable, Iterable, Iterator
+from html import escape
+from itertools import pairwise
+from typing import TypeVar
+
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLayoutItem,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.core.errors import InputError
+
+Action = Callable[[], object]
+W = TypeVar("W", bound=QWidget)
+
+
+def configured(widget: W, **properties: object) -> W:
+    """The widget with these Qt properties set."""
+    for name, value in properties.items():
+        if not widget.setProperty(name, value):
+            raise AttributeError(f"{type(widget).__name__} has no property {name}")
+    return widget
+
+
+def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
+    """`look` names a style of the theme."""
+    found = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    found.setText(text)
+    found.setObjectName(look)
+    found.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    if wrap:
+        found.setMinimumWidth(40)
+    return found
+
+
+def tip(text: str) -> str:
+    return f"<qt>{escape(text)}</qt>" if text else ""
+
+
+def caption(text: str, longest: int = 70) -> str:
+    """For a button or a menu, where & would mark a shortcut."""
+    text = " ".join(text.split())
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("&", "&&")
+
+
+def button(text: str, action: Action, look: str = "") -> QPushButton:
+    found = QPushButton(caption(text), autoDefault=True)  # so that Enter presses it, as Space does
+    found.setObjectName(look)
+    found.clicked.connect(lambda: action())
+    if look == "link":
+        found.setCursor(Qt.CursorShape.PointingHandCursor)
+    return found
+
+
+def small_button(sign: str, name: str, action: Action) -> QToolButton:
+    found = configured(QToolButton(), text=sign, autoRaise=True, toolTip=tip(name), accessibleName=name)
+    found.clicked.connect(lambda: action())
+    return found
+
+
+def add_action(menu: QMenu, text: str, action: Action) -> QAction:
+    found = menu.addAction(caption(text))
+    found.triggered.connect(lambda: action())
+    return found
+
+
+def _filled(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(6)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(
+                item, int(isinstance(item, QLabel) and item.wordWrap() and isinstance(layout, QHBoxLayout))
+            )
+
+
+def row(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: int = 0) -> QHBoxLayout:
+    """None is a stretch."""
+    layout = QHBoxLayout(on) if on else QHBoxLayout()
+    _filled(layout, items, margin)
+    return layout
+
+
+def column(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout(on) if on else QVBoxLayout()
+    _filled(layout, items, margin)
+    return layout
+
+
+def clear(layout: QLayout) -> None:
+    while layout.count() and (item := layout.takeAt(0)):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+
+
+def show_new(parent: QWidget) -> None:
+    """Qt shows new children a turn later. In between the page is short, so it would blink and scroll to its top."""
+    for child in parent.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        if not (child.isWindow() or child.testAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide)):
+            child.show()
+
+
+def reading_order(part: QWidget | QLayout) -> Iterator[QWidget]:
+    """The widgets as they are laid out. Left alone, Tab follows the order in which they were made."""
+    inner: list[QWidget | QLayout | None]
+    if isinstance(part, QLayout):
+        inner = [item.widget() or item.layout() for at in range(part.count()) if (item := part.itemAt(at))]
+    elif isinstance(part, QSplitter):
+        inner = [part.widget(at) for at in range(part.count())]
+    elif isinstance(part, QTabWidget):
+        inner = [part.tabBar(), part.currentWidget()]
+    else:
+        yield part
+        inner = [part.widget() if isinstance(part, QScrollArea) else part.layout()]
+    for own in inner:
+        if own is not None:
+            yield from reading_order(own)
+
+
+def order_tabs(root: QWidget) -> None:
+    stops = [own for own in reading_order(root) if own.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    for first, second in pairwise(stops):
+        QWidget.setTabOrder(first, second)
+
+
+def scrolled(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
+class Flow(QLayout):
+    """A row that wraps."""
+
+    def __init__(self, widgets: Iterable[QWidget] = ()) -> None:
+        super().__init__()
+        self._items: list[QLayoutItem] = []
+        self.setContentsMargins(0, 0, 0, 0)
+        for widget in widgets:
+            self.addWidget(widget)
+
+    def addItem(self, item: QLayoutItem) -> None:
+        self._items.append(item)
+
+    def count(self) -> int:
+        return len(self._items)
+
+    def itemAt(self, index: int) -> QLayoutItem | None:
+        return self._items[index] if 0 <= index < len(self._items) else None
+
+    def takeAt(self, index: int) -> QLayoutItem | None:
+        return self._items.pop(index) if 0 <= index < len(self._items) else None
+
+    def expandingDirections(self) -> Qt.Orientation:
+        return Qt.Orientation.Horizontal
+
+    def hasHeightForWidth(self) -> bool:
+        return True
+
+    def heightForWidth(self, width: int) -> int:
+        return max((place.bottom() + 1 for place in self._places(QRect(0, 0, width, 0))), default=0)
+
+    def sizeHint(self) -> QSize:
+        return QSize(60, max((item.sizeHint().height() for item in self._items), default=0))
+
+    def setGeometry(self, area: QRect) -> None:
+        super().setGeometry(area)
+        for item, place in zip(self._items, self._places(area), strict=True):
+            item.setGeometry(place)
+
+    def _places(self, area: QRect) -> list[QRect]:
+        places: list[QRect] = []
+        at = area.topLeft()
+        for item in self._items:
+            size = item.sizeHint().boundedTo(QSize(area.width(), 1000))
+            if places and at.x() + size.width() > area.right() + 1:
+                at = QPoint(area.left(), max(place.bottom() for place in places) + 5)
+            places.append(QRect(at, size))
+            at = QPoint(at.x() + size.width() + 8, at.y())
+        return places
+
+
+class Bar(QFrame):
+    """A message with its buttons. `look` is "warning", "error" or "info"."""
+
+    def __init__(self, look: str, text: str = "", buttons: Iterable[QWidget] = (), title: str = "") -> None:
+        super().__init__()
+        self.setObjectName(look)
+        self.message = label(text)
+        layout = column(self.message, on=self, margin=7)
+        if title:
+            layout.insertWidget(0, label(title, "heading"))
+        if listed := list(buttons):
+            layout.addLayout(Flow(listed))
+        if not text:
+            self.hide()
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self.setVisible(bool(text))
+
+
+class Fold(QWidget):
+    """A heading that shows or hides what is put in `rows`. Call `set_open` once they are there."""
+
+    def __init__(self, title: str, on_toggle: Callable[[bool], object]) -> None:
+        super().__init__()
+        self.head = configured(QToolButton(), text=caption(title), checkable=True, accessibleName=title)
+        self.head.setObjectName("section")
+        self.head.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._body = QWidget()
+        self.rows = column(on=self._body)
+        column(self.head, self._body, on=self)
+        self.head.toggled.connect(self.set_open)
+        self.head.toggled.connect(lambda is_open: on_toggle(is_open))
+
+    def set_open(self, is_open: bool) -> None:
+        self.head.setChecked(is_open)
+        self.head.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self._body.setVisible(is_open)
+
+
+class Dialog(QDialog):
+    """It stays open, with the reason, while `commit` raises InputError. It never blocks the caller."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        intro: str,
+        content: QWidget | QLayout,
+        commit: Action,
+        accept: str = "OK",
+        size: tuple[int, int] | None = None,
+    ) -> None:
+        super().__init__(parent.window(), modal=True)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(460)
+        self._commit, self.problem = commit, Bar("error")
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        column(label(intro), content, self.problem, self.buttons, on=self, margin=14).setStretch(1, 1)
+        configured(self.buttons.button(QDialogButtonBox.StandardButton.Ok), text=accept, default=True)
+        if size:  # before it opens, or it would be off centre
+            self.resize(*size)
+        self.open()
+
+    def focusNextPrevChild(self, is_next: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(is_next)
+
+    def accept(self) -> None:
+        try:
+            self._commit()
+        except InputError as error:
+            self.problem.say(f"{error.what} {error.advice}")
+        else:
+            super().accept()

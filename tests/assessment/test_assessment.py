@@ -1,0 +1,229 @@
+"""The assessment, on simulated studies of known truth."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from field_studies import all_year, study_of
+from simulators import histories, table_of
+from support import ROOT, codes, rows, run, warning
+
+import engine
+from engine.core.estimates import labels_of
+
+ASSESS = {"kind": "assessment"}
+
+
+def overall(result, parameter):
+    return [own for own in rows(result, parameter) if set(labels_of(own)) <= {"time"}][-1]
+
+
+def holds(row, true):
+    """Within three standard errors, so that no seed needs luck."""
+    return abs(row["estimate"] - true) < 3 * row["se"] < 0.6 * true
+
+
+@pytest.mark.parametrize(
+    "troubles",
+    [
+        {},
+        {"effort_change": -2.0},
+        {"effort_sd": 0.7, "missed": (3,)},
+        {"males": 1.5},
+        {"visitors": 0.6},
+        {"sites": 3, "site_effort_sd": 0.8},
+        {"sites": 3, "unsearched": ((2, 0), (2, 1), (2, 2))},
+    ],
+    ids=str,
+)
+def test_a_steady_population_is_found_so_despite_troubles(troubles):
+    files, data, truth = study_of(animals=800, **troubles)
+    (result,) = run(files, data, ASSESS)
+    assert holds(overall(result, "survival"), truth.survival)
+    assert holds(overall(result, "lambda"), 1)
+    assert holds(overall(result, "N"), truth.numbers[result.values["time"]])
+    assert overall(result, "survival")["trust"] == "sound"
+
+
+def test_a_decline_is_found_though_effort_rises():
+    (result,) = run(*study_of(animals=900, growth=0.88, effort_change=1.5)[:2], ASSESS)
+    assert (result.trust, result.values["trend"]) == ("sound", "declining")
+
+
+def test_after_a_trap_response_survival_is_sound_and_numbers_are_not():
+    files, data, truth = study_of(animals=800, after_capture=1.5, capture=0.3)
+    (result,) = run(files, data, ASSESS)
+    assert holds(overall(result, "survival"), truth.survival)
+    assert overall(result, "survival")["trust"] == "sound"
+    assert {own["trust"] for own in rows(result, "N")} == {"unreliable"}
+    assert "There were about" not in result.summary
+
+
+def test_small_sites_that_join_late_are_no_growth():
+    turns = tuple((site, year) for site in range(4) for year in (2 + site, 3 + site))
+    files, data, _ = study_of(animals=600, sites=4, years=10, unsearched=turns)
+    late = "".join(f"L{n},{2009 + n // 2 % 2},F,late {n // 2}\n" for n in range(80))
+    (result,) = run({"log.csv": files["log.csv"] + late}, data, ASSESS)
+    assert result.values["trend"] == "stable"
+    assert "There is no total to quote, but numbers are given by site." in result.summary
+
+
+def test_states_and_unequal_intervals():
+    gaps, moves = [1, 2, 1, 0.5, 1], [[0.6, 0.4], [0, 1]]
+    found = histories(np.random.default_rng(1), 3000, 6, [0.5, 0.8], [0.4, 0.6], moves, gaps)
+    (result,) = run(*table_of(found, intervals=gaps), ASSESS)
+    by_state = [own for own in rows(result, "survival") if "stratum" in own]
+    assert [holds(own, true) for own, true in zip(by_state, (0.5, 0.8), strict=True)] == [True, True]
+
+
+def test_of_several_species_it_takes_the_commonest_and_offers_the_others():
+    common, rare = (study_of(animals=size, survival=phi)[0]["log.csv"] for size, phi in ((500, 0.8), (250, 0.4)))
+    lines = [
+        f"{name[0]}{line},{name}" for log, name in ((rare, "newt"), (common, "toad")) for line in log.splitlines()[1:]
+    ]
+    files = {"log.csv": "\n".join(["tag,year,sex,site,species", *lines, ""])}
+    data = {"file": "log.csv", "id": "tag", "date": "year", "groups": ["species"]}
+    (result,) = run(files, data, ASSESS)
+    assert result.summary.startswith("This is for toad")
+    assert holds(overall(result, "survival"), 0.8)
+    (other,) = run(files, data, warning(result, "several_species").offers[0].edits[0].changes)
+    assert holds(overall(other, "survival"), 0.4)
+
+
+@pytest.mark.parametrize(
+    ("text", "missing"),
+    [("11 40;\n10 60;\n01 50;\n", "occasion"), ("1100 2;\n0101 1;\n1000 50;\n0010 50;\n", "there are 3")],
+)
+def test_too_few_data_get_no_answer_and_no_model_to_try(text, missing):
+    (result,) = run({"a.inp": text}, {"file": "a.inp"}, ASSESS)
+    assert (result.trust, codes(result), result.estimates, result.offers) == ("unreliable", ["too_few_data"], [], [])
+    assert missing in result.warnings[0].message
+
+
+def test_a_sheet_alone_is_guessed_and_assessed(tmp_path):
+    files, data, _ = study_of()
+    (tmp_path / "log.csv").write_text(files["log.csv"])
+    done = subprocess.run(
+        [sys.executable, ROOT / "main.py", "run", tmp_path / "log.csv", "--json"], capture_output=True
+    )
+    found, (expected,) = json.loads(done.stdout), run(files, data, ASSESS)
+    assert found["analyses"][0]["summary"] == expected.summary
+    assert found["data"]["warnings"][0]["code"] == "roles_guessed"
+
+
+def test_a_guess_keeps_what_was_given_and_asks_when_it_is_weak(tmp_path):
+    log, path = study_of()[0]["log.csv"], tmp_path / "log.csv"
+    # Two columns of tags that both look right, and do not agree.
+    header, *lines = log.replace("tag,", "x1,").splitlines()
+    other = [f"{line.split(',')[0]}-{int(line.split(',')[1]) % 2}" for line in lines]
+    path.write_text("\n".join([f"{header},x2", *map(",".join, zip(lines, other, strict=True))]))
+    with pytest.raises(engine.InputError, match=r"Which column has (the|each animal's) tag"):
+        engine.run(path)
+    results = engine.run({"data": {"file": str(path), "guess": True, "id": "x1"}, "analysis": [ASSESS | {"name": "a"}]})
+    assert results["a"].trust == "sound"
+
+
+@pytest.mark.parametrize(
+    "troubles",
+    [
+        {"crash": (7, 0.3)},
+        {"effort_in": ((7, -1.5),)},
+        {"crash": (7, 0.3), "effort_in": ((4, -2),)},
+        {"crash": (7, 0.4), "growth": 1.2},
+    ],
+    ids=str,
+)
+def test_a_last_catch_that_falls_away_is_left_out_and_named(troubles):
+    files, data, truth = study_of(animals=600, **troubles)
+    (result,) = run(files, data, ASSESS)
+    assert result.summary.startswith("The catch fell sharply in 2008")
+    assert (overall(result, "lambda")["trust"], result.values["time"]) == ("caution", 2007)
+    assert overall(result, "N")["lower"] < truth.numbers[2007] < overall(result, "N")["upper"]
+    (confirmed,) = run(files, data, ASSESS | warning(result, "last_catch_low").offers[0].edits[0].changes)
+    assert (confirmed.trust, confirmed.values) == ("sound", result.values)
+
+
+def test_a_steady_fall_in_the_catch_keeps_its_last_year():
+    (result,) = run(*study_of(animals=3000, growth=0.6, survival=0.5, years=6)[:2], ASSESS)
+    assert (result.values["trend"], result.values["time"]) == ("declining", 2006)
+
+
+def test_a_last_catch_that_cannot_be_left_out_gives_no_verdict():
+    (result,) = run(*study_of(animals=600, years=3, crash=(2, 0.3))[:2], ASSESS)
+    assert "last_catch_unexplained" in codes(result)
+    assert "stable" not in result.summary
+    assert overall(result, "N")["trust"] == "unreliable"
+
+
+@pytest.mark.parametrize(
+    "troubles", [{"crash": (4, 0.4)}, {"crash": (6, 0.4)}, {"crash": (4, 0.4), "missed": (4,)}], ids=str
+)
+def test_a_crash_is_not_taken_for_low_effort_or_a_steady_decline(troubles):
+    files, data, truth = study_of(animals=1200, **troubles)
+    (result,) = run(files, data, ASSESS)
+    assert holds(overall(result, "lambda"), truth.growth)
+    assert overall(result, "N")["lower"] < truth.numbers[2008] < overall(result, "N")["upper"] < truth.numbers[2001]
+    assert (result.values["trend"], overall(result, "lambda")["trust"]) == ("declining", "caution")
+    assert "trend_differs" in codes(result)
+
+
+def test_removals_count_against_the_trend_and_not_against_survival():
+    files, data, truth = study_of(animals=1200, removed=0.2, growth=0.93)
+    (result,) = run(files, data, ASSESS)
+    assert holds(overall(result, "lambda"), truth.growth)
+    assert holds(overall(result, "survival"), truth.survival)
+    assert result.values["trend"] == "declining"
+
+
+def test_young_that_are_never_recaptured_as_young_are_not_counted():
+    found = histories(np.random.default_rng(1), 2000, 6, [0.5, 0.8], [0.1, 0.5], [[0, 1], [0, 1]])
+    files, data = table_of(found)
+    fit = {"name": "fit", "kind": "multistate", "p": "~1"}
+    assessed, _, counted = run(files, data, ASSESS, fit, {"kind": "abundance", "of": "fit"})
+    for result in (assessed, counted):
+        trust = {own.get("stratum"): own["trust"] for own in result.estimates if own.get("time") == 4}
+        assert [trust[None], *(trust[state] for state in result.details["states"])] == [
+            "unreliable",
+            "unreliable",
+            "sound",
+        ]
+
+
+@pytest.mark.parametrize(("survival", "trust"), [(0.9, "sound"), (0.6, "caution"), (0.25, "unreliable")])
+def test_numbers_from_trapping_all_year_depend_on_the_turnover(survival, trust):
+    (result,) = run(*all_year(6, survival), ASSESS)
+    assert overall(result, "N")["trust"] == trust
+    assert holds(overall(result, "survival"), survival)
+
+
+def test_a_last_catch_that_falls_at_one_site_is_left_out_too():
+    files, data, _ = study_of(animals=900, sites=3)
+    head, *lines = files["log.csv"].splitlines()
+    kept = [line for at, line in enumerate(lines) if not (",2008," in line and line.endswith("S1") and at % 5)]
+    (result,) = run({"log.csv": "\n".join([head, *kept, ""])}, data, ASSESS)
+    assert result.summary.startswith('The catch for site "S1" fell sharply in 2008')
+
+
+@pytest.mark.parametrize("shift", [-1.8, 1.8])
+def test_another_effort_in_the_first_year_gives_no_number_and_no_trend(shift):
+    files, data, _ = study_of(animals=1200, capture=0.3, effort_in=((0, shift),))
+    fit = {"name": "fit", "kind": "cjs"}
+    result, _, counted = run(files, data, ASSESS, fit, {"kind": "abundance", "of": "fit"})
+    assert (rows(result, "N", time=2001), result.values["trend"]) == ([], "stable")
+    assert [own["time"] for own in rows(counted, "N") if own["trust"] == "unreliable"] == [2001]
+
+
+def test_two_last_years_of_low_effort_are_no_crash():
+    files, data, truth = study_of(animals=1200, effort_in=((6, -1.5), (7, -1.5)))
+    (result,) = run(files, data, ASSESS)
+    assert result.values["trend"] != "declining"
+    assert overall(result, "N")["lower"] < truth.numbers[2008] < overall(result, "N")["upper"]
+
+
+def test_the_best_model_of_the_trend_opens_as_it_was_fitted():
+    files, data, _ = study_of(animals=900, removed=0.2, effort_in=((0, -1.5),))
+    (result,) = run(files, data, ASSESS)
+    (opened,) = run(files, data, result.offers[1].edits[0].changes)
+    assert opened.values["mean_lambda"] == pytest.approx(result.values["lambda"], abs=0.02)
