@@ -1,12 +1,11 @@
 """The assessment, from the data to its result."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from engine.assessment import answers, candidates, findings, headline, scope
 from engine.assessment.candidates import Candidates
 from engine.assessment.plan import Plan, plan_for
-from engine.assessment.spec import Assessment
+from engine.assessment.spec import Assessment, AssessmentDetails, Compared
 from engine.context import Context
 from engine.core.citations import cite
 from engine.core.estimates import Wording, labels_of, quote
@@ -102,17 +101,17 @@ def run(spec: Assessment, context: Context) -> Result:
             "burnham_anderson",
             "fletcher",
         ),
-        details={
-            "wording": asdict(wording),
-            "states": study.states,
-            "words": _WORDS,
-            "headline": ["survival", "lambda"],
-            "factor": answers.covariance_roots([row for row in rows if row["parameter"] != "N"], plan, survival),
-            "models": [
-                {"notation": own.design.spec.notation, "keys": rivals.model_keys(own.design.spec)}
+        details=AssessmentDetails(
+            wording=wording.stored(),
+            states=study.states,
+            words=_WORDS,
+            headline=["survival", "lambda"],
+            factor=answers.covariance_roots([row for row in rows if row["parameter"] != "N"], plan, survival),
+            models=[
+                Compared(notation=own.design.spec.notation, keys=rivals.model_keys(own.design.spec))
                 for own in (*survival.trials, *trend.trials)
             ],
-        },
+        ),
     )
 
 

@@ -12,7 +12,7 @@ from engine.context import Context
 from engine.core.citations import cite
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, estimate_row, quote
-from engine.core.results import Notice, Plot, Result, Row, Series, table
+from engine.core.results import Details, Notice, Plot, Result, Row, Series, table
 from engine.core.words import capital, listing, number
 from engine.inference.link_functions import limits
 from engine.linking.rates import Link, Quantity, draw, link_warnings, resolve
@@ -68,14 +68,11 @@ def _inputs(spec: Juvenile, context: Context) -> dict[str, Quantity]:
 
 def _first_stage(adult: Link, context: Context) -> dict[str, Link]:
     """The same fit's estimate for the first of two size stages, if it has one of its own."""
-    details = context.result(adult.source).details
-    if (
-        details.get("wording", {}).get("state") != "stage"
-        or len(details["states"]) != 2
-        or "stratum" not in adult.labels
-    ):
+    source = context.result(adult.source)
+    states = source.details.states
+    if Wording.of(source).state != "stage" or len(states) != 2 or "stratum" not in adult.labels:
         return {}
-    young = adult.changed(stratum=details["states"][0])
+    young = adult.changed(stratum=states[0])
     try:
         return {"measured": young} if resolve("", young, context).origin != resolve("", adult, context).origin else {}
     except InputError:
@@ -169,7 +166,7 @@ def run(spec: Juvenile, context: Context) -> Result:
         + f" Limits are from {spec.draws:,} draws of the inputs (seed {spec.seed})."
         * any(q.se for q in quantities.values()),
         citations=cite("pike"),
-        details={"words": _OUTPUTS},
+        details=Details(words=_OUTPUTS),
     )
 
 

@@ -9,7 +9,7 @@ from engine.comparative.as_read import columns_as_read, rows_as_read
 from engine.comparative.kernels import passes
 from engine.comparative.newick import read_trees
 from engine.comparative.pairing import Pairing, pair
-from engine.comparative.spec import Phylogenetic
+from engine.comparative.spec import NamesToPair, Phylogenetic
 from engine.comparative.taxa import key
 from engine.comparative.traits import Traits, is_known
 from engine.comparative.tree import Sample, Tree, from_taxonomy, means_by
@@ -172,15 +172,14 @@ def warnings_of(matches: list[Matched]) -> list[Notice]:
     return list(found.values())
 
 
-def names_to_pair(matches: list[Matched]) -> dict[str, object]:
-    """For the window: the likely tips of the first names that lack one, and the other tips that are free."""
+def names_to_pair(matches: list[Matched]) -> NamesToPair:
     unmatched = {name: tips for matched in matches for name, tips in matched.pairing.unmatched.items()}
     first = sorted(unmatched, key=lambda name: not unmatched[name])[:_MOST_TO_PAIR]
     spare = dict.fromkeys(tip for matched in matches for tip in matched.pairing.spare)
-    return {
-        "unmatched": {name: [own.tip for own in unmatched[name]] for name in first},
-        "spare_tips": list(spare) if first else [],
-    }
+    return NamesToPair(
+        unmatched={name: [own.tip for own in unmatched[name]] for name in first},
+        spare_tips=list(spare) if first else [],
+    )
 
 
 def reading_tables(matches: list[Matched], names: Sequence[str]) -> list[Table]:

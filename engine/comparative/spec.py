@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from engine.core.results import Details
 from engine.core.spec import Analysis, Condition, Label, Many, Seed, about, refusal
 from engine.core.words import nearest
 from engine.data.spec import TableSpec
@@ -123,3 +124,10 @@ class Contrasts(Phylogenetic):
 class Pgls(Phylogenetic):
     kind: Literal["pgls"] = "pgls"
     pagel_lambda: float | None = about("Hold Pagel's lambda at a value instead of estimating it.", ge=0, le=1)
+
+
+class NamesToPair(Details):
+    """For the window: the likely tips of the first names that lack one, and the other tips that are free."""
+
+    unmatched: dict[str, list[str]] = {}
+    spare_tips: list[str] = []

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from engine.core.results import Result
+from engine.core.results import Details, Result
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,23 @@ class Choices:
 
     @staticmethod
     def of(summary: Result | None) -> "Choices":
-        return Choices(**summary.details["choices"]) if summary else Choices()
+        return SummaryDetails.of(summary).choices if summary else Choices()
 
     @property
     def state(self) -> str:
         return "stage" if self.has_stages else "state"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line of how a file was read. `key` is the recipe's key that changes it."""
+
+    key: str
+    words: str
+    value: str
+    evidence: str
+
+
+class SummaryDetails(Details):
+    choices: Choices = Choices()
+    reading: list[Line] = []

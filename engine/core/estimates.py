@@ -1,10 +1,10 @@
 """Rows of estimates, and how they read in sentences, tables and plots."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from engine.core.results import Plot, Row, Series, Table, table
+from engine.core.results import Plot, Result, Row, Series, Table, table
 from engine.core.trust import is_quotable
 from engine.core.words import capital, listing, number, with_limits
 
@@ -69,6 +69,13 @@ class Wording:
     times: dict[str, str] = field(default_factory=dict)
     pooled: list[str] = field(default_factory=list)  # the user's own factors
     covariates: list[str] = field(default_factory=list)  # those of individuals, at whose means the estimates are
+
+    @staticmethod
+    def of(result: Result) -> "Wording":
+        return Wording(**result.details.wording)
+
+    def stored(self) -> dict[str, Any]:
+        return asdict(self)
 
     def heading(self, label: str) -> str:
         words = {

@@ -1,11 +1,12 @@
 """The one shape of every result. The window, text, JSON and reports draw it without knowing its kind."""
 
+import hashlib
 import math
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_serializer
 
 from engine.core.severity import SEVERITIES, Severity
 from engine.version import VERSION
@@ -31,6 +32,7 @@ def plain(value: Any) -> Any:
 
 Plain = BeforeValidator(plain)
 Numbers = Annotated[list[float | None], Plain]
+Numeric = Annotated[Any, Plain]  # an array of any shape, as nested lists
 
 
 class Part(BaseModel):
@@ -150,10 +152,60 @@ class Plot(Titled):
     height: float = 1.0
 
 
+class Details(Part):
+    """What later analyses and the window read from a result, beyond what it shows.
+
+    An analysis with more to hand on declares a subclass, which its readers take up with `of`.
+    """
+
+    model_config = ConfigDict(extra="allow")  # a subclass's fields, in a result that was read from a project file
+
+    wording: dict[str, Any] = {}  # a stored Wording
+    words: dict[str, str] = {}  # for its parameters
+    states: list[str] = []
+    interval: float | None = None  # between occasions, where all are alike
+    answer: list[str] | None = None  # the parameters without which it is not to be quoted; by default, all
+    headline: list[str] | None = None  # the parameters to show beside other subsets'; by default, all
+    overlay: list[str] = []  # the titles of the plots to draw over other subsets'
+
+    # For ranking
+    signature: str = ""  # the same for fits that can be ranked together
+    notation: str = ""
+
+    # For links
+    factor: Numeric = []  # a square root of the covariance, with a row for each estimate that a link may pick
+    basis: tuple[str, int] | None = None  # see `shared_basis`
+    stands_for: str = ""  # the rate whose mean and variance it gives
+    is_within_years: bool = False  # whether that rate's intervals are parts of a year
+    sizes_by_age: Numeric = None  # an average female's, from age 0
+
+    @classmethod
+    def of(cls, result: "Result") -> Self:
+        details = result.details
+        return details if isinstance(details, cls) else cls.model_validate(details.stored())
+
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump(exclude_unset=True)
+
+    def unranked(self) -> Self:
+        """The details of a set's best fit as those of the set, which is not ranked beside its own members."""
+        return self.model_validate({key: value for key, value in self.stored().items() if key != "signature"})
+
+    def shared_basis(self) -> tuple[str, int]:
+        """A name for the fit that the first columns of `factor` come from, and how many they are.
+
+        It is the same for every analysis that shows or builds on that fit.
+        """
+        if self.basis:
+            return self.basis
+        factor = np.array(self.factor, float)
+        return hashlib.sha256(factor.tobytes()).hexdigest()[:16], factor.shape[-1]
+
+
 class Result(Part):
     """`values` and `estimates` are for programs; the summary, plots and tables show them to people.
 
-    `details` holds what later analyses build on, such as the full covariance. `members` are the fits of a model set.
+    `members` are the fits of a model set.
     """
 
     kind: str
@@ -170,10 +222,14 @@ class Result(Part):
     offers: list[Offer] = []
     methods: str = ""
     citations: list[str] = []
-    details: Annotated[dict[str, Any], Plain] = {}
+    details: Details = Field(default_factory=Details)
     members: list["Result"] = []
     seconds: float = 0.0
     version: str = VERSION
+
+    @field_serializer("details")
+    def _as_stored(self, details: Details) -> dict[str, Any]:
+        return details.stored()
 
     def but(self, **changes: Any) -> "Result":
         return self.model_copy(update=changes)

@@ -93,7 +93,7 @@ def _fatal(result: Result, warnings: list[Notice]) -> Notice | None:
     grave = [notice for notice in warnings if notice.severity == "grave"]
     if whole := [notice for notice in grave if notice.concerns is None]:
         return whole[0]
-    names = result.details.get("answer")
+    names = result.details.answer
     answer = [
         row
         for row in result.estimates

@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Floats, Mask
 from engine.core.citations import cite
 from engine.core.estimates import Wording, has_limits, identity, labels_of
-from engine.core.results import Notice, Result, Row, Table, offer
+from engine.core.results import Details, Notice, Result, Row, Table, offer
 from engine.core.trust import is_about, with_trust
 from engine.core.words import capital, count, listing, number
 from engine.data.checks.missing import animal_warnings
@@ -67,10 +67,10 @@ def scored(peak: Peak, spec: Growth) -> Result:
         summary="",
         values={"neg2lnl": neg2lnl, "k": k, "n_eff": sample, "aicc": aicc(neg2lnl, k, sample)},
         warnings=list(_search_warnings(peak, spec)),
-        details={
-            "signature": f"{spec.kind}-{digest}{'-conditioned' * model.form.is_conditioned}",
-            "notation": model_name(model.form, spec),
-        },
+        details=Details(
+            signature=f"{spec.kind}-{digest}{'-conditioned' * model.form.is_conditioned}",
+            notation=model_name(model.form, spec),
+        ),
     )
 
 
@@ -123,7 +123,7 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
     estimates, posterior, on_ridges = _estimates(search, oldest, wording)
     model = posterior.model if posterior else peak.model
     if posterior:
-        result = result.but(values=posterior.values, details={}, warnings=posterior.warnings + result.warnings)
+        result = result.but(values=posterior.values, details=Details(), warnings=posterior.warnings + result.warnings)
     is_aged = aged_groups(model)
     axis = "Age (years)" if is_aged.all() else "Years older than the smallest animals caught"
     by_age = mortality(model, estimates, oldest, wording, axis) if model.hazard else Mortality()
@@ -189,16 +189,16 @@ def present(search: Search, study: Study, chosen: Findings) -> Result:
         citations=cite(
             "reinke", *["pradel_transients"] * bool(model.form.transients), *["hoffman", "vehtari"] * bool(posterior)
         ),
-        details=result.details
-        | {
-            "factor": estimates.factor,
-            "wording": asdict(wording) | {"time_unit": "year"},
-            "words": NAMES,
-            "answer": ["adult_survival", "ageing", "max_life_expectancy"] if model.hazard else None,
-            "overlay": [*TITLES, GROWTH_TITLE],
-            "headline": _HEADLINE,
-            "sizes_by_age": _sizes_by_age(model, estimates, is_aged) if is_known and model.uses_growth else None,
-        },
+        details=Details(
+            **result.details.stored(),
+            factor=estimates.factor,
+            wording=replace(wording, time_unit="year").stored(),
+            words=NAMES,
+            answer=["adult_survival", "ageing", "max_life_expectancy"] if model.hazard else None,
+            overlay=[*TITLES, GROWTH_TITLE],
+            headline=list(_HEADLINE),
+            sizes_by_age=_sizes_by_age(model, estimates, is_aged) if is_known and model.uses_growth else None,
+        ),
     )
 
 

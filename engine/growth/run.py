@@ -131,7 +131,7 @@ def _ranking(forms: list[Form], search: Search, chosen: Findings, context: Conte
     return best.but(
         summary=f"The best of {count(len(order), 'model')} is {order[0].name}. {best.summary}",
         tables=[ranking_table(order, "Ranking of hazards and truncation ages"), *best.tables],
-        details={key: value for key, value in best.details.items() if key != "signature"},
+        details=best.details.unranked(),
         members=order,
         leading_tables=1,
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any
@@ -104,16 +103,8 @@ class Quantity:
 
 def linkable(result: Result) -> list[Row]:
     """The estimates that a link may pick: those whose covariance is kept."""
-    unfit = ("shrunk", "sigma2") if result.details.get("is_within_years") else ("shrunk",)
-    return [row for row in result.estimates[: len(result.details.get("factor", ()))] if row["parameter"] not in unfit]
-
-
-def basis_of(result: Result) -> tuple[str, int]:
-    """The same for every analysis that shows or builds on one fit."""
-    if "basis" in result.details:
-        return result.details["basis"][0], result.details["basis"][1]
-    factor = np.array(result.details["factor"], float)
-    return hashlib.sha256(factor.tobytes()).hexdigest()[:16], factor.shape[-1]
+    unfit = ("shrunk", "sigma2") if result.details.is_within_years else ("shrunk",)
+    return [row for row in result.estimates[: len(result.details.factor)] if row["parameter"] not in unfit]
 
 
 def _names(labels: Mapping[str, Any]) -> set[str]:
@@ -122,7 +113,7 @@ def _names(labels: Mapping[str, Any]) -> set[str]:
 
 def _for_a_year(link: Link, result: Result, names: list[str]) -> str | None:
     """MARK's mean leans towards the low estimates, and neither it nor its variance is a year's where intervals are short."""
-    if link.parameter != "mean" and not (link.parameter == "sigma2" and result.details.get("is_within_years")):
+    if link.parameter != "mean" and not (link.parameter == "sigma2" and result.details.is_within_years):
         return None
     if (name := f"annual_{link.parameter}") not in names:
         raise InputError(
@@ -187,18 +178,18 @@ def resolve(name: str, rate: Rate, context: Context) -> Quantity:
 def annual(link: Link, result: Result) -> Quantity:
     """The estimate that a link picks, as a rate of a year."""
     position = linked_position(link, result)
-    row, wording = result.estimates[position], Wording(**result.details.get("wording", {}))
+    row, wording = result.estimates[position], Wording.of(result)
     origin = f'{wording.name(row, row["parameter"].replace("_", " "))} of "{result.name}"'
     if row["estimate"] is None:
         raise InputError(
             f"{origin} cannot be estimated, as it is confounded.", advice="Link to a simpler fit.", code="broken_link"
         )
-    value, roots = row["estimate"], np.array(result.details["factor"][position], float)
-    stands_for = result.details.get("stands_for", row["parameter"])
+    value, roots = row["estimate"], np.array(result.details.factor[position], float)
+    stands_for = result.details.stands_for or row["parameter"]
     meaning = stands_for if row["parameter"] == "annual_mean" else row["parameter"]
     per_year = DAYS["year"] / DAYS.get(wording.time_unit, np.nan)
     if stands_for == "psi":
-        if not abs((result.details["interval"] or np.nan) / per_year - 1) < 0.05:
+        if not abs((result.details.interval or np.nan) / per_year - 1) < 0.05:
             raise InputError(
                 f"{origin} is not annual, and a chance of moving cannot be converted to a year.",
                 advice="Fit it to one occasion a year, or type an annual value.",
@@ -215,7 +206,9 @@ def annual(link: Link, result: Result) -> Quantity:
         origin += f", converted from a {wording.time_unit} to a year"
     inwards = 0 if row["estimability"] != "boundary" else 1 if row["estimate"] == 0 else -1
     warnings = tuple(_warnings(link, result, row, wording, origin))
-    return Quantity(value, roots, link.source, origin, meaning in _PROBABILITIES, warnings, inwards, basis_of(result))
+    return Quantity(
+        value, roots, link.source, origin, meaning in _PROBABILITIES, warnings, inwards, result.details.shared_basis()
+    )
 
 
 def _linked(link: Link, context: Context) -> Quantity:

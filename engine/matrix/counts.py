@@ -48,10 +48,10 @@ def shared_out(parts: list[tuple[Mask, float, float]], stable: Floats) -> tuple[
 
 def _stages_of_states(result: Result, cycle: LifeCycle) -> dict[str, Mask]:
     """The stages of the matrix that each state of the captures stands for; none, if they do not match."""
-    states, order, size = result.details["states"], np.arange(len(cycle.stages)), len(cycle.stages)
+    states, order, size = result.details.states, np.arange(len(cycle.stages)), len(cycle.stages)
     if len(states) > 1 and sorted(states) == sorted(cycle.stages[cycle.unmarked :]):
         return {state: order == cycle.stages.index(state) for state in states}
-    if result.details["wording"]["state"] != "stage" or len(states) < 2:
+    if Wording.of(result).state != "stage" or len(states) < 2:
         return {}
     if len(states) == size - cycle.unmarked:
         return {state: order == cycle.unmarked + at for at, state in enumerate(states)}
@@ -106,7 +106,7 @@ class Count:
         states = [row for row in rows if "stratum" in row and by_state]
         splits = [
             [row for row in rows if row["parameter"] == "N_part"],
-            states if len(states) == len(self.result.details["states"]) else [],
+            states if len(states) == len(self.result.details.states) else [],
             [row for row in self._totals if row["time"] == time],
         ]
         return next(filter(None, splits)), not (population and population.labels)
@@ -140,7 +140,7 @@ class Count:
         study = context.animals(fit)
         stages = self._stages(fit, cycle, study)
         rows, is_exact = self._rows(time, "" not in stages)
-        when = Wording(**result.details["wording"]).level("time", rows[0]["time"])
+        when = Wording.of(result).level("time", rows[0]["time"])
         warnings = passed_on(result, self.link, rows)
         if not self.link:  # there is no analysis for an offer to change
             warnings = [notice.model_copy(update={"offers": []}) for notice in warnings]

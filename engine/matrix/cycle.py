@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.results import Details, Plain
 from engine.matrix.arithmetic import Expression, parse
 
 # The estimates that stand or fall with the births: all but the rates themselves.
@@ -153,3 +154,12 @@ def crossing(growth: Callable[[Floats], Floats], grid: Floats, near: float) -> f
         low, below = (high, above) if gap * above < 0 else (low, below / 2)
         high, above = middle, gap
     return float(high)
+
+
+class MatrixDetails(Details):
+    cycle: Annotated[dict[str, Any], Plain]  # a stored LifeCycle
+    leading: list[str] = []  # the rates that the window gives a slider
+
+    @property
+    def life_cycle(self) -> LifeCycle:
+        return LifeCycle.restored(self.cycle)

@@ -56,7 +56,7 @@ def _age_at_marking(spec: Matrix, context: Context) -> float:
     if spec.size_at_marking is None:
         return spec.age_at_marking or 0.0
     result = context.result(spec.growth) if spec.growth else None
-    sizes = result.details.get("sizes_by_age") if result and result.trust != "unreliable" else None
+    sizes = result.details.sizes_by_age if result and result.trust != "unreliable" else None
     if not sizes:
         raise InputError(
             "No growth curve tells the age at that size.",

@@ -12,7 +12,7 @@ from engine.core.citations import cite
 from engine.core.errors import InputError
 from engine.core.estimates import estimate_row
 from engine.core.progress import Progress
-from engine.core.results import Notice, Result, Row
+from engine.core.results import Details, Notice, Result, Row
 from engine.core.trust import passed_on
 from engine.core.words import chance_words, count, listing, nearest, number
 from engine.data.limits import within_limit
@@ -236,5 +236,5 @@ def run(spec: Projection, context: Context) -> Result:
         ],
         methods=outlook.methods(now, scenarios, setting),
         citations=cite("caswell"),
-        details={"headline": ["final_risk", "stochastic_lambda"]},
+        details=Details(headline=["final_risk", "stochastic_lambda"]),
     )

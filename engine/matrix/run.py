@@ -17,7 +17,7 @@ from engine.data.limits import LIMITS, within_limit
 from engine.inference.link_functions import limits
 from engine.linking.rates import Quantity, draw
 from engine.matrix.build import check, life_cycle
-from engine.matrix.cycle import OF_GROWTH, LifeCycle, spectral_radius, within_one
+from engine.matrix.cycle import OF_GROWTH, LifeCycle, MatrixDetails, spectral_radius, within_one
 from engine.matrix.eigen import Eigen, analyse, structure_warnings
 from engine.matrix.needed import needed_value, survival_multiplier
 from engine.matrix.present import MOST_RATES, methods, plots_of, rate_rows, tables_of
@@ -150,13 +150,13 @@ def run(spec: Matrix, context: Context) -> Result:
         offers=[offer("Project it forward", "new", kind="projection", of=spec.id)] if spec.id else [],
         methods=methods(spec, cycle, quantities),
         citations=cite("caswell", *["whiting"] * (spec.template == "two_stage")),
-        details={
-            "cycle": cycle.stored(),
-            "leading": list(needed),
-            "answer": ["lambda"],
-            "words": _WORDS | cycle.words,
-            "headline": ["lambda", *(n for n in needed if n in spec.rates), "survival_multiplier"],
-        },
+        details=MatrixDetails(
+            cycle=cycle.stored(),
+            leading=list(needed),
+            answer=["lambda"],
+            words=_WORDS | cycle.words,
+            headline=["lambda", *(n for n in needed if n in spec.rates), "survival_multiplier"],
+        ),
     )
 
 

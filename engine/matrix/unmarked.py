@@ -14,7 +14,7 @@ from engine.core.results import Notice, Result, Row, offer
 from engine.core.words import listing, number
 from engine.inference.link_functions import limits
 from engine.matrix.build import Built
-from engine.matrix.cycle import OF_GROWTH
+from engine.matrix.cycle import OF_GROWTH, MatrixDetails
 from engine.matrix.present import rate_rows, rates_words
 from engine.matrix.spec import Matrix
 
@@ -59,7 +59,7 @@ def without_verdict(spec: Matrix, built: Built, drawn: dict[str, Floats]) -> Res
         + f" Its limits are the 2.5% and 97.5% points of {spec.draws:,} draws of the rates (seed {spec.seed})."
         * bool(drawn),
         citations=cite("caswell", "pike"),
-        details={"cycle": cycle.stored(), "leading": [], "words": words, "headline": [NEEDED], "answer": [NEEDED]},
+        details=MatrixDetails(cycle=cycle.stored(), leading=[], words=words, headline=[NEEDED], answer=[NEEDED]),
     )
 
 

@@ -34,7 +34,7 @@ class Outcome:
         return [
             ranking_table(fits)
             for fits in groups
-            if len(fits) not in sets or any(f.name != f.details["notation"] for f in fits)
+            if len(fits) not in sets or any(f.name != f.details.notation for f in fits)
         ]
 
 

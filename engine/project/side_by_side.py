@@ -12,7 +12,7 @@ from engine.recapture.spec import SideBySide
 
 def _key_rows(result: Result) -> list[Row]:
     """An analysis names its main parameters in `headline`, or else all count."""
-    wanted = result.details.get("headline")
+    wanted = result.details.headline
     rows = [row for row in result.estimates if row["estimability"] != "fixed"]
     return rows if wanted is None else [row for name in wanted for row in rows if row["parameter"] == name]
 
@@ -52,11 +52,11 @@ def run(spec: SideBySide, context: Context) -> Result:
                 warnings.append(Notice(code="subset_failed", message=f"{name}, {title}: {error}", concerns=[]))
         lines: dict[str, dict[str, Row]] = {}
         for name, result in results.items():
-            wording = Wording(**result.details.get("wording", {}))
+            wording = Wording.of(result)
             words = (
                 {key: p.title(wording.time_unit) for key, p in PARAMETERS.items()}
                 | {"N": "animals", "N_part": "animals"}
-                | result.details.get("words", {})
+                | result.details.words
             )
             for row in _key_rows(result):
                 lines.setdefault(
@@ -110,7 +110,7 @@ def _overlays(results: dict[str, Result]) -> list[Plot]:
     """The plots that an analysis lists under `overlay`, with every subset's curves in them."""
     merged: dict[str, Plot] = {}
     for name, result in results.items():
-        for plot in (plot for plot in result.plots if plot.title in result.details.get("overlay", ())):
+        for plot in (plot for plot in result.plots if plot.title in result.details.overlay):
             before = merged[plot.title].series if plot.title in merged else []
             curves = [series for series in plot.series if series.style == "line" and plot.is_quotable]
             added = [

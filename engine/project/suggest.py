@@ -104,11 +104,11 @@ def _capture_keys(kind: str, now: Situation) -> Keys:
 
 
 def _matrix(keys: Keys, now: Situation) -> Keys:
-    source = now.source(keys, ("multistate", "model_set", "average"), lambda result: len(result.details["states"]) == 2)
+    source = now.source(keys, ("multistate", "model_set", "average"), lambda result: len(result.details.states) == 2)
     if source is None:
         return {"template": "life_history"}  # made-up rates would give a verdict that looks like the user's own
     result = now.results[source]
-    young, adult = result.details["states"]
+    young, adult = result.details.states
     links = {
         "juvenile_survival": _link(source, result, ("S",), stratum=young),
         "adult_survival": _link(source, result, ("S",), stratum=adult),
@@ -165,7 +165,7 @@ def suggest(keys: Keys, now: Situation) -> Keys:
         found, keys = _matrix(keys, now), {key: value for key, value in keys.items() if key != "of"}
     elif kind == "juvenile":
         source = now.source({}, ("cjs", "multistate"))
-        states = now.results[source].details["states"] if source else []
+        states = now.results[source].details.states if source else []
         link = source and _link(
             source, now.results[source], ("S", "phi"), **({"stratum": states[-1]} if len(states) > 1 else {})
         )

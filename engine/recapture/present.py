@@ -1,7 +1,7 @@
 """A fit as a result: its sentence, plots, tables and methods."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from engine.recapture import growth_rate
 from engine.recapture.checks import diagnostics
 from engine.recapture.checks.nature import implausible_growth
 from engine.recapture.checks.of_fit import Checks
+from engine.recapture.details import FitDetails
 from engine.recapture.spec import Pradel
 from engine.recapture.trend import counted, trend_of, trend_sentence
 
@@ -98,21 +99,21 @@ def present(fitted: Fitted, checks: Checks | None = None) -> Result:
         offers=list(_next_steps(fitted, rows)),
         methods=_methods(fitted) + checks.methods,
         citations=cite(_MODELS[spec.kind][1], "burnham_anderson"),
-        details={
-            "spec": {key: value for key, value in spec.written().items() if key not in ("id", "name", "notes")},
-            "notation": spec.notation,
-            "signature": histories.signature(study, spec.kind),
-            "wording": asdict(wording),
-            "interval": design.interval if np.ptp(study.occasions.intervals) < 0.05 * design.interval else None,
-            "states": study.states,
-            "headline": ["mean_lambda", *spec.formulas],
-            "answer": ["mean_lambda"] if isinstance(spec, Pradel) else list(spec.formulas)[:1],
-            "rival": checks.rival and checks.rival.stored(),
-            "edges": [basis @ edge for edge in fitted.edges],
-            "factor": factor,
-            "beta": basis @ theta,
-            "beta_factor": basis @ fitted.factor,
-        },
+        details=FitDetails(
+            spec={key: value for key, value in spec.written().items() if key not in ("id", "name", "notes")},
+            notation=spec.notation,
+            signature=histories.signature(study, spec.kind),
+            wording=wording.stored(),
+            interval=design.interval if np.ptp(study.occasions.intervals) < 0.05 * design.interval else None,
+            states=study.states,
+            headline=["mean_lambda", *spec.formulas],
+            answer=["mean_lambda"] if isinstance(spec, Pradel) else list(spec.formulas)[:1],
+            rival=checks.rival and checks.rival.stored(),
+            edges=[basis @ edge for edge in fitted.edges],
+            factor=factor,
+            beta=basis @ theta,
+            beta_factor=basis @ fitted.factor,
+        ),
     )
 
 

@@ -10,6 +10,7 @@ from engine.core.results import Result
 from engine.inference.designs.design import build
 from engine.inference.fitting.fit import Solution, fit
 from engine.recapture.checks.of_fit import check
+from engine.recapture.details import FitDetails
 from engine.recapture.present import present, wording_for
 from engine.recapture.spec import FITS, Fit
 
@@ -39,9 +40,10 @@ def fits_in(result: Result) -> list[Result]:
 def restore(result: Result, context: Context) -> Restored:
     """A model set stands for its best fit."""
     result = fits_in(result)[0]
-    spec = FITS[result.kind].read(result.details["spec"])
+    details = FitDetails.of(result)
+    spec = FITS[result.kind].read(details.spec)
     design = build(context.study(spec), spec)
     inverse = np.linalg.inv(design.arrays.basis)
-    theta, *edges = (inverse @ np.array(beta, float) for beta in (result.details["beta"], *result.details["edges"]))
-    factor = np.array(result.details["beta_factor"], float).reshape(design.size, -1 if design.size else 0)
+    theta, *edges = (inverse @ np.array(beta, float) for beta in (details.beta, *details.edges))
+    factor = np.array(details.beta_factor, float).reshape(design.size, -1 if design.size else 0)
     return Restored(design, theta, inverse @ factor, edges, result.estimates, result)

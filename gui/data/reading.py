@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from engine.core.choices import Line, SummaryDetails
 from engine.core.words import listing
 from engine.data.overview.reading import TITLE
 from engine.data.overview.roles import afresh, with_occasions, with_role
@@ -16,14 +17,18 @@ from gui.widgets.basic import column, label, row
 _OCCASIONS = {"year": "A year", "month": "A month", "trip": "A trip", "day": "A day"}
 _SEVERAL, _NOT_SPECIES = object(), object()
 
+_NO_LINE = Line("", "", "", "")
+
 
 def view_of(form: Form) -> DataView:
     return form.session.view(form.session.dataset_of(form.key))
 
 
-def _line(form: Form, key: str) -> dict[str, str]:
+def _line(form: Form, key: str) -> Line:
+    """How this key was read; blank where the reading does not tell."""
     summary = view_of(form).summary
-    return next((line for line in (summary.details["reading"] if summary else ()) if line["key"] == key), {})
+    lines = SummaryDetails.of(summary).reading if summary else []
+    return next((line for line in lines if line.key == key), _NO_LINE)
 
 
 def _add(form: Form, key: str, words: str, field: Choice | Picker) -> None:
@@ -38,7 +43,7 @@ def _add(form: Form, key: str, words: str, field: Choice | Picker) -> None:
     form.add(both)
 
     def follow() -> None:
-        evidence.setText(_line(form, key).get("evidence", ""))
+        evidence.setText(_line(form, key).evidence)
         evidence.setVisible(bool(evidence.text()))
         field.setAccessibleDescription(evidence.text())
 
@@ -79,7 +84,7 @@ def reading_form(form: Form) -> None:
     if is_inp:
         for key in ("history", "frequency"):
             form.add(evidence := label(look="faint"))
-            form.follow(lambda key=key, evidence=evidence: evidence.setText(_line(form, key).get("evidence", "")))  # type: ignore[misc]
+            form.follow(lambda key=key, evidence=evidence: evidence.setText(_line(form, key).evidence))  # type: ignore[misc]
     elif names:
         (_table if layout in ("wide", "histories") else _log)(form, names)
         _species(form)
@@ -129,7 +134,7 @@ def _log(form: Form, names: list[str]) -> None:
         lambda: "" if own else form.spec.occasions, lambda kind: with_occasions(form.spec, kind) if kind else {}
     )
     _choice(form, "occasions", "One occasion is", ({"": own} if own else {}) | _OCCASIONS, bound)
-    if form.watch(lambda: bool(_line(form, "seen") or form.spec.seen is not None)):
+    if form.watch(lambda: bool(_line(form, "seen").key or form.spec.seen is not None)):
         options = {None: "As the cells show", "": "Every row is a capture"} | {name: name for name in names}
         # What means "not found" in one column says nothing about another.
         bound = Bound(
@@ -180,7 +185,7 @@ def _columns(form: Form, names: list[str], key: str, words: str) -> None:
 
 
 def _species(form: Form) -> None:
-    name, sheet = form.watch(lambda: _line(form, "species").get("value")), view_of(form).sheet
+    name, sheet = form.watch(lambda: _line(form, "species").value), view_of(form).sheet
     if not (name and sheet and (found := sheet.only(name))):
         return
     kept = form.bind("keep").entry(name)

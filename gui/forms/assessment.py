@@ -1,5 +1,6 @@
 """The form of an assessment, which needs no choices. It says what was taken from the file."""
 
+from engine.core.choices import SummaryDetails
 from engine.data.overview.reading import TITLE
 from gui.forms import editors, fields
 from gui.forms.form import Form
@@ -12,7 +13,7 @@ def assessment(form: Form) -> None:
     )
     if data and summary:
         form.heading(TITLE)
-        form.note("\n".join(f"{line['words']}: {line['value']}" for line in summary.details["reading"]))
+        form.note("\n".join(f"{line.words}: {line.value}" for line in SummaryDetails.of(summary).reading))
         form.note(f"If that is wrong, click {data.file} at the left and change it there.")
     editors.which_animals(form)
     with form.section("What counts as stable"):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from engine.comparative.columns import guess_columns
-from engine.comparative.spec import COLUMNS, NAME_COLUMNS, TRAIT_WORDS
+from engine.comparative.spec import COLUMNS, NAME_COLUMNS, TRAIT_WORDS, NamesToPair
 from engine.core.results import Offer
 from engine.core.words import capital, fold
 from engine.data.columns.numbers import is_numeric
@@ -219,14 +219,14 @@ def _names_section(form: Form, names: list[str], texts: list[str]) -> None:
 
 
 def _unmatched_section(form: Form) -> None:
-    details = form.watch(lambda: form.result.details if form.result else {})
-    if not details.get("unmatched"):
+    details = form.watch(lambda: NamesToPair.of(form.result) if form.result else NamesToPair())
+    if not details.unmatched:
         return
     with form.section("Names without a tip", True):
         for pairs in form.watch(lambda: _pairing_offers(form)):
             form.add(button(pairs.label, partial(form.attempt, pairs.edits[0].changes.copy)))
-        for name, likely in details["unmatched"].items():
-            tips = _tips_for(name, likely, details.get("spare_tips", []))
+        for name, likely in details.unmatched.items():
+            tips = _tips_for(name, likely, details.spare_tips)
             fields.choice(form, form.bind("pairs").entry(name), f"{name} is the tip", tips, above=True)
 
 

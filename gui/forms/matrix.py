@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.core.errors import InputError
 from engine.core.words import capital, listing, number
-from engine.matrix.cycle import LifeCycle
+from engine.matrix.cycle import LifeCycle, MatrixDetails
 from engine.matrix.life_history import BEFORE_MARKING, possible_rates
 from engine.matrix.spec import OF_THE_ANIMAL
 from engine.matrix.templates import TemplateRate, template_of
@@ -146,7 +146,7 @@ def matrix(form: Form) -> None:
 
 def leading_rates(form: Form, link: str = "") -> dict[str, str]:
     result = form.session.last.get(link or form.key)
-    return {name: capital(result.details["words"][name]) for name in result.details["leading"]} if result else {}
+    return {name: capital(result.details.words[name]) for name in MatrixDetails.of(result).leading} if result else {}
 
 
 def _contour_rate(form: Form, place: int) -> str | None:
@@ -186,8 +186,8 @@ def _what_if(form: Form) -> None:
         show()
 
     def follow() -> None:
-        if form.result and (not cycles or cycles[0].stored() != form.result.details["cycle"]):
-            cycles[:] = [LifeCycle.restored(form.result.details["cycle"])]
+        if form.result and (not cycles or cycles[0].stored() != MatrixDetails.of(form.result).cycle):
+            cycles[:] = [MatrixDetails.of(form.result).life_cycle]
             reset()
         is_current = form.session.status(form.key).state not in ("outdated", "failed")
         for widget in (shown, *(slider for slider, _ in sliders.values())):

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.core.errors import InputError
 from engine.core.words import capital
+from engine.matrix.cycle import MatrixDetails
 from engine.matrix.spec import Catastrophe, Conditions, Transfer
 from engine.project.files import unused
 from gui.forms import fields
@@ -78,7 +79,7 @@ def _start(form: Form) -> None:
 
 def _stages(form: Form) -> list[str]:
     result = form.session.last.get(form.spec.of)
-    return list(result.details["cycle"]["stages"]) if result else []
+    return list(MatrixDetails.of(result).life_cycle.stages) if result else []
 
 
 def _with_item(form: Form, key: str, place: int | None, item: dict[str, Any] | None) -> dict[str, Any]:

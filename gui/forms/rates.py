@@ -49,7 +49,7 @@ def _linked(form: Form, rate: dict[str, Any]) -> tuple[str, float | None]:
         found = None
     if not (result and found):
         return f"{rate['parameter']} of {source.name if source else 'a deleted analysis'}", None
-    where = Wording(**result.details.get("wording", {})).describe(labels_of(found))
+    where = Wording.of(result).describe(labels_of(found))
     return f"{number(found['estimate'], 3)} from {result.name}{f' ({where})' * bool(where)}", found["estimate"]
 
 
@@ -70,7 +70,7 @@ def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[st
             if source not in later and (
                 rows := [own for own in known(linkable(result)) if own["parameter"] in parameters]
             ):
-                inner, wording = menu.addMenu(caption(result.name)), Wording(**result.details.get("wording", {}))
+                inner, wording = menu.addMenu(caption(result.name)), Wording.of(result)
                 for own in rows[:40]:
                     labels = {
                         key: value

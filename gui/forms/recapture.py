@@ -126,7 +126,7 @@ def variance(form: Form) -> None:
     options = {row["parameter"]: capital(PARAMETERS[row["parameter"]].words) for row in rows}
     fields.choice(form, Bound(bound.get, lambda new: {"parameter": new, "where": None}, bound.help), "Rate", options)
     fields.check(form, "trend", "About a trend over time")
-    wording = Wording(**source.details["wording"]) if source else Wording()
+    wording = Wording.of(source) if source else Wording()
     levels: dict[str, dict[str, str]] = {}
     for row in (row for row in rows if row["parameter"] == parameter):
         for name, value in labels_of(row).items():

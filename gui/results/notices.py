@@ -7,6 +7,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QWidget
 
+from engine.assessment.spec import AssessmentDetails
 from engine.core.errors import InputError
 from engine.core.results import Notice, Offer, Result, offer
 from engine.core.trust import doubts, trust_sentence
@@ -42,12 +43,12 @@ class Responses:
 
     def models(self, result: Result) -> list[QWidget]:
         """A menu of the models that a result compared, each of which opens as an analysis of its own."""
-        if not (models := result.details.get("models")):
+        if not (models := AssessmentDetails.of(result).models):
             return []
         opener = QPushButton("Open another of its models", autoDefault=True)
         opener.setMenu(menu := QMenu(opener))
         for model in models:
-            add_action(menu, model["notation"], partial(self.take, offer(model["notation"], "new", **model["keys"])))
+            add_action(menu, model.notation, partial(self.take, offer(model.notation, "new", **model.keys)))
         return [opener]
 
     def warning(self, notice: Notice) -> Bar:

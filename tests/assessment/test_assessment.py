@@ -184,7 +184,7 @@ def test_young_that_are_never_recaptured_as_young_are_not_counted():
     assessed, _, counted = run(files, data, ASSESS, fit, {"kind": "abundance", "of": "fit"})
     for result in (assessed, counted):
         trust = {own.get("stratum"): own["trust"] for own in result.estimates if own.get("time") == 4}
-        assert [trust[None], *(trust[state] for state in result.details["states"])] == [
+        assert [trust[None], *(trust[state] for state in result.details.states)] == [
             "unreliable",
             "unreliable",
             "sound",

@@ -111,7 +111,7 @@ def test_in_long_lists_another_genus_must_lie_beside_the_family():
     tree = f"((Aus_alba,Aus_nigra,Dus_rara),(Bus_major,Eus_cana),({spare}));"
     names = ["Aus alba", "Aus nigra", "Bus major", "Cus rara", "Fus cana"]
     result = analysed(tree, names, columns={"family": ["Aidae", "Aidae", "Bidae", "Aidae", "Aidae"]})
-    assert result.details["unmatched"] == {"Cus rara": ["Dus_rara"], "Fus cana": []}
+    assert result.details.unmatched == {"Cus rara": ["Dus_rara"], "Fus cana": []}
 
 
 def test_a_tree_of_bare_numbers_is_explained():

@@ -135,7 +135,7 @@ def test_populations():
 def test_names():
     tree, names = "((Emys_a,'EMYS  b',Emys_c),(Natrix_natrix,e));", ["emys a", "Emys_B", "Emys c", "Natrix natrx", "e"]
     result = analysed(tree, names)
-    assert result.values["contrasts"] == 3 and result.details["unmatched"] == {"Natrix natrx": ["Natrix_natrix"]}
+    assert result.values["contrasts"] == 3 and result.details.unmatched == {"Natrix natrx": ["Natrix_natrix"]}
     assert next(own.rows for own in result.warnings if own.code == "unmatched_species") == [5]
     paired = analysed(tree, names, keys={"pairs": {"Natrix natrx": "Natrix natrix"}})
     assert_slope(paired, shared([1] * 5, abc=1, de=1))

@@ -36,7 +36,7 @@ def test_a_link_follows_the_fit():
 def test_the_fits_covariance_reaches_lambda():
     keys = {"matrix": [["a + b"]], "rates": {"a": link("phi"), "b": link("p")}, "draws": 100_000}
     fit, result = run(*table_of(CODES), FIT, matrix(0) | keys)
-    roots = np.array(fit.details["factor"])[:2]
+    roots = np.array(fit.details.factor)[:2]
     assert result.values["lambda_se"] == approx(np.linalg.norm(roots.sum(axis=0)), rel=0.02)
     assert result.values["lambda_se"] < 0.85 * np.linalg.norm(roots)
 
@@ -238,7 +238,7 @@ def test_rates_of_one_fit_keep_their_covariance_through_a_variance_analysis():
     variance = {"name": "v", "kind": "variance", "of": "fit", "parameter": "phi"}
     keys = {"matrix": [["a + b"]], "rates": {"a": link("mean", "v"), "b": link("p")}, "draws": 100_000}
     fit, parts, result = run(*table_of(CODES), FIT | {"phi": "~time"}, variance, matrix(0) | keys)
-    roots = np.array(fit.details["factor"])
+    roots = np.array(fit.details.factor)
     mean, p = roots[:6].mean(axis=0), roots[6]
     expected = row(parts, "annual_mean")["se"] ** 2 + p @ p + 2 * mean @ p
     assert result.values["lambda_se"] ** 2 == approx(expected, rel=0.04) and expected < 0.75 * (expected - 2 * mean @ p)

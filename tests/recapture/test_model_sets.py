@@ -56,7 +56,7 @@ def test_a_parent_that_fits_worse_than_its_child_is_fitted_again(monkeypatch):
         result = real(fitted, *checks)
         if checks:
             return result
-        calls.append(result.details["notation"])
+        calls.append(result.details.notation)
         is_stuck = calls[-1] == "phi(sex*t) p(.)" and calls.count(calls[-1]) == 1
         return result.but(values=result.values | {"neg2lnl": result.values["neg2lnl"] + 100 * is_stuck})
 
@@ -99,7 +99,7 @@ def test_an_average_follows_its_equation():
         (mean, np.sqrt(np.average(se**2 + (x - mean) ** 2, weights=weights)))
     )
     assert 0 < found["lower"] < mean < found["upper"] < 1
-    assert np.linalg.norm(average.details["factor"][average.estimates.index(found)]) == pytest.approx(found["se"])
+    assert np.linalg.norm(average.details.factor[average.estimates.index(found)]) == pytest.approx(found["se"])
 
 
 def test_an_average_passes_over_models_that_cannot_estimate_a_parameter():
@@ -145,7 +145,7 @@ def test_process_variance_is_recovered_and_its_model_is_ranked():
     )
     assert variance.values["sigma2"] == pytest.approx(survival[:20].var(ddof=1), rel=0.3)
     assert "phi (occasion 21)" in warning(variance, "confounded").message
-    assert variance.members[0].details["signature"] == fit.details["signature"]
+    assert variance.members[0].details.signature == fit.details.signature
     assert fit.values["k"] - 19 < variance.members[0].values["k"] < fit.values["k"]
 
 

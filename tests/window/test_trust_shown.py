@@ -64,7 +64,7 @@ def test_any_model_of_an_assessment_opens_as_an_analysis(user):
     notation, table = model.text(), user.table("Models of survival").table
     model.trigger()
     user.wait()
-    assert user.status.result.details["notation"] == notation == table.rows[2][0]
+    assert user.status.result.details.notation == notation == table.rows[2][0]
     assert abs(user.status.result.values["neg2lnl"] - table.rows[2][-1]) < 1e-3
 
 

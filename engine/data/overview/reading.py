@@ -2,10 +2,10 @@
 
 import datetime
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from engine.core.choices import Line
 from engine.core.results import Table
 from engine.core.words import capital, count, fold, listing, number, quoted
 from engine.data.captures.counts import counted_factor
@@ -18,17 +18,12 @@ TITLE = "How your file was read"
 _CELLS = {"seen": "caught or not", "counts": "times seen", "states": "states", "sizes": "sizes"}
 
 
-class Line(NamedTuple):
-    """`key` is the recipe's key that changes it."""
-
-    key: str
-    words: str
-    value: str
-    evidence: str
-
-
 def reading_table(lines: list[Line]) -> Table:
-    return Table(title=TITLE, columns=["What", "Read as", "Evidence"], rows=[list(line[1:]) for line in lines])
+    return Table(
+        title=TITLE,
+        columns=["What", "Read as", "Evidence"],
+        rows=[[line.words, line.value, line.evidence] for line in lines],
+    )
 
 
 def reading_lines(study: Study) -> list[Line]:

@@ -1,11 +1,9 @@
 """What a data set holds, as a result: animals, captures by occasion and group, the m-array."""
 
-from dataclasses import asdict
-
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.choices import Choices
+from engine.core.choices import Choices, SummaryDetails
 from engine.core.results import Plot, Result, Series, Table, table
 from engine.core.words import capital, count, fold
 from engine.data.mends import mend_list
@@ -75,7 +73,7 @@ def summarise(study: Study) -> Result:
             )
         ],
         tables=tables,
-        details={"choices": asdict(choices_of(study)), "reading": [line._asdict() for line in lines]},
+        details=SummaryDetails(choices=choices_of(study), reading=lines),
     )
 
 

@@ -9,7 +9,7 @@ _FLAGS = {"not_converged": "did not converge", "thin_data": "thin data", "rival_
 
 
 def family(result: Result) -> tuple[str, float]:
-    return result.details["signature"], result.values.get("c_hat", 1.0)
+    return result.details.signature, result.values.get("c_hat", 1.0)
 
 
 def criterion(result: Result) -> float | None:
@@ -19,7 +19,7 @@ def criterion(result: Result) -> float | None:
 def distinct_fits(results: Iterable[Result]) -> list[Result]:
     """The fits among these results and their members. A model that was fitted twice counts once, as its weight must."""
     fits: list[Result] = []
-    for fit in (fit for result in results for fit in (result, *result.members) if "signature" in fit.details):
+    for fit in (fit for result in results for fit in (result, *result.members) if fit.details.signature):
         if not any(_same_model(fit, other) for other in fits):
             fits.append(fit)
     return fits
@@ -50,9 +50,9 @@ def ranking_table(fits: list[Result], title: str = "Ranking of comparable models
     has_deviance = all(fit.values.get("deviance") not in (None, fit.values["neg2lnl"]) for fit in fits)
     name = "QAICc" if fits and family(fits[0])[1] > 1 else "AICc"
     rows = [
-        ({"Analysis": fit.name} if any(other.name != other.details["notation"] for other in fits) else {})
+        ({"Analysis": fit.name} if any(other.name != other.details.notation for other in fits) else {})
         | {
-            "Model": fit.details["notation"],
+            "Model": fit.details.notation,
             name: criterion(fit),
             f"Δ{name}": place["delta"],
             "Weight": place["weight"],

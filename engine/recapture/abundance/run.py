@@ -23,6 +23,7 @@ from engine.recapture.checks import of_fit as checks
 from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import long_occasions
 from engine.recapture.checks.odd_catches import first_numbers
+from engine.recapture.details import FitDetails, NumbersDetails
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import FITS, Abundance
 from engine.recapture.trend import counted
@@ -33,7 +34,7 @@ ASSUMPTION = "The numbers assume that unmarked animals are caught as readily as 
 def run(spec: Abundance, context: Context) -> Result:
     source = context.result(spec.of)
     old = restore(source, context)
-    design, wording = old.design, Wording(**old.result.details["wording"])
+    design, wording = old.design, Wording.of(old.result)
     if not design.conditional:
         raise InputError("Abundance needs a CJS or multistate fit.", "key of", "Choose one.")
     refuse_unless_known(design)
@@ -85,14 +86,14 @@ def run(spec: Abundance, context: Context) -> Result:
         plots=[wording.plot(title, "Animals", own) for title, own in titled if known(own)],
         tables=[wording.table(title, own) for title, own in titled if own],
         notes=[ASSUMPTION],
-        methods=f"We estimated abundance as the sum of 1/p over the animals caught (McDonald and Amstrup 2001), with p from the model {old.result.details['notation']}. The variance adds the chance in the catch to the error in p; the limits are log-normal for the number not caught, and reach further where p lies on a boundary.",
+        methods=f"We estimated abundance as the sum of 1/p over the animals caught (McDonald and Amstrup 2001), with p from the model {old.result.details.notation}. The variance adds the chance in the catch to the error in p; the limits are log-normal for the number not caught, and reach further where p lies on a boundary.",
         citations=cite("mcdonald"),
-        details={
-            "wording": old.result.details["wording"],
-            "states": whole.states,
-            "factor": np.vstack([own.roots for own in numbers]),
-            "own_error": np.concatenate([own.own_error for own in numbers]),
-        },
+        details=NumbersDetails(
+            wording=old.result.details.wording,
+            states=whole.states,
+            factor=np.vstack([own.roots for own in numbers]),
+            own_error=np.concatenate([own.own_error for own in numbers]),
+        ),
     )
 
 
@@ -106,7 +107,7 @@ def _against_rival(
     old: Restored, whole: Study, rows: list[Row], splits: dict[str, list[str]], spec: Abundance, context: Context
 ) -> Iterator[Notice]:
     """The numbers that the fit's best rival gives."""
-    if not (spec.checks and (stored := old.result.details.get("rival"))):
+    if not (spec.checks and (stored := FitDetails.of(old.result).rival)):
         return
     rival = checks.Rival.restored(stored)
     whole = with_first_sex(whole)
@@ -120,4 +121,4 @@ def _against_rival(
         return
     catch = Catch(fit(design, context.progress, [carried_over(old.design, old.theta, design)], 0).solution, whole)
     others = [row for name, by in splits.items() for row in catch.numbers(name, by).rows]
-    yield from rival.verdict(paired(rows, others), Wording(**old.result.details["wording"]), offers)
+    yield from rival.verdict(paired(rows, others), Wording.of(old.result), offers)

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from engine.core.estimates import Wording
 from engine.core.progress import Progress
@@ -24,6 +23,7 @@ from engine.recapture.checks import last_catch, rivals, trend_checks
 from engine.recapture.checks.counterparts import derived_pairs, side_by_side
 from engine.recapture.checks.odd_catches import sharp_fall
 from engine.recapture.checks.rivals import Term, Trial
+from engine.recapture.details import StoredRival
 from engine.recapture.spec import FITS, Cjs, Fit
 
 _MOST_LEVELS = 40
@@ -53,13 +53,13 @@ class Rival:
     gain: float
     trap_gain: float = 0.0  # the part of it that came with a trap response
 
-    def stored(self) -> dict[str, Any]:
-        return vars(self) | {"spec": self.spec.written()}
+    def stored(self) -> StoredRival:
+        return StoredRival(**vars(self) | {"spec": self.spec.written()})
 
     @staticmethod
-    def restored(stored: dict[str, Any]) -> "Rival":
-        spec = FITS[stored["spec"]["kind"]].read(stored["spec"])
-        return Rival(spec, stored["words"], stored["code"], stored["gain"], stored["trap_gain"])
+    def restored(stored: StoredRival) -> "Rival":
+        spec = FITS[stored.spec["kind"]].read(stored.spec)
+        return Rival(spec, stored.words, stored.code, stored.gain, stored.trap_gain)
 
     def verdict(self, pairs: list[tuple[Row, float]], wording: Wording, offers: list[Offer]) -> Iterator[Notice]:
         def name(row: Row) -> str:

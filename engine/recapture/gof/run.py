@@ -101,12 +101,12 @@ def run(spec: Gof, context: Context) -> Result:
         c_hat = observed / deviances.mean() if deviances.mean() > 1e-6 else None
         values |= {"bootstrap_c_hat": c_hat, "bootstrap_p": (1 + (deviances >= observed).sum()) / (1 + len(deviances))}
         summary += (
-            f" The bootstrap gives c-hat {c_hat:.2f} for {old.result.details['notation']}."
+            f" The bootstrap gives c-hat {c_hat:.2f} for {old.result.details.notation}."
             if c_hat
             else " The bootstrap gives no c-hat, as the model fits any data exactly."
         )
         plots, offers = [*plots, *histogram(deviances, observed)], offers + _apply(c_hat, "bootstrap ")
-        methods = f" Bootstrap c-hat is the deviance of {old.result.details['notation']} over its mean in {count(len(deviances), 'simulated data set')} (seed {spec.seed})."
+        methods = f" Bootstrap c-hat is the deviance of {old.result.details.notation} over its mean in {count(len(deviances), 'simulated data set')} (seed {spec.seed})."
     overall = [{"Test": test, "Looks for": tests[test], **_cells(parts)} for test, parts in by_test.items()]
     tables = [
         table(

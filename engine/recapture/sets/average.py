@@ -10,7 +10,7 @@ from engine.core.arrays import Floats, Ints, distinct, triangle
 from engine.core.citations import cite
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, estimate_row, identity, labels_of
-from engine.core.results import Notice, Result, Row, Table, table
+from engine.core.results import Details, Notice, Result, Row, Table, table
 from engine.core.trust import doubts, is_about, with_trust
 from engine.core.words import count, listing
 from engine.inference.comparing.ranking import distinct_fits, family, ranked, ranking_table
@@ -19,7 +19,7 @@ from engine.inference.designs.design import by_slot
 from engine.inference.designs.formula import parse
 from engine.inference.designs.parameters import APPARENT, PARAMETERS
 from engine.inference.designs.reals import reals_of
-from engine.linking.rates import basis_of
+from engine.recapture.details import FitDetails
 from engine.recapture.present import parameter_plots, parameter_tables
 from engine.recapture.run import fits_in, restore
 from engine.recapture.spec import FITS, Average, Fit
@@ -28,7 +28,7 @@ from engine.recapture.spec import FITS, Average, Fit
 def run(spec: Average, context: Context) -> Result:
     """mean = sum w x, SE = sqrt(sum w (SE^2 + (x - mean)^2)) (Burnham and Anderson 2002, equation 6.12)."""
     fits = distinct_fits(fit for link in spec.of for fit in fits_in(context.result(link)))
-    specs = {id(fit): FITS[fit.kind].read(fit.details["spec"]) for fit in fits}
+    specs = {id(fit): FITS[fit.kind].read(FitDetails.of(fit).spec) for fit in fits}
     for fit in fits:
         same_data = specs[id(fit)].subset_keys() == specs[id(fits[0])].subset_keys()
         if (
@@ -47,9 +47,9 @@ def run(spec: Average, context: Context) -> Result:
             "None of these models has an AICc, as the data are too thin for them.", "key of", "Choose simpler models."
         )
     models, weights = [fit for fit, _ in order], np.array([weight for _, weight in order])
-    wording = Wording(**models[0].details["wording"])
+    wording = Wording.of(models[0])
     matches = _matching_estimates(models, context)
-    factors = [np.array(model.details["factor"], float) for model in models]
+    factors = [np.array(model.details.factor, float) for model in models]
     rows, factor, short = [], [], []
     for match in matches.T:
         own = [model.estimates[index] for model, index in zip(models, match, strict=True)]
@@ -94,16 +94,17 @@ def run(spec: Average, context: Context) -> Result:
         notes=[APPARENT],
         methods=f"We averaged the estimates of {count(len(models), 'model')} on the real scale by their AICc weights, with standard errors that include the differences among the models (Burnham and Anderson 2002).",
         citations=cite("burnham_anderson"),
-        details={key: models[0].details[key] for key in ("wording", "interval", "states")}
-        | _covariance(np.array(factor), models)
-        | {"answer": [first.name]},
+        details=_details(np.array(factor), models[0].details, [first.name]),
     )
 
 
-def _covariance(roots: Floats, models: list[Result]) -> Row:
+def _details(roots: Floats, best: Details, answer: list[str]) -> Details:
     """The best model's roots stay as they are, so that a rate linked to that fit goes with one linked to the average."""
-    basis = basis_of(models[0])
-    return {"factor": np.hstack([roots[:, : basis[1]], triangle(roots[:, basis[1] :].T).T]), "basis": basis}
+    basis = best.shared_basis()
+    factor = np.hstack([roots[:, : basis[1]], triangle(roots[:, basis[1] :].T).T])
+    return Details(
+        wording=best.wording, interval=best.interval, states=best.states, factor=factor, basis=basis, answer=answer
+    )
 
 
 def _inherited(models: list[Result], weights: Floats, matches: Ints, rows: list[Row]) -> Iterator[Notice]:

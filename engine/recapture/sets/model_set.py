@@ -153,7 +153,7 @@ def run(spec: ModelSet, context: Context) -> Result:
         notes=notes,
         offers=[offer("Average these models", "new", kind="average", of=[spec.id])] if spec.id else [],
         methods=f"We ranked {count(len(unique), 'model')} by {'Q' * (spec.c_hat > 1)}AICc (Burnham and Anderson 2002): every combination of {candidates or 'the defaults'}. For the best: {best.methods}",
-        details={key: value for key, value in best.details.items() if key != "signature"},
+        details=best.details.unranked(),
         members=[best, *(fit.but(warnings=[_ONLY_THE_BEST, *fit.warnings]) for fit, _ in order[1:])],
     )
 

@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from engine.core.citations import cite
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, estimate_row, known, labels_of, points, quote
-from engine.core.results import Notice, Plot, Result, Row, Series
+from engine.core.results import Details, Notice, Plot, Result, Row, Series
 from engine.core.trust import passed_on, trust_of
 from engine.core.words import capital, count, listing, nearest
 from engine.data.captures.visits import is_within_years
@@ -22,7 +22,6 @@ from engine.inference.designs.parameters import PARAMETERS, Parameter
 from engine.inference.fitting.fit import fit
 from engine.inference.link_functions import Z95
 from engine.inference.tails import chi2_exceeded
-from engine.linking.rates import basis_of
 from engine.recapture.run import Restored, restore
 from engine.recapture.spec import Variance
 from engine.recapture.variance.annual import annual_rows, mean_roots
@@ -96,8 +95,8 @@ def _chosen(spec: Variance, source: Result) -> list[int]:
 def run(spec: Variance, context: Context) -> Result:
     old = restore(context.result(spec.of), context)
     source, chosen = old.result, _chosen(spec, old.result)
-    wording, parameter = Wording(**source.details["wording"]), PARAMETERS[spec.parameter]
-    factor = np.array(source.details["factor"], float)
+    wording, parameter = Wording.of(source), PARAMETERS[spec.parameter]
+    factor = np.array(source.details.factor, float)
     elapsed = dict(zip(old.design.study.occasions.numbers.tolist(), old.design.study.occasions.elapsed, strict=True))
     series: dict[tuple[tuple[str, object], ...], list[int]] = {} if chosen else {(): []}
     for index in chosen:
@@ -182,11 +181,17 @@ def run(spec: Variance, context: Context) -> Result:
             ),
             wording.table("Shrunk estimates", shrunk),
         ],
-        methods=f"We separated the process variance of {parameter.words} about its {'linear trend' if spec.trend else 'mean'} from sampling variance by the method of moments (Burnham and White 2002), using {count(len(shrunk), 'estimate')} from the model {source.details['notation']} and their covariance.",
+        methods=f"We separated the process variance of {parameter.words} about its {'linear trend' if spec.trend else 'mean'} from sampling variance by the method of moments (Burnham and White 2002), using {count(len(shrunk), 'estimate')} from the model {source.details.notation} and their covariance.",
         citations=cite("burnham_white"),
-        details={key: source.details[key] for key in ("wording", "interval", "states")}
-        | {"factor": roots, "basis": basis_of(source), "stands_for": spec.parameter}
-        | {"is_within_years": parameter.per_time and is_within_years(old.design.study)},
+        details=Details(
+            wording=source.details.wording,
+            interval=source.details.interval,
+            states=source.details.states,
+            factor=roots,
+            basis=source.details.shared_basis(),
+            stands_for=spec.parameter,
+            is_within_years=parameter.per_time and is_within_years(old.design.study),
+        ),
         members=_random_effects(old, spec, shrunk, used, context),
     )
 
@@ -271,5 +276,5 @@ def _random_effects(old: Restored, spec: Variance, shrunk: list[Row], trace: flo
     k, neg2lnl, before = fitted.structure.k + trace, fitted.best.neg2lnl, old.result.values
     values = before | {"k": k, "neg2lnl": neg2lnl, "deviance": before["deviance"] + neg2lnl - before["neg2lnl"]}
     values |= {"aicc": aicc(neg2lnl, k, before["n_eff"]), "qaicc": aicc(neg2lnl, k, before["n_eff"], before["c_hat"])}
-    details = {"signature": old.result.details["signature"], "notation": f"{model.notation}, {spec.parameter} random"}
+    details = Details(signature=old.result.details.signature, notation=f"{model.notation}, {spec.parameter} random")
     return [Result(kind="random_effects", name=spec.name, summary="", values=values, details=details)]
