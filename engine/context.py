@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from engine.core.analysis import Analysis
 from engine.core.progress import Progress
 from engine.core.results import Result
-from engine.core.spec import Analysis
 from engine.data.sheet import Sheet
 from engine.data.spec import CaptureAnalysis, Subset, TableSpec
 from engine.data.study import Study

@@ -18,7 +18,7 @@ def test_every_recipe_key_is_documented():
     assert undocumented(undocumented(DataSpec.recipe_keys(), "data.md"), "files.md") == []
     assert (
         undocumented(
-            {key for name, kind in KINDS.items() for key in (name, *kind.spec.recipe_keys())} - {"id"}, "recipes.md"
+            {key for name, kind in KINDS.items() for key in (name, *kind.recipe_keys())} - {"id"}, "recipes.md"
         )
         == []
     )

@@ -130,7 +130,7 @@ def of_survival(spec: Assessment, plan: Plan, progress: Progress) -> Candidates:
     if plan.has_states:
         seen = np.where(study.codes > 0, study.codes, 0)
         goes_back = ((seen > 0) & (seen < np.maximum.accumulate(seen, axis=1))).any()
-        keys["fix"] += [] if goes_back else backward_fixes(study.spec)
+        keys["fix"] += [] if goes_back else backward_fixes(study.spec.stage_names)
         base = Multistate.read(keys | {"p": "~1"})
         terms.append(rivals.capture_by("stratum", "stage" if study.spec.stages else "state"))
     survival = base.parameters[0]

@@ -4,11 +4,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from engine.core.analysis import Analysis, Description, Keys, Question, SoFar
+from engine.core.errors import InputError
 from engine.core.results import Details
-from engine.core.spec import Analysis, Condition, Label, Many, Seed, about, refusal
+from engine.core.spec import Condition, Label, Many, Seed, about, refusal
 from engine.core.words import nearest
 from engine.data.spec import TableSpec
-from engine.linking.rates import Rate
+from engine.linking.rates import Rate, link_for_females
 
 # The standard columns of a table of populations, with their words.
 COLUMNS = {
@@ -31,7 +33,22 @@ Census = Literal["after", "before"]
 _CENSUS = "After: a female breeds as she matures. Before: she is counted as an adult a year before she first breeds."
 
 
+JUVENILE_START: Keys = {"adult_survival": 0.7, "clutch_size": 8, "age_at_maturity": 3}
+
+
 class Juvenile(Analysis):
+    description = Description(
+        "Juvenile survival",
+        page="juveniles",
+        module="engine.comparative.juvenile",
+        questions=(
+            Question(
+                "How many juveniles must survive?",
+                needs="From adult survival, clutches and maturity alone. No captures are needed.",
+                example="juveniles",
+            ),
+        ),
+    )
     kind: Literal["juvenile"] = "juvenile"
     adult_survival: Rate = about("The share of adult females that survive a year.", ...)
     clutch_size: Rate = about("Eggs or young in a clutch or litter.", ...)
@@ -49,6 +66,21 @@ class Juvenile(Analysis):
     draws: int = about("Random draws of the inputs, for the limits.", 10_000, ge=100, le=1_000_000)
     seed: Seed = 1
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """Adult survival follows a fit, if there is one: that of its last state."""
+        source = so_far.source(("cjs", "multistate"))
+        if source is None:
+            return JUVENILE_START
+        states = so_far.results[source].details.states
+        adults = {"stratum": states[-1]} if len(states) > 1 else {}
+        link = link_for_females(source, so_far.results[source], ("S", "phi"), **adults)
+        return JUVENILE_START | {"adult_survival": link} if link else JUVENILE_START
+
+
+def _needs_table() -> InputError:
+    return InputError("This needs a table of traits.", code="needs_table")
+
 
 class TraitTable(TableSpec):
     """The keys of every table of traits."""
@@ -58,6 +90,18 @@ class TraitTable(TableSpec):
 
 
 class LifeHistory(TraitTable, Analysis):
+    description = Description(
+        "Many populations",
+        page="species",
+        module="engine.comparative.life_history",
+        questions=(
+            Question(
+                "How do species compare?",
+                needs="From a table of traits, and a tree if you have one.",
+                example="reptiles",
+            ),
+        ),
+    )
     kind: Literal["life_history"] = "life_history"
     file: str = about("A table with a row for each population.", ...)
     columns: dict[str, Label] = about(
@@ -82,8 +126,15 @@ class LifeHistory(TraitTable, Analysis):
                 raise refusal(f'There is no standard column "{name}". {nearest(name, COLUMNS)}')
         return self
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        if "file" not in given:
+            raise _needs_table()
+        return {}
+
 
 class Phylogenetic(TraitTable, Analysis):
+    builds_on = ("life_history",)
     link_keys = ("of",)
     file_keys = ("file", "tree")
     of: str | None = about("A life-history analysis, whose table includes juvenile survival.")
@@ -116,12 +167,33 @@ class Phylogenetic(TraitTable, Analysis):
             raise refusal(f'"{min(keys)}" belongs to the analysis that reads the table. Move it there.')
         return self
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """It takes the table and tree of the last analysis like it, or else builds on a table of populations."""
+        if "file" in given:
+            return {}
+        siblings = [own for own in so_far.analyses if isinstance(own, Phylogenetic)]
+        if siblings and "of" not in given:
+            not_shared = ("id", "name", "notes", "pagel_lambda")
+            keys = {key: value for key, value in siblings[-1].written().items() if key not in not_shared}
+        else:
+            keys = {"of": given.get("of") or so_far.source(cls.builds_on)}
+        if not (keys.get("of") or keys.get("file")):
+            raise _needs_table()
+        return keys
+
 
 class Contrasts(Phylogenetic):
+    description = Description(
+        "Independent contrasts", page="species", module="engine.comparative.contrasts", kernels="growth"
+    )
     kind: Literal["contrasts"] = "contrasts"
 
 
 class Pgls(Phylogenetic):
+    description = Description(
+        "Phylogenetic regression", page="species", module="engine.comparative.pgls", kernels="growth"
+    )
     kind: Literal["pgls"] = "pgls"
     pagel_lambda: float | None = about("Hold Pagel's lambda at a value instead of estimating it.", ge=0, le=1)
 

@@ -187,6 +187,10 @@ class Details(Part):
     def stored(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
 
+    def __eq__(self, other: object) -> bool:
+        """The same once saved and read back, when its class is no longer known."""
+        return isinstance(other, Details) and self.stored() == other.stored()
+
     def unranked(self) -> Self:
         """The details of a set's best fit as those of the set, which is not ranked beside its own members."""
         return self.model_validate({key: value for key, value in self.stored().items() if key != "signature"})

@@ -1,6 +1,6 @@
 """The base of every specification: frozen, validated, and the same for the window and a recipe."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -144,30 +144,3 @@ def condition_words(condition: Condition) -> str:
         return " ".join(f"{word} {end:g}" for word, end in ends if end is not None)
 
     return " and ".join(f"{name} is {words(match)}" for name, match in condition.items())
-
-
-class Analysis(Spec):
-    """Inside a project, links hold the ids of other analyses; a recipe file spells them by name."""
-
-    id: str = ""
-    name: Label = about("What the analysis is called in the sidebar, in reports and in links.", "")
-    kind: str
-    notes: str = about("Your own notes. They go into the report.", "")
-
-    def written(self) -> dict[str, Any]:
-        return {"name": self.name, "kind": self.kind} | super().written()
-
-    def links(self) -> list[str]:
-        return self.collected("link_keys")
-
-    def completed(self, others: Sequence["Analysis"]) -> Self:
-        """With the links that it takes for granted, where the project has such analyses."""
-        return self
-
-    def datasets(self) -> list[str]:
-        return []
-
-    @property
-    def slow(self) -> bool:
-        """Slow analyses wait for Run; the others follow their options."""
-        return False

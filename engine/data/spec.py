@@ -6,7 +6,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
-from engine.core.spec import Analysis, Condition, Label, Many, Range, Spec, about, condition_words, refusal
+from engine.core.analysis import Analysis, Keys, SoFar
+from engine.core.errors import InputError
+from engine.core.spec import Condition, Label, Many, Range, Spec, about, condition_words, refusal
 from engine.core.words import nearest
 
 DEFAULT = "data"
@@ -212,6 +214,10 @@ class DataSpec(TableSpec):
             return "wide"
         return "log" if self.id or self.date or self.trip else "inp"
 
+    @property
+    def stage_names(self) -> list[str]:
+        return [stage.name for stage in self.stages]
+
     def columns(self) -> list[str]:
         """The columns that the specification names."""
         single = [self.history, self.frequency, self.sex, self.size, self.age, self.state, self.dead, self.trip]
@@ -272,3 +278,9 @@ class CaptureAnalysis(Subset, Checked):
             "known ages only" * self.known_age_only,
         ]
         return f" ({'; '.join(filter(None, parts))})" if any(parts) else ""
+
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        if so_far.captures is None:
+            raise InputError("This needs capture data.", code="needs_captures")
+        return {"data": so_far.captures}

@@ -5,16 +5,12 @@ from contextlib import suppress
 
 from engine.core.compiled import FOLDER
 
-# The kinds of analysis that wait for each part.
-PARTS = {
-    "recapture": ("assessment", "cjs", "multistate", "pradel", "model_set", "gof"),
-    "growth": ("growth", "growth_survival", "senescence_study", "contrasts", "pgls"),
-}
+# Each part of the compiled code, and the examples that use all of it.
 _RECIPES = {"recapture": ("birds",), "growth": ("reptiles", "turtle-growth")}
 
 
 def cold_parts() -> list[str]:
-    return [part for part in PARTS if FOLDER and not os.path.exists(FOLDER / f"{part}.done")]
+    return [part for part in _RECIPES if FOLDER and not os.path.exists(FOLDER / f"{part}.done")]
 
 
 def warm_up(part: str) -> int:

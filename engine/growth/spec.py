@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
-from engine.core.spec import Analysis, Label, Many, Seed, Spec, about, refusal
+from engine.core.analysis import Analysis, Description, Keys, Question, SoFar
+from engine.core.spec import Label, Many, Seed, Spec, about, refusal
 from engine.core.words import nearest
 from engine.data.spec import CaptureAnalysis
 from engine.inference.designs.spec import FormulaText, Modelled
@@ -97,6 +98,20 @@ class Prior(Spec):
 
 
 class Growth(CaptureAnalysis):
+    description = Description(
+        "Body growth",
+        page="body-growth",
+        module="engine.growth.run",
+        kernels="growth",
+        questions=(
+            Question(
+                "How fast do they grow?",
+                needs="A growth curve and the age at a size, from repeated measurements.",
+                example="turtle-growth",
+                onward="Next: fit body growth",
+            ),
+        ),
+    )
     uses_sizes = True
     kind: Literal["growth"] = "growth"
     by: Many[Label] = about("The groups, such as sex, that get their own parameters.", ())
@@ -140,8 +155,28 @@ class Growth(CaptureAnalysis):
                 raise refusal(f'There is no parameter "{name}". {nearest(name, WORDS)}')
         return self
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        has_both_sexes = {"F", "M"} <= set(so_far.choices.groups.get("sex", ()))
+        return super().first_settings(given, so_far) | {"by": ["sex"] if has_both_sexes else []}
+
 
 class GrowthSurvival(Growth, Modelled):
+    description = Description(
+        "Mortality by age",
+        page="senescence",
+        module="engine.growth.run",
+        kernels="growth",
+        has_rivals=True,
+        questions=(
+            Question(
+                "Does mortality rise with age?",
+                needs="Ageing, with size telling the age of animals whose age is unknown.",
+                example="turtles",
+                onward="Next: fit mortality by age",
+            ),
+        ),
+    )
     kind: Literal["growth_survival"] = "growth_survival"  # type: ignore[assignment]
     hazard: Many[HazardName] = about(
         "How mortality changes with age. Several are ranked by AICc.", ("gompertz",), min_length=1
@@ -180,6 +215,9 @@ Known = Annotated[float, Field(ge=0, le=1)] | Literal["young", "old"]
 
 
 class SenescenceStudy(Analysis):
+    description = Description(
+        "Can a study detect ageing?", page="senescence", module="engine.growth.simulation_study", kernels="growth"
+    )
     kind: Literal["senescence_study"] = "senescence_study"
     new_animals: int = about("Animals marked each year.", 25, ge=2, le=2000)
     years: int = about("Years of study.", 20, ge=3, le=100)

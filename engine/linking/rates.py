@@ -11,7 +11,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.estimates import Wording, labels_of
+from engine.core.estimates import Wording, known, labels_of
 from engine.core.results import Notice, Result, Row, once_each
 from engine.core.spec import Spec
 from engine.core.trust import passed_on
@@ -105,6 +105,21 @@ def linkable(result: Result) -> list[Row]:
     """The estimates that a link may pick: those whose covariance is kept."""
     unfit = ("shrunk", "sigma2") if result.details.is_within_years else ("shrunk",)
     return [row for row in result.estimates[: len(result.details.factor)] if row["parameter"] not in unfit]
+
+
+def link_for_females(source: str, result: Result, parameters: tuple[str, ...], **labels: str) -> Row | None:
+    """The keys of a link to the estimate with these labels that holds for females. None unless just one does."""
+    wanted = labels | {"sex": "F"}
+    rows = [
+        row
+        for row in known(linkable(result))
+        if row["parameter"] in parameters and all(row.get(key, value) == value for key, value in wanted.items())
+    ]
+    if len(rows) != 1:
+        return None
+    # A number among the labels is a covariate's mean, which moves with the data.
+    levels = {key: value for key, value in labels_of(rows[0]).items() if not isinstance(value, float)}
+    return {"from": source, "parameter": rows[0]["parameter"]} | labels | levels
 
 
 def _names(labels: Mapping[str, Any]) -> set[str]:

@@ -6,8 +6,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_serializer, model_validator
 
-from engine.core.spec import Analysis, Label, Many, Seed, Spec, about, refusal
-from engine.linking.rates import Link, Rate
+from engine.core.analysis import Analysis, Description, Keys, SoFar, nothing_to_build_on
+from engine.core.spec import Label, Many, Seed, Spec, about, refusal
+from engine.linking.rates import Link, Rate, link_for_females
 
 OF_THE_ANIMAL = ("young", "age_at_marking", "size_at_marking", "growth", "age_at_maturity")
 
@@ -31,6 +32,7 @@ class Birth(Spec):
 
 
 class Matrix(Analysis):
+    description = Description("Viability (stage matrix)", page="viability", module="engine.matrix.run")
     link_keys = ("pradel", "growth")
     file_keys = ("file",)
     kind: Literal["matrix"] = "matrix"
@@ -105,6 +107,27 @@ class Matrix(Analysis):
             "growth": self.growth or next(iter(curves), None),
         }
         return self.model_copy(update=found)
+
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """Survival and maturing follow a fit of two stages, if there is one.
+
+        Made-up rates would give a verdict that looks like the user's own, so the rest are left for the user.
+        """
+        source = given.get("of") or so_far.source(
+            ("multistate", "model_set", "average"), lambda link: len(so_far.results[link].details.states) == 2
+        )
+        if source is None:
+            return {"template": "life_history"}
+        result = so_far.results[source]
+        young, adult = result.details.states
+        links = {
+            "juvenile_survival": link_for_females(source, result, ("S",), stratum=young),
+            "adult_survival": link_for_females(source, result, ("S",), stratum=adult),
+            "maturation": link_for_females(source, result, ("psi",), stratum=young, tostratum=adult),
+        }
+        rates = {name: link for name, link in links.items() if link}
+        return {"template": "life_history", "stages": [young, adult], "rates": rates}
 
 
 class Counted(Spec):
@@ -200,6 +223,8 @@ class Scenario(Conditions):
 
 
 class Projection(Analysis, Conditions):
+    description = Description("Projection", page="viability", module="engine.matrix.projection")
+    builds_on = ("matrix",)
     link_keys = ("of", "numbers_from")
     kind: Literal["projection"] = "projection"
     of: str = about("The matrix to project.", ...)
@@ -258,3 +283,10 @@ class Projection(Analysis, Conditions):
     def under(self, scenario: Scenario) -> Self:
         keys = scenario.model_fields_set - {"rates"}
         return self.model_copy(update={key: getattr(scenario, key) for key in keys})
+
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        source = given.get("of") or so_far.source(cls.builds_on)
+        if not source:
+            raise nothing_to_build_on("a stage matrix")
+        return {"of": source}

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from engine.core.analysis import Analysis
 from engine.core.errors import InputError
-from engine.core.spec import Analysis, Spec
+from engine.core.spec import Spec
 from engine.core.words import nearest
 from engine.data.spec import DEFAULT, DataSpec
 from engine.project.files import File, Inputs, as_unicode, unused
@@ -79,13 +80,13 @@ class Project:
         ids = [link for analysis in self.analyses for link in (analysis.id, *analysis.links())]
         number = 1 + max((int(link[1:]) for link in ids if link[1:].isdigit()), default=0)
         analysis = read_analysis(keys | {"id": f"a{number}"})
-        name = unused(analysis.name or KINDS[analysis.kind].title, (other.name for other in self.analyses))
+        name = unused(analysis.name or KINDS[analysis.kind].description.title, (other.name for other in self.analyses))
         return replace(self, analyses=(*self.analyses, analysis.changed(name=name)))
 
     def with_changed(self, link: str, changes: dict[str, Any]) -> "Project":
         changed = self.analysis(link).changed(**changes)
         others = [other.name for other in self.analyses if other.id != link]
-        changed = changed.changed(name=unused(changed.name.strip() or KINDS[changed.kind].title, others))
+        changed = changed.changed(name=unused(changed.name.strip() or KINDS[changed.kind].description.title, others))
         if any(other.id in changed.links() for other in (changed, *self.dependents(link))):
             raise InputError(
                 "An analysis cannot build on itself, or on one that builds on it.", advice="Choose another."

@@ -107,7 +107,7 @@ def from_keys(keys: dict[str, Any], content: Callable[[str], bytes], where: str,
         place = f'{where}, analysis "{table["name"]}"' if "name" in table else f"{where}, analysis {number}"
         analysis = read_analysis(table | {"id": f"a{number}"}, place)
         name = analysis.name or unused(
-            KINDS[analysis.kind].title, [*ids, *(str(t.get("name")) for t in recipe.analysis)]
+            KINDS[analysis.kind].description.title, [*ids, *(str(t.get("name")) for t in recipe.analysis)]
         )
         if name in ids:
             raise InputError("Two analyses have this name.", place, "Rename one.")

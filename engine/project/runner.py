@@ -14,17 +14,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from engine.core.analysis import Analysis
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.results import Notice, Plot, Result, offer, once_each
-from engine.core.spec import Analysis, Spec
+from engine.core.spec import Spec
 from engine.core.trust import NOT_CHECKED, is_checked, judged
 from engine.core.words import count
 from engine.data.files.text import decode
 from engine.data.spec import CaptureAnalysis, Checked, DataSpec, Subset, TableSpec
 from engine.project.cache import Cache
 from engine.project.files import File
-from engine.project.kinds import KINDS, read_analysis
+from engine.project.kinds import read_analysis, run_analysis
 from engine.project.project import Project
 from engine.version import VERSION
 
@@ -181,7 +182,7 @@ class Runner:
             for name in spec.datasets():
                 self.study(project, name, progress)
             context, started = _Context(self, project, spec, progress), time.perf_counter()
-            result = context.finished(KINDS[spec.kind].run(spec, context))
+            result = context.finished(run_analysis(spec, context))
             return result.but(seconds=time.perf_counter() - started - context.elsewhere)
 
         return _named(self.results.get(key, work, progress), spec)

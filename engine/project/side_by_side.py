@@ -1,13 +1,47 @@
 """The same analyses on several parts of the data, in one table."""
 
+from typing import Literal
+
 from engine.context import Context
+from engine.core.analysis import Description, Keys, SoFar, nothing_to_build_on
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, points, quote
 from engine.core.results import Notice, Plot, Result, Row, Table
+from engine.core.spec import Many, about
 from engine.core.trust import TRUST_WORDS, is_quotable
 from engine.core.words import capital, count, listing, number
+from engine.data.spec import Checked, Subset
 from engine.inference.designs.parameters import PARAMETERS
-from engine.recapture.spec import SideBySide
+from engine.recapture.spec import FITTED
+
+_MAIN = ("assessment", *FITTED, "matrix", "growth", "growth_survival", "abundance", "variance")
+_MOST_SUBSETS = 8  # to start with
+
+
+class SideBySide(Checked):
+    description = Description(
+        "Side by side", page="choosing-models", module="engine.project.side_by_side", has_rivals=True
+    )
+    builds_on = (*_MAIN, "gof", "average", "projection", "juvenile")
+    link_keys = ("of",)
+    kind: Literal["compare"] = "compare"
+    of: Many[str] = about("The analyses to repeat on each subset.", ..., min_length=1)
+    subsets: dict[str, Subset] = about("Named parts of the data, such as sites or spans of years.", {})
+
+    def datasets(self) -> list[str]:
+        return [subset.data for subset in self.subsets.values() if "data" in subset.written()]
+
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """A subset for each level of the first small group other than sex."""
+        # A matrix of typed rates is the same in every subset.
+        source = given.get("of") or so_far.source(_MAIN, lambda link: link in so_far.of_captures)
+        if not source:
+            raise nothing_to_build_on("an analysis of capture data")
+        for name, levels in so_far.choices.groups.items():
+            if name != "sex" and len(levels) <= _MOST_SUBSETS:
+                return {"of": source, "subsets": {str(level): {"keep": {name: level}} for level in levels}}
+        return {"of": source, "subsets": {}}
 
 
 def _key_rows(result: Result) -> list[Row]:

@@ -6,9 +6,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from engine.core.analysis import Description, Keys, SoFar, nothing_to_build_on
+from engine.core.estimates import known
+from engine.core.results import Result
 from engine.core.spec import Condition, Label, Many, Seed, about, refusal
 from engine.core.words import nearest
-from engine.data.spec import CaptureAnalysis, Checked, DataSpec, Subset
+from engine.data.spec import CaptureAnalysis, Checked
 from engine.inference.designs.formula import notation
 from engine.inference.designs.spec import FormulaText, Modelled
 
@@ -59,6 +62,9 @@ _CAPTURE = "The chance that an animal that is there is caught on an occasion."
 
 
 class Cjs(Fit):
+    description = Description(
+        "Survival", page="survival", module="engine.recapture.run", kernels="recapture", has_rivals=True
+    )
     parameters = ("phi", "p")
     kind: Literal["cjs"] = "cjs"
     phi: FormulaText = about(_SURVIVAL, "~1")
@@ -66,14 +72,32 @@ class Cjs(Fit):
 
 
 class Multistate(Fit):
+    description = Description(
+        "Survival by stage or state",
+        page="survival",
+        module="engine.recapture.run",
+        kernels="recapture",
+        has_rivals=True,
+    )
     parameters = ("S", "p", "psi")
     kind: Literal["multistate"] = "multistate"
     S: FormulaText = about(_SURVIVAL, "~stratum")
     p: FormulaText = about(_CAPTURE, "~stratum")
     psi: FormulaText = about("The chance that a survivor moves to another state.", "~-1 + stratum:tostratum")
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        return super().first_settings(given, so_far) | {"fix": backward_fixes(so_far.stage_names)}
+
 
 class Pradel(Fit):
+    description = Description(
+        "Population growth (Pradel)",
+        page="population-growth",
+        module="engine.recapture.run",
+        kernels="recapture",
+        has_rivals=True,
+    )
     parameters = ("phi", "p", *GROWTH_FORMS)
     kind: Literal["pradel"] = "pradel"
     phi: FormulaText = about(_SURVIVAL, "~1")
@@ -99,11 +123,26 @@ class Pradel(Fit):
             return given if forms else given | {"lambda": "~1"}
         return given
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """With size stages, the trend is that of the largest."""
+        choices = so_far.choices
+        adults = choices.states[-1] if choices.has_stages and choices.states else None
+        return super().first_settings(given, so_far) | {"only_stage": adults}
+
 
 FITS: dict[str, type[Fit]] = {"cjs": Cjs, "multistate": Multistate, "pradel": Pradel}
+FITTED = (*FITS, "model_set")
 
 
 class ModelSet(Ranked):
+    description = Description(
+        "Model set",
+        page="choosing-models",
+        module="engine.recapture.sets.model_set",
+        kernels="recapture",
+        has_rivals=True,
+    )
     kind: Literal["model_set"] = "model_set"
     model: Literal["cjs", "multistate", "pradel"] = about("The kind of model.", "cjs")
     candidates: dict[str, Many[FormulaText]] = about("For each parameter, the formulas to try.", {})
@@ -137,8 +176,28 @@ class ModelSet(Ranked):
             raise refusal(f"{self.size:,} models are over the limit of 1,000. Try fewer candidates.")
         return self
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """The model in view, or else the one that suits the data, with each rate constant, as it is, and by time."""
+        keys, has_states = super().first_settings(given, so_far), bool(so_far.choices.states)
+        fit = so_far.viewed
+        if not isinstance(fit, Fit) or (fit.kind == "multistate" and not has_states):
+            usual = Multistate if has_states else Cjs
+            fit = usual.read(keys | usual.first_settings(given, so_far))
+        shared = set(Ranked.recipe_keys()) - {"id", "name", "kind", "notes"}
+        candidates = {
+            name: [text] if name == "psi" else list(dict.fromkeys(["~1", text, "~time"]))
+            for name, text in fit.formulas.items()
+        }
+        settings = {key: value for key, value in fit.written().items() if key in shared}
+        return settings | {"model": fit.kind, "candidates": candidates}
+
 
 class Gof(CaptureAnalysis):
+    description = Description(
+        "Goodness of fit", page="choosing-models", module="engine.recapture.gof.run", kernels="recapture"
+    )
+    builds_on = ("cjs", "multistate", "model_set")
     link_keys = ("of",)
     kind: Literal["gof"] = "gof"
     states: bool | None = about("Use the tests for several states. By default, where the data have several.")
@@ -155,7 +214,14 @@ class Gof(CaptureAnalysis):
         return [*super().variables(), *(self.by or ())]
 
 
+def rates_by_time(result: Result) -> list[str]:
+    """The parameters, other than capture, that a fit estimates for each interval."""
+    return [row["parameter"] for row in known(result.estimates) if "time" in row and row["parameter"] != "p"]
+
+
 class Variance(Checked):
+    description = Description("Variation over time", page="choosing-models", module="engine.recapture.variance.run")
+    builds_on = FITTED
     link_keys = ("of",)
     kind: Literal["variance"] = "variance"
     of: str = about("A fit in which the parameter varies by time.", ...)
@@ -163,33 +229,52 @@ class Variance(Checked):
     where: Condition = about("Which of its estimates to use, such as one stage or some years.", {})
     trend: bool = about("Measure the variation about a straight trend instead of the mean.", False)
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        source = given.get("of") or so_far.source(cls.builds_on, lambda link: bool(rates_by_time(so_far.results[link])))
+        if not source:
+            raise nothing_to_build_on("a fit in which a rate varies by year")
+        return {"of": source, "parameter": next(iter(rates_by_time(so_far.results[source])), "phi")}
+
 
 class Average(Checked):
+    description = Description("Model average", page="choosing-models", module="engine.recapture.sets.average")
+    builds_on = FITTED
     link_keys = ("of",)
     kind: Literal["average"] = "average"
     of: Many[str] = about("The fits and model sets to average.", ..., min_length=1)
 
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        """A model set, or else the fits of the data in view that are of the same kind as the first."""
+        fits = [own for own in so_far.analyses if isinstance(own, Fit) and own.data == so_far.captures]
+        alike = [own.id for own in fits if own.kind == fits[0].kind]
+        sources = given.get("of") or so_far.source(("model_set",)) or alike
+        if not sources:
+            raise nothing_to_build_on("a model set or some fits")
+        return {"of": sources}
+
 
 class Abundance(Checked):
+    description = Description(
+        "Abundance", page="population-growth", module="engine.recapture.abundance.run", has_rivals=True
+    )
+    builds_on = ("cjs", "multistate", "model_set")
     link_keys = ("of",)
     kind: Literal["abundance"] = "abundance"
     of: str = about("The fit that gives capture probability.", ...)
     by: Many[Label] | None = about("The groups to count apart. By default, those in the formula of p.")
 
-
-class SideBySide(Checked):
-    link_keys = ("of",)
-    kind: Literal["compare"] = "compare"
-    of: Many[str] = about("The analyses to repeat on each subset.", ..., min_length=1)
-    subsets: dict[str, Subset] = about("Named parts of the data, such as sites or spans of years.", {})
-
-    def datasets(self) -> list[str]:
-        return [subset.data for subset in self.subsets.values() if "data" in subset.written()]
+    @classmethod
+    def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
+        source = given.get("of") or so_far.source(cls.builds_on)
+        if not source:
+            raise nothing_to_build_on("a fit of survival")
+        return {"of": source}
 
 
-def backward_fixes(data: DataSpec) -> list[dict[str, Any]]:
+def backward_fixes(names: list[str]) -> list[dict[str, Any]]:
     """The fixes by which an animal cannot return to a smaller size stage."""
-    names = [stage.name for stage in data.stages]
     return [
         {"parameter": "psi", "where": {"stratum": name, "tostratum": names[:index]}, "value": 0}
         for index, name in enumerate(names)

@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any, cast
 
 from engine.comparative.columns import guess_columns
-from engine.comparative.spec import COLUMNS, NAME_COLUMNS, TRAIT_WORDS, NamesToPair
+from engine.comparative.spec import COLUMNS, JUVENILE_START, NAME_COLUMNS, TRAIT_WORDS, NamesToPair
 from engine.core.results import Offer
 from engine.core.words import capital, fold
 from engine.data.columns.numbers import is_numeric
 from engine.data.sheet import Sheet
 from engine.project.files import Inputs
-from engine.project.suggest import JUVENILE_START
 from gui.data.text_dialog import text_dialog
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject
@@ -152,7 +151,7 @@ def phylogenetic(form: Form) -> None:
         if name not in columns.values() and (name not in texts or len(_levels(sheet, name)) <= 12)
     }
     if form.spec.of:
-        fields.choice(form, "of", "Traits from", form.analyses("life_history"))
+        fields.choice(form, "of", "Traits from", form.analyses(*form.spec.builds_on))
     form.heading("Trees", form.bind("tree").help)
     add = partial(choose_file, form, "Open a tree", TREES, partial(add_file, form, "tree"))
     fields.entries(

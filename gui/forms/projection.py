@@ -24,7 +24,7 @@ _TRANSFERS = {"harvest": "Females that are taken each year.", "release": "Female
 
 
 def projection(form: Form) -> None:
-    fields.choice(form, "of", "Matrix", form.analyses("matrix"))
+    fields.choice(form, "of", "Matrix", form.analyses(*form.spec.builds_on))
     _start(form)
     fields.number(form, "years", "Years", whole=True)
     fields.number(form, "threshold", "Risk of falling under")

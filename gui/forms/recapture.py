@@ -7,7 +7,6 @@ from engine.core.estimates import Wording, known, labels_of
 from engine.core.words import capital, count
 from engine.inference.designs.parameters import PARAMETERS
 from engine.project.kinds import KINDS
-from engine.project.suggest import FITTED
 from engine.recapture.spec import FITS, GROWTH_FORMS, backward_fixes
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject, of_cells
@@ -59,7 +58,7 @@ def model_set(form: Form) -> None:
         return {"model": new} | (
             {}
             if new == kind
-            else {"candidates": None, "fix": backward_fixes(data) if data and new == "multistate" else None}
+            else {"candidates": None, "fix": backward_fixes(data.stage_names) if data and new == "multistate" else None}
         )
 
     def other_form(new: str) -> dict[str, Any]:
@@ -71,7 +70,13 @@ def model_set(form: Form) -> None:
     total = label(look="heading")
     form.follow(lambda: total.setText(f"{count(form.spec.size, 'model')} to fit: every combination of the ticks."))
     form.add(total)
-    fields.choice(form, Bound(lambda: kind, other_kind), "Kind", {name: KINDS[name].title for name in FITS}, above=True)
+    fields.choice(
+        form,
+        Bound(lambda: kind, other_kind),
+        "Kind",
+        {name: KINDS[name].description.title for name in FITS},
+        above=True,
+    )
     if kind == "pradel":
         fields.choice(form, Bound(lambda: third, other_form), "Model the", _FORM_WORDS)
     for parameter, default in defaults.items():
@@ -104,7 +109,7 @@ def gof(form: Form) -> None:
             form,
             "of",
             "Simulate from",
-            {None: "no bootstrap"} | form.analyses("cjs", "multistate", "model_set"),
+            {None: "no bootstrap"} | form.analyses(*form.spec.builds_on),
             above=True,
         )
         fields.number(form, "simulations", "Data sets", whole=True)
@@ -113,11 +118,11 @@ def gof(form: Form) -> None:
 
 
 def average(form: Form) -> None:
-    fields.ticks(form, "of", "Average over", form.analyses(*FITTED))
+    fields.ticks(form, "of", "Average over", form.analyses(*form.spec.builds_on))
 
 
 def variance(form: Form) -> None:
-    fields.choice(form, "of", "Of the fit", form.analyses(*FITTED), above=True)
+    fields.choice(form, "of", "Of the fit", form.analyses(*form.spec.builds_on), above=True)
     source = form.watch(lambda: form.session.last.get(form.spec.of))
     rows = (
         [row for row in known(source.estimates) if "time" in row and row["parameter"] in PARAMETERS] if source else []
@@ -136,26 +141,13 @@ def variance(form: Form) -> None:
 
 
 def abundance(form: Form) -> None:
-    fields.choice(form, "of", "Capture probability from", form.analyses("cjs", "multistate", "model_set"), above=True)
+    fields.choice(form, "of", "Capture probability from", form.analyses(*form.spec.builds_on), above=True)
     shown = form.watch(lambda: list(form.result.estimates[-1] if form.result else ()))
     _groups(form, "Count apart", [name for name in form.choices().groups if name in shown])
 
 
 def side_by_side(form: Form) -> None:
-    kinds = (
-        "assessment",
-        *FITTED,
-        "gof",
-        "average",
-        "variance",
-        "abundance",
-        "matrix",
-        "projection",
-        "growth",
-        "growth_survival",
-        "juvenile",
-    )
-    fields.ticks(form, "of", "Repeat these analyses", form.analyses(*kinds))
+    fields.ticks(form, "of", "Repeat these analyses", form.analyses(*form.spec.builds_on))
     form.heading("On these subsets")
 
     def listed() -> list[Entry]:

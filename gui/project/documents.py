@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from engine.assessment.spec import Assessment
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.words import listing
@@ -186,7 +187,7 @@ class Documents:
                 project, dataset = with_data(session.project, name, data, keys)
                 project = window.sources.traced(project, inputs)
                 session.apply(project.with_new({"kind": "assessment", "data": dataset}), f"import of {name}")
-                if needs_no_help and window.question.kind == "assessment":
+                if needs_no_help and window.question in Assessment.description.questions:
                     window.show_part(session.project.analyses[-1].id)
                 else:
                     window.show_data(dataset, is_new=True)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from engine.core.analysis import Analysis
 from engine.core.errors import InputError
 from engine.core.progress import Progress, Update
 from engine.core.results import Result
-from engine.core.spec import Analysis
 from engine.core.trust import is_checked
 from engine.data.spec import DEFAULT, DataSpec
 from engine.project.archive import Stored
@@ -225,7 +225,7 @@ class Session(QObject):
         def work(progress: Progress) -> Any:
             if key.startswith(DATA):
                 return runner.view(project, key.removeprefix(DATA), progress)
-            self.warming.wait_for(spec.kind, progress)
+            self.warming.wait_for(spec.description.kernels, progress)
             return runner.run(project, key, progress)
 
         def done(outcome: Any) -> None:

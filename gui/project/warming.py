@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QProcess
 
 from engine.core.progress import Progress
-from engine.examples.warm_up import PARTS, cold_parts
+from engine.examples.warm_up import cold_parts
 
 _USUAL_SECONDS = 30
 
@@ -28,14 +28,14 @@ class Warming(QObject):
             process.errorOccurred.connect(lambda *_, is_over=is_over: is_over.set())
             process.start(sys.executable, [*script, "--warm-up", part])
 
-    def wait_for(self, kind: str, progress: Progress) -> None:
+    def wait_for(self, part: str, progress: Progress) -> None:
         """On a job's thread. If the other process fails, the job simply compiles for itself."""
-        for part, (_, is_over) in self._running.items():
-            while kind in PARTS[part] and not is_over.wait(0.1):
-                share = 1 - 0.2 ** ((time.monotonic() - self._began) / _USUAL_SECONDS)
-                progress.report(
-                    share, "Getting ready for this computer. That happens only once, and takes up to a minute."
-                )
+        if part not in self._running:
+            return
+        _, is_over = self._running[part]
+        while not is_over.wait(0.1):
+            share = 1 - 0.2 ** ((time.monotonic() - self._began) / _USUAL_SECONDS)
+            progress.report(share, "Getting ready for this computer. That happens only once, and takes up to a minute.")
 
     def close(self) -> None:
         for process, _ in self._running.values():

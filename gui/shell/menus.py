@@ -107,15 +107,12 @@ class Menus:
         menu.addActions(self.part.actions())
 
     def _analysis(self, menu: QMenu) -> None:
-        window, page = self._window, ""
-        for name, kind in sorted(
-            KINDS.items(), key=lambda pair: [own.page for own in KINDS.values()].index(pair[1].page)
-        ):
-            if page not in ("", kind.page):
-                menu.addSeparator()
-            page = kind.page
-            add_action(menu, kind.title, partial(window.add_analysis, {"kind": name}))
-        menu.addSeparator()
+        window = self._window
+        for page in dict.fromkeys(analysis.description.page for analysis in KINDS.values()):
+            for kind, analysis in KINDS.items():
+                if analysis.description.page == page:
+                    add_action(menu, analysis.description.title, partial(window.add_analysis, {"kind": kind}))
+            menu.addSeparator()
         self._item(
             menu, "&Run this analysis", lambda: window.session.run(window.current), "Ctrl+R", self._analysis_in_view
         )

@@ -11,8 +11,6 @@ from gui.results.notices import Responses
 from gui.results.panel import ResultsPanel
 from gui.widgets.basic import column, configured, label
 
-_SELF_CHECKING = ("cjs", "multistate", "pradel", "model_set", "abundance", "compare", "growth_survival")
-
 
 def _build(form: Form) -> None:
     name = fields.line(form, form.bind("name"), str.strip, str, "Name of the analysis")
@@ -21,7 +19,7 @@ def _build(form: Form) -> None:
     name.setFont(font)
     form.add(name)
     FORMS[form.spec.kind](form)
-    if form.spec.kind in _SELF_CHECKING:
+    if form.spec.description.has_rivals:
         fields.check(form, "checks", "Check against rival explanations")
     with form.section("Your notes", bool(form.spec.notes)):
         fields.notes(form)

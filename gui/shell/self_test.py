@@ -56,7 +56,8 @@ def check_example(window: Window, name: str, folder: Path) -> None:
 
 
 def run_examples(window: Window) -> int:
-    faults = [f"The manual lacks {kind.page}" for kind in KINDS.values() if not (MANUAL / f"{kind.page}.md").exists()]
+    pages = [analysis.description.page for analysis in KINDS.values()]
+    faults = [f"The manual lacks {page}" for page in pages if not (MANUAL / f"{page}.md").exists()]
     sys.excepthook = lambda _, error, __: faults.append("".join(traceback.format_exception(error)))
     with tempfile.TemporaryDirectory() as folder:
         for name in EXAMPLES:

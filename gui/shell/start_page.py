@@ -1,67 +1,20 @@
 """The start page: the user's questions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QWidget
 
+from engine.core.analysis import Question
 from engine.examples import EXAMPLES
+from engine.project.kinds import KINDS
 from gui.project import home
 from gui.widgets.basic import Flow, button, clear, column, label, row, scrolled, tip
 
-
-@dataclass(frozen=True)
-class Question:
-    """`kind` is the analysis that answers it, and `onward` the words of the step to it from the data."""
-
-    words: str
-    needs: str
-    kind: str
-    example: str
-    onward: str = ""
-
-
-QUESTIONS = (
-    Question(
-        "How many survive?",
-        "Survival of all, and by sex, stage or site, from a capture log or a MARK file.",
-        "assessment",
-        "birds",
-        "Next: see the assessment",
-    ),
-    Question(
-        "Is the population growing?",
-        "Its trend and its numbers, from the same captures.",
-        "assessment",
-        "snakes",
-        "Next: see the assessment",
-    ),
-    Question(
-        "How fast do they grow?",
-        "A growth curve and the age at a size, from repeated measurements.",
-        "growth",
-        "turtle-growth",
-        "Next: fit body growth",
-    ),
-    Question(
-        "Does mortality rise with age?",
-        "Ageing, with size telling the age of animals whose age is unknown.",
-        "growth_survival",
-        "turtles",
-        "Next: fit mortality by age",
-    ),
-    Question(
-        "How many juveniles must survive?",
-        "From adult survival, clutches and maturity alone. No captures are needed.",
-        "juvenile",
-        "juveniles",
-    ),
-    Question(
-        "How do species compare?", "From a table of traits, and a tree if you have one.", "life_history", "reptiles"
-    ),
-)
+# Each question, with the kind of analysis that answers it.
+QUESTIONS = {question: kind for kind, analysis in KINDS.items() for question in analysis.description.questions}
+FIRST_QUESTION = next(iter(QUESTIONS))
 
 
 class StartPage(QWidget):
@@ -80,7 +33,7 @@ class StartPage(QWidget):
             card.setObjectName("card")
             buttons = (
                 button("Use my data", partial(own_data, question), "primary"),
-                button("Try an example", partial(example, question.example, question.kind)),
+                button("Try an example", partial(example, question.example, QUESTIONS[question])),
             )
             for own in buttons:
                 own.setAccessibleName(f"{question.words} {own.text()}")

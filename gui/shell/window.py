@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
+from engine.core.analysis import Question
 from engine.core.errors import InputError
 from engine.core.results import Offer
 from engine.core.words import quoted
@@ -28,7 +29,7 @@ from gui.results.notices import Responses
 from gui.shell.manual import Manual
 from gui.shell.menus import Menus
 from gui.shell.sidebar import NOTES, START, Sidebar
-from gui.shell.start_page import QUESTIONS, Question, StartPage
+from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, StartPage
 from gui.widgets.basic import clear, column, order_tabs
 from gui.widgets.messages import ask, show_error
 from gui.widgets.theme import apply_theme
@@ -38,7 +39,7 @@ from resources import FOLDER
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self.session, self.current, self.question = Session(self), START, QUESTIONS[0]
+        self.session, self.current, self.question = Session(self), START, FIRST_QUESTION
         self.tasks, self.sources = Tasks(self, self.session.jobs), Sources(self.session)
         self.documents, self.autosave = Documents(self), Autosave(self.session, lambda: self.documents.name)
         self.menus, self._may_close = Menus(self), False
@@ -151,7 +152,7 @@ class Window(QMainWindow):
 
     def ask_question(self, question: Question) -> None:
         """With the project's data if it has some, or else with a file."""
-        self.question = question if question.onward else QUESTIONS[0]
+        self.question = question if question.onward else FIRST_QUESTION
         if question.onward and not (self.session.project.datasets and (self.session.path or self.session.is_modified)):
             self._afresh(
                 lambda: choose_file(
@@ -165,10 +166,10 @@ class Window(QMainWindow):
         """A data set needs only the one assessment that it got on arrival."""
         dataset = self.session.dataset_of(self.current)
         assessments = [own for own in self.session.project.dependents(dataset, True) if own.kind == "assessment"]
-        if question.kind == "assessment" and assessments:
+        if QUESTIONS[question] == "assessment" and assessments:
             self.show_part(assessments[0].id)
         else:
-            self.add_analysis({"kind": question.kind})
+            self.add_analysis({"kind": QUESTIONS[question]})
 
     def _afresh(self, then: Callable[[], None]) -> None:
         """An example that was only looked at makes way for the user's own work."""
@@ -184,7 +185,7 @@ class Window(QMainWindow):
             if error.code == "needs_table":
                 choose_file(self, "Open a table of traits", TABLES, partial(self.documents.open, wanted="traits"))
             elif error.code == "needs_captures":
-                self.ask_question(next((own for own in QUESTIONS if own.kind == keys["kind"]), QUESTIONS[0]))
+                self.ask_question(next(iter(KINDS[keys["kind"]].description.questions), FIRST_QUESTION))
             else:
                 show_error(self, error)
         else:
@@ -234,7 +235,11 @@ class Window(QMainWindow):
 
     def show_help(self, page: str = "") -> None:
         analysis = self.session.project.find(self.current)
-        own = KINDS[analysis.kind].page if analysis else {START: "README", NOTES: "projects"}.get(self.current, "data")
+        own = (
+            KINDS[analysis.kind].description.page
+            if analysis
+            else {START: "README", NOTES: "projects"}.get(self.current, "data")
+        )
         self.manual = self.manual or Manual(self)
         self.manual.show_page(page or own)
 

@@ -271,7 +271,7 @@ def _failures(
     by_test: dict[str, list[Component]], pooled: list[Component], values: dict[str, Any], spec: Gof, study: Study
 ) -> Iterator[Notice]:
     several = len(study.states) > 1
-    model = {"kind": "multistate", "fix": backward_fixes(study.spec)} if several else {"kind": "cjs"}
+    model = {"kind": "multistate", "fix": backward_fixes(study.spec.stage_names)} if several else {"kind": "cjs"}
     model, base = model | spec.subset_keys(), "stratum + " * several
     for test, parts in by_test.items():
         if not (evidence := _evidence(test, parts, pooled)):
