@@ -12,9 +12,8 @@ from engine.core.estimates import estimate_row, has_limits, identity, labels_of
 from engine.core.results import Row
 from engine.data.columns.variables import UNKNOWN
 from engine.inference.comparing.selection import tail_limits
+from engine.inference.comparing.trials import Trial, fit_trial
 from engine.recapture.abundance.numbers import Catch
-from engine.recapture.checks import rivals
-from engine.recapture.checks.rivals import Trial
 
 Weighed = list[tuple[Row, float]]
 
@@ -42,7 +41,7 @@ def averaged(rows: Weighed, on_logs: bool = False) -> Row:
 
 def survival(plan: Plan, candidates: Candidates) -> Iterator[Row]:
     """That of all animals, and of each state and group. A group's is from the models in which it has its own."""
-    name, everyone = candidates.base.parameters[0], candidates.trials
+    name, everyone = candidates.base.survival, candidates.trials
     wanted: list[tuple[Row, str, list[Trial]]] = [({}, "", everyone)]
     wanted += [({"stratum": state}, "stratum", everyone) for state in plan.study.states if plan.has_states]
     for group in plan.groups:
@@ -69,7 +68,7 @@ def covariance_roots(rows: list[Row], plan: Plan, candidates: Candidates) -> Flo
 
 def _averaged_rate(candidates: Candidates, trials: list[Trial], name: str, labels: Row, trait: str) -> Row | None:
     """Where no leader can estimate it, as may be with a rate for each year, the next best models stand in."""
-    parameter = candidates.base.parameters[0] if name == "survival" else name
+    parameter = candidates.base.survival if name == "survival" else name
     steady = [own for own in trials if not any(term.parameter == parameter and term.is_of_time for term in own.terms)]
     for chosen in (trials, steady):
         rows = [(mean_rate(fitted, name, labels, trait), share) for fitted, share in candidates.leaders(chosen)]
@@ -103,7 +102,7 @@ def trend_by(group: Group, candidates: Candidates, overall: Row) -> tuple[list[R
     """Each level's lambda when the best model lets it differ, and what that gains in QAICc."""
     best = candidates.trials[0]
     terms = (*best.terms, by_group("lambda", group))
-    trial = rivals.trial(candidates.study, candidates.base, terms, best, candidates.progress)
+    trial = fit_trial(candidates.study, candidates.base, terms, best, candidates.progress)
     if trial is None or not (fitted := candidates.in_full(trial)):
         return [], 0.0
     alone = _averaged_rate(candidates, [best], "lambda", {}, "") or overall

@@ -12,10 +12,15 @@ from engine.assessment.spec import Assessment
 from engine.core.progress import Progress
 from engine.data.study import Study
 from engine.inference.comparing.selection import weights
+from engine.inference.comparing.terms import Term, plus
+from engine.inference.comparing.trials import Trial, fit_trial, in_full
+from engine.inference.describing.model import Model
+from engine.inference.designs.histories import any_goes_back
 from engine.inference.fitting.fit import Fitted
-from engine.recapture.checks import rivals
-from engine.recapture.checks.rivals import Term, Trial
-from engine.recapture.spec import Cjs, Fit, Multistate, Pradel, backward_fixes
+from engine.recapture.checks import explanations
+from engine.recapture.models.cjs import Cjs
+from engine.recapture.models.multistate import Multistate
+from engine.recapture.models.pradel import Pradel
 
 CHANGING_TREND = Term("lambda", "Time", "a trend that changes")
 _FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
@@ -26,7 +31,7 @@ _MOST_AVERAGED = 12
 class Candidates:
     """The models that were fitted, from the best down. All add terms to `base`."""
 
-    base: Fit
+    base: Model
     study: Study
     progress: Progress
     trials: list[Trial] = field(default_factory=list)
@@ -39,19 +44,19 @@ class Candidates:
         """
         tried: dict[frozenset[Term], Trial | None] = {}
         for start in (first, ()):
-            best = tried[frozenset(start)] = rivals.trial(self.study, self.base, start, None, self.progress)
+            best = tried[frozenset(start)] = fit_trial(self.study, self.base, start, None, self.progress)
             if best:
                 break
         while best:
             for near in _neighbours(best.terms, terms, leaps):
                 if frozenset(near) not in tried:
-                    tried[frozenset(near)] = rivals.trial(self.study, self.base, near, best, self.progress)
+                    tried[frozenset(near)] = fit_trial(self.study, self.base, near, best, self.progress)
             self.trials = _distinct([trial for trial in tried.values() if trial and np.isfinite(trial.score)])
             best = self.trials[0] if self.trials and self.trials[0].score < best.score - 1e-3 else None
 
     def in_full(self, trial: Trial) -> Fitted | None:
         if trial not in self._full:
-            self._full[trial] = rivals.in_full(trial, self.progress, no_limits_for="psi")
+            self._full[trial] = in_full(trial, self.progress, limits_of_moves=False)
         return self._full[trial]
 
     def leaders(self, trials: list[Trial] | None = None) -> list[tuple[Fitted, float]]:
@@ -78,9 +83,9 @@ def _neighbours(
     own: tuple[Term, ...], terms: list[Term], leaps: Sequence[tuple[Term, ...]]
 ) -> Iterator[tuple[Term, ...]]:
     for term in terms:
-        yield tuple(other for other in own if other != term) if term in own else rivals.plus(own, term)
+        yield tuple(other for other in own if other != term) if term in own else plus(own, term)
     for leap in leaps:
-        yield reduce(rivals.plus, leap, own)
+        yield reduce(plus, leap, own)
         yield (*(term for term in own if not term.is_of_time), *leap)
 
 
@@ -101,20 +106,20 @@ def by_group(parameter: str, group: Group) -> Term:
 def by_time(parameter: str, study: Study) -> Term:
     if parameter == "lambda":
         return Term(parameter, "time", f"growth that varies by {study.occasions.noun}")
-    return rivals.survival_over_time(parameter, study.occasions.noun)
+    return explanations.survival_over_time(parameter, study.occasions.noun)
 
 
 def own_effort(group: Group, study: Study) -> Term:
-    return rivals.capture_over_time_by(group.variable, group.label, study.occasions.noun, group.factors)
+    return explanations.capture_over_time_by(group.variable, group.label, study.occasions.noun, group.factors)
 
 
 def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
-    yield from rivals.capture_over_time(plan.study.occasions.noun)
+    yield from explanations.capture_over_time(plan.study.occasions.noun)
     yield from (by_group(parameter, group) for group in plan.groups for parameter in ("p", survival))
     yield from (own_effort(group, plan.study) for group in plan.groups if group.has_own_effort)
     yield by_time(survival, plan.study)
     if plan.sharp_fall:
-        yield rivals.lower_effort(plan.sharp_fall)
+        yield explanations.lower_effort(plan.sharp_fall)
 
 
 def _keys(spec: Assessment, plan: Plan, has_states: bool) -> dict[str, Any]:
@@ -125,18 +130,19 @@ def _keys(spec: Assessment, plan: Plan, has_states: bool) -> dict[str, Any]:
 def of_survival(spec: Assessment, plan: Plan, progress: Progress) -> Candidates:
     """What the fit tests found is in every model. What they did not find may still win on QAICc."""
     study, keys = plan.study, _keys(spec, plan, plan.has_states)
-    base: Fit = Cjs.read(keys)
+    base: Model = Cjs.read(keys)
     terms: list[Term] = []
     if plan.has_states:
-        seen = np.where(study.codes > 0, study.codes, 0)
-        goes_back = ((seen > 0) & (seen < np.maximum.accumulate(seen, axis=1))).any()
-        keys["fix"] += [] if goes_back else backward_fixes(study.spec.stage_names)
+        keys["fix"] += [] if any_goes_back(study.codes) else Multistate.usual_fixes(study.spec.stage_names)
         base = Multistate.read(keys | {"p": "~1"})
-        terms.append(rivals.capture_by("stratum", "stage" if study.spec.stages else "state"))
-    survival = base.parameters[0]
-    tested = {rivals.transients(survival): plan.has_transients, rivals.TRAP_RESPONSE: plan.has_trap_response}
+        terms.append(explanations.capture_by("stratum", "stage" if study.spec.stages else "state"))
+    survival = base.survival
+    tested = {
+        explanations.transients(survival): plan.has_transients,
+        explanations.TRAP_RESPONSE: plan.has_trap_response,
+    }
     terms += [*_shared_terms(plan, survival), *(term for term, is_found in tested.items() if not is_found)]
-    terms += [rivals.crash(survival, plan.sharp_fall)] * bool(plan.sharp_fall)
+    terms += [explanations.crash(survival, plan.sharp_fall)] * bool(plan.sharp_fall)
     found = Candidates(base, study, progress)
     found.explore(tuple(term for term, is_found in tested.items() if is_found), terms)
     return found
@@ -150,7 +156,7 @@ def of_trend(spec: Assessment, plan: Plan, survival: Candidates, progress: Progr
     An odd first catch has its own p in every model, and so says nothing of the trend.
     """
     leaps = [tuple(by_time(name, plan.study) for name in ("phi", "lambda"))]
-    leaps += [tuple(rivals.crash(name, plan.sharp_fall) for name in ("phi", "lambda"))] * bool(plan.sharp_fall)
+    leaps += [tuple(explanations.crash(name, plan.sharp_fall) for name in ("phi", "lambda"))] * bool(plan.sharp_fall)
     terms = [*_shared_terms(plan, "phi"), CHANGING_TREND, by_time("lambda", plan.study)]
     first = tuple(term for term in survival.trials[0].terms if term in terms and term.parameter == "p")
     if plan.odd_start is not None:

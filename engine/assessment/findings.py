@@ -12,8 +12,9 @@ from engine.core.words import capital, count, listing, p_value, per
 from engine.data.checks.gaps import gap_words
 from engine.data.study import Study
 from engine.inference.comparing.selection import BETTER, CLEARLY_BETTER
+from engine.inference.comparing.terms import Term
 from engine.inference.designs import histories
-from engine.recapture.checks import last_catch, rivals
+from engine.recapture.checks import explanations, last_catch
 from engine.recapture.checks.last_catch import Fall
 from engine.recapture.checks.of_fit import too_few_to_check
 from engine.recapture.checks.trend_checks import unsteady_words
@@ -21,22 +22,22 @@ from engine.recapture.gof.components import Lean
 
 
 def has_trap_response(plan: Plan, candidates: Candidates) -> bool:
-    return plan.has_trap_response or candidates.gain(rivals.TRAP_RESPONSE) >= CLEARLY_BETTER
+    return plan.has_trap_response or candidates.gain(explanations.TRAP_RESPONSE) >= CLEARLY_BETTER
 
 
 def has_transients(plan: Plan, candidates: Candidates) -> bool:
-    return plan.has_transients or candidates.gain(rivals.transients(candidates.base.parameters[0])) >= BETTER
+    return plan.has_transients or candidates.gain(explanations.transients(candidates.base.survival)) >= BETTER
 
 
 def survival_differs(plan: Plan, candidates: Candidates) -> list[str]:
     """The labels by which it is worth quoting apart: the states, and then the groups that clearly differ."""
-    gains = {group.label: candidates.gain(by_group(candidates.base.parameters[0], group)) for group in plan.groups}
+    gains = {group.label: candidates.gain(by_group(candidates.base.survival, group)) for group in plan.groups}
     clear = [label for label in sorted(gains, key=gains.__getitem__, reverse=True) if gains[label] >= CLEARLY_BETTER]
     return ["stratum"] * plan.has_states + clear
 
 
 def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording) -> Iterator[Notice]:
-    survival = candidates.base.parameters[0]
+    survival = candidates.base.survival
     yield from too_few_to_check(plan.study)
     if plan.c_hat > 3:
         message = f"The captures vary far more than any of the models expects (c-hat {plan.c_hat:.1f}). The limits are wider for it, but the estimates may be biased too."
@@ -44,7 +45,7 @@ def doubts(plan: Plan, candidates: Candidates, rows: list[Row], wording: Wording
     if has_trap_response(plan, candidates):
         message = "Whether an animal is caught depends on whether it was caught the time before, or some animals are always easier to catch. Survival allows for that. But the chance of a first capture is then unknown, and the numbers rest on it."
         yield Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
-    if plan.odd_start in plan.sharp_fall and candidates.gain(rivals.crash(survival, plan.sharp_fall)) >= BETTER:
+    if plan.odd_start in plan.sharp_fall and candidates.gain(explanations.crash(survival, plan.sharp_fall)) >= BETTER:
         message = f"The first catch was far above the next, and many of its animals were never seen again. So there may have been a crash after {wording.describe({'time': plan.odd_start})}, which the trend leaves out."
         yield Notice(code="trend_at_risk", message=message, concerns=[{"parameter": "lambda"}])
     if any(gap.name == "stratum" for gap in plan.gaps):
@@ -75,7 +76,7 @@ def unfollowed(numbers: list[Row], warnings: list[Notice]) -> Iterator[Notice]:
 
 def unsteady_trend(plan: Plan, trend: Candidates, wording: Wording) -> str:
     """What the best model says of a lambda that clearly changes, or else nothing."""
-    terms = (CHANGING_TREND, by_time("lambda", plan.study), rivals.crash("lambda", plan.sharp_fall))
+    terms = (CHANGING_TREND, by_time("lambda", plan.study), explanations.crash("lambda", plan.sharp_fall))
     if trend.gain(*terms) < CLEARLY_BETTER or not (fitted := trend.in_full(best := trend.trials[0])):
         return ""
     rows = [row for row in fitted.rows if row["parameter"] == "lambda" and has_limits(row)]
@@ -113,9 +114,9 @@ def _is_vague(row: Row) -> bool:
 
 
 def checked(plan: Plan, candidates: Candidates, warnings: list[Notice]) -> Table:
-    study, noun, survival = plan.study, plan.study.occasions.noun, candidates.base.parameters[0]
+    study, noun, survival = plan.study, plan.study.occasions.noun, candidates.base.survival
 
-    def differs(*terms: rivals.Term) -> str:
+    def differs(*terms: Term) -> str:
         gain = candidates.gain(*terms)
         return (
             "Yes, and allowed for"
@@ -127,7 +128,7 @@ def checked(plan: Plan, candidates: Candidates, warnings: list[Notice]) -> Table
             else "Too few to test"
         )
 
-    def tested(lean: Lean, is_found: bool, term: rivals.Term) -> str:
+    def tested(lean: Lean, is_found: bool, term: Term) -> str:
         figure = f" ({p_value(lean.p)})" * bool(lean.variance)
         if is_found:
             return f"Yes, and allowed for{figure * (lean.p < 0.05)}"
@@ -140,15 +141,19 @@ def checked(plan: Plan, candidates: Candidates, warnings: list[Notice]) -> Table
         )
 
     efforts = {group.label: own_effort(group, study) for group in plan.groups}
-    over_time = rivals.capture_over_time(noun) + ([rivals.lower_effort(plan.sharp_fall)] if plan.sharp_fall else [])
+    over_time = explanations.capture_over_time(noun) + (
+        [explanations.lower_effort(plan.sharp_fall)] if plan.sharp_fall else []
+    )
     found = {
         "Enough recaptures?": f"{count(histories.recaptured(study), 'animal')} of {study.count.sum():,.0f} were caught again",
         f"Does capture vary by {noun}?": differs(*over_time, *efforts.values()),
-        f"Does survival vary by {noun}?": differs(by_time(survival, study), rivals.crash(survival, plan.sharp_fall)),
+        f"Does survival vary by {noun}?": differs(
+            by_time(survival, study), explanations.crash(survival, plan.sharp_fall)
+        ),
     }
     if plan.has_states:
         is_unknown = any(notice.code == "capture_unknown" for notice in warnings)
-        by_state = rivals.capture_by("stratum", state := "stage" if study.spec.stages else "state")
+        by_state = explanations.capture_by("stratum", state := "stage" if study.spec.stages else "state")
         found[f"Does capture differ by {state}?"] = "Too few to test" if is_unknown else differs(by_state)
     for group in plan.groups:
         found[f"Does capture differ by {group.label}?"] = differs(by_group("p", group), efforts[group.label])
@@ -156,9 +161,11 @@ def checked(plan: Plan, candidates: Candidates, warnings: list[Notice]) -> Table
             found[f"Does the difference by {group.label} change over time?"] = differs(efforts[group.label])
         found[f"Does survival differ by {group.label}?"] = differs(by_group(survival, group))
     found["Are there transients?"] = tested(
-        plan.transients, has_transients(plan, candidates), rivals.transients(survival)
+        plan.transients, has_transients(plan, candidates), explanations.transients(survival)
     )
-    found["Is there a trap response?"] = tested(plan.trap, has_trap_response(plan, candidates), rivals.TRAP_RESPONSE)
+    found["Is there a trap response?"] = tested(
+        plan.trap, has_trap_response(plan, candidates), explanations.TRAP_RESPONSE
+    )
     if plan.gaps:
         found["Was everywhere searched?"] = f"No: p is 0 where nothing was caught, at {count(len(plan.gaps), 'place')}"
     found["Any other lack of fit?"] = (

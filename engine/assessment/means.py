@@ -9,14 +9,17 @@ import numpy as np
 from engine.core.arrays import Floats, Mask
 from engine.core.estimates import estimate_row, has_limits
 from engine.core.results import Row
+from engine.inference.comparing.terms import added_factor
 from engine.inference.curvature import leans_on
 from engine.inference.designs.cells import Cells
 from engine.inference.fitting.edges import widened
 from engine.inference.fitting.fit import Fitted
 from engine.inference.link_functions import log_limits, logit_limits
-from engine.recapture.checks import rivals
+from engine.recapture.checks import explanations
 
-_PLACES = {"survival": 0, "lambda": 2}  # among a fit's parameters
+
+def _parameter(fitted: Fitted, name: str) -> str:
+    return fitted.design.spec.survival if name == "survival" else name
 
 
 def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str = "") -> Row | None:
@@ -27,7 +30,7 @@ def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str =
 
 def mean_with_roots(fitted: Fitted, name: str, labels: Row | None, trait: str) -> tuple[Row, Floats] | None:
     """With its row of a square root of the covariance."""
-    design, cells, labels = fitted.design, fitted.reals[_PLACES[name]].block.cells, labels or {}
+    design, cells, labels = fitted.design, fitted.reals[_parameter(fitted, name)].block.cells, labels or {}
     study = design.study
     animals = study.count
     if trait and trait != "stratum":
@@ -35,7 +38,7 @@ def mean_with_roots(fitted: Fitted, name: str, labels: Row | None, trait: str) -
     weights = _captures(fitted, cells, animals)
     if trait == "stratum":
         weights = weights * (cells.state == study.states.index(labels["stratum"]))
-    if newly_marked := rivals.added_factor(design.spec, rivals.NEWLY_MARKED):
+    if newly_marked := added_factor(design.spec, explanations.NEWLY_MARKED):
         weights = weights * cells.matching({newly_marked: ("other",)})
     # Where capture varies by time too, the last interval cannot be estimated, nor the first lambda.
     sampled = np.flatnonzero(study.seen.any(axis=0))
@@ -50,15 +53,15 @@ def mean_with_roots(fitted: Fitted, name: str, labels: Row | None, trait: str) -
 def _captures(fitted: Fitted, cells: Cells, animals: Floats) -> Floats:
     """Each cell's weight: the captures of its class of animals in its state."""
     design = fitted.design
-    table = np.zeros((len(design.classes.example), design.arrays.states))
-    for state in range(design.arrays.states):
+    table = np.zeros((len(design.classes.example), design.states))
+    for state in range(design.states):
         table[:, state] = np.bincount(design.classes.of_animal, animals * (design.study.codes == state + 1).sum(axis=1))
     weights: Floats = table[cells.group, 0 if cells.state is None else cells.state]
     return weights
 
 
 def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -> tuple[Row, Floats] | None:
-    design, reals = fitted.design, fitted.reals[_PLACES[name]]
+    design, reals = fitted.design, fitted.reals[_parameter(fitted, name)]
     times, interval = np.unique(reals.block.cells.occasion[used], return_inverse=True)
     shares = np.zeros((len(times), len(reals)))
     np.add.at(shares, (interval, reals.of_cell[used]), weights[used])
@@ -71,7 +74,7 @@ def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -
         return value, value * (lengths / yearly) @ shares @ reals.gradients(theta)
 
     value, gradient = mean(fitted.best.theta)
-    rows = [fitted.estimates[_PLACES[name]][index] for index in np.unique(reals.of_cell[used])]
+    rows = [fitted.estimates[_parameter(fitted, name)][index] for index in np.unique(reals.of_cell[used])]
     is_flat = np.linalg.norm(gradient @ fitted.curvature.flat) > 2e-3
     is_lost = all(row["estimate"] is None for row in rows) or any(
         row["estimability"] == "boundary" and not (name == "survival" and has_limits(row)) for row in rows

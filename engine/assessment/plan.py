@@ -11,7 +11,7 @@ from engine.data.columns.variables import UNKNOWN
 from engine.data.study import Study
 from engine.inference.designs import histories
 from engine.inference.designs.formula import spelt
-from engine.recapture.checks import odd_catches, rivals
+from engine.recapture.checks import explanations, odd_catches
 from engine.recapture.gof.components import Lean, by_groups, total
 
 _MOST_GROUPS, _MOST_STATES = 3, 8
@@ -103,7 +103,7 @@ def _group(study: Study, name: str) -> Group | None:
     if not own or len(own) + stand_apart < 2:
         return None
     levels = [level for level in own if level != UNKNOWN]
-    shifts = (len(own) + 1) * histories.sampled(study) <= rivals.MOST_CELLS and shares_shift(study, name)
+    shifts = (len(own) + 1) * histories.sampled(study) <= explanations.MOST_CELLS and shares_shift(study, name)
     unsexed = name in ("sex", FIRST_SEX) and UNKNOWN in own
     if not thin or (thin == 1 and stand_apart):
         return Group(name, levels, spelt(name), {}, shifts, unsexed)

@@ -17,16 +17,15 @@ from engine.data.captures.visits import shorter_offers
 from engine.data.study import Fate, Study
 from engine.data.wording import wording_of
 from engine.inference.comparing.selection import CLEARLY_BETTER, weights
+from engine.inference.comparing.terms import model_keys
+from engine.inference.describing.parameter import APPARENT
 from engine.inference.designs import histories
-from engine.inference.designs.parameters import APPARENT
-from engine.recapture.abundance.numbers import Catch, capture_bases
+from engine.recapture.abundance.numbers import Catch
 from engine.recapture.abundance.run import ASSUMPTION
-from engine.recapture.checks import rivals
 from engine.recapture.checks.diagnostics import what_is_missing
 from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import certain_survival, implausible_growth, long_occasions
-from engine.recapture.present import SAME_AREA
-from engine.recapture.trend import counted, trend_of
+from engine.recapture.trend import SAME_AREA, counted, trend_of
 
 _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "animals"}
 
@@ -52,7 +51,7 @@ def run(spec: Assessment, context: Context) -> Result:
     rows += _trends(plan, trend, wording, warnings)
     progress.report(0.9, "Counting the animals")
     catches = [(Catch(fitted.solution, study), share) for fitted, share in survival.leaders()]
-    is_by_state = all("stratum" in capture_bases(catch.solution.design) for catch, _ in catches)
+    is_by_state = all("stratum" in catch.solution.design.bases("p") for catch, _ in catches)
     rows += (numbers := list(answers.numbers(plan, catches)))
     warnings += [
         *catches[0][0].incomplete(numbers, wording),
@@ -108,7 +107,7 @@ def run(spec: Assessment, context: Context) -> Result:
             headline=["survival", "lambda"],
             factor=answers.covariance_roots([row for row in rows if row["parameter"] != "N"], plan, survival),
             models=[
-                Compared(notation=own.design.spec.notation, keys=rivals.model_keys(own.design.spec))
+                Compared(notation=own.design.spec.notation, keys=model_keys(own.design.spec))
                 for own in (*survival.trials, *trend.trials)
             ],
         ),
@@ -221,7 +220,7 @@ def _notes(plan: Plan, has_transients: bool) -> Iterator[str]:
 def _next_steps(spec: Assessment, survival: Candidates, trend: Candidates) -> Iterator[Offer]:
     for found, words in ((survival, "survival"), (trend, "the trend")):
         if found.trials:
-            yield offer(f"Open the best model of {words}", "new", **rivals.model_keys(found.trials[0].design.spec))
+            yield offer(f"Open the best model of {words}", "new", **model_keys(found.trials[0].design.spec))
     yield offer("Show the fit tests", "new", kind="gof", **spec.subset_keys())
 
 

@@ -69,3 +69,8 @@ def fast_kernel(function: F) -> F:
 def inline_kernel(function: F) -> F:
     """For small helpers, which numba then copies into their callers."""
     return _compiled(function, inline="always")
+
+
+def step_kernel(function: F) -> F:
+    """For a named step of a kernel. It may make no arrays, and so is spared counting the references to those it gets."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)

@@ -13,12 +13,13 @@ from engine.data.study import Study, first_and_last
 from engine.growth.choice import is_falling
 from engine.growth.model import Model
 from engine.growth.spec import OF_SURVIVAL, GrowthSurvival
+from engine.inference.comparing.terms import with_terms
 from engine.inference.designs.design import build
 from engine.inference.designs.formula import parse, spelt, written
 from engine.inference.fitting.fit import fit
+from engine.recapture.checks import explanations
 from engine.recapture.checks import of_fit as checks
-from engine.recapture.checks import rivals
-from engine.recapture.spec import Cjs
+from engine.recapture.models.cjs import Cjs
 
 
 def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[Notice]:
@@ -81,7 +82,7 @@ def against_rivals(study: Study, spec: GrowthSurvival, wording: Wording, progres
     survival = " + ".join(["~1", *map(spelt, spec.by)])
     base = Cjs.read(keys | {"kind": "cjs", "phi": survival, "p": capture, "starts": 1})
     try:
-        fitted = fit(build(study, rivals.with_terms(study, base, [rivals.transients("phi")])), progress.silent())
+        fitted = fit(build(study, with_terms(study, base, [explanations.transients("phi")])), progress.silent())
     except InputError as error:
         yield Notice(code="too_few_to_check", message=f"Whether capture varies could not be checked. {error.what}")
         return

@@ -14,11 +14,12 @@ from engine.growth.coordinates import is_possible
 from engine.growth.members import Members
 from engine.growth.model import Detection, Records
 from engine.growth.spec import Growth, GrowthSurvival
-from engine.inference.designs.block import Covariates, make_block
+from engine.inference.describing.parameter import CAPTURE
+from engine.inference.designs.block import make_block
 from engine.inference.designs.cells import Cells, Classes
+from engine.inference.designs.covariates import Covariates
 from engine.inference.designs.design import fixes, read_formula
 from engine.inference.designs.histories import need_recaptures
-from engine.inference.designs.parameters import PARAMETERS
 
 _OLDEST = 300
 _P_AGES = 100
@@ -140,17 +141,15 @@ def _detection(classes: Classes, spec: GrowthSurvival, years: Ints) -> Detection
             "Use time, groups and true_age, or pool it into a factor.",
         )
     cells, ages = (
-        Cells.of(classes, "p", 0, from_marking=True),
+        Cells.of(classes, CAPTURE, from_marking=True),
         _P_AGES + years[-1] if "true_age" in spec.variables() else 1,
     )
     if cells.just_caught is not None:
         raise InputError("This model has no trap response.", "key p", "Remove just_caught.")
     cell, age = np.divmod(np.arange(len(cells) * ages), ages)
-    cells = Cells(classes, "p", cells.group[cell], cells.occasion[cell], true_age=np.maximum(age, 1))
+    cells = Cells(classes, CAPTURE, cells.group[cell], cells.occasion[cell], true_age=np.maximum(age, 1))
     try:
-        block = make_block(
-            PARAMETERS["p"], formula, cells, fixes(study, spec, "p", False), Covariates([()], np.ones((1, 1)), {}), 1.0
-        )
+        block = make_block(formula, cells, fixes(study, spec, CAPTURE), Covariates([()], np.ones((1, 1)), {}))
     except InputError as error:
         raise error.within("key p") from None
     rows = np.full((len(classes.example), years[-1] + 1, ages), len(block.fixed))

@@ -33,7 +33,7 @@ from engine.growth.rivals import Findings, Rivals
 from engine.growth.sentences import growth_sentence, methods, model_name
 from engine.growth.spec import FIRST_AGE, Growth
 from engine.inference.comparing.selection import aicc
-from engine.inference.designs.parameters import APPARENT
+from engine.inference.describing.parameter import APPARENT
 
 _OF_THE_CURVE = ("mean_LI", "mean_logit_K", "mean_L0")
 _HEADLINE = [

@@ -13,11 +13,12 @@ from engine.core.words import nearest
 from engine.growth.spec import Growth, GrowthSurvival, SenescenceStudy
 from engine.matrix.spec import Matrix, Projection
 from engine.project.side_by_side import SideBySide
-from engine.recapture.spec import FITS, Abundance, Average, Gof, ModelSet, Variance
+from engine.recapture.models import MODELS
+from engine.recapture.spec import Abundance, Average, Gof, ModelSet, Variance
 
 _ANALYSES: tuple[type[Analysis], ...] = (
     Assessment,
-    *FITS.values(),
+    *MODELS.values(),
     ModelSet,
     Gof,
     Average,

@@ -11,7 +11,7 @@ from engine.core.spec import Many, about
 from engine.core.trust import TRUST_WORDS, is_quotable
 from engine.core.words import capital, count, listing, number
 from engine.data.spec import Checked, Subset
-from engine.inference.designs.parameters import PARAMETERS
+from engine.recapture.models import PARAMETERS
 from engine.recapture.spec import FITTED
 
 _MAIN = ("assessment", *FITTED, "matrix", "growth", "growth_survival", "abundance", "variance")

@@ -7,9 +7,9 @@ from engine.core.analysis import Analysis, Keys
 from engine.core.choices import Choices
 from engine.core.results import Offer, Result
 from engine.data.spec import TableSpec
+from engine.inference.designs.spec import Ranked
 from engine.project.kinds import KINDS
 from engine.project.project import Project
-from engine.recapture.spec import Ranked
 
 
 @dataclass(frozen=True)

@@ -1,135 +1,178 @@
-"""What follows from a Pradel fit: the other two rates, and the mean lambda."""
+"""What follows from a Pradel fit: the other two of lambda, recruitment and seniority, and the mean lambda."""
+
+from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Floats, Ints, distinct
+from engine.core.arrays import Floats, Ints, Mask, distinct
 from engine.core.estimates import Wording, estimate_row
-from engine.core.results import Notice, Row, offer
+from engine.core.results import Notice, Offer, Row, offer
 from engine.core.words import capital, count, listing
+from engine.data.study import NOT_SAMPLED
 from engine.inference.curvature import leans_on
-from engine.inference.designs.design import Design
+from engine.inference.describing.model import Derived
+from engine.inference.describing.parameter import Role
+from engine.inference.designs.reals import Reals, reals_of
 from engine.inference.fitting.edges import widened
-from engine.inference.fitting.fit import Fitted
 from engine.inference.link_functions import Z95, log_limits, logit_limits
+from engine.recapture.checks.nature import implausible_growth
 
-Rate = tuple[Floats, Floats]  # a value for each cell, and its gradient by theta
+if TYPE_CHECKING:
+    from engine.inference.designs.design import Design
+    from engine.inference.fitting.fit import Fitted
 
 
-def _rate(fitted: Fitted, place: int, theta: Floats) -> Rate:
-    reals = fitted.reals[place]
+class Rate(NamedTuple):
+    """A value for each cell (class x interval), and its gradient by theta."""
+
+    values: Floats
+    gradients: Floats
+
+
+def _rate(reals: Reals, theta: Floats, rows: list[Row] | None = None) -> Rate:
+    """Given a fit's `rows`, those on a boundary are put exactly there, where they have no gradient."""
     values = reals.values(theta)
-    if theta is fitted.best.theta:  # exactly on their boundaries, where they have no gradient
-        edges = [row["estimate"] if row["estimability"] == "boundary" else np.nan for row in fitted.estimates[place]]
+    if rows is not None:
+        edges = [row["estimate"] if row["estimability"] == "boundary" else np.nan for row in rows]
         values = np.where(np.isnan(edges), values, edges)
-    by_link = values * (1 - values if reals.parameter.is_probability else 1)
-    return values[reals.of_cell], (reals.links(theta)[1] * by_link[:, None])[reals.of_cell]
+    by_link = values * (1 - values) if reals.parameter.is_probability else values
+    return Rate(values[reals.of_cell], (reals.links(theta)[1] * by_link[:, None])[reals.of_cell])
 
 
-def _rates(fitted: Fitted, theta: Floats) -> dict[str, Rate]:
-    """lambda = phi + f = phi / gamma, all per unit of time."""
-    (phi, by_phi), (third, by_third) = _rate(fitted, 0, theta), _rate(fitted, 2, theta)
-    form = fitted.reals[2].parameter.name
-    with np.errstate(divide="ignore", invalid="ignore"):
-        if form == "gamma":
-            growth, by_growth = phi / third, (by_phi - (phi / third)[:, None] * by_third) / third[:, None]
+@np.errstate(divide="ignore", invalid="ignore")
+def _three_forms(survival: Rate, form: str, modelled: Rate) -> dict[str, Rate]:
+    """lambda = phi + f = phi / gamma, all per unit of time. One of them, the `form`, was modelled."""
+    phi, by_phi = survival
+    if form == "gamma":
+        values = phi / modelled.values
+        growth = Rate(values, (by_phi - values[:, None] * modelled.gradients) / modelled.values[:, None])
+    elif form == "f":
+        growth = Rate(phi + modelled.values, by_phi + modelled.gradients)
+    else:
+        growth = modelled
+    gamma = phi / growth.values
+    return {
+        "lambda": growth,
+        "f": Rate(growth.values - phi, growth.gradients - by_phi),
+        "gamma": Rate(gamma, (by_phi - gamma[:, None] * growth.gradients) / growth.values[:, None]),
+    }
+
+
+def first_capture_shares(design: Design, theta: Floats, origin: Ints) -> Floats:
+    """For an animal like each pooled history, the chance that its first capture falls on each occasion.
+
+    That is U_t over the sum of U, as in the likelihood.
+    """
+    spec, intervals, classes = design.spec, design.layout.intervals, design.layout.classes
+    form = spec.name_of(Role.GROWTH)
+    survival, modelled, capture = (_rate(reals_of(design, design.block(name)), theta) for name in ("phi", form, "p"))
+    rates, group = _three_forms(survival, form, modelled), design.histories.group[origin]
+    growth = rates["lambda"].values.reshape(classes, -1)[group] ** intervals
+    gamma = rates["gamma"].values.reshape(classes, -1)[group] ** intervals
+    p = capture.values.reshape(classes, -1)[group] * (design.histories.codes[:, origin].T != NOT_SAMPLED)
+    size, not_yet_caught = np.ones((2, *p.shape))
+    for t in range(len(intervals)):
+        size[:, t + 1] = size[:, t] * growth[:, t]
+        not_yet_caught[:, t + 1] = 1 - gamma[:, t] + gamma[:, t] * (1 - p[:, t]) * not_yet_caught[:, t]
+    first_captures = size * not_yet_caught * p
+    return np.asarray(first_captures / first_captures.sum(axis=1, keepdims=True))
+
+
+class _Trend(NamedTuple):
+    """A group's mean lambda."""
+
+    row: Row
+    roots: Floats
+    labels: Row
+    has_holes: bool
+
+
+class _Growth:
+    """The three forms of a fit's growth in every cell: at its optimum, and at each of its edges."""
+
+    def __init__(self, fitted: Fitted) -> None:
+        self.fitted, self.form = fitted, fitted.design.spec.name_of(Role.GROWTH)
+        self.survival, self.modelled = fitted.reals["phi"], fitted.reals[self.form]
+        theta = fitted.best.theta
+        self.rates = _three_forms(
+            _rate(self.survival, theta, fitted.estimates["phi"]),
+            self.form,
+            _rate(self.modelled, theta, fitted.estimates[self.form]),
+        )
+        self.at_edges = [self._rates_at(theta) for theta in fitted.edges]
+        generic = self._rates_at(fitted.structure.point)
+        self.unknown = {name: self._is_unknown(name, generic[name]) for name in self.rates}
+
+        # A cell for each pair of the two parameters' estimates
+        cells, _ = distinct([self.survival.of_cell, self.modelled.of_cell], len(self.modelled.of_cell))
+        self.labels = {cell: self.survival.labels_at(cell) | self.modelled.labels_at(cell) for cell in cells}
+
+    def _rates_at(self, theta: Floats) -> dict[str, Rate]:
+        return _three_forms(_rate(self.survival, theta), self.form, _rate(self.modelled, theta))
+
+    def _is_unknown(self, name: str, generic: Rate) -> Mask:
+        fitted, gradients = self.fitted, self.rates[name].gradients
+        unknown = ~np.isfinite(gradients).all(axis=1)
+        unknown |= leans_on(generic.gradients, fitted.structure.null, 1e-6)
+        unknown |= fitted.is_unknown(np.nan_to_num(gradients))
+        if fitted.edges:  # an estimate may then lie on a ridge, which no gradient shows
+            for source in {self.form} if name == self.form else {self.form, "phi"}:
+                is_lost = np.array([row["estimate"] is None for row in fitted.estimates[source]])
+                unknown |= is_lost[fitted.reals[source].of_cell]
+        return unknown
+
+    def other_forms(self) -> Iterator[tuple[Row, Floats]]:
+        for name, (values, gradients) in self.rates.items():
+            for cell, labels in self.labels.items() if name != self.form else ():
+                at_edges = np.array([rates[name].values[cell] for rates in self.at_edges])
+                is_unknown = self.unknown[name][cell]
+                yield self._estimate(name, labels, float(values[cell]), gradients[cell], at_edges, is_unknown)
+
+    def trends(self) -> Iterator[_Trend]:
+        """Each group's geometric mean of lambda, over the intervals in which that is known."""
+        design, cells, (values, gradients) = self.fitted.design, self.modelled.block.cells, self.rates["lambda"]
+        sources = [self.modelled] if self.form == "lambda" else [self.survival, self.modelled]
+        labels = [label for reals in sources for row in reals.labels for label in row]
+        names = dict.fromkeys(base for label in labels for base in design.classes.bases(label))
+        groups = {name: cells.variable(name) for name in names if name != "time"}
+        examples, _ = distinct([variable.codes for variable in groups.values()], len(cells))
+        for cell in examples:
+            in_class = cells.group == cells.group[cell]
+            used = in_class & ~self.unknown["lambda"] & (values > 0)
+            lengths = design.study.occasions.intervals[cells.occasion[used]]
+            mean = _geometric_mean(values[used], lengths)
+            at_edges = np.array([_geometric_mean(rates["lambda"].values[used], lengths) for rates in self.at_edges])
+            gradient = mean * (lengths / values[used]) @ gradients[used] / max(lengths.sum(), 1e-300)
+            group = {name: variable[cell] for name, variable in groups.items()}
+            row, roots = self._estimate("mean_lambda", group, mean, gradient, at_edges, not used.any())
+            yield _Trend(row, roots, group, used.any() and _has_holes(cells.occasion[used], values[in_class], design))
+
+    def _estimate(
+        self, name: str, labels: Row, value: float, gradient: Floats, at_edges: Floats, is_unknown: bool
+    ) -> tuple[Row, Floats]:
+        """An estimate by the delta method, and its row of a square root of the covariance."""
+        factor = self.fitted.factor
+        if is_unknown:
+            return estimate_row(name, labels, "confounded"), np.zeros(factor.shape[1] + len(at_edges))
+        if gradient.any():
+            se = float(np.linalg.norm(gradient @ factor))
+            row = estimate_row(name, labels, "estimated", value, se, *_limits(name, value, se))
         else:
-            growth, by_growth = (third, by_third) if form == "lambda" else (phi + third, by_phi + by_third)
-        gamma = phi / growth
-        return {
-            "lambda": (growth, by_growth),
-            "f": (growth - phi, by_growth - by_phi),
-            "gamma": (gamma, (by_phi - gamma[:, None] * by_growth) / growth[:, None]),
-        }
+            is_free = self.survival.block.size + self.modelled.block.size > 0
+            row = estimate_row(name, labels, "boundary" if is_free else "fixed", value)
+        shifts = np.nan_to_num(at_edges - value, posinf=0, neginf=0)
+        roots = np.nan_to_num(gradient, posinf=0, neginf=0) @ factor
+        return widened(row, shifts, 1 if name == "gamma" else np.inf), np.append(roots, shifts / Z95)
 
 
-@dataclass(frozen=True)
-class Derived:
-    """`roots` are the rows' part of a square root of the covariance, with a column for each of the fit's edges."""
-
-    rows: list[Row]
-    roots: list[Floats]
-    warnings: list[Notice]
-
-
-@np.errstate(over="ignore", invalid="ignore", divide="ignore")  # a wild fit gets a warning of its own
-def derive(fitted: Fitted, wording: Wording) -> Derived:
-    survival, third = fitted.reals[0], fitted.reals[2]
-    rates, generic = _rates(fitted, fitted.best.theta), _rates(fitted, fitted.structure.point)
-    at_edges = [_rates(fitted, theta) for theta in fitted.edges]
-    derived = Derived([], [], [])
-    certain = "boundary" if survival.block.size + third.block.size else "fixed"
-    on_ridge = {
-        place: np.array([row["estimate"] is None for row in fitted.estimates[place]])[fitted.reals[place].of_cell]
-        & bool(fitted.edges)
-        for place in (0, 2)
-    }
-    unknown = {
-        name: ~np.isfinite(gradient).all(axis=1)
-        | leans_on(generic[name][1], fitted.structure.null, 1e-6)
-        | fitted.is_unknown(np.nan_to_num(gradient))
-        | (on_ridge[2] | (on_ridge[0] & (name != third.parameter.name)))
-        for name, (_, gradient) in rates.items()
-    }
-
-    def add(name: str, labels: dict[str, Any], value: float, gradient: Floats, ends: Floats, is_unknown: bool) -> None:
-        se = 0.0 if is_unknown else float(np.linalg.norm(gradient @ fitted.factor))
-        limits = (
-            logit_limits(value, se)
-            if name == "gamma" and value < 1
-            else log_limits(value, se)
-            if value > 0
-            else (value - Z95 * se, value + Z95 * se)
-        )
-        numbers = () if is_unknown else (value, se, *limits) if gradient.any() else (value,)
-        row = estimate_row(
-            name, labels, "confounded" if is_unknown else "estimated" if gradient.any() else certain, *numbers
-        )
-        shifts = np.nan_to_num(ends - value, posinf=0, neginf=0)
-        derived.rows.append(widened(row, shifts, 1 if name == "gamma" else np.inf))
-        roots = np.nan_to_num(gradient, posinf=0, neginf=0) @ fitted.factor
-        derived.roots.append(np.append(roots, shifts / Z95) * (not is_unknown))
-
-    cells, _ = distinct([survival.of_cell, third.of_cell], len(third.of_cell))
-    labels = {cell: survival.labels[survival.of_cell[cell]] | third.labels[third.of_cell[cell]] for cell in cells}
-    for name, (values, gradients) in rates.items():
-        for cell in cells if name != third.parameter.name else ():
-            ends = np.array([own[name][0][cell] for own in at_edges])
-            add(name, labels[cell], float(values[cell]), gradients[cell], ends, unknown[name][cell])
-
-    values, gradients = rates["lambda"]
-    design, layout = fitted.design, third.block.cells
-    used = [third] if third.parameter.name == "lambda" else [survival, third]
-    names = [base for reals in used for row in reals.labels for label in row for base in design.classes.bases(label)]
-    groups = {name: layout.variable(name) for name in dict.fromkeys(names) if name != "time"}
-    examples, _ = distinct([variable.codes for variable in groups.values()], len(layout))
-    for cell in examples:
-        own = (layout.group == layout.group[cell]) & ~unknown["lambda"] & (values > 0)
-        weights = design.study.occasions.intervals[layout.occasion[own]]
-        mean, *means = (_geometric_mean(each["lambda"][0][own], weights) for each in (rates, *at_edges))
-        gradient = mean * (weights / values[own]) @ gradients[own] / max(weights.sum(), 1e-300)
-        group = {name: variable[cell] for name, variable in groups.items()}
-        add("mean_lambda", group, mean, gradient, np.array(means), not own.any())
-        if own.any() and _has_holes(layout.occasion[own], values[layout.group == layout.group[cell]], design):
-            message = f"{capital(wording.name(group, 'mean lambda'))} leaves out intervals in which numbers may have crashed or soared, so it is not the trend."
-            concerns = [{"parameter": "mean_lambda", **group}]
-            derived.warnings.append(Notice(code="partial_trend", message=message, concerns=concerns))
-
-    short = [
-        wording.describe(labels[cell]) or "the whole study"
-        for cell in cells
-        if not unknown["f"][cell] and rates["f"][0][cell] < -1e-6
-    ]
-    if skipped := [wording.describe(labels[cell]) for cell in cells if unknown["lambda"][cell] or not values[cell] > 0]:
-        message = f"Mean lambda leaves out {listing(skipped, 6)}, where lambda cannot be estimated or is 0. It says nothing of those intervals."
-        derived.warnings.append(
-            Notice(code="intervals_left_out", message=message, concerns=[{"parameter": "mean_lambda"}])
-        )
-    derived.warnings.extend(_warnings(fitted, short))
-    return derived
+def _limits(name: str, value: float, se: float) -> tuple[float, float]:
+    """With lambda under survival, seniority lies over 1 and recruitment under 0."""
+    if name == "gamma" and value < 1:
+        return logit_limits(value, se)
+    return log_limits(value, se) if value > 0 else (value - Z95 * se, value + Z95 * se)
 
 
 def _geometric_mean(values: Floats, weights: Floats) -> float:
@@ -137,21 +180,59 @@ def _geometric_mean(values: Floats, weights: Floats) -> float:
 
 
 def _has_holes(used: Ints, values: Floats, design: Design) -> bool:
-    """Losing the first and last interval only shortens the study. A hole, or a lambda of 0, biases the mean."""
+    """Whether a mean over these intervals is biased, by a hole or a lambda of 0.
+
+    Losing the first and last interval only shortens the study.
+    """
     has_hole = len(used) <= used.max() - used.min()
     return bool(has_hole or (values == 0).any() or 2 * len(used) < len(design.study.occasions) - 3)
 
 
-def _warnings(fitted: Fitted, short: list[str]) -> Iterator[Notice]:
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")  # a wild fit gets a warning of its own
+def derive(fitted: Fitted, wording: Wording) -> Derived:
+    growth = _Growth(fitted)
+    trends = list(growth.trends())
+    estimates = [*growth.other_forms(), *((trend.row, trend.roots) for trend in trends)]
+    rows = [row for row, _ in estimates]
+    warnings = [*_warnings(growth, trends, wording), *implausible_growth(fitted.rows + rows, wording)]
+    return Derived(rows, [roots for _, roots in estimates], warnings)
+
+
+def recruitment_form(formula: str) -> Offer:
+    return offer("Use the recruitment form", "self", **{"lambda": None, "f": formula})
+
+
+def _warnings(growth: _Growth, trends: list[_Trend], wording: Wording) -> Iterator[Notice]:
+    for trend in trends:
+        if trend.has_holes:
+            message = (
+                f"{capital(wording.name(trend.labels, 'mean lambda'))} leaves out intervals in which numbers may have "
+                "crashed or soared, so it is not the trend."
+            )
+            yield Notice(code="partial_trend", message=message, concerns=[{"parameter": "mean_lambda", **trend.labels}])
+
+    is_left_out = growth.unknown["lambda"] | ~(growth.rates["lambda"].values > 0)
+    if skipped := [wording.describe(labels) for cell, labels in growth.labels.items() if is_left_out[cell]]:
+        message = (
+            f"Mean lambda leaves out {listing(skipped, 6)}, where lambda cannot be estimated or is 0. It says nothing "
+            "of those intervals."
+        )
+        yield Notice(code="intervals_left_out", message=message, concerns=[{"parameter": "mean_lambda"}])
+
+    design = growth.fitted.design
+    is_short = ~growth.unknown["f"] & (growth.rates["f"].values < -1e-6)
+    short = [wording.describe(labels) or "the whole study" for cell, labels in growth.labels.items() if is_short[cell]]
     if short:
-        formula = fitted.design.spec.formulas.get("lambda", "~1")
         yield Notice(
             code="lambda_below_phi",
             message=f"lambda is under survival for {listing(short, 4)}, which would take negative recruitment: no real "
             "population does that. MARK allows it too. The recruitment form (f) does not.",
-            offers=[offer("Use the recruitment form", "self", **{"lambda": None, "f": formula})],
+            offers=[recruitment_form(design.spec.formulas.get("lambda", "~1"))],
         )
-    study = fitted.design.study
-    if study.lost.any():
-        message = f"{count(study.count[study.lost].sum(), 'animal')} died or were removed at capture. Pradel's likelihood treats that only approximately, as in MARK."
+
+    if design.study.lost.any():
+        message = (
+            f"{count(design.study.count[design.study.lost].sum(), 'animal')} died or were removed at capture. Pradel's "
+            "likelihood treats that only approximately, as in MARK."
+        )
         yield Notice(code="losses_approximate", message=message)

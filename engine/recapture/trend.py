@@ -1,5 +1,9 @@
 """What a growth rate and its limits say of a population."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from engine.core.estimates import Wording, quote
 from engine.core.results import Row
 from engine.core.spec import condition_words
@@ -7,7 +11,16 @@ from engine.core.trust import is_quotable
 from engine.core.words import capital, number, per
 from engine.data.spec import DAYS, CaptureAnalysis
 from engine.data.study import Study
-from engine.recapture.spec import STABLE_WITHIN
+
+STABLE_WITHIN = 0.05
+StableWithin = Annotated[
+    float,
+    Field(gt=0, lt=1, description="The trend is stable if its limits include 1 and lie this near to it, in a year."),
+]
+SAME_AREA = (
+    "lambda describes the animals in the area that you searched. If that area changed during the study, it means "
+    "nothing."
+)
 
 
 def trend_of(row: Row, time_unit: str = "year", stable_within: float = STABLE_WITHIN) -> str:

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 
+from engine.recapture.models import MODELS
 from gui.forms import assessment, comparative, growth, matrix, projection, recapture
 from gui.forms.form import Form
 
 FORMS: dict[str, Callable[[Form], None]] = {
     "assessment": assessment.assessment,
-    "cjs": recapture.fit,
-    "multistate": recapture.fit,
-    "pradel": recapture.fit,
+    **dict.fromkeys(MODELS, recapture.fit),
     "model_set": recapture.model_set,
     "gof": recapture.gof,
     "average": recapture.average,

@@ -9,8 +9,8 @@ from engine.core.choices import Choices
 from engine.core.errors import InputError
 from engine.core.words import capital, listing
 from engine.inference.designs.formula import parse, toggled, written
-from engine.inference.designs.parameters import PARAMETERS
 from engine.project.files import unused
+from engine.recapture.models import PARAMETERS
 from gui.forms import fields
 from gui.forms.conditions import ConditionBox, Subject, describe, of_animals
 from gui.forms.fields import Entry

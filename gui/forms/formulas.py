@@ -1,49 +1,59 @@
 """Tick boxes and a formula, in step."""
 
+from dataclasses import dataclass
 from functools import partial
-from itertools import combinations
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from engine.core.choices import Choices
 from engine.core.words import capital
+from engine.inference.describing.parameter import Parameter
 from engine.inference.designs import formula
 from engine.inference.designs.formula import MOVE, Term
-from engine.inference.designs.parameters import PARAMETERS
 from gui.forms import fields
 from gui.forms.form import Bound, Form
 from gui.widgets.basic import Action, Flow, add_action, configured, label, row
 
-Offered = dict[Term, str]
+_TIME: Term = ("time",)
 
 
-def offered(form: Form, choices: Choices, kind: str, parameter: str) -> tuple[Offered, Offered]:
-    """What a parameter may vary by: the usual, and the rare."""
-    usual: Offered = (
-        {MOVE: "each move"} if parameter == "psi" else {("stratum",): choices.state} if kind == "multistate" else {}
-    )
-    usual |= {(name,): name for name in choices.groups} | {("time",): choices.occasion}
+@dataclass(frozen=True)
+class Offered:
+    """What a parameter may vary by, with the words for each: the `usual` as tick boxes, and the `rare` in a menu."""
+
+    usual: dict[Term, str]
+    rare: dict[Term, str]
+
+
+def offered(form: Form, parameter: Parameter, of_marked_animals: bool) -> Offered:
+    """A model `of_marked_animals` alone may also use what is known only of those, such as their measurements."""
+    choices = form.choices()
+    usual: dict[Term, str] = {}
+    if parameter.is_move:
+        usual[MOVE] = "each move"
+    elif parameter.by_state:
+        usual[("stratum",)] = choices.state
+    usual |= {(name,): name for name in choices.groups}
+    usual[_TIME] = choices.occasion
     usual |= {(name,): name for name in form.watch(lambda: [*form.spec.factors, *form.spec.occasion_covariates])}
-    rare: Offered = {("Time",): "trend over time"}
-    if kind == "growth_survival":
-        usual[("true_age",)] = "age"
-    elif kind != "pradel":
-        usual |= {(name,): name for name in choices.covariates if name != "size"}
-        rare |= {("size",): "size at first capture"} if "size" in choices.covariates else {}
-        rare |= {
-            ("age",): "time since marking",
-            ("Age",): "trend since marking",
-            ("cohort",): f"{choices.occasion} of marking",
-        }
-        rare |= ({("true_age",): "known age"} if choices.has_ages else {}) | (
-            {("just_caught",): "trap response"} if parameter == "p" else {}
-        )
-    return usual, rare
+    rare: dict[Term, str] = {("Time",): "trend over time"}
+    if not of_marked_animals:
+        return Offered(usual, rare)
+
+    usual |= {(name,): name for name in choices.covariates if name != "size"}
+    if "size" in choices.covariates:
+        rare[("size",)] = "size at first capture"
+    rare[("age",)] = "time since marking"
+    rare[("Age",)] = "trend since marking"
+    rare[("cohort",)] = f"{choices.occasion} of marking"
+    if choices.has_ages:
+        rare[("true_age",)] = "known age"
+    if parameter.is_capture:
+        rare[("just_caught",)] = "trap response"
+    return Offered(usual, rare)
 
 
-def formula_box(form: Form, parameter: str, kind: str, pool: Action) -> None:
-    bound, words = form.bind(parameter), capital(PARAMETERS[parameter].words)
-    usual, rare = offered(form, form.choices(), kind, parameter)
+def formula_box(form: Form, parameter: Parameter, offers: Offered, pool: Action) -> None:
+    bound, words, rare = form.bind(parameter.name), capital(parameter.words), offers.rare
 
     def ticked(term: Term) -> Bound:
         return Bound(
@@ -51,10 +61,10 @@ def formula_box(form: Form, parameter: str, kind: str, pool: Action) -> None:
             lambda is_on: bound.changes(formula.toggled(bound.get(), term, is_on)),
         )
 
-    usual |= {
-        term: rare.get(term, term[0])
-        for term in form.watch(lambda: [own for own in formula.ticks(bound.get() or "~1") if own not in usual])
-    }
+    def unusual() -> list[Term]:
+        return [term for term in formula.ticks(bound.get() or "~1") if term not in offers.usual]
+
+    usual = offers.usual | {term: rare.get(term, term[0]) for term in form.watch(unusual)}
     more, menu = configured(QToolButton(), text="more", autoRaise=True, accessibleName=f"{words}: more"), QMenu(form)
     more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     more.setMenu(menu)
@@ -74,30 +84,34 @@ def formula_box(form: Form, parameter: str, kind: str, pool: Action) -> None:
     form.follow(lambda: box.setVisible(len(formula.ticks(bound.get())) > 1))
     form.add(
         row(
-            label(parameter, "faint", False),
-            fields.line(form, bound, lambda typed: typed.strip() or "~1", str, f"Formula of {parameter}"),
+            label(parameter.name, "faint", False),
+            fields.line(form, bound, lambda typed: typed.strip() or "~1", str, f"Formula of {parameter.name}"),
         )
     )
 
 
-def candidate_box(form: Form, parameter: str, kind: str, default: str) -> None:
-    """The formulas to try: each variable alone, and each pair added or crossed."""
-    bound, words = form.bind("candidates").entry(parameter, [default]), capital(PARAMETERS[parameter].words)
-    usual, _ = offered(form, form.choices(), kind, parameter)
-    options = {"~1": "constant"} | {formula.with_ticks([term], False): own for term, own in usual.items()}
-    for term in [own for own in usual if own != ("time",)][:2]:
-        options |= {
-            formula.with_ticks([term, ("time",)], cross): f"{usual[term]} {'×' if cross else '+'} {usual['time',]}"
-            for cross in (False, True)
-        }
-    for pair in combinations([own for own in usual if own != ("time",)][:2], 2):
-        options[formula.with_ticks(list(pair), True)] = " × ".join(usual[term] for term in pair)
+def _candidates(usual: dict[Term, str]) -> dict[str, str]:
+    """The formulas to offer, with their words: each variable alone, and the first two with time and each other."""
+    options = {"~1": "constant"} | {formula.with_ticks([term], False): words for term, words in usual.items()}
+    leading = [term for term in usual if term != _TIME][:2]
+    for term in leading:
+        options[formula.with_ticks([term, _TIME], False)] = f"{usual[term]} + {usual[_TIME]}"
+        options[formula.with_ticks([term, _TIME], True)] = f"{usual[term]} × {usual[_TIME]}"
+    if len(leading) == 2:
+        options[formula.with_ticks(leading, True)] = " × ".join(usual[term] for term in leading)
+    return options
+
+
+def candidate_box(form: Form, parameter: Parameter, offers: Offered, default: str) -> None:
+    """Tick boxes for the formulas that a model set is to try."""
+    bound, words = form.bind("candidates").entry(parameter.name, [default]), capital(parameter.words)
+    options = _candidates(offers.usual)
     options |= form.watch(lambda: {text: text for text in bound.get() if text not in options})
     form.heading(f"{words}: candidates")
     form.add(
         Flow(fields.tick(form, fields.member(bound, text), own, f"{words}: {own}") for text, own in options.items())
     )
     adding = Bound(lambda: "", lambda typed: bound.changes([*bound.get(), typed] if typed else bound.get()))
-    edit = fields.line(form, adding, str.strip, str, f"Another formula of {parameter}")
+    edit = fields.line(form, adding, str.strip, str, f"Another formula of {parameter.name}")
     edit.setPlaceholderText("Type another formula, and Enter")
     form.add(edit)

@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QLineEdit
 from engine.core.errors import InputError
 from engine.core.words import capital
 from engine.growth.spec import CURVE_WORDS, CURVES, FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
+from engine.inference.describing.parameter import CAPTURE
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject, of_cells
 from gui.forms.fields import Entry
 from gui.forms.form import Form
-from gui.forms.formulas import formula_box
+from gui.forms.formulas import formula_box, offered
 from gui.forms.inputs import Choice, read_number, show_number
 from gui.widgets.basic import Dialog, column, configured, row
 
@@ -39,7 +40,9 @@ def growth(form: Form) -> None:
         fields.ticks(form, "hazard", "Hazard", {name: capital(words) for name, words in HAZARD_WORDS.items()})
         fields.several(form, "truncation_age", "Truncation age, or several to rank", fields.whole_number, _BY_DATA)
         fields.check(form, "use_growth", "Use growth to tell age")
-        formula_box(form, "p", "growth_survival", partial(editors.factor_dialog, form, subjects, used_by="p"))
+        offers = offered(form, CAPTURE, of_marked_animals=False)
+        offers.usual[("true_age",)] = "age"
+        formula_box(form, CAPTURE, offers, partial(editors.factor_dialog, form, subjects, used_by="p"))
     anchor = "In the unit of your sizes. Where no ages are known, no age can be given without it."
     fields.number(form, form.bind("fixed").entry("mean_L0", help=anchor), "Size at hatching or birth")
     fields.number(form, "at_size", "Give the age at size")

@@ -5,21 +5,22 @@ from typing import Any
 
 from engine.core.estimates import Wording, known, labels_of
 from engine.core.words import capital, count
-from engine.inference.designs.parameters import PARAMETERS
-from engine.project.kinds import KINDS
-from engine.recapture.spec import FITS, GROWTH_FORMS, backward_fixes
+from engine.inference.describing.model import Model
+from engine.recapture.models import MODELS, PARAMETERS
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject, of_cells
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
-from gui.forms.formulas import candidate_box, formula_box
+from gui.forms.formulas import candidate_box, formula_box, offered
 from gui.widgets.basic import label
 
-_FORM_WORDS = {"lambda": "growth rate (lambda)", "f": "recruitment (f)", "gamma": "seniority (gamma)"}
+
+def _subjects(form: Form, model: type[Model]) -> dict[str, Subject]:
+    return of_cells(form.choices(), model.has_states(), model.is_conditional)
 
 
-def _shared(form: Form, kind: str, parameters: list[str]) -> None:
-    editors.model_editors(form, of_cells(form.choices(), kind == "multistate", kind != "pradel"), parameters)
+def _shared(form: Form, model: type[Model], parameters: list[str]) -> None:
+    editors.model_editors(form, _subjects(form, model), parameters)
     editors.which_animals(form)
     with form.section("Overdispersion and search", form.spec.c_hat > 1):
         fields.number(form, "c_hat", "c-hat")
@@ -28,60 +29,61 @@ def _shared(form: Form, kind: str, parameters: list[str]) -> None:
 
 
 def fit(form: Form) -> None:
-    kind, parameters = form.spec.kind, form.watch(lambda: list(form.spec.formulas))
-    if kind == "pradel":
-        third = parameters[2]
-        others = [fix for fix in form.spec.get("fix") if fix["parameter"] != third]
-        help = "Three ways to write the same model. The other two rates are derived."
-        fields.choice(
-            form,
-            Bound(lambda: third, lambda new: {third: None, "fix": others} | {new: form.spec.formulas[third]}, help),
-            "Model the",
-            _FORM_WORDS,
-        )
-    subjects = of_cells(form.choices(), kind == "multistate", kind != "pradel")
-    for parameter in parameters:
-        formula_box(form, parameter, kind, partial(editors.factor_dialog, form, subjects, used_by=parameter))
-    if kind == "pradel":
-        fields.number(form, "stable_within", "Stable within")
-        fields.check(form, "removals_as_deaths", "Count removals as deaths")
-    _shared(form, kind, parameters)
+    """The form of any model, from its description."""
+    model, names = type(form.spec), form.watch(lambda: list(form.spec.formulas))
+    if model.alternatives:
+        _alternative(form, model, next(name for name in names if name in model.alternatives))
+    subjects = _subjects(form, model)
+    for name in names:
+        parameter, pool = model.parameter(name), partial(editors.factor_dialog, form, subjects, used_by=name)
+        formula_box(form, parameter, offered(form, parameter, model.is_conditional), pool)
+    for key, words in model.options.items():
+        add_field = fields.check if isinstance(form.spec.get(key), bool) else fields.number
+        add_field(form, key, words)
+    _shared(form, model, names)
+
+
+def _alternative(form: Form, model: type[Model], chosen: str) -> None:
+    """The choice of one parameter among several. Its formula goes with it, and its fixes are dropped."""
+
+    def change(new: str) -> dict[str, Any]:
+        fixes = [fix for fix in form.spec.get("fix") if fix["parameter"] != chosen]
+        return {chosen: None, "fix": fixes} | {new: form.spec.formulas[chosen]}
+
+    help = "Ways to write the same model. The other rates are derived."
+    fields.choice(form, Bound(lambda: chosen, change, help), "Model the", model.alternatives)
 
 
 def model_set(form: Form) -> None:
     kind = form.watch(lambda: form.spec.model)
-    third = form.watch(lambda: next((name for name in GROWTH_FORMS if name in form.spec.candidates), "lambda"))
-    defaults = FITS[kind].read({third: "~1"} if kind == "pradel" else {}).formulas
+    model = MODELS[kind]
+
+    def alternative() -> str | None:
+        with_candidates = [name for name in model.alternatives if name in form.spec.candidates]
+        return next(iter([*with_candidates, *model.alternatives]), None)
 
     def other_kind(new: str) -> dict[str, Any]:
+        if new == kind:
+            return {"model": new}
         data = form.session.project.datasets.get(form.spec.data)
-        return {"model": new} | (
-            {}
-            if new == kind
-            else {"candidates": None, "fix": backward_fixes(data.stage_names) if data and new == "multistate" else None}
-        )
+        return {"model": new, "candidates": None, "fix": MODELS[new].usual_fixes(data.stage_names if data else [])}
 
-    def other_form(new: str) -> dict[str, Any]:
-        return {
-            "candidates": {name: own for name, own in form.spec.candidates.items() if name != third}
-            | {new: form.spec.candidates.get(third, ["~1"])}
-        }
+    def other_alternative(new: str) -> dict[str, Any]:
+        others = {name: own for name, own in form.spec.candidates.items() if name != chosen}
+        return {"candidates": others | {new: form.spec.candidates.get(chosen, ["~1"])}}
 
-    total = label(look="heading")
+    chosen, total = form.watch(alternative), label(look="heading")
     form.follow(lambda: total.setText(f"{count(form.spec.size, 'model')} to fit: every combination of the ticks."))
     form.add(total)
-    fields.choice(
-        form,
-        Bound(lambda: kind, other_kind),
-        "Kind",
-        {name: KINDS[name].description.title for name in FITS},
-        above=True,
-    )
-    if kind == "pradel":
-        fields.choice(form, Bound(lambda: third, other_form), "Model the", _FORM_WORDS)
-    for parameter, default in defaults.items():
-        candidate_box(form, parameter, kind, default)
-    _shared(form, kind, list(defaults))
+    titles = {name: own.description.title for name, own in MODELS.items()}
+    fields.choice(form, Bound(lambda: kind, other_kind), "Kind", titles, above=True)
+    if chosen:
+        fields.choice(form, Bound(lambda: chosen, other_alternative), "Model the", model.alternatives)
+    defaults = model.read({chosen: "~1"} if chosen else {}).formulas
+    for name, default in defaults.items():
+        parameter = model.parameter(name)
+        candidate_box(form, parameter, offered(form, parameter, model.is_conditional), default)
+    _shared(form, model, list(defaults))
 
 
 def _groups(form: Form, words: str, default: list[str]) -> None:

@@ -52,5 +52,5 @@ def launch(file: Path | None, self_test: bool = False) -> int:
 
 def _load_libraries(_: Any) -> None:
     """While the user reads the start page."""
-    for module in ("engine.project.importing", "engine.recapture.run"):
+    for module in ("engine.project.importing", "engine.recapture.fits.run"):
         importlib.import_module(module)

@@ -13,8 +13,8 @@ from engine.core.progress import Progress
 from engine.core.severity import SEVERITIES
 from engine.project.outcome import run_project
 from engine.project.runner import Runner
-from engine.recapture.checks.of_fit import Rival
-from engine.recapture.spec import Cjs
+from engine.recapture.checks.best_rival import Rival
+from engine.recapture.models.cjs import Cjs
 from engine.report.outputs import write_folder
 from engine.report.text import as_json
 

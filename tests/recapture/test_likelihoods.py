@@ -11,7 +11,7 @@ from support import study
 from engine.inference.designs.design import build
 from engine.inference.designs.reals import reals_of
 from engine.inference.kernels.likelihood import objective, scores
-from engine.recapture.spec import FITS
+from engine.recapture.models import MODELS
 
 INTERVALS = [1, 0.5, 2, 1]
 ONE_STATE = "10110 3 1 0.3;\n11000 -2 4 -1.2;\n01.01 2 2 0.8;\n1000. 5 -1 2;\n00111 1 3 0;\n01000 2 0 1;\n00001 1 1 1;"
@@ -53,7 +53,7 @@ PRADEL = [
 
 def designed(text, keys):
     data = study(text, "h.inp", groups={"sex": ["F", "M"]}, covariates=["mass"], intervals=INTERVALS)
-    return build(data, FITS[keys["kind"]].read(keys))
+    return build(data, MODELS[keys["kind"]].read(keys))
 
 
 def rates(design, theta, history):
@@ -148,7 +148,7 @@ def test_gradient_matches_finite_differences(text, keys, seed):
 def test_long_histories_do_not_underflow(kind, history, each):
     survival = "phi" if kind == "cjs" else "S"
     fixes = [{"parameter": name, "value": 0.01} for name in (survival, "p")]
-    design = build(study(f"{history} 1;", "h.inp"), FITS[kind].read({"kind": kind, "fix": fixes}))
+    design = build(study(f"{history} 1;", "h.inp"), MODELS[kind].read({"kind": kind, "fix": fixes}))
     assert objective(design.arrays, np.zeros(design.size), np.empty(design.size)) == pytest.approx(
         -399 * np.log(1e-4 * each)
     )

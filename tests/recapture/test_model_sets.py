@@ -7,8 +7,8 @@ from simulators import birds, histories, population, table_of
 from support import codes, row, rows, run, study, warning
 
 from engine.core.errors import InputError
+from engine.recapture.models.cjs import Cjs
 from engine.recapture.sets.model_set import is_nested
-from engine.recapture.spec import Cjs
 from engine.recapture.variance.run import components
 
 FILES, DATA = birds()

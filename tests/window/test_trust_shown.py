@@ -5,7 +5,7 @@ import threading
 from field_studies import all_year, study_of
 from support import ROOT
 
-from engine.recapture import run as fitting
+from engine.recapture.fits import run as fitting
 
 FALLING_EFFORT = study_of(effort_change=-2.5)[0]["log.csv"]
 

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy  # which loads its parts only when they are used
 
 from engine.core.arrays import Floats, Ints
 from engine.core.words import heading_words, listing
@@ -99,7 +99,7 @@ def shares_shift(study: Study, name: str) -> bool:
             expected *= table.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
     cells = table > 0
     df = cells.sum() - sum(table.shape) + 1
-    return bool(df > 0 and chdtrc(df, ((table - expected)[cells] ** 2 / expected[cells]).sum()) < 0.01)
+    return bool(df > 0 and scipy.special.chdtrc(df, ((table - expected)[cells] ** 2 / expected[cells]).sum()) < 0.01)
 
 
 def gap_words(found: list[Gap], study: Study, most: int = 3) -> str:

@@ -1,6 +1,5 @@
 """One parameter's design matrix."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,49 +10,39 @@ from engine.core.spec import Condition
 from engine.core.words import listing
 from engine.data.columns.variables import Variable
 from engine.data.limits import within_limit
+from engine.inference.describing.parameter import Parameter
 from engine.inference.designs.cells import Cells
-from engine.inference.designs.formula import Formula, Term
-from engine.inference.designs.parameters import Parameter
-
-
-@dataclass(frozen=True, eq=False)
-class Covariates:
-    """The products of individual covariates that the formulas use, the empty product first.
-
-    `root` is a square root of their second moments over the animals, and `means` has each covariate's mean.
-    """
-
-    products: list[Term]
-    root: Floats
-    means: dict[str, float]
-
-    def at(self, values: dict[str, float] | None = None) -> Floats:
-        """The products for an animal with these values, and the mean of the rest."""
-        return np.array(
-            [math.prod((self.means | (values or {}))[name] for name in product) for product in self.products], float
-        )
+from engine.inference.designs.covariates import Covariates
+from engine.inference.designs.formula import Formula
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Cells that the formula cannot tell apart share a row of `matrix`; column c is multiplied by covariate `product[c]`.
+    """One parameter's design matrix. Cells that the formula cannot tell apart share a row.
 
     beta = basis @ theta, where the directions of theta are orthogonal and each moves the link by 1 at most.
-    `projector` turns wanted coefficients (row x product) into the nearest theta.
     """
 
-    parameter: Parameter
     formula: Formula
     cells: Cells
     row_of_cell: Ints
-    fix_of_cell: Ints
+    fix_of_cell: Ints  # which of the `fixes` holds there, or -1
     fixes: list[Condition]
-    fixed: Floats
+    fixed: Floats  # by row; NaN where free
     matrix: Floats
-    product: Ints
-    names: list[str]
+    product: Ints  # the product of covariates by which each column is multiplied
+    names: list[str]  # of the columns
     basis: Floats
-    projector: Floats
+    projector: Floats  # turns wanted coefficients (row x product) into the nearest theta
+
+    @property
+    def parameter(self) -> Parameter:
+        return self.cells.parameter
+
+    @property
+    def varies(self) -> Mask:
+        """By row: whether it has individual covariates."""
+        return (self.matrix[:, self.product > 0] != 0).any(axis=1)
 
     @property
     def size(self) -> int:
@@ -72,49 +61,45 @@ class Block:
 
 
 def make_block(
-    parameter: Parameter,
-    formula: Formula,
-    cells: Cells,
-    fixes: list[tuple[Condition, float]],
-    covariates: Covariates,
-    scale: float,
+    formula: Formula, cells: Cells, fixes: list[tuple[Condition, float]], covariates: Covariates, link_unit: float = 1.0
 ) -> Block:
-    fix_of_cell = np.full(len(cells), -1)
-    for index, (condition, _) in reversed(list(enumerate(fixes))):
-        fix_of_cell[cells.matching(condition)] = index
+    conditions = [condition for condition, _ in fixes]
+    fix_of_cell = cells.first_match(conditions)
+    is_free = fix_of_cell < 0
     variables = {name: cells.variable(name) for name in formula.variables if name not in covariates.means}
-    keys = [np.where(fix_of_cell < 0, variable.codes, 0) for variable in variables.values()]
+    _refuse_gaps(variables, cells, is_free)
+    keys = [np.where(is_free, variable.codes, 0) for variable in variables.values()]
     example, row_of_cell = distinct([fix_of_cell, *keys], len(cells))
     fixed = np.array([*(value for _, value in fixes), np.nan])[fix_of_cell[example]]
     example = example[np.isnan(fixed)]  # the free rows come first
-    for name, variable in variables.items():
-        if variable.numeric and (gaps := np.isnan(variable.values()) & (fix_of_cell < 0)).any():
-            times = listing(cells.variable("time").take(gaps).present())
-            raise InputError(f'"{name}" has no value for occasion {times}.', advice="Give it one.")
-    columns = _columns(
-        formula, {name: variable.take(example) for name, variable in variables.items()}, covariates, len(example)
-    )
-    kept, basis, projector = (
-        _independent(columns, covariates.root, scale) if columns else ([], np.zeros((0, 0)), np.zeros((0, 0)))
+
+    by_row = {name: variable.take(example) for name, variable in variables.items()}
+    kept, basis, projector = _independent(
+        _columns(formula, by_row, covariates, len(example)), covariates.root, link_unit
     )
     matrix = np.zeros((len(fixed), len(kept)))
     for index, column in enumerate(kept):
         matrix[: len(example), index] = column.values
-    products, names = np.array([column.product for column in kept], np.int64), [column.name for column in kept]
     return Block(
-        parameter,
-        formula,
-        cells,
-        row_of_cell,
-        fix_of_cell,
-        [c for c, _ in fixes],
-        fixed,
-        matrix,
-        products,
-        names,
-        basis,
-        projector,
+        formula=formula,
+        cells=cells,
+        row_of_cell=row_of_cell,
+        fix_of_cell=fix_of_cell,
+        fixes=conditions,
+        fixed=fixed,
+        matrix=matrix,
+        product=np.array([column.product for column in kept], np.int64),
+        names=[column.name for column in kept],
+        basis=basis,
+        projector=projector,
     )
+
+
+def _refuse_gaps(variables: dict[str, Variable], cells: Cells, is_free: Mask) -> None:
+    for name, variable in variables.items():
+        if variable.numeric and (gaps := np.isnan(variable.values()) & is_free).any():
+            times = listing(cells.variable("time").take(gaps).present())
+            raise InputError(f'"{name}" has no value for occasion {times}.', advice="Give it one.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +135,12 @@ def _columns(formula: Formula, variables: dict[str, Variable], covariates: Covar
 
 
 def _independent(columns: list[_Column], root: Floats, scale: float) -> tuple[list[_Column], Floats, Floats]:
-    """Drop the aliased columns by Gram-Schmidt. Those with a first level go first, which leaves treatment contrasts."""
+    """The columns that are not aliased, found by Gram-Schmidt, with their basis and projector.
+
+    Those with a first level are dropped first, which leaves treatment contrasts.
+    """
+    if not columns:
+        return [], np.zeros((0, 0)), np.zeros((0, 0))
     vectors = np.array([np.outer(column.values, root[:, column.product]).ravel() for column in columns])
     if not (np.abs(vectors) < 1e100).all():
         raise InputError("A covariate has a value too large to compute with.", advice="Look for a slip in its values.")

@@ -1,5 +1,6 @@
 """The cells of a parameter (class of animals x occasion x state), and the value of each variable there."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.data.captures.traits import FORMULA_WORDS, RESERVED, label_name, tra
 from engine.data.columns.variables import Variable, find_name
 from engine.data.limits import within_limit
 from engine.data.study import Study
+from engine.inference.describing.parameter import Parameter
 from engine.inference.designs.spec import Modelled
 
 _SINCE_MARKING = {"age", "Age", "cohort"}
@@ -91,12 +93,26 @@ def _births(study: Study) -> Floats:
     return study.birth
 
 
+def _table_shape(classes: Classes, parameter: Parameter) -> tuple[int, int, int, int, int]:
+    states = len(classes.study.states)
+    return (
+        len(classes.example),
+        len(classes.study.occasions),
+        2 if parameter.is_capture else 1,
+        states if parameter.by_state else 1,
+        states if parameter.is_move else 1,
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """`state`, `destination` and `just_caught` (on the occasion before) are None where the parameter has none."""
+    """The places where a parameter has a value.
+
+    `state`, `destination` and `just_caught` (on the occasion before) are None where the parameter has none.
+    """
 
     classes: Classes
-    parameter: str
+    parameter: Parameter
     group: Ints
     occasion: Ints
     state: Ints | None = None
@@ -106,38 +122,53 @@ class Cells:
     _made: dict[str, Variable] = field(default_factory=dict)
 
     @staticmethod
-    def of(classes: Classes, parameter: str, states: int, from_marking: bool) -> "Cells":
-        """`states` is 0 without states. With `from_marking`, cells start where their class's first animal does."""
-        occasions, is_capture, moves = len(classes.study.occasions), parameter == "p", parameter == "psi"
-        trap = is_capture and from_marking and "just_caught" in classes.spec.variables()
-        shape = (len(classes.example), occasions - (not is_capture), states or 1, states if moves else 1 + trap)
+    def of(classes: Classes, parameter: Parameter, from_marking: bool) -> "Cells":
+        """All of a parameter's cells. With `from_marking`, they start where their class's first animal does."""
+        has_trap_response = parameter.is_capture and from_marking and "just_caught" in classes.spec.variables()
+        groups, occasions, _, states, destinations = _table_shape(classes, parameter)
+        if not parameter.on_occasions:
+            occasions -= 1
+        shape = (groups, occasions, states, destinations, 2 if has_trap_response else 1)
         advice = "Use fewer groups, or pool the occasions."
-        within_limit("combinations of group, occasion and state", int(np.prod(shape)), "", advice)
-        group, occasion, state, other = np.indices(shape).reshape(4, -1)
-        used = occasion >= (classes.earliest[group] + is_capture if from_marking else 0)
-        used &= (state != other) | (not moves)
-        used &= (occasion > classes.earliest[group] + 1) | (other == 1) | (not trap)
+        within_limit("combinations of group, occasion and state", math.prod(shape), "", advice)
+        group, occasion, state, destination, just_caught = np.indices(shape).reshape(len(shape), -1)
+        marking, used = classes.earliest[group], np.ones(len(group), bool)
+        if from_marking:
+            used &= occasion > marking if parameter.on_occasions else occasion >= marking
+        if parameter.is_move:
+            used &= state != destination
+        if has_trap_response:  # right after a class's first marking, all of it has just been caught
+            used &= (occasion > marking + 1) | (just_caught == 1)
         return Cells(
             classes,
             parameter,
             group[used],
             occasion[used],
-            state[used] if states else None,
-            other[used] if moves else None,
-            other[used] if trap else None,
+            state[used] if parameter.by_state else None,
+            destination[used] if parameter.is_move else None,
+            just_caught[used] if has_trap_response else None,
         )
 
     def __len__(self) -> int:
         return len(self.group)
 
-    def slots(self, place: int, states: int) -> tuple[Ints, Ints, Ints]:
-        """Where the cells lie in the kernels' table of rows, for the model's parameter number `place`."""
-        slot = np.full(len(self), place * states)
-        if self.state is not None:
-            slot += self.state if self.destination is None else self.state * states + self.destination
-        if self.just_caught is not None:
-            slot += self.just_caught * (states + states**2)
-        return self.group, self.occasion, slot
+    def table(self, values: Ints) -> Ints:
+        """A value for each cell, as class x occasion x just caught x state x destination; -1 where there is no cell.
+
+        An axis that the parameter lacks has one place. Capture always has two for just caught, which are alike where
+        it has only one cell, so that the tables of any two fits can be compared.
+        """
+        table = np.full(_table_shape(self.classes, self.parameter), -1, np.int32)
+        further = [0 if axis is None else axis for axis in (self.just_caught, self.state, self.destination)]
+        table[self.group, self.occasion, *further] = values
+        return np.where(table < 0, table[:, :, ::-1], table)
+
+    def first_match(self, conditions: list[Condition]) -> Ints:
+        """For each cell, the first of the conditions that it meets, or -1."""
+        found = np.full(len(self), -1)
+        for index in reversed(range(len(conditions))):
+            found[self.matching(conditions[index])] = index
+        return found
 
     def variable(self, name: str) -> Variable:
         name = self.classes.known_name(name)
@@ -180,7 +211,7 @@ class Cells:
                 states = self.state if name == "stratum" else self.destination
                 if states is None:
                     advice = "Use a multistate model." if self.state is None else "Only psi has a tostratum."
-                    raise InputError(f'{self.parameter} has no "{name}" in this model.', advice=advice)
+                    raise InputError(f'{self.parameter.name} has no "{name}" in this model.', advice=advice)
                 return Variable(states, study.states)
         if name in spec.factors:
             self.classes.bases(name)

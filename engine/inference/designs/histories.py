@@ -61,11 +61,10 @@ def sampled(study: Study) -> int:
     return int(study.seen.any(axis=0).sum())
 
 
-def sample_size(study: Study, conditional: bool) -> int:
-    """MARK's effective sample size: the releases. A `conditional` likelihood does not count the last occasion's."""
-    seen, counted = study.seen, len(study.occasions) - conditional
-    lost = study.lost & (first_and_last(study.codes)[1] < counted)
-    return int(study.count @ (seen[:, :counted].sum(axis=1) - lost))
+def releases(study: Study, occasions: int) -> int:
+    """The captures on the first so many occasions, less the losses on capture."""
+    lost = study.lost & (first_and_last(study.codes)[1] < occasions)
+    return int(study.count @ (study.seen[:, :occasions].sum(axis=1) - lost))
 
 
 def saturated(study: Study, conditional: bool) -> float:
@@ -92,3 +91,8 @@ def signature(study: Study, kind: str) -> str:
 def are_enough(study: Study) -> bool:
     """For survival to be told from capture, and for a model to be checked."""
     return sampled(study) >= 3 and recaptured(study) >= FEWEST_RECAPTURES
+
+
+def any_goes_back(codes: Ints) -> bool:
+    """Whether any animal is seen in an earlier state than one that it was in before."""
+    return bool(((codes > 0) & (codes < np.maximum.accumulate(codes, axis=1))).any())

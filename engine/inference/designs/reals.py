@@ -1,17 +1,21 @@
 """The distinct real parameters of a design, each as a function of theta."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from engine.core.arrays import Floats, Ints, distinct
 from engine.data.captures.traits import label_name
+from engine.inference.describing.parameter import Parameter
 from engine.inference.designs.block import Block
 from engine.inference.designs.cells import Cells
-from engine.inference.designs.design import Design
-from engine.inference.designs.parameters import Parameter
+
+if TYPE_CHECKING:
+    from engine.inference.designs.design import Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,9 @@ class Reals:
     @property
     def parameter(self) -> Parameter:
         return self.block.parameter
+
+    def labels_at(self, cell: int) -> dict[str, Any]:
+        return self.labels[int(self.of_cell[cell])]
 
     @property
     def fixed(self) -> Floats:
@@ -79,7 +86,7 @@ class Reals:
 
 def reals_of(design: Design, block: Block) -> Reals:
     cells, classes = block.cells, design.classes
-    rows, ceiling = _competing_rows(design, block)
+    rows, ceiling = _competing_rows(block)
     individual = [name for name in block.formula.variables if name in design.covariates.means]
     names = [name for name in block.formula.variables if name not in individual]
     if any(cells.variable(name).numeric and classes.bases(name) == ["time"] for name in names):
@@ -132,13 +139,22 @@ def _own_means(design: Design, cells: Cells, cell: int, groups: list[str], names
     return means
 
 
-def _competing_rows(design: Design, block: Block) -> tuple[Ints, Floats]:
-    cells, m = block.cells, design.arrays
-    if cells.state is None or cells.destination is None:
+def _competing_rows(block: Block) -> tuple[Ints, Floats]:
+    """Each cell's own row and those of the free moves that compete with it; and what the fixed moves leave."""
+    cells = block.cells
+    if cells.destination is None:
         return block.row_of_cell[:, None], np.ones(len(cells))
-    others = np.arange(m.states)
-    rivals = m.rows[cells.group[:, None], cells.occasion[:, None], (2 + cells.state[:, None]) * m.states + others]
-    rivals = np.where((rivals < 0) | (others == cells.destination[:, None]), -1, rivals - design.first_row(block))
+    rivals = cells.table(block.row_of_cell)[cells.group, cells.occasion, 0, cells.state]
+    rivals[np.arange(len(cells)), cells.destination] = -1
     fixed = np.append(block.fixed, 0)[rivals]
     rivals = np.sort(np.where(np.isnan(fixed), rivals, -1), axis=1)[:, 2:]  # staying and the move itself are no rivals
     return np.column_stack([block.row_of_cell, rivals]), 1 - np.nansum(fixed, axis=1)
+
+
+def positions(reals: Iterable[Reals]) -> dict[str, Ints]:
+    """For each parameter, a table of its cells that gives the position of their estimate among all of a fit's."""
+    tables, start = {}, 0
+    for own in reals:
+        tables[own.parameter.name] = own.block.cells.table(start + own.of_cell)
+        start += len(own)
+    return tables

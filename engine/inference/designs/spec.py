@@ -48,3 +48,10 @@ class Modelled(CaptureAnalysis):
         names += [name for condition in conditions for name in condition]
         own = {name.casefold() for name in (*self.factors, *self.occasion_covariates)}
         return super().variables() + [name for name in names if name.casefold() not in own]
+
+
+class Ranked(Modelled):
+    """What every analysis has whose fits are ranked by AICc."""
+
+    c_hat: float = about("Overdispersion, from a goodness-of-fit test. Above 1 it widens the limits.", 1.0, gt=0)
+    starts: int | None = about("How many starting points to try, in search of the best optimum.", ge=1, le=1000)

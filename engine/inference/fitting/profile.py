@@ -20,7 +20,7 @@ class BetterOptimum(Exception):
 
 
 class Limit(NamedTuple):
-    """`theta` is the best fit with the estimate held at that `link`, which is infinite if any value fits as well."""
+    """A profile limit, and the best fit with the estimate held there. It is infinite if any value fits as well."""
 
     link: float
     theta: Floats
@@ -32,12 +32,14 @@ def profile_limit(search: Search, best: Optimum, reals: Reals, index: int, at_to
     A penalty holds the link near a target, and whatever link results lies exactly on the profile. The logarithm of the
     rise is nearly straight in the link, so Newton's method takes few steps; the penalty's pull gives the slope.
     """
+    search.share, search.message = 0.9, "Finding limits for the estimates on a boundary"
     design, sign = search.design, 1.0 if at_top else -1.0
     slopes = np.array([own[index] for own, row in zip(reals.slopes(), reals.rows[index], strict=True) if row >= 0])
     rise_wanted = CHI2_95 * max(design.spec.c_hat, 1.0)
     low, high = design.edges(reals.parameter, 0.1)
     unit, target = (high - low) / 4.4, high if at_top else low
-    far, near = design.edges(reals.parameter, 1e-5)[:: 1 if at_top else -1]
+    bottom, top = design.edges(reals.parameter, 1e-5)
+    near, far = (top, bottom) if at_top else (bottom, top)
     weight = 100 / unit**2
     released = search.inside(best.theta, 0.01)
     theta, gradient, inverse = best.theta if released is None else released, np.empty(design.size), None
@@ -67,7 +69,8 @@ def profile_limit(search: Search, best: Optimum, reals: Reals, index: int, at_to
             aim = (under + over) / 2
         if over is not None and abs(under - over) < 1e-3 * unit:
             return Limit(aim, theta)
-        target = aim + (target - reached) * min(rise_wanted / max(rise, 1e-6), 3) * (found.slope < 0.01)
+        overshoot = (target - reached) * min(rise_wanted / max(rise, 1e-6), 3)  # the penalty's give, at the wanted rise
+        target = aim + overshoot if found.slope < 0.01 else aim
         is_stuck = abs(step) > unit or found.slope > 0.01 or np.abs(theta).max() > 40
         if is_stuck and (released := search.inside(theta, 0.003)) is not None:
             theta, inverse = released, None

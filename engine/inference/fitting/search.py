@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,22 +11,20 @@ from engine.core.progress import Progress
 from engine.core.results import Plot, Series, Table
 from engine.inference.designs.design import Design
 from engine.inference.fitting.identify import random_point
-from engine.inference.kernels.arrays import PRADEL_LAMBDA
 from engine.inference.kernels.descent import RUNNING, STALLED, Pin, descend
 from engine.inference.kernels.likelihood import hessian_rows, objective, scores
 
-_STARTS = {"cjs": 4, "pradel": 4, "multistate": 10}
 SAME = 0.01  # in -2lnL
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """`slope` is the largest component of the gradient, and `inverse` the search's inverse Hessian."""
+    """Where a descent ended."""
 
     theta: Floats
     neg2lnl: float
-    slope: float
-    inverse: Floats
+    slope: float  # the largest component of the gradient
+    inverse: Floats  # the search's inverse Hessian
 
     @property
     def converged(self) -> bool:
@@ -34,6 +33,8 @@ class Optimum:
 
 @dataclass(eq=False)
 class Search:
+    """The descents of one design. `found` are the optima so far; `share` and `message` are its progress."""
+
     design: Design
     progress: Progress
     found: list[Optimum] = field(default_factory=list)
@@ -41,19 +42,17 @@ class Search:
     message: str = "Fitting"
 
     def __post_init__(self) -> None:
-        m = self.design.arrays
-        work = m.codes.size * m.states**2 + 10 * self.design.size**2
+        design, histories = self.design, len(self.design.histories.weight)
+        work = design.histories.codes.size * design.states**2 + 10 * design.size**2
         self._steps = max(2, int(1e7 / work))  # between two looks at Cancel
-        self._sample = np.unique(
-            np.linspace(
-                0, len(m.weight) - 1, max(1500, min(len(m.weight) // 8, 500_000 // (self.design.size + 1)))
-            ).astype(np.int64)
-        )
-        self._free = Pin(np.zeros((1, self.design.size)), 0.0, 0.0)
+        sampled = max(1500, min(histories // 8, 500_000 // (design.size + 1)))
+        self._sample = np.unique(np.linspace(0, histories - 1, sampled).astype(np.int64))
+        self._free = Pin(np.zeros((1, design.size)), 0.0, 0.0)
+        self.if_unbounded = design.spec.if_unbounded()
 
     def information(self, theta: Floats) -> Floats:
         """The outer product of the scores (Berndt et al. 1974), a first guess at the Hessian."""
-        weight = self.design.arrays.weight
+        weight = self.design.histories.weight
         values, gradients = scores(self.design.arrays, theta, self._sample)
         gradients = (gradients / np.sqrt(weight[self._sample, None]))[np.isfinite(values)]
         return gradients.T @ gradients * (len(weight) / len(self._sample)) + 0.2 * np.eye(len(theta))
@@ -61,7 +60,8 @@ class Search:
     def descend(
         self, start: Floats, tolerance: float = 1e-5, inverse: Floats | None = None, pin: Pin | None = None
     ) -> Optimum:
-        theta, left, restarts = start.copy(), (100 + 4 * len(start)) * (1 if pin else 6), 2
+        theta, restarts = start.copy(), 2
+        left = 100 + 4 * len(start) if pin else 600 + 24 * len(start)  # steps
         inverse = inverted(self.information(theta)) if inverse is None else inverse.copy()
         while True:
             self.progress.report(self.share, self.message, self._preview)
@@ -91,7 +91,7 @@ class Search:
 
     def settle(self, start: Floats) -> Optimum:
         """Descend; then, as a logit link can stick on a boundary where it is flat, let go and descend again."""
-        tolerance = 1e-5 * max(1.0, len(self.design.arrays.weight) / 300)  # slopes grow with the data
+        tolerance = 1e-5 * max(1.0, len(self.design.histories.weight) / 300)  # slopes grow with the data
         best = self.descend(start, min(tolerance, 5e-4))
         for _ in range(4):
             if any(abs(best.neg2lnl - known.neg2lnl) < 1e-3 for known in self.found):
@@ -105,24 +105,26 @@ class Search:
         return best
 
     def run(self, hints: Sequence[Floats] = (), starts: int | None = None) -> Optimum:
-        """`hints` are starts to try first, such as the optima of simpler models."""
+        """The best optimum from the `hints`, such as the optima of simpler models, and from so many other starts."""
         design, rng = self.design, np.random.default_rng(self.design.spec.seed)
-        starts = (design.spec.starts or _STARTS[design.spec.kind]) if starts is None else starts
-        points = [*hints, random_point(design, rng, 0, 0, {})][: len(hints) + starts]
-        centres = {"psi": -0.5, "f": -0.5}
-        points += [random_point(design, rng, 0.8, 1.0, centres) for _ in range(starts - 1)]
+        if starts is None:
+            starts = design.spec.starts or design.spec.usual_starts
+        middle = random_point(design, rng, lambda parameter: 0.0)
+        points = [*hints, middle] if starts else list(hints)
+        points += [random_point(design, rng, attrgetter("start"), shift=0.8, spread=1.0) for _ in range(starts - 1)]
         for index, point in enumerate(points):
             self.share, self.message = 0.8 * index / len(points), f"Fitting from start {index + 1} of {len(points)}"
-            if not np.isfinite(self.neg2lnl(point)):  # a Pradel start with lambda far under phi
-                point = random_point(design, rng, 0.1, 0.1)
+            if not np.isfinite(self.neg2lnl(point)):  # some history is impossible there
+                point = random_point(design, rng, attrgetter("typical"), shift=0.1, spread=0.1)
             self.found.append(self.settle(point))
-        return self.polished(
-            min(self.found, key=lambda own: (self.ran_away(own), own.neg2lnl + SAME * (not own.converged)))
-        )
+        return self.polished(min(self.found, key=self._rank))
+
+    def _rank(self, optimum: Optimum) -> tuple[bool, float]:
+        """Of two optima that fit alike, one that converged is the better."""
+        return self.ran_away(optimum), optimum.neg2lnl if optimum.converged else optimum.neg2lnl + SAME
 
     def ran_away(self, optimum: Optimum) -> bool:
-        """With lambda under phi, Pradel's "chances" can sum to nearly 0, and his likelihood then has no bound."""
-        return self.design.arrays.kind == PRADEL_LAMBDA and not optimum.converged
+        return self.if_unbounded is not None and not optimum.converged
 
     def polished(self, optimum: Optimum) -> Optimum:
         return self.descend(optimum.theta, 1e-7, optimum.inverse)
@@ -147,7 +149,7 @@ class Search:
 
 
 def inverted(information: Floats) -> Floats:
-    """Far from an optimum the scores can be so large that rounding makes it singular. Then small steps must do."""
+    """The inverse, or that of the diagonal where scores far from an optimum are so large that it is singular."""
     try:
         return np.linalg.inv(information)
     except np.linalg.LinAlgError:

@@ -1,81 +1,111 @@
-"""A model as the kernels see it: arrays alone."""
+"""A design as the kernels see it, and the small steps that they share.
+
+A row is one distinct line of a parameter's design. For a history, its linear predictor is the sum over products of
+coefficients[row, product] z[product, history].
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from engine.core.arrays import Floats, Ints, Mask
-from engine.core.compiled import inline_kernel
+from engine.core.compiled import step_kernel
 from engine.data.study import MISSED, NOT_SAMPLED
 
-CJS, MULTISTATE, PRADEL_LAMBDA, PRADEL_GAMMA, PRADEL_F = range(5)
 
+class Histories(NamedTuple):
+    """Pooled histories, sorted by class, then first occasion, then covariates.
 
-class Arrays(NamedTuple):
-    """Histories are pooled, and sorted so that those of one profile (class and covariates) lie together.
-
-    A row is one distinct line of the design. Its linear predictor is the sum over m of coef[row, m] z[history, m],
-    where z[:, 0] is 1. Along the last axis of `rows` lie S by state, p by state, and psi by state and
-    destination (or Pradel's third parameter), and p by state for an animal caught the occasion before, which differs
-    only in a `trap` model. -1 marks a parameter that does not exist.
+    Histories are the last axis of every array, so that a kernel can take neighbours side by side, an occasion at a
+    time. A profile is a run of them with the same class and covariates, which therefore share their rates.
     """
 
-    kind: int
-    states: int
-    trap: bool
-    codes: Ints  # history x occasion
+    codes: Ints  # occasion x history
     weight: Floats
     first: Ints
     last: Ints
     lost: Mask
-    group: Ints  # each history's class
+    group: Ints  # the class
     profile_end: Ints  # where the next profile starts
-    z: Floats  # history x product of covariates
-    intervals: Floats
-    rows: Ints  # class x occasion x parameter
+    z: Floats  # product of covariates x history; the first product is 1
+
+
+class Formulas(NamedTuple):
+    """All the parameters' design matrices, end to end, by their entries that are not zero."""
+
     fixed: Floats  # by row; NaN where free
     varies: Mask  # by row: whether it has individual covariates
-    entry_row: Ints  # the design's entries that are not zero ...
+    entry_row: Ints
     entry_product: Ints
     entry_column: Ints
     entry_value: Floats
     basis: Floats  # beta = basis @ theta
 
 
-@inline_kernel
+class Arrays(NamedTuple):
+    """All that a likelihood needs. `tables` say which row holds where, in the terms of the model's own kernel."""
+
+    histories: Histories
+    formulas: Formulas
+    tables: Any
+
+
+class Rows(NamedTuple):
+    """The rows at one theta. `yes` and `no` are a row's chance and its complement, if it has no covariates."""
+
+    coefficients: Floats  # row x product
+    yes: Floats
+    no: Floats
+    fixed: Floats
+    varies: Mask
+    slope: Floats  # row x product: a kernel adds to it the derivative of lnL by the coefficients
+
+
+@step_kernel
 def expit(eta: float) -> tuple[float, float]:
     """p and 1 - p, each at full precision."""
     small = math.exp(-abs(eta))
     large = 1.0 / (1.0 + small)
-    return (large, small * large) if eta >= 0 else (small * large, large)
+    if eta >= 0:
+        return large, small * large
+    return small * large, large
 
 
-@inline_kernel
+@step_kernel
 def was_caught(code: int) -> bool:
     return code != MISSED and code != NOT_SAMPLED
 
 
-@inline_kernel
-def predictor(coef: Floats, row: int, z: Floats, history: int) -> float:
+@step_kernel
+def predictor(rows: Rows, row: int, z: Floats, history: int) -> float:
     eta = 0.0
-    for product in range(coef.shape[1]):
-        eta += coef[row, product] * z[history, product]
+    for product in range(len(z)):
+        eta += rows.coefficients[row, product] * z[product, history]
     return eta
 
 
-@inline_kernel
-def add_slope(slope: Floats, row: int, z: Floats, history: int, by_eta: float) -> None:
-    for product in range(slope.shape[1]):
-        slope[row, product] += by_eta * z[history, product]
+@step_kernel
+def chance_of(rows: Rows, row: int, z: Floats, history: int) -> tuple[float, float]:
+    """A row's chance for this history, and its complement."""
+    if rows.varies[row]:
+        return expit(predictor(rows, row, z, history))
+    return rows.yes[row], rows.no[row]
 
 
-@inline_kernel
+@step_kernel
+def add_slope(rows: Rows, row: int, z: Floats, history: int, by_predictor: float) -> None:
+    for product in range(len(z)):
+        rows.slope[row, product] += by_predictor * z[product, history]
+
+
+@step_kernel
 def log_of(p: float, q: float) -> float:
+    """ln p, where q is 1 - p."""
     return math.log1p(-q) if q < 0.5 else math.log(p)
 
 
-@inline_kernel
+@step_kernel
 def over_interval(p: float, q: float, interval: float) -> tuple[float, float]:
-    """Survival p^interval, and its complement."""
+    """p to the power of the interval, and the complement of that."""
     if interval == 1.0:
         return p, q
     log = interval * log_of(p, q)

@@ -27,6 +27,7 @@ class Pin(NamedTuple):
 
 @kernel
 def link(rows: Floats, theta: Floats, gradient: Floats) -> float:
+    """The link g of a Pin's estimate. Its gradient is filled in."""
     x = times(rows, theta)
     top = 0.0
     for rival in range(1, len(x)):
@@ -42,15 +43,15 @@ def link(rows: Floats, theta: Floats, gradient: Floats) -> float:
 
 
 @kernel
-def _pinned(m: Arrays, pin: Pin, theta: Floats, gradient: Floats) -> float:
-    value = objective(m, theta, gradient)
-    if pin.weight > 0:
-        slope = np.empty(len(theta))
-        gap = link(pin.rows, theta, slope) - pin.target
-        value += pin.weight * gap * gap / 2
-        for index in range(len(theta)):
-            gradient[index] += pin.weight * gap * slope[index]
-    return value
+def _penalty(pin: Pin, theta: Floats, gradient: Floats) -> float:
+    """The pin's penalty. Its slope is added to the gradient."""
+    if not pin.weight > 0:
+        return 0.0
+    slope = np.empty(len(theta))
+    gap = link(pin.rows, theta, slope) - pin.target
+    for index in range(len(theta)):
+        gradient[index] += pin.weight * gap * slope[index]
+    return pin.weight * gap * gap / 2
 
 
 @kernel
@@ -62,8 +63,19 @@ def _largest(vector: Floats) -> float:
 
 
 @kernel
+def _update(inverse: Floats, step: Floats, change: Floats, curvature: float) -> None:
+    """The BFGS update of the inverse Hessian, for a step that made this change in the gradient."""
+    bent = times(inverse, change)
+    gain = (1 + dot(change, bent) / curvature) / curvature
+    for row in range(len(step)):
+        own, other = gain * step[row] - bent[row] / curvature, step[row] / curvature
+        for column in range(len(step)):
+            inverse[row, column] += own * step[column] - other * bent[column]
+
+
+@kernel
 def descend(
-    m: Arrays, pin: Pin, theta: Floats, inverse: Floats, tolerance: float, steps: int
+    arrays: Arrays, pin: Pin, theta: Floats, inverse: Floats, tolerance: float, steps: int
 ) -> tuple[float, float, int]:
     """Move theta and its inverse Hessian on by some steps. Return the value, the largest slope and the state.
 
@@ -71,8 +83,9 @@ def descend(
     differences in the value are lost in rounding.
     """
     size = len(theta)
-    gradient, trial, reached, change = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    value = _pinned(m, pin, theta, gradient)
+    gradient, trial, reached = np.empty(size), np.empty(size), np.empty(size)
+    step, change = np.empty(size), np.empty(size)
+    value = objective(arrays, theta, gradient) + _penalty(pin, theta, gradient)
     if not math.isfinite(value):
         return value, np.inf, STALLED
     for _ in range(steps):
@@ -82,36 +95,36 @@ def descend(
         fall = dot(uphill, gradient)
         if not fall > 0:
             return value, _largest(gradient), STALLED
+
         longest = _LONGEST_STEP / _largest(uphill)
-        length, short, long, found, new = min(1.0, longest), 0.0, np.inf, False, value
+        length, too_short, too_long = min(1.0, longest), 0.0, np.inf
+        is_found, new = False, value
         for attempt in range(40):
             for index in range(size):
                 trial[index] = theta[index] - length * uphill[index]
-            new = _pinned(m, pin, trial, reached)
+            new = objective(arrays, trial, reached) + _penalty(pin, trial, reached)
             still = dot(uphill, reached)
-            in_rounding = new <= value + 1e-13 * abs(value) and still > -0.8 * fall
-            if not (new <= value - 1e-4 * length * fall or in_rounding):
-                long = length
-                parabola = fall * length * length / (2 * (new - value + fall * length))
-                length = (short + long) / 2 if short else min(max(parabola, 0.1 * length), 0.5 * length)
+            is_rounding = new <= value + 1e-13 * abs(value) and still > -0.8 * fall
+            if not (new <= value - 1e-4 * length * fall or is_rounding):
+                too_long = length
+                if too_short > 0:
+                    length = (too_short + too_long) / 2
+                else:
+                    parabola = fall * length * length / (2 * (new - value + fall * length))
+                    length = min(max(parabola, 0.1 * length), 0.5 * length)
             elif still > 0.9 * fall and length < longest and attempt < 20:
-                short = length
-                length = min(4 * length, longest) if long == np.inf else (short + long) / 2
+                too_short = length
+                length = min(4 * length, longest) if too_long == np.inf else (too_short + too_long) / 2
             else:
-                found = True
+                is_found = True
                 break
-        if not found or length < 1e-8 * min(1.0, longest):  # such a step passes only by rounding
+        if not is_found or length < 1e-8 * min(1.0, longest):  # such a step passes only by rounding
             return value, _largest(gradient), STALLED
+
         for index in range(size):
-            change[index] = reached[index] - gradient[index]
-            gradient[index], theta[index] = reached[index], trial[index]
-            uphill[index] *= -length
-        value, curvature = new, dot(uphill, change)
+            step[index], change[index] = -length * uphill[index], reached[index] - gradient[index]
+            theta[index], gradient[index] = trial[index], reached[index]
+        value, curvature = new, dot(step, change)
         if curvature > 1e-12 * length * fall:
-            bent = times(inverse, change)
-            gain = (1 + dot(change, bent) / curvature) / curvature
-            for row in range(size):
-                own, other = gain * uphill[row] - bent[row] / curvature, uphill[row] / curvature
-                for column in range(size):
-                    inverse[row, column] += own * uphill[column] - other * bent[column]
+            _update(inverse, step, change, curvature)
     return value, _largest(gradient), RUNNING

@@ -1,16 +1,47 @@
-"""Any of the models as a function of theta: its value, gradient, scores and Hessian."""
+"""Any model as a function of theta: its value, gradient, scores and Hessian.
+
+Each function here is compiled once for each kernel, which the class of a design's tables picks.
+"""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
+from numba.extending import overload
 
 from engine.core.arrays import Floats, Ints
 from engine.core.compiled import fast_kernel, kernel
-from engine.inference.kernels.arrays import CJS, MULTISTATE, Arrays, expit
-from engine.recapture.kernels.cjs import cjs
-from engine.recapture.kernels.multistate import multistate
-from engine.recapture.kernels.pradel import pradel
+from engine.inference.kernels.arrays import Arrays, Formulas, Histories, Rows, expit
+
+Kernel = TypeVar("Kernel", bound=Callable[..., float])
+_KERNELS: dict[type, Callable[..., float]] = {}
+_HESSIAN_STEP = 2e-5
+
+
+def likelihood_of(tables: type) -> Callable[[Kernel], Kernel]:
+    """Declare the kernel for designs with this class of tables. It takes the arguments of `log_likelihood`."""
+
+    def register(function: Kernel) -> Kernel:
+        _KERNELS[tables] = kernel(function)
+        return function
+
+    return register
+
+
+def log_likelihood(tables: Any, histories: Histories, rows: Rows, start: int, stop: int) -> float:
+    """lnL of the histories from `start` to before `stop`. Its derivative is added to `rows.slope`."""
+    return _KERNELS[type(tables)](tables, histories, rows, start, stop)
+
+
+@overload(log_likelihood, inline="always")
+def _chosen_when_compiled(tables: Any, histories: Any, rows: Any, start: Any, stop: Any) -> Any:
+    own = _KERNELS[tables.instance_class]
+
+    def call(tables: Any, histories: Any, rows: Any, start: Any, stop: Any) -> Any:
+        return own(tables, histories, rows, start, stop)
+
+    return call
 
 
 @fast_kernel
@@ -33,34 +64,29 @@ def times(matrix: Floats, vector: Floats) -> Floats:
 
 
 @kernel
-def coefficients(m: Arrays, theta: Floats) -> tuple[Floats, Floats]:
-    """Each row's coefficients, and its p and 1 - p where it has no covariates."""
-    beta = times(m.basis, theta)
-    coef, chance = np.zeros((len(m.fixed), m.z.shape[1])), np.empty((len(m.fixed), 2))
-    for entry in range(len(m.entry_row)):
-        coef[m.entry_row[entry], m.entry_product[entry]] += m.entry_value[entry] * beta[m.entry_column[entry]]
-    for row in range(len(m.fixed)):
-        value = m.fixed[row]
-        chance[row, 0], chance[row, 1] = expit(coef[row, 0]) if math.isnan(value) else (value, 1.0 - value)
-    return coef, chance
+def _rows_at(formulas: Formulas, theta: Floats, products: int) -> Rows:
+    beta, size = times(formulas.basis, theta), len(formulas.fixed)
+    coefficients, yes, no = np.zeros((size, products)), np.empty(size), np.empty(size)
+    for entry in range(len(formulas.entry_row)):
+        row, product = formulas.entry_row[entry], formulas.entry_product[entry]
+        coefficients[row, product] += formulas.entry_value[entry] * beta[formulas.entry_column[entry]]
+    for row in range(size):
+        fixed = formulas.fixed[row]
+        yes[row], no[row] = expit(coefficients[row, 0]) if math.isnan(fixed) else (fixed, 1.0 - fixed)
+    return Rows(coefficients, yes, no, formulas.fixed, formulas.varies, np.zeros((size, products)))
 
 
 @kernel
-def _part(m: Arrays, coef: Floats, chance: Floats, gradient: Floats, start: int, stop: int) -> float:
-    """-lnL of some histories, and its gradient by theta."""
-    slope = np.zeros(coef.shape)
-    if m.kind == CJS:
-        value = cjs(m, coef, chance, slope, start, stop)
-    elif m.kind == MULTISTATE:
-        value = multistate(m, coef, chance, slope, start, stop)
-    else:
-        value = pradel(m, coef, chance, slope, start, stop)
-    basis, size = m.basis, len(gradient)
+def _by_theta(formulas: Formulas, slope: Floats, value: float, gradient: Floats) -> float:
+    """From lnL and its `slope`, which is then cleared, to -lnL and its gradient. Infinity if either is not finite."""
+    size = len(gradient)
     by_beta = np.zeros(size)
-    for entry in range(len(m.entry_row)):
-        by_beta[m.entry_column[entry]] += m.entry_value[entry] * slope[m.entry_row[entry], m.entry_product[entry]]
-    for index in range(size):
-        gradient[index] = 0.0
+    for entry in range(len(formulas.entry_row)):
+        row, product = formulas.entry_row[entry], formulas.entry_product[entry]
+        by_beta[formulas.entry_column[entry]] += formulas.entry_value[entry] * slope[row, product]
+    slope.fill(0.0)
+    gradient.fill(0.0)
+    basis = formulas.basis
     for column in range(size):
         if by_beta[column] != 0.0:
             for index in range(size):
@@ -69,32 +95,36 @@ def _part(m: Arrays, coef: Floats, chance: Floats, gradient: Floats, start: int,
 
 
 @kernel
-def objective(m: Arrays, theta: Floats, gradient: Floats) -> float:
+def objective(arrays: Arrays, theta: Floats, gradient: Floats) -> float:
     """-lnL, or infinity where a history is impossible."""
-    coef, chance = coefficients(m, theta)
-    start: Any = np.int64(0)  # a literal would compile everything twice
-    return _part(m, coef, chance, gradient, start, len(m.weight))
+    histories = arrays.histories
+    rows = _rows_at(arrays.formulas, theta, len(histories.z))
+    start: Any = np.int64(0)  # a literal would compile the kernel twice
+    value = log_likelihood(arrays.tables, histories, rows, start, len(histories.weight))
+    return _by_theta(arrays.formulas, rows.slope, value, gradient)
 
 
 @kernel
-def scores(m: Arrays, theta: Floats, histories: Ints) -> tuple[Floats, Floats]:
-    """-lnL and its gradient for each of these histories, times its weight."""
-    coef, chance = coefficients(m, theta)
-    values, gradients = np.empty(len(histories)), np.empty((len(histories), len(theta)))
-    for index in range(len(histories)):
-        values[index] = _part(m, coef, chance, gradients[index], histories[index], histories[index] + 1)
+def scores(arrays: Arrays, theta: Floats, chosen: Ints) -> tuple[Floats, Floats]:
+    """-lnL and its gradient for each of the chosen histories, times its weight."""
+    histories, formulas, tables = arrays.histories, arrays.formulas, arrays.tables
+    rows = _rows_at(formulas, theta, len(histories.z))
+    values, gradients = np.empty(len(chosen)), np.empty((len(chosen), len(theta)))
+    for index in range(len(chosen)):
+        value = log_likelihood(tables, histories, rows, chosen[index], chosen[index] + 1)
+        values[index] = _by_theta(formulas, rows.slope, value, gradients[index])
     return values, gradients
 
 
 @kernel
-def hessian_rows(m: Arrays, theta: Floats, hessian: Floats, start: int, stop: int) -> None:
-    """Central differences of the analytic gradient."""
-    step, moved, below = 2e-5, theta.copy(), np.empty(len(theta))
+def hessian_rows(arrays: Arrays, theta: Floats, hessian: Floats, start: int, stop: int) -> None:
+    """Fill in some rows of the Hessian, by central differences of the analytic gradient."""
+    moved, below = theta.copy(), np.empty(len(theta))
     for index in range(start, stop):
-        moved[index] = theta[index] + step
-        objective(m, moved, hessian[index])
-        moved[index] = theta[index] - step
-        objective(m, moved, below)
+        moved[index] = theta[index] + _HESSIAN_STEP
+        objective(arrays, moved, hessian[index])
+        moved[index] = theta[index] - _HESSIAN_STEP
+        objective(arrays, moved, below)
         moved[index] = theta[index]
         for column in range(len(theta)):
-            hessian[index, column] = (hessian[index, column] - below[column]) / (2 * step)
+            hessian[index, column] = (hessian[index, column] - below[column]) / (2 * _HESSIAN_STEP)

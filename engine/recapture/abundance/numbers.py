@@ -23,14 +23,9 @@ from engine.inference.link_functions import Z95, expit, log_limits
 from engine.recapture.checks.heterogeneity import uneven_capture
 
 
-def capture_bases(design: Design) -> list[str]:
-    names = [name for name in design.block("p").formula.variables if name not in design.covariates.means]
-    return list(dict.fromkeys(base for name in names for base in design.classes.bases(name)))
-
-
 def refuse_unless_known(design: Design) -> None:
     fixed_by = [base for fix in design.block("p").fixes for name in fix for base in design.classes.bases(name)]
-    for base in capture_bases(design) + fixed_by:
+    for base in design.bases("p") + fixed_by:
         if base in ("age", "cohort", "just_caught"):
             raise InputError(
                 f"p depends on {base}, so the fit does not say how unmarked animals are caught.",
@@ -41,25 +36,21 @@ def refuse_unless_known(design: Design) -> None:
 
 def _all_cells(design: Design, just_caught: int = 0) -> Cells:
     """Those of p, for unmarked animals too."""
-    states = design.arrays.states if design.spec.kind == "multistate" else 0
-    cells = Cells.of(design.classes, "p", states, from_marking=False)
+    cells = Cells.of(design.classes, design.block("p").parameter, from_marking=False)
     return replace(cells, just_caught=np.full(len(cells), just_caught))
 
 
 def _capture_rows(design: Design, just_caught: int = 0) -> Ints:
     """Class x occasion x state: p's row, also for first captures wherever marked animals have the same p; else -1."""
     block, cells = design.block("p"), _all_cells(design, just_caught)
-    fix = np.full(len(cells), -1)
-    for index, condition in reversed(list(enumerate(block.fixes))):
-        fix[cells.matching(condition)] = index
-    fix = np.concatenate([block.fix_of_cell, fix])
+    fix = np.concatenate([block.fix_of_cell, cells.first_match(block.fixes)])
     keys = [
         np.concatenate([np.array(c.variable(base).levels)[c.variable(base).codes] for c in (block.cells, cells)])
-        for base in capture_bases(design)
+        for base in design.bases("p")
     ]
     example, alike = distinct([fix, *(np.where(fix < 0, key, key[0]) for key in keys)], len(fix))
     rows = np.append(block.row_of_cell, np.full(len(cells), -1))[example[alike[len(block.cells) :]]]
-    return rows.reshape(len(design.classes.example), -1, design.arrays.states)
+    return rows.reshape(len(design.classes.example), -1, design.states)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +67,7 @@ class Catch:
 
     def __init__(self, solution: Solution, whole: Study) -> None:
         self.solution, design = solution, solution.design
-        has_states = design.spec.kind == "multistate"
+        has_states = design.spec.has_states()
         self.study = study = design.study if has_states else whole
         self.animal, self.occasion = animal, occasion = np.nonzero(study.codes > 0)
         self.state = study.codes[animal, occasion] - 1
@@ -85,10 +76,10 @@ class Catch:
         self.weight = study.count[animal] * in_all[occasion]
         place = design.classes.of_animal[animal], occasion, self.state * has_states
         self.rows = _capture_rows(design)[place]
-        if design.arrays.trap:
+        if design.layout.has_trap_response:
             again = study.seen[animal, occasion - 1] & (occasion > 0)
             self.rows = np.where(again, _capture_rows(design, 1)[place], self.rows)
-        self.slopes = design.block("p").slopes(self.rows, design.arrays.z[design.pooled[animal]])
+        self.slopes = design.block("p").slopes(self.rows, design.histories.z.T[design.pooled[animal]])
         self.usable: Mask = self._is_known()[self.rows]
         self.usable &= self._chances(solution.theta) > 1e-9
 
@@ -139,7 +130,7 @@ class Catch:
         """A covariate in p is there to explain the differences among animals, and the test cannot allow for it."""
         design, study = self.solution.design, self.study
         if not set(design.block("p").formula.variables) & set(design.covariates.means):
-            names = {*capture_bases(design), *(gap.name for gap in gaps(study))}
+            names = {*design.bases("p"), *(gap.name for gap in gaps(study))}
             yield from uneven_capture(study, [name for name in study.groups if name in names], "stratum" in names, rows)
 
     def incomplete(self, rows: list[Row], wording: Wording) -> Iterator[Notice]:
@@ -147,7 +138,7 @@ class Catch:
         study, design = self.study, self.solution.design
         found, cells = gaps(study), _all_cells(design)
         lacking = [(gap.name, gap.occasions) for gap in found]
-        for condition, value in fixes(design.study, design.spec, "p", design.spec.kind == "multistate"):
+        for condition, value in fixes(design.study, design.spec, cells.parameter):
             names = [base for name in condition for base in design.classes.bases(name) if base != "time"]
             if names and value == 0:
                 lacking.append((names[0], np.unique(cells.occasion[cells.matching(condition)])))

@@ -17,15 +17,17 @@ from engine.inference.comparing.selection import CLEARLY_BETTER
 from engine.inference.comparing.verdict import paired
 from engine.inference.designs.design import build, carried_over
 from engine.inference.fitting.fit import fit
-from engine.recapture.abundance.numbers import Catch, capture_bases, refuse_unless_known
-from engine.recapture.checks import last_catch, rivals
-from engine.recapture.checks import of_fit as checks
+from engine.recapture.abundance.numbers import Catch, refuse_unless_known
+from engine.recapture.checks import explanations, last_catch
+from engine.recapture.checks.best_rival import Rival
 from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import long_occasions
 from engine.recapture.checks.odd_catches import first_numbers
+from engine.recapture.checks.of_fit import CODES
 from engine.recapture.details import FitDetails, NumbersDetails
-from engine.recapture.run import Restored, restore
-from engine.recapture.spec import FITS, Abundance
+from engine.recapture.fits.restore import Restored, restore
+from engine.recapture.models import MODELS
+from engine.recapture.spec import Abundance
 from engine.recapture.trend import counted
 
 ASSUMPTION = "The numbers assume that unmarked animals are caught as readily as marked ones. If marked animals learn to avoid or seek capture for good, or some are never catchable, they are wrong."
@@ -35,12 +37,12 @@ def run(spec: Abundance, context: Context) -> Result:
     source = context.result(spec.of)
     old = restore(source, context)
     design, wording = old.design, Wording.of(old.result)
-    if not design.conditional:
+    if "abundance" not in design.spec.leads_to:
         raise InputError("Abundance needs a CJS or multistate fit.", "key of", "Choose one.")
     refuse_unless_known(design)
     whole = context.study(design.spec)
     catch = Catch(old, whole)
-    groups = [name for name in whole.groups if name in capture_bases(design)] if spec.by is None else list(spec.by)
+    groups = [name for name in whole.groups if name in design.bases("p")] if spec.by is None else list(spec.by)
     parts = groups + ["stratum"] * (len(whole.states) > 1)
     splits = {"N": ["time"]} | ({"N_part": ["time", *parts]} if parts else {})
     numbers = [catch.numbers(name, by) for name, by in splits.items()]
@@ -52,17 +54,13 @@ def run(spec: Abundance, context: Context) -> Result:
             "Choose a fit with a simpler p.",
         )
     # A rival that moves p need not move the numbers, nor the reverse, so they are compared afresh.
-    own = source.but(
-        warnings=[notice for notice in source.warnings if notice.code not in (*checks.CODES, last_catch.LOW)]
-    )
+    own = source.but(warnings=[notice for notice in source.warnings if notice.code not in (*CODES, last_catch.LOW)])
     warnings = [
         *passed_on(own, spec.of, [row for row in known(source.estimates) if row["parameter"] == "p"]),
         *_unknown(numbers[0].rows, wording),
         *catch.incomplete(rows, wording),
-        *unknown_capture(catch.study, rows, wording, "stratum" in capture_bases(design)),
-        *long_occasions(
-            [row for row in source.estimates if row["parameter"] == design.spec.parameters[0]], whole, rows
-        ),
+        *unknown_capture(catch.study, rows, wording, "stratum" in design.bases("p")),
+        *long_occasions([row for row in source.estimates if row["parameter"] == design.spec.survival], whole, rows),
         *(catch.uneven(rows) if spec.checks else ()),
         *_against_rival(old, whole, rows, splits, spec, context),
     ]
@@ -109,14 +107,14 @@ def _against_rival(
     """The numbers that the fit's best rival gives."""
     if not (spec.checks and (stored := FitDetails.of(old.result).rival)):
         return
-    rival = checks.Rival.restored(stored)
+    rival = Rival.restored(stored)
     whole = with_first_sex(whole)
     design = build(whole, rival.spec)
     # Abundance refuses a fit with a trap response.
-    can_adopt = context.spec(spec.of).kind in FITS and not design.arrays.trap
-    offers = checks.adoption(rival.spec, spec.of) if can_adopt else []
+    can_adopt = context.spec(spec.of).kind in MODELS and not design.layout.has_trap_response
+    offers = [rival.instead_of(spec.of)] if can_adopt else []
     if rival.trap_gain >= CLEARLY_BETTER:
-        message = f"A model with {rivals.TRAP_RESPONSE.words} fits clearly better. The chance of a first capture is then unknown, and the numbers rest on it."
+        message = f"A model with {explanations.TRAP_RESPONSE.words} fits clearly better. The chance of a first capture is then unknown, and the numbers rest on it."
         yield Notice(code="first_capture_unknown", message=message)
         return
     catch = Catch(fit(design, context.progress, [carried_over(old.design, old.theta, design)], 0).solution, whole)

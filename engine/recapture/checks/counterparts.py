@@ -4,69 +4,77 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints, distinct
 from engine.core.estimates import Wording, has_limits
-from engine.core.results import Row
-from engine.data.study import first_and_last
-from engine.inference.comparing.verdict import is_within, paired
-from engine.inference.designs.design import Design, by_slot
-from engine.inference.designs.parameters import PARAMETERS
+from engine.data.study import Study, first_and_last
+from engine.inference.comparing.terms import added_factor
+from engine.inference.comparing.verdict import Pairs, is_within, paired
+from engine.inference.describing.parameter import Parameter
+from engine.inference.designs.reals import positions
 from engine.inference.fitting.fit import Fitted
-from engine.recapture import growth_rate
-from engine.recapture.checks import rivals
+from engine.recapture.checks.explanations import NEWLY_MARKED
 
 
-def derived_pairs(fitted: Fitted, rival: Fitted, wording: Wording) -> list[tuple[Row, float]]:
-    if fitted.design.conditional:
-        return []
-    return paired(*(growth_rate.derive(own, wording).rows for own in (fitted, rival)))
+def derived_pairs(fitted: Fitted, rival: Fitted, wording: Wording) -> Pairs:
+    rows, others = (own.design.spec.derive(own, wording).rows for own in (fitted, rival))
+    return paired(rows, others)
 
 
-def side_by_side(fitted: Fitted, rival: Fitted) -> list[tuple[Row, float]]:
+def side_by_side(fitted: Fitted, rival: Fitted) -> Pairs:
     """Each estimate that has limits, with the rival's mean over the same animals, occasions and states.
 
     Where the rival has transients, survival is that of its residents.
     """
-    example, joint = distinct([own.design.classes.of_animal for own in (fitted, rival)], len(fitted.design.study))
-    own, theirs = (_positions(each)[each.design.classes.of_animal[example]] for each in (fitted, rival))
-    shared = (own >= 0) & (theirs >= 0)
-    own, theirs, weights = own[shared], theirs[shared], _at_risk(fitted.design, joint)[shared]
-    rows, others = fitted.rows, rival.rows
-    # Rates are averaged over a usual interval, so that the unit of time changes nothing.
-    powers = np.array([fitted.design.interval if PARAMETERS[row["parameter"]].per_time else 1.0 for row in rows])
-    values = np.array([row["estimate"] for row in others], float)[theirs] ** powers[own]
-    newly_marked = rivals.added_factor(rival.design.spec, rivals.NEWLY_MARKED, fitted.design.spec.factors)
+    spec, rows, others = fitted.design.spec, fitted.rows, rival.rows
+    own, theirs, animals = _shared_cells(fitted, rival)
+    newly_marked = added_factor(rival.design.spec, NEWLY_MARKED, spec.factors)
     is_new = np.array([row.get(newly_marked) == "yes" for row in others])[theirs]
     is_fixed = np.array([row["estimability"] == "fixed" for row in others])[theirs]
-    counted = ~is_new & ~is_fixed
-    total, covered, summed = (
-        np.bincount(own, weights * counted * x, len(rows)) for x in (1, np.isfinite(values), np.nan_to_num(values))
-    )
-    pairs = [
-        (row, (summed[at] / covered[at]) ** (1 / powers[at]) if covered[at] > total[at] / 2 else np.nan)
-        for at, row in enumerate(rows)
-        if has_limits(row) and total[at] > 0
-    ]
+    weights = animals * (~is_new & ~is_fixed)
+
+    # Rates are averaged over a usual interval, so that the unit of time changes nothing.
+    is_per_time = np.array([spec.parameter(row["parameter"]).per_time for row in rows])
+    powers = np.where(is_per_time, fitted.design.interval, 1.0)
+    values = np.array([row["estimate"] for row in others], float)[theirs] ** powers[own]
+    total = np.bincount(own, weights, len(rows))
+    covered = np.bincount(own, weights * np.isfinite(values), len(rows))
+    summed = np.bincount(own, weights * np.nan_to_num(values), len(rows))
+    pairs = []
+    for at, row in enumerate(rows):
+        if has_limits(row) and total[at] > 0:
+            is_known = covered[at] > total[at] / 2
+            pairs.append((row, (summed[at] / covered[at]) ** (1 / powers[at]) if is_known else np.nan))
+
     # The first interval has no residents to compare. It is in doubt if transients moved the survival of the others.
-    if any(row["parameter"] == rows[0]["parameter"] and not is_within(row, value) for row, value in pairs):
+    if any(row["parameter"] == spec.survival and not is_within(row, value) for row, value in pairs):
         pairs += [(rows[at], np.nan) for at in np.unique(own[is_new]) if has_limits(rows[at]) and not total[at]]
     return pairs
 
 
-def _positions(fitted: Fitted) -> Ints:
-    """Class x occasion x parameter: the position of each cell's estimate."""
-    starts = np.cumsum([0, *map(len, fitted.reals)])
-    cells = [reals.of_cell + start for reals, start in zip(fitted.reals, starts, strict=False)]
-    return by_slot(fitted.design.blocks, cells, fitted.design.arrays.states)
+def _shared_cells(fitted: Fitted, rival: Fitted) -> tuple[Ints, Ints, Floats]:
+    """For each cell that both fits have: the position of its estimate in each, and the animals that it applies to."""
+    design, own_classes, their_classes = fitted.design, fitted.design.classes.of_animal, rival.design.classes.of_animal
+    example, joint_class = distinct([own_classes, their_classes], len(design.study))
+    own_tables, their_tables = positions(fitted.reals.values()), positions(rival.reals.values())
+    own, theirs, animals = [], [], []
+    for name in (name for name in own_tables if name in their_tables):
+        mine, other = own_tables[name][own_classes[example]], their_tables[name][their_classes[example]]
+        is_shared = (mine >= 0) & (other >= 0)
+        at_risk = _at_risk(design.study, joint_class, design.spec.parameter(name))
+        own.append(mine[is_shared])
+        theirs.append(other[is_shared])
+        animals.append(np.broadcast_to(at_risk, mine.shape)[is_shared])
+    return np.concatenate(own), np.concatenate(theirs), np.concatenate(animals)
 
 
-def _at_risk(design: Design, group: Ints) -> Floats:
-    """Group x occasion x parameter: about how many marked animals each cell applies to."""
-    study, states = design.study, design.arrays.states
+def _at_risk(study: Study, group: Ints, parameter: Parameter) -> Floats:
+    """About how many marked animals each cell applies to, laid out as by Cells.table."""
     first, last = first_and_last(study.codes)
     times = np.arange(len(study.occasions))
     alive, caught = np.zeros((2, group.max() + 1, len(times)))
     np.add.at(alive, group, study.count[:, None] * ((times >= first[:, None]) & (times <= last[:, None])))
-    np.add.at(caught, group, study.count[:, None] * study.seen)
-    missed_before, caught_before = (np.pad(x[:, :-1], ((0, 0), (1, 0))) for x in (alive - caught, caught))
-    share = np.array([study.count @ (study.codes == code + 1).sum(axis=1) for code in range(states)], float)
-    parts = [(alive, share), (missed_before, share), (alive, np.repeat(share, states)), (caught_before, share)]
-    return np.concatenate([(animals[:, :, None] + 1e-3) * shares for animals, shares in parts], axis=2)
+    animals = alive[:, :, None]
+    if parameter.is_capture:  # those missed on the occasion before, and those caught then
+        np.add.at(caught, group, study.count[:, None] * study.seen)
+        animals = np.pad(np.stack([alive - caught, caught], axis=2)[:, :-1], ((0, 0), (1, 0), (0, 0)))
+    states = len(study.states) if parameter.by_state else 1
+    captures = np.array([study.count @ (study.codes == state + 1).sum(axis=1) for state in range(states)], float)
+    return (animals[:, :, :, None, None] + 1e-3) * captures[:, None]

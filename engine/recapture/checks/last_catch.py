@@ -19,10 +19,11 @@ from engine.data.captures.traits import FIRST_SEX, groups_at_marking, with_first
 from engine.data.checks.gaps import catches, gaps, is_by_birth
 from engine.data.columns.variables import UNKNOWN
 from engine.data.study import NOT_SAMPLED, Study
+from engine.inference.describing.model import Model
+from engine.inference.describing.parameter import Role
 from engine.inference.designs import histories
 from engine.inference.designs.formula import parse
 from engine.recapture.checks.odd_catches import SHARP, is_under
-from engine.recapture.spec import Fit
 
 LOW, UNEXPLAINED = "last_catch_low", "last_catch_unexplained"
 _COMPARED = 7  # occasions before the last
@@ -120,15 +121,17 @@ def _falls(caught: Floats, times: Floats, share: float, level: float) -> bool:
     return is_under(caught[-1], expected, float(np.clip(np.exp(-3 * spread), _ALWAYS, share)), level)
 
 
-def of_fit(study: Study, spec: Fit, rows: list[Row], is_grave: bool) -> Iterator[Notice]:
+def of_fit(study: Study, spec: Model, rows: list[Row], is_grave: bool) -> Iterator[Notice]:
     """The doubt about these estimates of a fit, or about what follows from it."""
-    if not (fall := last_fall(study)):
+    capture, fall = spec.name_of(Role.CAPTURE), last_fall(study)
+    if not (capture and fall):
         return
     if not is_grave and not fall.is_of_marked:  # then marking stopped, which does survival no harm
         return
-    effort = [name for name in parse(spec.formulas["p"]).variables if name in spec.occasion_covariates]
+    effort = [name for name in parse(spec.formulas[capture]).variables if name in spec.occasion_covariates]
     advice = f"This holds only if {listing(effort)} measures the effort." if effort else "This model assumes an answer."
     code = UNEXPLAINED if is_grave and not effort else LOW
     can_cut = spec.id and histories.sampled(study) > 3
-    touched = alone((row for row in known(rows) if fall.touches(row) and row["parameter"] != "psi"), rows)
+    moves = [parameter.name for parameter in spec.parameters if parameter.is_move]
+    touched = alone((row for row in known(rows) if fall.touches(row) and row["parameter"] not in moves), rows)
     yield from fall.doubt(code, touched, advice, [fall.leave_out(spec.span, "self")] if can_cut else [])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import bdtr
+import scipy  # which loads its parts only when they are used
 
 from engine.core.estimates import alone, known
 from engine.core.results import Notice, Row
@@ -14,7 +14,7 @@ SHARP = 2 / 3
 
 def is_under(caught: float, usual: float, share: float = SHARP, level: float = 0.01) -> bool:
     """Under this share of the usual, and by more than the chance in two counts."""
-    return bool(caught < share * usual and bdtr(int(caught), int(caught + usual), 0.5) < level)
+    return bool(caught < share * usual and scipy.special.bdtr(int(caught), int(caught + usual), 0.5) < level)
 
 
 def sharp_fall(study: Study) -> list[int]:

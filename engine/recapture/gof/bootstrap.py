@@ -14,14 +14,13 @@ from engine.data.study import MISSED, first_and_last
 from engine.inference.designs.design import with_histories
 from engine.inference.designs.histories import saturated
 from engine.inference.fitting.search import Search
-from engine.recapture.run import Restored
-from engine.recapture.simulate import simulate
+from engine.recapture.fits.restore import Restored
 
 
 def simulated_deviances(old: Restored, simulations: int, seed: int, progress: Progress) -> Floats:
     """Each data set keeps the animals' first captures, and loses animals on capture at each occasion's own rate."""
     design, study = old.design, old.design.study
-    if design.covariates.means or not design.conditional:
+    if design.covariates.means or "gof" not in design.spec.leads_to:
         raise InputError(
             "A bootstrap c-hat needs a CJS or multistate fit without individual covariates.",
             "key of",
@@ -43,7 +42,7 @@ def simulated_deviances(old: Restored, simulations: int, seed: int, progress: Pr
 
     def deviance(stream: np.random.SeedSequence, progress: Progress) -> float:
         rng = np.random.default_rng(stream)
-        codes = simulate(design, old.theta, origin, rng)
+        codes = design.spec.simulate(design, old.theta, origin, rng)
         removed = (codes > 0) & (rng.random(codes.shape) < loss)
         codes[(np.cumsum(removed, axis=1) > removed) & (codes > 0)] = MISSED
         lost = removed.any(axis=1)

@@ -17,11 +17,12 @@ from engine.data.study import STATE_UNKNOWN, Study
 from engine.data.wording import wording_of
 from engine.inference.designs import histories
 from engine.inference.tails import chi2_p
-from engine.recapture.checks import rivals
+from engine.recapture.checks import explanations
+from engine.recapture.fits.restore import restore
 from engine.recapture.gof.bootstrap import histogram, simulated_deviances
 from engine.recapture.gof.components import Component, Lean, by_groups, total
-from engine.recapture.run import restore
-from engine.recapture.spec import Gof, backward_fixes
+from engine.recapture.models.multistate import Multistate
+from engine.recapture.spec import Gof
 
 _ONE_STATE = {
     "3.SR": "transients",
@@ -271,7 +272,9 @@ def _failures(
     by_test: dict[str, list[Component]], pooled: list[Component], values: dict[str, Any], spec: Gof, study: Study
 ) -> Iterator[Notice]:
     several = len(study.states) > 1
-    model = {"kind": "multistate", "fix": backward_fixes(study.spec.stage_names)} if several else {"kind": "cjs"}
+    model = (
+        {"kind": "multistate", "fix": Multistate.usual_fixes(study.spec.stage_names)} if several else {"kind": "cjs"}
+    )
     model, base = model | spec.subset_keys(), "stratum + " * several
     for test, parts in by_test.items():
         if not (evidence := _evidence(test, parts, pooled)):
@@ -284,7 +287,7 @@ def _failures(
                 if lean > 0
                 else "at another rate than others, and on the whole more often"
             )
-            factor = free_name(rivals.NEWLY_MARKED, study.traits)
+            factor = free_name(explanations.NEWLY_MARKED, study.traits)
             keys = {"S" if several else "phi": f"~{base}{factor}", "factors": {factor: {"yes": {"age": 0}}}}
             yield Notice(
                 code="transients",

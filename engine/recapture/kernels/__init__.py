@@ -1,1 +1,1 @@
-"""Compiled likelihoods and their optimiser. They take arrays, know no labels and release the GIL."""
+"""The kernels of the models that do not use the forward one."""

@@ -1,78 +1,136 @@
-"""The Cormack-Jolly-Seber likelihood."""
+"""The Cormack-Jolly-Seber likelihood (Lebreton et al. 1992).
+
+    P = chi_last x the product over t = first + 1 .. last of phi_{t-1} (p_t if seen, else 1 - p_t)
+    chi_t = 1 - phi_t + phi_t (1 - p_{t+1}) chi_{t+1}
+
+chi is the chance of never being seen again, and is left out for an animal that was lost on capture.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Floats
-from engine.core.compiled import kernel
+from engine.core.arrays import Floats, Ints
+from engine.core.compiled import step_kernel
 from engine.data.study import MISSED, NOT_SAMPLED
-from engine.inference.kernels.arrays import Arrays, expit, over_interval, was_caught
+from engine.inference.kernels.arrays import Histories, Rows, add_slope, chance_of, over_interval, was_caught
+from engine.inference.kernels.likelihood import likelihood_of
+
+_TINY = 1e-100  # long histories would underflow, so under this the product moves into a logarithm
 
 
-@kernel
-def cjs(m: Arrays, coef: Floats, chance: Floats, slope: Floats, start: int, stop: int) -> float:
-    """lnL of histories start..stop, with its derivative by `coef` added to `slope` (Lebreton et al. 1992).
+class CjsTables(NamedTuple):
+    intervals: Floats
+    survival: Ints  # the rows, by class x occasion
+    capture: Ints  # by class x occasion x just caught
+    has_trap_response: bool
 
-    P = product over t = first+1..last of phi_{t-1} (p_t if seen, else 1 - p_t), times chi_last unless lost, where
-    chi_t = 1 - phi_t + phi_t (1 - p_{t+1}) chi_{t+1}. `chance` holds p and 1 - p of the rows without covariates.
-    """
-    codes, rows, z, varies, intervals = m.codes, m.rows, m.z, m.varies, m.intervals
-    firsts, lasts, lost, weights, groups, profile_end = m.first, m.last, m.lost, m.weight, m.group, m.profile_end
-    occasions, products, trap = codes.shape[1], z.shape[1], m.trap
-    # Along the second axis: survival over interval t, capture at its end, and capture after a capture at t.
-    yes, no = np.empty((occasions, 3)), np.empty((occasions, 3))
-    rate, by = np.empty((occasions, 3)), np.empty((occasions, 3))
-    chi = np.empty(occasions)
+
+class _Work(NamedTuple):
+    """A profile's rates by interval. Capture is that at the interval's end, with a second axis for just caught."""
+
+    lives: Floats
+    dies: Floats
+    lives_slope: Floats  # by the predictor
+    by_lives: Floats  # d lnL by `lives`
+    caught: Floats
+    missed: Floats
+    by_caught: Floats
+    chi: Floats  # of one history, by occasion
+
+
+@step_kernel
+def _set_rates(work: _Work, tables: CjsTables, histories: Histories, rows: Rows, history: int) -> None:
+    group, z = histories.group[history], histories.z
+    for t in range(histories.first[history], len(tables.intervals)):
+        phi, complement = chance_of(rows, tables.survival[group, t], z, history)
+        work.lives[t], work.dies[t] = over_interval(phi, complement, tables.intervals[t])
+        work.lives_slope[t] = work.lives[t] * tables.intervals[t] * complement
+        work.by_lives[t] = 0.0
+        for just_caught in range(2 if tables.has_trap_response else 1):
+            row = tables.capture[group, t + 1, just_caught]
+            work.caught[t, just_caught], work.missed[t, just_caught] = chance_of(rows, row, z, history)
+            work.by_caught[t, just_caught] = 0.0
+
+
+@step_kernel
+def _up_to_last_capture(work: _Work, tables: CjsTables, histories: Histories, history: int) -> tuple[float, float]:
+    """The chance of this part of a history, and the logarithm of any factor that was taken out of it."""
+    codes, weight = histories.codes, histories.weight[history]
+    chance, taken_out = 1.0, 0.0
+    for t in range(histories.first[history], histories.last[history]):
+        code = codes[t + 1, history]
+        just_caught = int(tables.has_trap_response and was_caught(codes[t, history]))
+        chance *= work.lives[t]
+        work.by_lives[t] += weight / work.lives[t]
+        if code == MISSED:
+            chance *= work.missed[t, just_caught]
+            work.by_caught[t, just_caught] -= weight / work.missed[t, just_caught]
+        elif code != NOT_SAMPLED:
+            chance *= work.caught[t, just_caught]
+            work.by_caught[t, just_caught] += weight / work.caught[t, just_caught]
+        if chance < _TINY:
+            taken_out += math.log(chance)
+            chance = 1.0
+    return chance, taken_out
+
+
+@step_kernel
+def _never_seen_again(work: _Work, tables: CjsTables, histories: Histories, history: int) -> float:
+    """chi at the last capture."""
+    codes, last, intervals, chi = histories.codes, histories.last[history], len(tables.intervals), work.chi
+    chi[intervals] = 1.0
+    for t in range(intervals - 1, last - 1, -1):
+        just_caught = int(tables.has_trap_response and t == last)
+        unseen = work.missed[t, just_caught] if codes[t + 1, history] == MISSED else 1.0
+        chi[t] = work.dies[t] + work.lives[t] * unseen * chi[t + 1]
+
+    by_chi = histories.weight[history] / chi[last]
+    for t in range(last, intervals):
+        just_caught, unseen = int(tables.has_trap_response and t == last), 1.0
+        if codes[t + 1, history] == MISSED:
+            unseen = work.missed[t, just_caught]
+            work.by_caught[t, just_caught] -= by_chi * work.lives[t] * chi[t + 1]
+        work.by_lives[t] += by_chi * (unseen * chi[t + 1] - 1.0)
+        by_chi *= work.lives[t] * unseen
+    return chi[last]
+
+
+@step_kernel
+def _add_slopes(work: _Work, tables: CjsTables, histories: Histories, rows: Rows, history: int) -> None:
+    group, z = histories.group[history], histories.z
+    for t in range(histories.first[history], len(tables.intervals)):
+        add_slope(rows, tables.survival[group, t], z, history, work.by_lives[t] * work.lives_slope[t])
+        for just_caught in range(2 if tables.has_trap_response else 1):
+            slope = work.caught[t, just_caught] * work.missed[t, just_caught]
+            add_slope(
+                rows, tables.capture[group, t + 1, just_caught], z, history, work.by_caught[t, just_caught] * slope
+            )
+
+
+@likelihood_of(CjsTables)
+def cjs(tables: CjsTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
+    intervals = len(tables.intervals)
+    work = _Work(
+        lives=np.empty(intervals),
+        dies=np.empty(intervals),
+        lives_slope=np.empty(intervals),
+        by_lives=np.empty(intervals),
+        caught=np.empty((intervals, 2)),
+        missed=np.empty((intervals, 2)),
+        by_caught=np.empty((intervals, 2)),
+        chi=np.empty(intervals + 1),
+    )
     total = 0.0
     while start < stop:
-        end, group, earliest = min(profile_end[start], stop), groups[start], firsts[start]
-        for t in range(earliest, occasions - 1):
-            for which in range(2 + trap):
-                row = rows[group, t + (which > 0), which + (which > 1)]
-                p, q = chance[row, 0], chance[row, 1]
-                if varies[row]:
-                    eta = 0.0
-                    for product in range(products):
-                        eta += coef[row, product] * z[start, product]
-                    p, q = expit(eta)
-                interval = 1.0 if which else intervals[t]
-                yes[t, which], no[t, which] = over_interval(p, q, interval)
-                rate[t, which], by[t, which] = yes[t, which] * interval * q, 0.0
+        end = min(histories.profile_end[start], stop)
+        _set_rates(work, tables, histories, rows, start)
         for history in range(start, end):
-            weight, last, probability = weights[history], lasts[history], 1.0
-            for t in range(firsts[history], last):
-                code, catch = codes[history, t + 1], 1 + (trap and was_caught(codes[history, t]))
-                probability *= yes[t, 0]
-                by[t, 0] += weight / yes[t, 0]
-                if code == MISSED:
-                    probability *= no[t, catch]
-                    by[t, catch] -= weight / no[t, catch]
-                elif code != NOT_SAMPLED:
-                    probability *= yes[t, catch]
-                    by[t, catch] += weight / yes[t, catch]
-                if probability < 1e-100:
-                    total += weight * math.log(probability)
-                    probability = 1.0
-            if not lost[history]:
-                chi[occasions - 1] = 1.0
-                for t in range(occasions - 2, last - 1, -1):
-                    missed = no[t, 1 + (trap and t == last)] if codes[history, t + 1] == MISSED else 1.0
-                    chi[t] = no[t, 0] + yes[t, 0] * missed * chi[t + 1]
-                probability *= chi[last]
-                reach = weight / chi[last]
-                for t in range(last, occasions - 1):
-                    missed, catch = 1.0, 1 + (trap and t == last)
-                    if codes[history, t + 1] == MISSED:
-                        missed = no[t, catch]
-                        by[t, catch] -= reach * yes[t, 0] * chi[t + 1]
-                    by[t, 0] += reach * (missed * chi[t + 1] - 1.0)
-                    reach *= yes[t, 0] * missed
-            total += weight * math.log(probability)
-        for t in range(earliest, occasions - 1):
-            for which in range(2 + trap):
-                row, by_eta = rows[group, t + (which > 0), which + (which > 1)], by[t, which] * rate[t, which]
-                for product in range(products):
-                    slope[row, product] += by_eta * z[start, product]
+            chance, taken_out = _up_to_last_capture(work, tables, histories, history)
+            if not histories.lost[history]:
+                chance *= _never_seen_again(work, tables, histories, history)
+            total += histories.weight[history] * (math.log(chance) + taken_out)
+        _add_slopes(work, tables, histories, rows, start)
         start = end
     return total

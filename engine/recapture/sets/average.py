@@ -15,20 +15,20 @@ from engine.core.trust import doubts, is_about, with_trust
 from engine.core.words import count, listing
 from engine.inference.comparing.ranking import distinct_fits, family, ranked, ranking_table
 from engine.inference.comparing.selection import tail_limits
-from engine.inference.designs.design import by_slot
+from engine.inference.describing.model import Model
 from engine.inference.designs.formula import parse
-from engine.inference.designs.parameters import APPARENT, PARAMETERS
-from engine.inference.designs.reals import reals_of
+from engine.inference.designs.reals import positions, reals_of
 from engine.recapture.details import FitDetails
-from engine.recapture.present import parameter_plots, parameter_tables
-from engine.recapture.run import fits_in, restore
-from engine.recapture.spec import FITS, Average, Fit
+from engine.recapture.fits.displays import parameter_plots, parameter_tables
+from engine.recapture.fits.restore import fits_in, restore
+from engine.recapture.models import MODELS, PARAMETERS
+from engine.recapture.spec import Average
 
 
 def run(spec: Average, context: Context) -> Result:
     """mean = sum w x, SE = sqrt(sum w (SE^2 + (x - mean)^2)) (Burnham and Anderson 2002, equation 6.12)."""
     fits = distinct_fits(fit for link in spec.of for fit in fits_in(context.result(link)))
-    specs = {id(fit): FITS[fit.kind].read(FitDetails.of(fit).spec) for fit in fits}
+    specs = {id(fit): MODELS[fit.kind].read(FitDetails.of(fit).spec) for fit in fits}
     for fit in fits:
         same_data = specs[id(fit)].subset_keys() == specs[id(fits[0])].subset_keys()
         if (
@@ -47,7 +47,7 @@ def run(spec: Average, context: Context) -> Result:
             "None of these models has an AICc, as the data are too thin for them.", "key of", "Choose simpler models."
         )
     models, weights = [fit for fit, _ in order], np.array([weight for _, weight in order])
-    wording = Wording.of(models[0])
+    wording, best = Wording.of(models[0]), specs[id(models[0])]
     matches = _matching_estimates(models, context)
     factors = [np.array(model.details.factor, float) for model in models]
     rows, factor, short = [], [], []
@@ -75,7 +75,7 @@ def run(spec: Average, context: Context) -> Result:
     ]
     warnings += _inherited(models, weights, matches, rows)
     rows = with_trust(rows, warnings)
-    first = PARAMETERS[rows[0]["parameter"]]
+    first = best.parameter(rows[0]["parameter"])
     sentence = wording.sentence(
         first.words, [row for row in rows if row["parameter"] == first.name], first.unit(wording.time_unit)
     )
@@ -85,13 +85,13 @@ def run(spec: Average, context: Context) -> Result:
         values={"models": len(models)},
         estimates=rows,
         warnings=warnings,
-        plots=list(parameter_plots(rows, wording)),
+        plots=list(parameter_plots(best, rows, wording)),
         tables=[
-            *parameter_tables(rows, wording),
+            *parameter_tables(best, rows, wording),
             *_importance([specs[id(m)] for m in models], weights),
             ranking_table(fits, "The models averaged"),
         ],
-        notes=[APPARENT],
+        notes=list(best.caveats[:1]),
         methods=f"We averaged the estimates of {count(len(models), 'model')} on the real scale by their AICc weights, with standard errors that include the differences among the models (Burnham and Anderson 2002).",
         citations=cite("burnham_anderson"),
         details=_details(np.array(factor), models[0].details, [first.name]),
@@ -126,15 +126,8 @@ def _matching_estimates(models: list[Result], context: Context) -> Ints:
     for model in models:
         context.progress.report(len(tables) / len(models), "Matching the models' estimates")
         design = restore(model, context).design
-        reals = [reals_of(design, block) for block in design.blocks]
-        starts = np.cumsum([0, *map(len, reals)])
-        tables.append(
-            by_slot(
-                design.blocks,
-                [r.of_cell + start for r, start in zip(reals, starts, strict=False)],
-                design.arrays.states,
-            )
-        )
+        by_parameter = positions(reals_of(design, block) for block in design.blocks)
+        tables.append(np.hstack([own.reshape(len(own), -1) for own in by_parameter.values()]))
         classes.append(design.classes.of_animal)
     animals, _ = distinct(classes, len(classes[0]))
     cells = np.array([own[of_animal[animals]].ravel() for own, of_animal in zip(tables, classes, strict=True)])
@@ -177,7 +170,7 @@ def _averaged(rows: list[Row], weights: Floats, factors: list[Floats]) -> tuple[
     )
 
 
-def _importance(specs: list[Fit], weights: Floats) -> list[Table]:
+def _importance(specs: list[Model], weights: Floats) -> list[Table]:
     uses = [
         [(name, variable) for name, text in spec.formulas.items() for variable in parse(text).variables]
         for spec in specs

@@ -12,20 +12,21 @@ from engine.core.results import Notice, Result, Table, offer, table
 from engine.core.words import count, fold, listing
 from engine.data.study import Study
 from engine.inference.comparing.ranking import distinct_fits, ranked, ranking_table
+from engine.inference.describing.model import Model
 from engine.inference.designs.design import build, carried_over
 from engine.inference.designs.formula import Term, parse
 from engine.inference.fitting.fit import fit
 from engine.inference.fitting.search import SAME
 from engine.inference.tails import chi2_p
 from engine.recapture.checks.of_fit import check
-from engine.recapture.present import present, wording_for
-from engine.recapture.run import Restored, restore
-from engine.recapture.spec import Fit, ModelSet
+from engine.recapture.fits.present import present, wording_for
+from engine.recapture.fits.restore import Restored, restore
+from engine.recapture.spec import ModelSet
 
 _ONLY_THE_BEST = Notice(code="checks_skipped", message="Only the best model of a set is checked against its rivals.")
 
 
-def is_nested(simple: Fit, general: Fit, study: Study) -> bool:
+def is_nested(simple: Model, general: Model, study: Study) -> bool:
     """Whether every term of one model lies within a term of the other. It may miss a nesting, but never invents one."""
     numeric = {"Time", "Age", "true_age", *map(fold, (*study.covariates, *general.occasion_covariates))}
     follows = {"Time": {"time"}, "Age": {"age"}} | {fold(name): {"time"} for name in general.occasion_covariates}
@@ -46,7 +47,7 @@ def is_nested(simple: Fit, general: Fit, study: Study) -> bool:
     )
 
 
-def fit_all(specs: Sequence[Fit], study: Study, context: Context) -> tuple[dict[int, Result], dict[int, InputError]]:
+def fit_all(specs: Sequence[Model], study: Study, context: Context) -> tuple[dict[int, Result], dict[int, InputError]]:
     """The fits and the failures by position. The outcome does not depend on which thread finishes first."""
     fits: dict[int, Result] = {}
     failures: dict[int, InputError] = {}
@@ -165,7 +166,7 @@ def _checked(best: Result, study: Study, context: Context) -> Result:
     return present(fitted, checks).but(name=best.name)
 
 
-def _ratio_tests(specs: Sequence[Fit], fits: dict[int, Result], study: Study) -> list[Table]:
+def _ratio_tests(specs: Sequence[Model], fits: dict[int, Result], study: Study) -> list[Table]:
     rows = []
     for a, b in itertools.permutations(sorted(fits), 2):
         df = fits[b].values["k"] - fits[a].values["k"]

@@ -15,7 +15,7 @@ from engine.core.results import Row
 from engine.data.captures.visits import is_within_years
 from engine.data.spec import DAYS
 from engine.data.study import Study
-from engine.inference.designs.parameters import Parameter
+from engine.inference.describing.parameter import Parameter
 from engine.inference.link_functions import Z95
 
 

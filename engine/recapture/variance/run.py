@@ -17,12 +17,13 @@ from engine.data.captures.visits import is_within_years
 from engine.data.columns.variables import Variable, find_name
 from engine.inference.comparing.selection import aicc
 from engine.inference.comparing.verdict import is_within
+from engine.inference.describing.parameter import Parameter
 from engine.inference.designs.design import build, carried_over
-from engine.inference.designs.parameters import PARAMETERS, Parameter
 from engine.inference.fitting.fit import fit
 from engine.inference.link_functions import Z95
 from engine.inference.tails import chi2_exceeded
-from engine.recapture.run import Restored, restore
+from engine.recapture.fits.restore import Restored, restore
+from engine.recapture.models import PARAMETERS
 from engine.recapture.spec import Variance
 from engine.recapture.variance.annual import annual_rows, mean_roots
 

@@ -1,4 +1,4 @@
-"""Running a fit, and taking a finished one up again."""
+"""Taking a finished fit up again, from what its result holds."""
 
 from dataclasses import dataclass
 
@@ -8,20 +8,9 @@ from engine.context import Context
 from engine.core.errors import InputError
 from engine.core.results import Result
 from engine.inference.designs.design import build
-from engine.inference.fitting.fit import Solution, fit
-from engine.recapture.checks.of_fit import check
+from engine.inference.fitting.fit import Solution
 from engine.recapture.details import FitDetails
-from engine.recapture.present import present, wording_for
-from engine.recapture.spec import FITS, Fit
-
-
-def run(spec: Fit, context: Context) -> Result:
-    study = context.study(spec)
-    fitted = fit(build(study, spec), context.progress)
-    if not spec.checks:
-        return present(fitted)
-    context.first_answer(lambda: present(fitted))
-    return present(fitted, check(study, fitted, wording_for(fitted.design), context.progress))
+from engine.recapture.models import MODELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +21,7 @@ class Restored(Solution):
 def fits_in(result: Result) -> list[Result]:
     """A fit itself, or a model set's fits from the best down."""
     fits = result.members if result.kind == "model_set" else [result]
-    if fits[0].kind not in FITS:
+    if fits[0].kind not in MODELS:
         raise InputError(f'"{result.name}" is no capture-recapture fit.', "key of", "Choose a fit or a model set.")
     return fits
 
@@ -41,9 +30,9 @@ def restore(result: Result, context: Context) -> Restored:
     """A model set stands for its best fit."""
     result = fits_in(result)[0]
     details = FitDetails.of(result)
-    spec = FITS[result.kind].read(details.spec)
+    spec = MODELS[result.kind].read(details.spec)
     design = build(context.study(spec), spec)
-    inverse = np.linalg.inv(design.arrays.basis)
+    inverse = np.linalg.inv(design.basis)
     theta, *edges = (inverse @ np.array(beta, float) for beta in (details.beta, *details.edges))
     factor = np.array(details.beta_factor, float).reshape(design.size, -1 if design.size else 0)
     return Restored(design, theta, inverse @ factor, edges, result.estimates, result)

@@ -1,0 +1,68 @@
+"""The Cormack-Jolly-Seber model: survival and capture of marked animals (Lebreton et al. 1992)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from engine.core.analysis import Description
+from engine.core.spec import about
+from engine.data.study import MISSED
+from engine.inference.describing.chain import Chain, Sighting, Step, no, yes
+from engine.inference.describing.model import Model
+from engine.inference.describing.parameter import (
+    APPARENT,
+    APPARENT_SURVIVAL,
+    CAPTURE,
+    CAPTURE_HELP,
+    SURVIVAL_HELP,
+)
+from engine.inference.designs.spec import FormulaText
+from engine.recapture.checks import rivals
+
+if TYPE_CHECKING:
+    from engine.inference.designs.design import Layout
+
+ALIVE, DEAD = 0, 1
+CAUGHT = 1
+LIVE_RECAPTURES = Chain(
+    steps=[
+        Step(ALIVE, ALIVE, (yes(APPARENT_SURVIVAL),)),
+        Step(ALIVE, DEAD, (no(APPARENT_SURVIVAL),)),
+        Step(DEAD, DEAD),
+    ],
+    sightings=[
+        Sighting(ALIVE, CAUGHT, (yes(CAPTURE),)),
+        Sighting(ALIVE, MISSED, (no(CAPTURE),)),
+        Sighting(DEAD, MISSED),
+    ],
+)
+
+
+class Cjs(Model):
+    description = Description(
+        "Survival", page="survival", module="engine.recapture.fits.run", kernels="recapture", has_rivals=True
+    )
+    full_name = "a Cormack-Jolly-Seber model (Lebreton et al. 1992)"
+    citation = "lebreton"
+    parameters = (APPARENT_SURVIVAL, CAPTURE)
+    rivals = (*rivals.OF_TIME_AND_GROUPS, rivals.transients, rivals.trap_response)
+    leads_to = ("gof", "abundance")
+    caveats = (APPARENT,)
+
+    kind: Literal["cjs"] = "cjs"
+    phi: FormulaText = about(SURVIVAL_HELP, "~1")
+    p: FormulaText = about(CAPTURE_HELP, "~1")
+
+    def chain(self, states: int) -> Chain:
+        return LIVE_RECAPTURES
+
+    def kernel_tables(self, layout: Layout) -> Any:
+        """It has a kernel of its own for speed alone: see `kernels` in tests/benchmarks/speed.py."""
+        from engine.recapture.kernels.cjs import CjsTables
+
+        return CjsTables(
+            intervals=layout.intervals,
+            survival=layout.by_occasion("phi"),
+            capture=layout.by_occasion_and_trap("p"),
+            has_trap_response=layout.has_trap_response,
+        )
