@@ -1,4 +1,4 @@
-"""The kernels against enumeration of every hidden path, and their gradients against finite differences."""
+"""The kernels against equations that are written out here, apart from the models' own chains."""
 
 import itertools
 
@@ -16,7 +16,7 @@ from engine.recapture.models import MODELS
 INTERVALS = [1, 0.5, 2, 1]
 ONE_STATE = "10110 3 1 0.3;\n11000 -2 4 -1.2;\n01.01 2 2 0.8;\n1000. 5 -1 2;\n00111 1 3 0;\n01000 2 0 1;\n00001 1 1 1;"
 STATES = "A0BC0 3 1 0.3;\nAB000 -2 4 -1.2;\n0C.0A 2 2 0.8;\nB000. 5 -1 2;\nA?0BB 1 3 0;\n0B?00 2 1 1;\nCCA?0 1 1 1;"
-MODELS = [
+CONDITIONAL = [
     (ONE_STATE, {"kind": "cjs", "phi": "~sex * Time + mass", "p": "~time + just_caught + mass:sex"}),
     (
         ONE_STATE,
@@ -58,7 +58,7 @@ def designed(text, keys):
 
 def rates(design, theta, history):
     """A function giving this history's real parameters, by way of the design and not the kernels."""
-    m, mass = design.arrays, design.study.traits["mass"].values()[design.example[history]]
+    m, mass = design.histories, design.study.traits["mass"].values()[design.example[history]]
     found = {}
     for block in design.blocks:
         reals, cells = reals_of(design, block), block.cells
@@ -76,9 +76,9 @@ def rates(design, theta, history):
 
 
 def by_enumeration(design, theta, history):
-    m, rate = design.arrays, rates(design, theta, history)
-    codes, first, states = m.codes[history], m.first[history], range(m.states)
-    end = m.last[history] if m.lost[history] else len(codes) - 1
+    m, rate = design.histories, rates(design, theta, history)
+    codes, first, states = m.codes[:, history], int(m.first[history]), range(design.states)
+    end = int(m.last[history]) if m.lost[history] else len(codes) - 1
     total = 0
     for path in itertools.product([*states, None], repeat=end - first):
         chance, before = 1, codes[first] - 1
@@ -97,19 +97,19 @@ def by_enumeration(design, theta, history):
     return total
 
 
-@pytest.mark.parametrize(("text", "keys"), MODELS)
+@pytest.mark.parametrize(("text", "keys"), CONDITIONAL)
 def test_likelihood_is_the_sum_over_hidden_paths(text, keys):
     design = designed(text, keys)
-    theta, m = np.random.default_rng(1).normal(size=design.size), design.arrays
+    theta, m = np.random.default_rng(1).normal(size=design.size), design.histories
     each = [-m.weight[h] * np.log(by_enumeration(design, theta, h)) for h in range(len(m.weight))]
-    assert scores(m, theta, np.arange(len(each)))[0] == pytest.approx(each, abs=1e-10)
-    assert objective(m, theta, np.empty(design.size)) == pytest.approx(sum(each))
+    assert scores(design.arrays, theta, np.arange(len(each)))[0] == pytest.approx(each, abs=1e-10)
+    assert objective(design.arrays, theta, np.empty(design.size)) == pytest.approx(sum(each))
 
 
 def test_pradel_likelihood_is_each_historys_share_of_the_expected_catch():
     every = [history for history in itertools.product((0, 1), repeat=5) if any(history)]
     design = designed("\n".join(f"{''.join(map(str, history))} 1 0 0;" for history in every), PRADEL[2][1])
-    theta, m = np.random.default_rng(2).normal(size=design.size), design.arrays
+    theta, m = np.random.default_rng(2).normal(size=design.size), design.histories
     rate = rates(design, theta, 0)
     phi = [rate("S", t) ** dt for t, dt in enumerate(INTERVALS)] + [0]
     sizes = np.cumprod([1, *((rate("S", t) + rate("f", t)) ** dt for t, dt in enumerate(INTERVALS))])
@@ -120,11 +120,11 @@ def test_pradel_likelihood_is_each_historys_share_of_the_expected_catch():
         seen = [rate("p", t) if codes[t] else 1 - rate("p", t) for t in range(5)]
         return sum(entries[a] * np.prod(phi[a:b]) * (1 - phi[b]) * np.prod(seen[a : b + 1]) for a, b in stays)
 
-    catch = np.array([expected(codes) for codes in m.codes])
-    assert np.exp(-scores(m, theta, np.arange(len(catch)))[0]) == pytest.approx(catch / catch.sum())
+    catch = np.array([expected(codes) for codes in m.codes.T])
+    assert np.exp(-scores(design.arrays, theta, np.arange(len(catch)))[0]) == pytest.approx(catch / catch.sum())
 
 
-@pytest.mark.parametrize(("text", "keys"), MODELS + PRADEL)
+@pytest.mark.parametrize(("text", "keys"), CONDITIONAL + PRADEL)
 @given(seed=st.integers(0, 1000))
 def test_gradient_matches_finite_differences(text, keys, seed):
     design = designed(text, keys)

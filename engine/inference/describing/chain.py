@@ -58,8 +58,8 @@ class Chain:
     state. Each stands for the sum of the `sightings` that it may have been.
     """
 
-    steps: list[Step]
-    sightings: list[Sighting]
+    steps: tuple[Step, ...]
+    sightings: tuple[Sighting, ...]
     ambiguous: tuple[Sighting, ...] = ()
 
     @property

@@ -19,7 +19,7 @@ from engine.inference.designs.covariates import Covariates, individual_covariate
 from engine.inference.designs.formula import Formula, parse
 from engine.inference.designs.histories import need_recaptures, saturated
 from engine.inference.designs.spec import Modelled
-from engine.inference.kernels.arrays import Arrays, Formulas, Histories
+from engine.inference.kernels.arrays import INDEX, Arrays, Formulas, Histories
 from engine.inference.link_functions import logit
 
 
@@ -224,9 +224,9 @@ def _joined(blocks: list[Block]) -> Formulas:
     return Formulas(
         fixed=np.concatenate([block.fixed for block in blocks]),
         varies=np.concatenate([block.varies for block in blocks]),
-        entry_row=np.concatenate(rows),
-        entry_product=np.concatenate(products),
-        entry_column=np.concatenate(columns),
+        entry_row=np.concatenate(rows).astype(INDEX),
+        entry_product=np.concatenate(products).astype(INDEX),
+        entry_column=np.concatenate(columns).astype(INDEX),
         entry_value=np.concatenate(values),
         basis=basis,
     )
@@ -237,15 +237,15 @@ def _pooled(codes: Ints, count: Floats, lost: Mask, group: Ints, z: Floats) -> t
     first, last = first_and_last(codes)
     example, pooled = distinct([group, *z.T[1:], first, *codes.T, lost], len(codes))
     group, z = group[example], z[example]
-    differs_from_next = (np.diff(group) != 0) | (np.diff(z, axis=0) != 0).any(axis=1)
+    differs_from_next = (group[1:] != group[:-1]) | (np.diff(z, axis=0) != 0).any(axis=1)
     profile_ends = np.flatnonzero(np.append(differs_from_next, True)) + 1
     histories = Histories(
         codes=np.ascontiguousarray(codes[example].T, np.int8),
         weight=np.bincount(pooled, count).astype(float),
-        first=first[example].astype(np.int64),
-        last=last[example].astype(np.int64),
+        first=first[example].astype(INDEX),
+        last=last[example].astype(INDEX),
         lost=lost[example],
-        group=group.astype(np.int64),
+        group=group.astype(INDEX),
         profile_end=np.repeat(profile_ends, np.diff(profile_ends, prepend=0)).astype(np.int64),
         z=np.ascontiguousarray(z.T),
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from engine.core.errors import InputError
 
@@ -47,6 +48,7 @@ def notation(formula: str) -> str:
     return "." if text == "1" else text.replace(":", "*") if "+" not in text else text
 
 
+@lru_cache(1024)
 def parse(text: str) -> Formula:
     if len(text) > 2000 or text.count("(") > 50:
         raise InputError("The formula is too long.", advice="Use fewer terms.")

@@ -7,9 +7,13 @@ coefficients[row, product] z[product, history].
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from engine.core.arrays import Floats, Ints, Mask
 from engine.core.compiled import step_kernel
 from engine.data.study import MISSED, NOT_SAMPLED
+
+INDEX = np.uint32  # unsigned, which spares a kernel the test for counting from the end
 
 
 class Histories(NamedTuple):
@@ -110,3 +114,10 @@ def over_interval(p: float, q: float, interval: float) -> tuple[float, float]:
         return p, q
     log = interval * log_of(p, q)
     return math.exp(log), -math.expm1(log)
+
+
+@step_kernel
+def clear(table: Floats) -> None:
+    cells = table.flat
+    for index in range(table.size):
+        cells[index] = 0.0

@@ -2,11 +2,11 @@
 
 With a_t(s) the chance of a history so far and of the state s at t,
 
-    a_{t+1}(r) = e_{t+1}(r) sum over s of a_t(s) G_t(s, r)        P = sum over s of a_final(s)
+    a_{t+1}(r) = sum over s of a_t(s) G_t(s, r) e_{t+1}(r)        P = sum over s of a_final(s)
 
-where G holds the steps and e the sightings that agree with the record. Both are lists of arcs, and an arc's chance
-is a product of outcomes, such as "survives" and "moves to B". A backward pass gives the expected count of each
-outcome, and the gradient is the sum of count x d ln(chance), by Fisher's identity.
+where G is the chance of a step and e that of the sighting recorded. The sum runs only over the paths that agree with
+the codes at t and t + 1, which are listed beforehand. A backward pass gives the expected count of each outcome, such
+as "survives" or "moves to B", and by Fisher's identity the gradient is the sum of count x d ln(chance).
 """
 
 import math
@@ -15,67 +15,94 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints, Mask
-from engine.core.compiled import step_kernel
-from engine.inference.kernels.arrays import Histories, Rows, add_slope, chance_of, over_interval, predictor, was_caught
+from engine.core.compiled import kernel, step_kernel
+from engine.inference.kernels.arrays import (
+    Histories,
+    Rows,
+    add_slope,
+    chance_of,
+    clear,
+    over_interval,
+    predictor,
+)
 from engine.inference.kernels.likelihood import likelihood_of
 
 STAYS = -1  # the row of the move that is none
 _TINY = 1e-100  # long histories would underflow, so under this they are scaled up
 
 
-class ChainTables(NamedTuple):
-    """A Chain, as numbers."""
+class Paths(NamedTuple):
+    """A Chain as numbers, which hold for any study with the same states."""
 
-    intervals: Floats
-    outcomes: int  # how many; those that no parameter sets are certain
+    outcomes: int  # how many; one that nothing below sets is certain
 
-    # Trials, each with a yes and a no
-    trial_row: Ints  # class x interval x trial
-    trial_per_time: Mask
-    trial_yes: Ints  # its outcomes
+    # Trials, each with two outcomes
+    trial_yes: Ints
     trial_no: Ints
+    trial_per_time: Mask
 
     # Choices among moves
-    choice_row: Ints  # class x interval x choice x destination
     choice_outcome: Ints  # choice x destination
 
-    # Arcs. Those of state s are first_step[s] up to first_step[s + 1], and likewise those of a record.
-    arc_outcomes: Ints  # arc x factor
-    arc_state: Ints  # a step's goal, or the state that a sighting is of
-    first_step: Ints
-    first_sighting: Ints
-    record_of: Ints  # just caught x (code - lowest_code)
+    # Outcomes that are two earlier ones together
+    joint: Ints
+    joint_first: Ints
+    joint_second: Ints
+
+    # The paths over an interval. Those between two codes are at begin[a, b] up to end[a, b], by code - lowest_code.
+    origin: Ints
+    goal: Ints
+    step: Ints  # an outcome
+    sighting: Ints  # another
+    begin: Ints
+    end: Ints
     lowest_code: int
+    states: int
+
+
+class ChainTables(NamedTuple):
+    paths: Paths
+    intervals: Floats
+    trial_row: Ints  # class x interval x trial
+    choice_row: Ints  # class x interval x choice x destination
 
 
 class _Work(NamedTuple):
     # Of a profile, by interval
-    outcome_chance: Floats
-    outcome_count: Floats
+    chance: Floats  # of each outcome
+    expected: Floats  # the count of each
     trial_slope: Floats  # d ln(yes) by the predictor
     left_to_free: Floats  # what a choice's fixed moves leave to the others
-    arc_chance: Floats
-    by_arc: Floats  # d lnL by the arc's chance
 
     # Of a history, by occasion
-    before: Floats  # a_t, scaled
-    arrived: Floats  # the same after the next step, but before its sighting
-    record: Ints
+    before: Floats  # a_t by state, scaled
+    after: Floats  # d lnL by `before`
     scale: Floats
 
-    # By state: the chance of the rest of the history, after a sighting and before it
-    after: Floats
-    onward: Floats
+
+@kernel
+def _work(tables: ChainTables) -> _Work:
+    paths, intervals = tables.paths, len(tables.intervals)
+    return _Work(
+        chance=np.ones((intervals, paths.outcomes)),
+        expected=np.zeros((intervals, paths.outcomes)),
+        trial_slope=np.empty((intervals, len(paths.trial_yes))),
+        left_to_free=np.empty((intervals, len(paths.choice_outcome))),
+        before=np.zeros((intervals + 1, paths.states)),
+        after=np.zeros((intervals + 1, paths.states)),
+        scale=np.empty(intervals),
+    )
 
 
 @step_kernel
 def _set_trials(work: _Work, tables: ChainTables, histories: Histories, rows: Rows, history: int, t: int) -> None:
-    for trial in range(len(tables.trial_yes)):
+    paths = tables.paths
+    for trial in range(len(paths.trial_yes)):
         p, q = chance_of(rows, tables.trial_row[histories.group[history], t, trial], histories.z, history)
-        length = tables.intervals[t] if tables.trial_per_time[trial] else 1.0
+        length = tables.intervals[t] if paths.trial_per_time[trial] else 1.0
         yes, no = over_interval(p, q, length)
-        work.outcome_chance[t, tables.trial_yes[trial]] = yes
-        work.outcome_chance[t, tables.trial_no[trial]] = no
+        work.chance[t, paths.trial_yes[trial]] = yes
+        work.chance[t, paths.trial_no[trial]] = no
         work.trial_slope[t, trial] = length * q
 
 
@@ -87,7 +114,8 @@ def _is_free(rows: Rows, row: int) -> bool:
 @step_kernel
 def _set_choices(work: _Work, tables: ChainTables, histories: Histories, rows: Rows, history: int, t: int) -> None:
     """The free moves and staying share what the fixed moves leave, by their odds against staying."""
-    group, (choices, destinations) = histories.group[history], tables.choice_outcome.shape
+    paths, group = tables.paths, histories.group[history]
+    choices, destinations = paths.choice_outcome.shape
     for choice in range(choices):
         all_odds, left = 0.0, 1.0
         for destination in range(destinations):
@@ -104,158 +132,123 @@ def _set_choices(work: _Work, tables: ChainTables, histories: Histories, rows: R
                 all_odds += value
             else:
                 left -= value
-            work.outcome_chance[t, tables.choice_outcome[choice, destination]] = value
+            work.chance[t, paths.choice_outcome[choice, destination]] = value
         work.left_to_free[t, choice] = max(left, 0.0)
         share = max(left, 0.0) / all_odds
         for destination in range(destinations):
             if _is_free(rows, tables.choice_row[group, t, choice, destination]):
-                work.outcome_chance[t, tables.choice_outcome[choice, destination]] *= share
+                work.chance[t, paths.choice_outcome[choice, destination]] *= share
 
 
 @step_kernel
-def _set_arcs(work: _Work, tables: ChainTables, t: int) -> None:
-    arcs, factors = tables.arc_outcomes.shape
-    for arc in range(arcs):
-        chance = 1.0
-        for factor in range(factors):
-            chance *= work.outcome_chance[t, tables.arc_outcomes[arc, factor]]
-        work.arc_chance[t, arc] = chance
-        work.by_arc[t, arc] = 0.0
+def _set_joints(work: _Work, paths: Paths, t: int) -> None:
+    for index in range(len(paths.joint)):
+        first, second = paths.joint_first[index], paths.joint_second[index]
+        work.chance[t, paths.joint[index]] = work.chance[t, first] * work.chance[t, second]
 
 
 @step_kernel
-def _forwards(work: _Work, tables: ChainTables, histories: Histories, history: int, final: int) -> tuple[float, float]:
+def _paths_at(paths: Paths, histories: Histories, history: int, t: int) -> tuple[int, int]:
+    """Where the paths that agree with a history over one interval begin and end."""
+    now = histories.codes[t, history] - paths.lowest_code
+    then = histories.codes[t + 1, history] - paths.lowest_code
+    return paths.begin[now, then], paths.end[now, then]
+
+
+@step_kernel
+def _forwards(work: _Work, paths: Paths, histories: Histories, history: int, final: int) -> tuple[float, float]:
     """The history's chance as it was scaled, and the logarithm of what the scaling took out."""
-    codes, first, states = histories.codes, histories.first[history], len(work.after)
-    for state in range(states):
-        work.before[first, state] = 0.0
-    work.before[first, codes[first, history] - 1] = 1.0
-    chance, taken_out = 1.0, 0.0
+    first = histories.first[history]
+    work.before[first, histories.codes[first, history] - 1] = 1.0
+    total, taken_out = 1.0, 0.0
     for t in range(first, final):
-        for state in range(states):
-            work.arrived[t, state] = work.before[t + 1, state] = 0.0
-        for state in range(states):
-            here = work.before[t, state]
-            if here != 0.0:
-                for arc in range(tables.first_step[state], tables.first_step[state + 1]):
-                    work.arrived[t, tables.arc_state[arc]] += here * work.arc_chance[t, arc]
-
-        just_caught = int(was_caught(codes[t, history]))
-        record = work.record[t] = tables.record_of[just_caught, codes[t + 1, history] - tables.lowest_code]
-        chance = 0.0
-        for arc in range(tables.first_sighting[record], tables.first_sighting[record + 1]):
-            seen = work.arrived[t, tables.arc_state[arc]] * work.arc_chance[t, arc]
-            work.before[t + 1, tables.arc_state[arc]] += seen
-            chance += seen
-
         work.scale[t] = 1.0
-        if 0.0 < chance < _TINY:
-            work.scale[t] = 1.0 / chance
-            for state in range(states):
-                work.before[t + 1, state] /= chance
-            taken_out += math.log(chance)
-            chance = 1.0
-    return chance, taken_out
+        if 0.0 < total < _TINY:
+            work.scale[t] = 1.0 / total
+            taken_out += math.log(total)
+        scale, total = work.scale[t], 0.0
+        begin, end = _paths_at(paths, histories, history, t)
+        for path in range(begin, end):
+            chance = scale * work.chance[t, paths.step[path]] * work.chance[t, paths.sighting[path]]
+            reached = work.before[t, paths.origin[path]] * chance
+            work.before[t + 1, paths.goal[path]] += reached
+            total += reached
+    return total, taken_out
 
 
 @step_kernel
-def _backwards(work: _Work, tables: ChainTables, first: int, final: int, by_chance: float) -> None:
-    """Add the history's part to `by_arc`. A state that the animal cannot have been in adds nothing, and is skipped."""
-    states = len(work.after)
-    for state in range(states):
-        work.after[state] = by_chance
-    for t in range(final - 1, first - 1, -1):
-        for state in range(states):
-            work.onward[state] = 0.0
-        record = work.record[t]
-        for arc in range(tables.first_sighting[record], tables.first_sighting[record + 1]):
-            seen_in = tables.arc_state[arc]
-            rest = work.after[seen_in] * work.scale[t]
-            work.by_arc[t, arc] += work.arrived[t, seen_in] * rest
-            work.onward[seen_in] += work.arc_chance[t, arc] * rest
-        for state in range(states):
-            here, rest = work.before[t, state], 0.0
-            if here != 0.0:
-                for arc in range(tables.first_step[state], tables.first_step[state + 1]):
-                    onward = work.onward[tables.arc_state[arc]]
-                    work.by_arc[t, arc] += here * onward
-                    rest += work.arc_chance[t, arc] * onward
-            work.after[state] = rest
+def _backwards(work: _Work, paths: Paths, histories: Histories, history: int, final: int, by_total: float) -> None:
+    """Add the history's expected counts."""
+    for state in range(paths.states):
+        work.after[final, state] = by_total
+    for t in range(final - 1, histories.first[history] - 1, -1):
+        scale, (begin, end) = work.scale[t], _paths_at(paths, histories, history, t)
+        for path in range(begin, end):
+            origin, step, sighting = paths.origin[path], paths.step[path], paths.sighting[path]
+            onward = scale * work.chance[t, step] * work.chance[t, sighting] * work.after[t + 1, paths.goal[path]]
+            work.after[t, origin] += onward
+            count = work.before[t, origin] * onward
+            work.expected[t, step] += count
+            work.expected[t, sighting] += count
 
 
 @step_kernel
-def _count_outcomes(work: _Work, tables: ChainTables, t: int) -> None:
-    arcs, factors = tables.arc_outcomes.shape
-    for outcome in range(tables.outcomes):
-        work.outcome_count[outcome] = 0.0
-    for arc in range(arcs):
-        count = work.by_arc[t, arc] * work.arc_chance[t, arc]
-        if count != 0.0:
-            for factor in range(factors):
-                work.outcome_count[tables.arc_outcomes[arc, factor]] += count
+def _split_joints(work: _Work, paths: Paths, t: int) -> None:
+    for index in range(len(paths.joint) - 1, -1, -1):
+        count = work.expected[t, paths.joint[index]]
+        work.expected[t, paths.joint_first[index]] += count
+        work.expected[t, paths.joint_second[index]] += count
 
 
 @step_kernel
 def _add_slopes(work: _Work, tables: ChainTables, histories: Histories, rows: Rows, history: int, t: int) -> None:
-    group, count = histories.group[history], work.outcome_count
-    for trial in range(len(tables.trial_yes)):
-        yes, no = tables.trial_yes[trial], tables.trial_no[trial]
-        by_log_yes = count[yes]
-        if count[no] != 0.0:
-            by_log_yes -= count[no] / work.outcome_chance[t, no] * work.outcome_chance[t, yes]
+    paths, group = tables.paths, histories.group[history]
+    for trial in range(len(paths.trial_yes)):
+        yes, no = paths.trial_yes[trial], paths.trial_no[trial]
+        by_log_yes = work.expected[t, yes]
+        if work.expected[t, no] != 0.0:
+            by_log_yes -= work.expected[t, no] / work.chance[t, no] * work.chance[t, yes]
         add_slope(
             rows, tables.trial_row[group, t, trial], histories.z, history, by_log_yes * work.trial_slope[t, trial]
         )
 
-    choices, destinations = tables.choice_outcome.shape
+    choices, destinations = paths.choice_outcome.shape
     for choice in range(choices):
         free_count = 0.0
         for destination in range(destinations):
             if _is_free(rows, tables.choice_row[group, t, choice, destination]):
-                free_count += count[tables.choice_outcome[choice, destination]]
+                free_count += work.expected[t, paths.choice_outcome[choice, destination]]
         if free_count != 0.0:
             for destination in range(destinations):
                 row, outcome = (
                     tables.choice_row[group, t, choice, destination],
-                    tables.choice_outcome[choice, destination],
+                    paths.choice_outcome[choice, destination],
                 )
                 if row != STAYS:
-                    expected = free_count * work.outcome_chance[t, outcome] / work.left_to_free[t, choice]
-                    add_slope(rows, row, histories.z, history, count[outcome] - expected)
+                    expected = free_count * work.chance[t, outcome] / work.left_to_free[t, choice]
+                    add_slope(rows, row, histories.z, history, work.expected[t, outcome] - expected)
 
 
-@likelihood_of(ChainTables)
-def forward(tables: ChainTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
-    intervals, states, arcs = len(tables.intervals), len(tables.first_step) - 1, len(tables.arc_state)
-    work = _Work(
-        outcome_chance=np.ones((intervals, tables.outcomes)),
-        outcome_count=np.empty(tables.outcomes),
-        trial_slope=np.empty((intervals, len(tables.trial_yes))),
-        left_to_free=np.empty((intervals, len(tables.choice_outcome))),
-        arc_chance=np.empty((intervals, arcs)),
-        by_arc=np.empty((intervals, arcs)),
-        before=np.empty((intervals + 1, states)),
-        arrived=np.empty((intervals, states)),
-        record=np.empty(intervals, tables.record_of.dtype),
-        scale=np.empty(intervals),
-        after=np.empty(states),
-        onward=np.empty(states),
-    )
-    total = 0.0
+@likelihood_of(ChainTables, _work)
+def forward(work: _Work, tables: ChainTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
+    paths, intervals, log = tables.paths, len(tables.intervals), 0.0
     while start < stop:
         end, earliest = min(histories.profile_end[start], stop), histories.first[start]
         for t in range(earliest, intervals):
             _set_trials(work, tables, histories, rows, start, t)
             _set_choices(work, tables, histories, rows, start, t)
-            _set_arcs(work, tables, t)
+            _set_joints(work, paths, t)
         for history in range(start, end):
             weight = histories.weight[history]
             final = histories.last[history] if histories.lost[history] else intervals
-            chance, taken_out = _forwards(work, tables, histories, history, final)
-            total += weight * (math.log(chance) + taken_out)
-            _backwards(work, tables, histories.first[history], final, weight / chance)
+            total, taken_out = _forwards(work, paths, histories, history, final)
+            log += weight * (math.log(total) + taken_out)
+            _backwards(work, paths, histories, history, final, weight / total)
+            clear(work.before)
+            clear(work.after)
         for t in range(earliest, intervals):
-            _count_outcomes(work, tables, t)
+            _split_joints(work, paths, t)
             _add_slopes(work, tables, histories, rows, start, t)
+        clear(work.expected)
         start = end
-    return total
+    return log

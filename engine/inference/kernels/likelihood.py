@@ -11,37 +11,47 @@ import numpy as np
 from numba.extending import overload
 
 from engine.core.arrays import Floats, Ints
-from engine.core.compiled import fast_kernel, kernel
+from engine.core.compiled import fast_kernel, kernel, step_kernel
 from engine.inference.kernels.arrays import Arrays, Formulas, Histories, Rows, expit
 
 Kernel = TypeVar("Kernel", bound=Callable[..., float])
 _KERNELS: dict[type, Callable[..., float]] = {}
+_WORK: dict[type, Callable[[Any], Any]] = {}
 _HESSIAN_STEP = 2e-5
 
 
-def likelihood_of(tables: type) -> Callable[[Kernel], Kernel]:
-    """Declare the kernel for designs with this class of tables. It takes the arguments of `log_likelihood`."""
+def likelihood_of(tables: type, work: Callable[[Any], Any]) -> Callable[[Kernel], Kernel]:
+    """Declare the kernel for designs with this class of tables, and the function that makes its working arrays."""
 
     def register(function: Kernel) -> Kernel:
-        _KERNELS[tables] = kernel(function)
+        _KERNELS[tables], _WORK[tables] = step_kernel(function), work
         return function
 
     return register
 
 
-def log_likelihood(tables: Any, histories: Histories, rows: Rows, start: int, stop: int) -> float:
+def _work_for(tables: Any) -> Any:
+    return _WORK[type(tables)](tables)
+
+
+def _log_likelihood(work: Any, tables: Any, histories: Histories, rows: Rows, start: int, stop: int) -> float:
     """lnL of the histories from `start` to before `stop`. Its derivative is added to `rows.slope`."""
-    return _KERNELS[type(tables)](tables, histories, rows, start, stop)
+    return _KERNELS[type(tables)](work, tables, histories, rows, start, stop)
 
 
-@overload(log_likelihood, inline="always")
-def _chosen_when_compiled(tables: Any, histories: Any, rows: Any, start: Any, stop: Any) -> Any:
+# In compiled code, those two choices are made once, as it is compiled.
+
+
+@overload(_work_for, inline="always")
+def _compiled_work_for(tables):  # type: ignore[no-untyped-def]
+    own = _WORK[tables.instance_class]
+    return lambda tables: own(tables)
+
+
+@overload(_log_likelihood, inline="always")
+def _compiled_log_likelihood(work, tables, histories, rows, start, stop):  # type: ignore[no-untyped-def]
     own = _KERNELS[tables.instance_class]
-
-    def call(tables: Any, histories: Any, rows: Any, start: Any, stop: Any) -> Any:
-        return own(tables, histories, rows, start, stop)
-
-    return call
+    return lambda work, tables, histories, rows, start, stop: own(work, tables, histories, rows, start, stop)
 
 
 @fast_kernel
@@ -100,7 +110,7 @@ def objective(arrays: Arrays, theta: Floats, gradient: Floats) -> float:
     histories = arrays.histories
     rows = _rows_at(arrays.formulas, theta, len(histories.z))
     start: Any = np.int64(0)  # a literal would compile the kernel twice
-    value = log_likelihood(arrays.tables, histories, rows, start, len(histories.weight))
+    value = _log_likelihood(_work_for(arrays.tables), arrays.tables, histories, rows, start, len(histories.weight))
     return _by_theta(arrays.formulas, rows.slope, value, gradient)
 
 
@@ -108,10 +118,10 @@ def objective(arrays: Arrays, theta: Floats, gradient: Floats) -> float:
 def scores(arrays: Arrays, theta: Floats, chosen: Ints) -> tuple[Floats, Floats]:
     """-lnL and its gradient for each of the chosen histories, times its weight."""
     histories, formulas, tables = arrays.histories, arrays.formulas, arrays.tables
-    rows = _rows_at(formulas, theta, len(histories.z))
+    rows, work = _rows_at(formulas, theta, len(histories.z)), _work_for(tables)
     values, gradients = np.empty(len(chosen)), np.empty((len(chosen), len(theta)))
     for index in range(len(chosen)):
-        value = log_likelihood(tables, histories, rows, chosen[index], chosen[index] + 1)
+        value = _log_likelihood(work, tables, histories, rows, chosen[index], chosen[index] + 1)
         values[index] = _by_theta(formulas, rows.slope, value, gradients[index])
     return values, gradients
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.compiled import step_kernel
+from engine.core.compiled import kernel, step_kernel
 from engine.data.study import MISSED, NOT_SAMPLED
 from engine.inference.kernels.arrays import Histories, Rows, add_slope, chance_of, over_interval, was_caught
 from engine.inference.kernels.likelihood import likelihood_of
@@ -38,6 +38,21 @@ class _Work(NamedTuple):
     missed: Floats
     by_caught: Floats
     chi: Floats  # of one history, by occasion
+
+
+@kernel
+def _work(tables: CjsTables) -> _Work:
+    intervals = len(tables.intervals)
+    return _Work(
+        lives=np.empty(intervals),
+        dies=np.empty(intervals),
+        lives_slope=np.empty(intervals),
+        by_lives=np.empty(intervals),
+        caught=np.empty((intervals, 2)),
+        missed=np.empty((intervals, 2)),
+        by_caught=np.empty((intervals, 2)),
+        chi=np.empty(intervals + 1),
+    )
 
 
 @step_kernel
@@ -109,19 +124,8 @@ def _add_slopes(work: _Work, tables: CjsTables, histories: Histories, rows: Rows
             )
 
 
-@likelihood_of(CjsTables)
-def cjs(tables: CjsTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
-    intervals = len(tables.intervals)
-    work = _Work(
-        lives=np.empty(intervals),
-        dies=np.empty(intervals),
-        lives_slope=np.empty(intervals),
-        by_lives=np.empty(intervals),
-        caught=np.empty((intervals, 2)),
-        missed=np.empty((intervals, 2)),
-        by_caught=np.empty((intervals, 2)),
-        chi=np.empty(intervals + 1),
-    )
+@likelihood_of(CjsTables, _work)
+def cjs(work: _Work, tables: CjsTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
     total = 0.0
     while start < stop:
         end = min(histories.profile_end[start], stop)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.compiled import step_kernel
+from engine.core.compiled import kernel, step_kernel
 from engine.data.study import NOT_SAMPLED
 from engine.inference.kernels.arrays import Histories, Rows, log_of, over_interval, was_caught
 from engine.inference.kernels.likelihood import likelihood_of
@@ -62,6 +62,28 @@ class _Work(NamedTuple):
     by_phi: Floats  # d ln P by ln phi
     by_lambda: Floats  # by ln lambda
     by_p: Floats  # by logit p
+
+
+@kernel
+def _work(tables: PradelTables) -> _Work:
+    occasions = len(tables.intervals) + 1
+    return _Work(
+        phi=np.empty(occasions),
+        dies=np.empty(occasions),
+        gamma=np.empty(occasions),
+        size=np.empty(occasions),
+        phi_slope=np.empty(occasions),
+        growth_row=np.empty(occasions, tables.growth.dtype),
+        growth_survival_slope=np.empty(occasions),
+        growth_own_slope=np.empty(occasions),
+        p=np.empty(occasions),
+        q=np.empty(occasions),
+        xi=np.empty(occasions),
+        chi=np.empty(occasions),
+        by_phi=np.empty(occasions),
+        by_lambda=np.empty(occasions),
+        by_p=np.empty(occasions),
+    )
 
 
 @step_kernel
@@ -182,26 +204,9 @@ def _add_slopes(work: _Work, tables: PradelTables, rows: Rows, group: int, final
         rows.slope[work.growth_row[t], 0] += weight * work.by_lambda[t] * work.growth_own_slope[t]
 
 
-@likelihood_of(PradelTables)
-def pradel(tables: PradelTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
+@likelihood_of(PradelTables, _work)
+def pradel(work: _Work, tables: PradelTables, histories: Histories, rows: Rows, start: int, stop: int) -> float:
     occasions = len(histories.codes)
-    work = _Work(
-        phi=np.empty(occasions),
-        dies=np.empty(occasions),
-        gamma=np.empty(occasions),
-        size=np.empty(occasions),
-        phi_slope=np.empty(occasions),
-        growth_row=np.empty(occasions, tables.growth.dtype),
-        growth_survival_slope=np.empty(occasions),
-        growth_own_slope=np.empty(occasions),
-        p=np.empty(occasions),
-        q=np.empty(occasions),
-        xi=np.empty(occasions),
-        chi=np.empty(occasions),
-        by_phi=np.empty(occasions),
-        by_lambda=np.empty(occasions),
-        by_p=np.empty(occasions),
-    )
     total, group = 0.0, -1
     for history in range(start, stop):
         if histories.group[history] != group:

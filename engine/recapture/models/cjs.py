@@ -25,16 +25,16 @@ if TYPE_CHECKING:
 ALIVE, DEAD = 0, 1
 CAUGHT = 1
 LIVE_RECAPTURES = Chain(
-    steps=[
+    steps=(
         Step(ALIVE, ALIVE, (yes(APPARENT_SURVIVAL),)),
         Step(ALIVE, DEAD, (no(APPARENT_SURVIVAL),)),
         Step(DEAD, DEAD),
-    ],
-    sightings=[
+    ),
+    sightings=(
         Sighting(ALIVE, CAUGHT, (yes(CAPTURE),)),
         Sighting(ALIVE, MISSED, (no(CAPTURE),)),
         Sighting(DEAD, MISSED),
-    ],
+    ),
 )
 
 

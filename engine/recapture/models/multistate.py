@@ -86,7 +86,7 @@ class Multistate(Model):
             sightings.append(Sighting(state, state + 1, (yes(CAPTURE, state),)))
             sightings.append(Sighting(state, MISSED, (no(CAPTURE, state),)))
             ambiguous.append(Sighting(state, STATE_UNKNOWN, (yes(CAPTURE, state),)))
-        return Chain([*steps, Step(dead, dead)], [*sightings, Sighting(dead, MISSED)], tuple(ambiguous))
+        return Chain((*steps, Step(dead, dead)), (*sightings, Sighting(dead, MISSED)), tuple(ambiguous))
 
     def own_offers(self, study: Study, varies_by_time: bool) -> list[Offer]:
         """Steady rates of two size stages are what a matrix needs."""
