@@ -32,7 +32,7 @@ class Birth(Spec):
 
 
 class Matrix(Analysis):
-    description = Description("Viability (stage matrix)", page="viability", module="engine.matrix.run")
+    description = Description("Viability (stage matrix)", page="viability", module="engine.matrix.analysis.run")
     link_keys = ("pradel", "growth")
     file_keys = ("file",)
     kind: Literal["matrix"] = "matrix"
@@ -223,7 +223,7 @@ class Scenario(Conditions):
 
 
 class Projection(Analysis, Conditions):
-    description = Description("Projection", page="viability", module="engine.matrix.projection")
+    description = Description("Projection", page="viability", module="engine.matrix.projection.run")
     builds_on = ("matrix",)
     link_keys = ("of", "numbers_from")
     kind: Literal["projection"] = "projection"

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.core.errors import InputError
 from engine.core.words import capital, listing, number
-from engine.matrix.cycle import LifeCycle, MatrixDetails
-from engine.matrix.life_history import BEFORE_MARKING, possible_rates
+from engine.matrix.building.cycle import LifeCycle, MatrixDetails
+from engine.matrix.building.life_history import BEFORE_MARKING, possible_rates
+from engine.matrix.building.templates import TemplateRate, template_of
 from engine.matrix.spec import OF_THE_ANIMAL
-from engine.matrix.templates import TemplateRate, template_of
 from engine.project.files import unused
 from gui.forms import fields
 from gui.forms.fields import Entry

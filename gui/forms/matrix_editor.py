@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication, QSpinBox, QTableWidget, QTableWidget
 from engine.core.errors import InputError
 from engine.data.files.reader import read_sheet
 from engine.data.spec import TableSpec
-from engine.matrix.arithmetic import parse
-from engine.matrix.cells import cells_of
+from engine.matrix.building.arithmetic import parse
+from engine.matrix.building.cells import cells_of
 from engine.matrix.spec import OF_THE_ANIMAL
 from engine.project.files import read_file
 from gui.forms.form import Form

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.core.errors import InputError
 from engine.core.words import capital
-from engine.matrix.cycle import MatrixDetails
+from engine.matrix.building.cycle import MatrixDetails
 from engine.matrix.spec import Catastrophe, Conditions, Transfer
 from engine.project.files import unused
 from gui.forms import fields

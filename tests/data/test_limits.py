@@ -52,13 +52,13 @@ def leslie(stages, **keys):
 
 
 def test_a_million_draws_of_a_large_matrix_are_refused_with_the_number_that_would_do(monkeypatch):
-    forbid(monkeypatch, "engine.matrix.run.draw")
+    forbid(monkeypatch, "engine.matrix.analysis.run.draw")
     with pytest.raises(InputError, match="Use 111,111 draws or fewer"):
         run({}, None, leslie(60, draws=1_000_000))
 
 
 def test_a_projection_of_too_many_steps_is_refused(monkeypatch):
-    forbid(monkeypatch, "engine.matrix.futures.Simulator.run")
+    forbid(monkeypatch, "engine.matrix.projection.futures.Simulator.run")
     with pytest.raises(InputError, match="steps of a projection are over"):
         run({}, None, leslie(60, draws=100), {"kind": "projection", "of": "m", "runs": 100_000, "years": 1000})
 

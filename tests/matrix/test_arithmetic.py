@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.core.errors import InputError
-from engine.matrix.arithmetic import parse
+from engine.matrix.building.arithmetic import parse
 
 
 @pytest.mark.parametrize(

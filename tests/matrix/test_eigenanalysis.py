@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import brentq
 from support import codes, row, rows, run
 
-from engine.matrix.eigen import analyse
+from engine.matrix.analysis.eigen import analyse
 
 SNAKE = {"juvenile_survival": 0.3, "adult_survival": 0.4, "maturation": 0.2, "breeding_share": 0.8, "litter_size": 10}
 

@@ -9,7 +9,7 @@ from scipy import stats
 from support import codes, export_recipe, project, row, rows, run
 
 from engine.core.errors import InputError
-from engine.matrix import events
+from engine.matrix.projection import events
 from engine.project.recipe import read_recipe
 
 SNAKE = {

@@ -10,9 +10,9 @@ from engine.core.errors import InputError
 from engine.core.results import Notice
 from engine.core.words import count, listing, nearest, number
 from engine.linking.rates import Quantity
-from engine.matrix.cycle import Breeding
+from engine.matrix.building.cycle import Breeding
+from engine.matrix.building.templates import BREEDERS, FEMALES, Template, TemplateRate, Texts
 from engine.matrix.spec import Matrix
-from engine.matrix.templates import BREEDERS, FEMALES, Template, TemplateRate, Texts
 
 BEFORE_MARKING = ("egg_survival", "survival_to_marking")
 

@@ -16,14 +16,14 @@ from engine.core.words import chance_words, listing, number
 from engine.data.limits import LIMITS, within_limit
 from engine.inference.link_functions import limits
 from engine.linking.rates import Quantity, draw
-from engine.matrix.build import check, life_cycle
-from engine.matrix.cycle import OF_GROWTH, LifeCycle, MatrixDetails, spectral_radius, within_one
-from engine.matrix.eigen import Eigen, analyse, structure_warnings
-from engine.matrix.needed import needed_value, survival_multiplier
-from engine.matrix.present import MOST_RATES, methods, plots_of, rate_rows, tables_of
+from engine.matrix.analysis.eigen import Eigen, analyse, structure_warnings
+from engine.matrix.analysis.needed import needed_value, survival_multiplier
+from engine.matrix.analysis.present import MOST_RATES, methods, plots_of, rate_rows, tables_of
+from engine.matrix.analysis.trend import beside_trend
+from engine.matrix.analysis.unmarked import suitability, without_verdict
+from engine.matrix.building.build import check, life_cycle
+from engine.matrix.building.cycle import OF_GROWTH, LifeCycle, MatrixDetails, spectral_radius, within_one
 from engine.matrix.spec import Matrix
-from engine.matrix.trend import beside_trend
-from engine.matrix.unmarked import suitability, without_verdict
 from engine.recapture.checks.nature import MOST_GROWTH
 from engine.recapture.trend import trend_of
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.matrix.arithmetic import parse
-from engine.matrix.cycle import Breeding, Cells, LifeCycle
+from engine.matrix.building.arithmetic import parse
+from engine.matrix.building.cycle import Breeding, Cells, LifeCycle
 
 MOST_ANIMALS = 1e15  # whole numbers stay exact up to here
 Values = dict[tuple[int, int], Floats]

@@ -9,12 +9,12 @@ from engine.core.results import Notice
 from engine.core.words import count, nearest
 from engine.data.columns.variables import find_name
 from engine.linking.checks import fit_behind
-from engine.matrix.build import Built
-from engine.matrix.counts import OF_NUMBERS, Count, Start, shared_out
-from engine.matrix.cycle import LifeCycle
-from engine.matrix.events import MOST_ANIMALS
+from engine.matrix.building.build import Built
+from engine.matrix.building.cycle import LifeCycle
+from engine.matrix.building.whose import population_of
+from engine.matrix.projection.counts import OF_NUMBERS, Count, Start, shared_out
+from engine.matrix.projection.events import MOST_ANIMALS
 from engine.matrix.spec import Counted, Projection
-from engine.matrix.whose import population_of
 
 ASSUMED = 100.0
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.core.errors import InputError
-from engine.matrix.cycle import Breeding
+from engine.matrix.building.cycle import Breeding
 from engine.matrix.spec import Matrix
 
 Texts = dict[tuple[int, int], str]  # by (stage moved to, stage moved from)

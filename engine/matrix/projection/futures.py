@@ -16,10 +16,10 @@ from engine.core.progress import Progress
 from engine.core.words import nearest
 from engine.data.columns.variables import find_name
 from engine.linking.rates import Quantity, draw
-from engine.matrix import events
-from engine.matrix.cycle import LifeCycle
-from engine.matrix.density import Crowding
-from engine.matrix.events import MOST_ANIMALS, Generator, Year, some_of, whole
+from engine.matrix.building.cycle import LifeCycle
+from engine.matrix.projection import events
+from engine.matrix.projection.density import Crowding
+from engine.matrix.projection.events import MOST_ANIMALS, Generator, Year, some_of, whole
 from engine.matrix.spec import Projection, Transfer
 
 

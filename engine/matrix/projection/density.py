@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.words import number
-from engine.matrix.cycle import LifeCycle, crossing, spectral_radius
+from engine.matrix.building.cycle import LifeCycle, crossing, spectral_radius
 from engine.matrix.spec import Conditions
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.results import Plot, Series, Table, table
 from engine.core.words import count, listing, number
-from engine.matrix.futures import Simulator
+from engine.matrix.projection.futures import Simulator
 from engine.matrix.spec import Projection
 
 AS_IT_IS = "as it is"

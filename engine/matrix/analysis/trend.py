@@ -10,9 +10,9 @@ from engine.core.results import Notice, Result, Row, Table
 from engine.core.trust import is_quotable
 from engine.inference.link_functions import Z95, log_limits
 from engine.linking.rates import Link, Quantity, annual
-from engine.matrix.cycle import OF_GROWTH
+from engine.matrix.building.cycle import OF_GROWTH
+from engine.matrix.building.whose import Population, population_of
 from engine.matrix.spec import Matrix
-from engine.matrix.whose import Population, population_of
 
 _BEYOND_DOUBT = 3.0  # standard errors
 _WORTH_SAYING = 0.02  # in ln lambda

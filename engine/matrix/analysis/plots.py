@@ -5,7 +5,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.results import Plot, Series
 from engine.core.words import capital, number
-from engine.matrix.cycle import LifeCycle
+from engine.matrix.building.cycle import LifeCycle
 
 _RADIUS = 0.2
 

@@ -11,9 +11,9 @@ from engine.core.results import Plot, Row, Series, Table, table
 from engine.core.words import capital, count, listing, nearest, number
 from engine.inference.link_functions import limits
 from engine.linking.rates import Quantity
-from engine.matrix import plots
-from engine.matrix.cycle import LifeCycle
-from engine.matrix.eigen import Eigen
+from engine.matrix.analysis import plots
+from engine.matrix.analysis.eigen import Eigen
+from engine.matrix.building.cycle import LifeCycle
 from engine.matrix.spec import Matrix
 
 MOST_RATES = 30

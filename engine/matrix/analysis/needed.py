@@ -7,8 +7,8 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.results import Notice
 from engine.core.words import listing
-from engine.matrix.arithmetic import Expression
-from engine.matrix.cycle import LifeCycle, crossing, spectral_radius
+from engine.matrix.building.arithmetic import Expression
+from engine.matrix.building.cycle import LifeCycle, crossing, spectral_radius
 
 
 def _survival_in_births(cycle: LifeCycle) -> list[str]:

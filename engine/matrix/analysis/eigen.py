@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.arrays import Floats, Mask
 from engine.core.results import Notice
 from engine.core.words import quoted
-from engine.matrix.cycle import spectral_radius
+from engine.matrix.building.cycle import spectral_radius
 
 
 @dataclass(frozen=True)

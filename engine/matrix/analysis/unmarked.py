@@ -13,9 +13,9 @@ from engine.core.estimates import Wording, estimate_row, quote
 from engine.core.results import Notice, Result, Row, offer
 from engine.core.words import listing, number
 from engine.inference.link_functions import limits
-from engine.matrix.build import Built
-from engine.matrix.cycle import OF_GROWTH, MatrixDetails
-from engine.matrix.present import rate_rows, rates_words
+from engine.matrix.analysis.present import rate_rows, rates_words
+from engine.matrix.building.build import Built
+from engine.matrix.building.cycle import OF_GROWTH, MatrixDetails
 from engine.matrix.spec import Matrix
 
 NEEDED = "needed_survival"

@@ -18,17 +18,17 @@ from engine.core.words import chance_words, count, listing, nearest, number
 from engine.data.limits import within_limit
 from engine.inference.link_functions import limits
 from engine.linking.rates import Link, Measured, refuse_variance, resolve
-from engine.matrix import outlook
-from engine.matrix.build import Built, check, life_cycle
-from engine.matrix.counts import OF_NUMBERS, Start
-from engine.matrix.cycle import LifeCycle
-from engine.matrix.density import crowding_of
-from engine.matrix.eigen import analyse
-from engine.matrix.events import MOST_ANIMALS
-from engine.matrix.futures import Futures, Simulator
-from engine.matrix.outlook import Outlook
+from engine.matrix.analysis.eigen import analyse
+from engine.matrix.building.build import Built, check, life_cycle
+from engine.matrix.building.cycle import LifeCycle
+from engine.matrix.projection import outlook
+from engine.matrix.projection.counts import OF_NUMBERS, Start
+from engine.matrix.projection.density import crowding_of
+from engine.matrix.projection.events import MOST_ANIMALS
+from engine.matrix.projection.futures import Futures, Simulator
+from engine.matrix.projection.outlook import Outlook
+from engine.matrix.projection.start import counted_stages, starting_numbers
 from engine.matrix.spec import Matrix, Projection, Scenario
-from engine.matrix.start import counted_stages, starting_numbers
 
 _BATCH = 2500
 

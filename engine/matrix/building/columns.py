@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.core.results import Notice, Offer, offer
 from engine.core.words import count, quoted
-from engine.matrix.arithmetic import parse
-from engine.matrix.cycle import LifeCycle
+from engine.matrix.building.arithmetic import parse
+from engine.matrix.building.cycle import LifeCycle
 
 _BY_BIRTHS = ("r0", "generation_time", "life_expectancy", "stage_life_expectancy", "survival_multiplier", "risk")
 

@@ -13,12 +13,12 @@ from engine.core.words import count, fold, listing, nearest
 from engine.data.columns.variables import find_name
 from engine.data.spec import TableSpec
 from engine.linking.rates import Quantity, link_warnings, resolve
-from engine.matrix import columns, life_history
-from engine.matrix.arithmetic import parse
-from engine.matrix.cells import cells_of
-from engine.matrix.cycle import Cells, LifeCycle
+from engine.matrix.building import columns, life_history
+from engine.matrix.building.arithmetic import parse
+from engine.matrix.building.cells import cells_of
+from engine.matrix.building.cycle import Cells, LifeCycle
+from engine.matrix.building.templates import Template, template_of
 from engine.matrix.spec import Matrix
-from engine.matrix.templates import Template, template_of
 
 _SHARE = re.compile("surv|share|prob|matur|growth|ratio", re.IGNORECASE)
 

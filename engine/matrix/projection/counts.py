@@ -14,8 +14,8 @@ from engine.core.words import nearest
 from engine.data.columns.variables import find_name, same_level
 from engine.data.spec import CaptureAnalysis
 from engine.data.study import Study
-from engine.matrix.cycle import LifeCycle
-from engine.matrix.whose import Population
+from engine.matrix.building.cycle import LifeCycle
+from engine.matrix.building.whose import Population
 
 _ADVICE = "Link to the abundance of all stages and of the females, or type the numbers."
 _BOTH_SEXES = Notice(

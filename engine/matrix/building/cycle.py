@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.results import Details, Plain
-from engine.matrix.arithmetic import Expression, parse
+from engine.matrix.building.arithmetic import Expression, parse
 
 # The estimates that stand or fall with the births: all but the rates themselves.
 OF_GROWTH = [
