@@ -15,7 +15,9 @@ from engine.core.estimates import Wording, estimate_row, quote
 from engine.core.results import Details, Notice, Plot, Result, Row, Series, table
 from engine.core.words import capital, listing, number
 from engine.inference.link_functions import limits
-from engine.linking.rates import Link, Quantity, draw, link_warnings, resolve
+from engine.linking.quantities import Quantity, draw, link_warnings
+from engine.linking.rates import Link
+from engine.linking.resolving import resolve
 
 INPUTS = {
     name: COLUMNS[name]

@@ -1,16 +1,20 @@
-"""Is a linked estimate the one that the link asks for: of those animals, and of a whole year?"""
+"""Is a linked estimate sound, and the one that the link asks for: of those animals, and of a whole year?"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from engine.context import Context
-from engine.core.results import Notice, Row
+from engine.core.estimates import Wording
+from engine.core.results import Notice, Result, Row
+from engine.core.trust import passed_on
 from engine.core.words import listing, number
 from engine.data.captures.traits import FORMULA_WORDS
 from engine.data.captures.visits import WITHIN_YEARS, is_within_years
 from engine.data.columns.variables import find_name, same_level
 from engine.data.spec import CaptureAnalysis
 from engine.data.study import Study
+from engine.linking.meanings import is_probability
+from engine.linking.rates import Link
 
 
 def fit_behind(link: str, context: Context) -> CaptureAnalysis | None:
@@ -21,7 +25,36 @@ def fit_behind(link: str, context: Context) -> CaptureAnalysis | None:
     return fit_behind(spec.links()[0], context) if spec.kind in ("variance", "average", "abundance") else None
 
 
+def estimate_doubts(link: Link, result: Result, row: Row, origin: str) -> Iterator[Notice]:
+    """The doubts about the estimate itself: those of its analysis, of its limits, and of its covariates."""
+    yield from passed_on(result, link.source, [row])
+    for notice in result.warnings:
+        if notice.code == "rival_optima":
+            yield Notice(code="linked_rival_optima", message=f'From "{result.name}": {notice.message}')
+    yield from _limit_doubts(row, origin)
+    ignored = {name.casefold() for name in _ignored(link.labels, row)}
+    covariates = [name for name in Wording.of(result).covariates if name in row]
+    if ignored and covariates:
+        message = (
+            f"{origin} is at the mean {listing(covariates)} of all animals, "
+            f"not at that of one {listing(sorted(ignored))}. Put that in the fit's formula."
+        )
+        yield Notice(code="pooled_covariate", message=message)
+
+
+def _limit_doubts(row: Row, origin: str) -> Iterator[Notice]:
+    if row["estimability"] == "boundary":
+        advice = "The limits here allow for that, by its profile limit."
+        if None in (row["lower"], row["upper"]):
+            yield Notice(code="no_limits", message=f"{origin} has no limits, so those here are too narrow.")
+            advice = "Link to a simpler fit."
+        yield Notice(code="boundary", message=f"{origin} lies on a boundary. {advice}")
+    elif is_probability(row["parameter"]) and (row["se"] or 0) ** 2 >= row["estimate"] * (1 - row["estimate"]):
+        yield Notice(code="wide_limits", message=f"{origin} could be almost anything. Link to a simpler fit.")
+
+
 def _ignored(labels: Mapping[str, Any], row: Row) -> dict[str, Any]:
+    """The labels of a link that its estimate does not have."""
     return {name: value for name, value in labels.items() if not find_name(name, row)}
 
 
@@ -36,9 +69,11 @@ def unknown_labels(labels: Mapping[str, Any], row: Row, origin: str) -> Iterator
 
 
 def _levels(name: str, study: Study, fit: CaptureAnalysis) -> list[Any] | None:
-    """Those among the fit's animals; empty for something that the data lack, and None where any value will do."""
+    """A label's levels among the fit's animals: none if the data lack it, and None where any value will do."""
     if name.casefold() in ("stratum", "tostratum"):
-        return [fit.only_stage] if fit.only_stage else study.states if len(study.states) > 1 else []
+        if fit.only_stage:
+            return [fit.only_stage]
+        return study.states if len(study.states) > 1 else []
     if name in ("time", "cohort"):
         return list(study.occasions.numbers)
     if found := find_name(name, study.traits):
@@ -51,27 +86,36 @@ def _levels(name: str, study: Study, fit: CaptureAnalysis) -> list[Any] | None:
 def label_doubts(
     labels: Mapping[str, Any], row: Row, origin: str, fit: CaptureAnalysis, context: Context
 ) -> Iterator[Notice]:
-    """About the labels that the estimate does not have. It may be of just those animals, of more, or of others."""
+    """The doubts about labels that the estimate lacks. It may be of just those animals, of more, or of others."""
     for name, value in _ignored(labels, row).items():
         levels = _levels(name, context.animals(fit), fit)
         if levels is not None and not any(same_level(value, level) for level in levels):
             reason = f"Its {name} is {listing(levels, 6, 'or')}." if levels else f'Its data have no "{name}".'
             yield _mismatch(origin, name, value, reason)
         elif levels is None or len(levels) > 1:
-            message = f'The link asks for {name} "{value}", but {origin} is the same for every {name}. If the rate differs by {name}, put that in the fit\'s formula; if not, choose the estimate again.'
+            message = (
+                f'The link asks for {name} "{value}", but {origin} is the same for every {name}. '
+                f"If the rate differs by {name}, put that in the fit's formula; if not, choose the estimate again."
+            )
             yield Notice(code="pooled_link", message=message)
 
 
 def part_of_a_year(row: Row, origin: str, fit: CaptureAnalysis, context: Context) -> Iterator[Notice]:
-    """A month's or a season's survival, raised to a year, is not the year's."""
+    """The doubt about a month's or a season's survival, which raised to a year is not the year's."""
     study = context.animals(fit)
     if not is_within_years(study):
         return
     factors = getattr(fit, "factors", {})
     seasons = [name for name, levels in factors.items() if any("time" in own for own in levels.values())]
     if any(name in row for name in ("time", *seasons)):
-        message = f"{origin} holds for only a part of the time, and a year's survival is the product of all its parts. Link to the mean of a variance analysis, or to a fit in which the rate is constant."
+        message = (
+            f"{origin} holds for only a part of the time, and a year's survival is the product of all its parts. "
+            "Link to the mean of a variance analysis, or to a fit in which the rate is constant."
+        )
         yield Notice(code="part_of_year", message=message)
     elif study.years[-1] < WITHIN_YEARS:
-        message = f"{origin} was measured over only {number(12 * study.years[-1])} months, and is taken to hold for the other seasons too."
+        message = (
+            f"{origin} was measured over only {number(12 * study.years[-1])} months, "
+            "and is taken to hold for the other seasons too."
+        )
         yield Notice(code="one_season", message=message)

@@ -10,7 +10,8 @@ from engine.core.errors import InputError
 from engine.core.estimates import Wording, known, labels_of
 from engine.core.words import capital, number
 from engine.inference.designs.parameters import PARAMETERS
-from engine.linking.rates import Link, linkable, linked_position
+from engine.linking.finding import linked_position
+from engine.linking.rates import Link, linkable
 from gui.forms import fields
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider

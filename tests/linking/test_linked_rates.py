@@ -7,7 +7,7 @@ from simulators import as_table, histories, population, table_of
 from support import codes, row, rows, run
 
 from engine.core.errors import InputError
-from engine.linking.rates import Quantity, draw
+from engine.linking.quantities import Quantity, draw
 
 CODES = histories(np.random.default_rng(1), 600, 7, 0.6, 0.5)
 FIT = {"name": "fit", "kind": "cjs"}

@@ -10,7 +10,7 @@ from engine.core.estimates import estimate_row, points
 from engine.core.results import Plot, Row, Series, Table, table
 from engine.core.words import capital, count, listing, nearest, number
 from engine.inference.link_functions import limits
-from engine.linking.rates import Quantity
+from engine.linking.quantities import Quantity
 from engine.matrix.analysis import plots
 from engine.matrix.analysis.eigen import Eigen
 from engine.matrix.building.cycle import LifeCycle

@@ -15,7 +15,7 @@ from engine.core.results import Notice, Result, Row, offer
 from engine.core.words import chance_words, listing, number
 from engine.data.limits import LIMITS, within_limit
 from engine.inference.link_functions import limits
-from engine.linking.rates import Quantity, draw
+from engine.linking.quantities import Quantity, draw
 from engine.matrix.analysis.eigen import Eigen, analyse, structure_warnings
 from engine.matrix.analysis.needed import needed_value, survival_multiplier
 from engine.matrix.analysis.present import MOST_RATES, methods, plots_of, rate_rows, tables_of

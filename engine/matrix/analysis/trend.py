@@ -9,7 +9,9 @@ from engine.core.estimates import Wording, estimate_row, known, labels_of, quote
 from engine.core.results import Notice, Result, Row, Table
 from engine.core.trust import is_quotable
 from engine.inference.link_functions import Z95, log_limits
-from engine.linking.rates import Link, Quantity, annual
+from engine.linking.quantities import Quantity
+from engine.linking.rates import Link
+from engine.linking.resolving import annual
 from engine.matrix.building.cycle import OF_GROWTH
 from engine.matrix.building.whose import Population, population_of
 from engine.matrix.spec import Matrix

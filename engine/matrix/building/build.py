@@ -12,7 +12,8 @@ from engine.core.results import Notice
 from engine.core.words import count, fold, listing, nearest
 from engine.data.columns.variables import find_name
 from engine.data.spec import TableSpec
-from engine.linking.rates import Quantity, link_warnings, resolve
+from engine.linking.quantities import Quantity, link_warnings
+from engine.linking.resolving import resolve
 from engine.matrix.building import columns, life_history
 from engine.matrix.building.arithmetic import parse
 from engine.matrix.building.cells import cells_of

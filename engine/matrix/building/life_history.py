@@ -9,7 +9,7 @@ from engine.context import Context
 from engine.core.errors import InputError
 from engine.core.results import Notice
 from engine.core.words import count, listing, nearest, number
-from engine.linking.rates import Quantity
+from engine.linking.quantities import Quantity
 from engine.matrix.building.cycle import Breeding
 from engine.matrix.building.templates import BREEDERS, FEMALES, Template, TemplateRate, Texts
 from engine.matrix.spec import Matrix

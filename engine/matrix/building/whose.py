@@ -6,7 +6,7 @@ from engine.context import Context
 from engine.core.results import Result, Row
 from engine.data.columns.variables import find_name, same_level
 from engine.data.spec import CaptureAnalysis
-from engine.linking.rates import Quantity
+from engine.linking.quantities import Quantity
 from engine.matrix.spec import Matrix, animals_of
 
 

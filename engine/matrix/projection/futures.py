@@ -15,7 +15,7 @@ from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.words import nearest
 from engine.data.columns.variables import find_name
-from engine.linking.rates import Quantity, draw
+from engine.linking.quantities import Quantity, draw
 from engine.matrix.building.cycle import LifeCycle
 from engine.matrix.projection import events
 from engine.matrix.projection.density import Crowding

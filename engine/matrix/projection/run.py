@@ -17,7 +17,9 @@ from engine.core.trust import passed_on
 from engine.core.words import chance_words, count, listing, nearest, number
 from engine.data.limits import within_limit
 from engine.inference.link_functions import limits
-from engine.linking.rates import Link, Measured, refuse_variance, resolve
+from engine.linking.quantities import refuse_variance
+from engine.linking.rates import Link, Measured
+from engine.linking.resolving import resolve
 from engine.matrix.analysis.eigen import analyse
 from engine.matrix.building.build import Built, check, life_cycle
 from engine.matrix.building.cycle import LifeCycle
