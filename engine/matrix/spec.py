@@ -11,19 +11,42 @@ from engine.core.spec import Label, Many, Seed, Spec, about, refusal
 from engine.linking.rates import Link, Rate, link_for_females
 
 OF_THE_ANIMAL = ("young", "age_at_marking", "size_at_marking", "growth", "age_at_maturity")
+MOST_STAGES = 200
+_SLOW_FROM = 500_000  # simulated years
 
 
 def fits_behind(spec: Analysis, others: Sequence[Analysis]) -> list[Analysis]:
     """The analyses of captures that it builds on, by whatever path. For a matrix, that of its leading link."""
     by_id = {other.id: other for other in others}
-    links = [link.source for link in spec.leading_links().values()][:1] if isinstance(spec, Matrix) else spec.links()
+    if isinstance(spec, Matrix):
+        links = [link.source for link in spec.leading_links().values()][:1]
+    else:
+        links = list(spec.links())
     sources = [by_id[link] for link in dict.fromkeys(links) if link in by_id]
-    return [fit for source in sources for fit in ([source] if source.datasets() else fits_behind(source, others))]
+    return [fit for source in sources for fit in _fits_of(source, others)]
+
+
+def _fits_of(spec: Analysis, others: Sequence[Analysis]) -> list[Analysis]:
+    """The analysis itself if it is one of captures, or else those that it builds on."""
+    return [spec] if spec.datasets() else fits_behind(spec, others)
 
 
 def animals_of(spec: Analysis) -> list[object]:
-    """Equal for two analyses of the same animals."""
+    """A key that is equal for two analyses of the same animals."""
     return [spec.datasets(), getattr(spec, "keep", None), getattr(spec, "span", None)]
+
+
+def stage_number(rate: str) -> int | None:
+    """The stage that a rate such as survival_3 is of."""
+    number = rate.removeprefix("survival_")
+    return int(number) if number.isdecimal() and len(number) < 4 else None
+
+
+def _lateness(rate: str) -> float:
+    """How late in life a rate applies, by its name."""
+    if "adult" in rate.lower():
+        return math.inf
+    return stage_number(rate) or 0
 
 
 class Birth(Spec):
@@ -51,7 +74,7 @@ class Matrix(Analysis):
     )
     growth: str | None = about("The analysis of body growth that does so. By default, the project's first.")
     age_at_maturity: float | None = about("The age in years at which a female first breeds.", ge=1, le=100)
-    stages: Many[Label] = about("The names of the stages, youngest first.", (), max_length=200)
+    stages: Many[Label] = about("The names of the stages, youngest first.", (), max_length=MOST_STAGES)
     matrix: tuple[tuple[float | str, ...], ...] = about(
         "Columns are the stage moved from, rows the stage moved to.", ()
     )
@@ -73,12 +96,14 @@ class Matrix(Analysis):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if sum(map(bool, (self.template, self.matrix, self.file))) != 1:
+        sources = [source for source in (self.template, self.matrix, self.file) if source]
+        if len(sources) != 1:
             raise refusal('Give exactly one of template, matrix and file, such as template = "two_stage".')
         if self.census == "before" and self.template not in ("leslie", "stage"):
             raise refusal("Only the leslie and stage templates have a choice of census. Remove it.")
-        if self.template != "life_history" and (key := next((k for k in OF_THE_ANIMAL if self.get(k) is not None), "")):
-            raise refusal(f'Only the template "life_history" takes {key}. Choose it, or remove the key.')
+        of_the_animal = [key for key in OF_THE_ANIMAL if self.get(key) is not None]
+        if of_the_animal and self.template != "life_history":
+            raise refusal(f'Only the template "life_history" takes {of_the_animal[0]}. Choose it, or remove the key.')
         if self.age_at_marking is not None and self.size_at_marking:
             raise refusal("Give the age or the size at first marking, and not both.")
         if self.template and self.births is not None:
@@ -89,16 +114,11 @@ class Matrix(Analysis):
 
     def leading_links(self) -> dict[str, Link]:
         """The linked rates, with the survival of the oldest first: that is the one least likely to be borrowed."""
-
-        def lateness(name: str) -> float:
-            number = name.removeprefix("survival_")
-            return math.inf if "adult" in name.lower() else int(number) if number.isdecimal() and len(number) < 4 else 0
-
         links = {name: rate for name, rate in self.rates.items() if isinstance(rate, Link)}
-        return {name: links[name] for name in sorted(links, key=lateness, reverse=True)}
+        return {name: links[name] for name in sorted(links, key=_lateness, reverse=True)}
 
     def completed(self, others: Sequence[Analysis]) -> Self:
-        """Rates linked to captures are set beside the trend of the same animals, and a size finds its growth curve."""
+        """The matrix with the trend of the same animals to check it, and with a growth curve for a size."""
         wanted = list(map(animals_of, fits_behind(self, others)))
         trends = [own for kind in ("pradel", "assessment") for own in others if own.kind == kind]
         curves = [own.id for own in others if own.kind in ("growth", "growth_survival") and self.size_at_marking]
@@ -110,7 +130,7 @@ class Matrix(Analysis):
 
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
-        """Survival and maturing follow a fit of two stages, if there is one.
+        """A life history whose survival and maturing follow a fit of two stages, if there is one.
 
         Made-up rates would give a verdict that looks like the user's own, so the rest are left for the user.
         """
@@ -162,11 +182,18 @@ class Transfer(Spec):
 
     @property
     def words(self) -> str:
-        amount = f"{100 * self.share:g}% of the females" if self.share is not None else f"{self.number:g} females"
-        years = f" from year {self.first_year}" * (self.first_year > 1) + f" up to year {self.last_year}" * bool(
-            self.last_year
-        )
-        return f"{amount}{f' ({self.stage})' * bool(self.stage)} a year{years}"
+        text = f"{self.number:g} females" if self.share is None else f"{100 * self.share:g}% of the females"
+        if self.stage:
+            text += f" ({self.stage})"
+        text += " a year"
+        if self.first_year > 1:
+            text += f" from year {self.first_year}"
+        if self.last_year:
+            text += f" up to year {self.last_year}"
+        return text
+
+    def applies_in(self, year: int) -> bool:
+        return self.first_year <= year <= (self.last_year or year)
 
     @model_validator(mode="after")
     def _one_amount(self) -> Self:
@@ -201,24 +228,30 @@ class Conditions(Spec):
 
 
 class Scenario(Conditions):
-    """Only the keys that it gives differ from the projection's, even where they are given their default."""
+    """Another future. Just the keys that it gives replace the projection's, even those given at their default."""
 
     rates: dict[str, NonNegativeFloat] = about("Rates that it changes.", {})
 
     def mapped(self, keys: str, change: Callable[[str], str]) -> Self:
-        """It has no links or files, and a copy would forget which keys were given."""
+        """The scenario itself: it has no links or files, and a copy would forget which keys were given."""
         return self
 
     @model_serializer(mode="plain")
     def _as_given(self) -> dict[str, Any]:
-        given = {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
-        listed = {key: [item.written() for item in own] for key, own in given.items() if isinstance(own, tuple)}
-        return {key: "none" if own is None else own for key, own in (given | listed).items()}
+        written: dict[str, Any] = {}
+        for key in type(self).model_fields:
+            if key not in self.model_fields_set:
+                continue
+            value = getattr(self, key)
+            if isinstance(value, tuple):
+                value = [item.written() for item in value]
+            written[key] = "none" if value is None else value
+        return written
 
     @field_validator("ceiling", "capacity", "max_growth", mode="before")
     @classmethod
     def _none_in_words(cls, given: Any) -> Any:
-        """A recipe has no other way to say that a scenario lacks what the projection has."""
+        """None for "none", as a recipe has no other way to say that a scenario lacks what the projection has."""
         return None if given == "none" else given
 
 
@@ -258,25 +291,25 @@ class Projection(Analysis, Conditions):
     def _years_from_now(self) -> Self:
         every: list[Conditions] = [self, *self.scenarios.values()]
         for conditions in every:
-            if late := [
-                own.first_year for own in (*conditions.harvest, *conditions.release) if own.first_year > self.years
-            ]:
-                raise refusal(
-                    f"A harvest or release starts in year {late[0]}, but the projection ends in year {self.years}. Count the years from now, from 1."
-                )
+            for transfer in (*conditions.harvest, *conditions.release):
+                if transfer.first_year > self.years:
+                    raise refusal(
+                        f"A harvest or release starts in year {transfer.first_year}, "
+                        f"but the projection ends in year {self.years}. Count the years from now, from 1."
+                    )
         return self
 
     @property
     def slow(self) -> bool:
-        return self.runs * self.years * (1 + len(self.scenarios)) > 500_000
+        return self.runs * self.years * (1 + len(self.scenarios)) > _SLOW_FROM
 
     def completed(self, others: Sequence[Analysis]) -> Self:
-        """Without a start it takes the numbers of the animals behind its rates; where all are typed, any numbers."""
+        """The projection with numbers to start from: of the animals behind its rates, or any if all are typed."""
         if self.start is not None or self.numbers_from:
             return self
         wanted = [animals_of(fit) for own in others if own.id == self.of for fit in fits_behind(own, others)]
         counts = [own for kind in ("abundance", "assessment") for own in others if own.kind == kind]
-        fits = {own.id: [own] if own.datasets() else fits_behind(own, others) for own in counts}
+        fits = {own.id: _fits_of(own, others) for own in counts}
         found = [link for link, own in fits.items() if not wanted or any(animals_of(fit) in wanted for fit in own)]
         return self.model_copy(update={"numbers_from": tuple(found)})
 
