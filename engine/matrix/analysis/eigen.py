@@ -1,20 +1,18 @@
 """What follows from one matrix (Caswell 2001, chapters 4, 5 and 9)."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Floats, Mask
-from engine.core.results import Notice
-from engine.core.words import quoted
 from engine.matrix.building.cycle import spectral_radius
 
 
 @dataclass(frozen=True)
 class Eigen:
-    """Whatever does not exist for this matrix is NaN."""
+    """The eigenanalysis of a matrix. Whatever does not exist for it is NaN."""
 
     growth: float
     damping: float
@@ -27,6 +25,23 @@ class Eigen:
     life_expectancy: Floats
 
 
+@dataclass(frozen=True)
+class Structure:
+    """How the stages lead to each other."""
+
+    core: Mask  # the stages whose loops set lambda
+    growth: float
+    period: int  # of those loops
+    immortal: Mask
+
+
+class _Class(NamedTuple):
+    """A set of stages that lead to each other, and its own growth rate."""
+
+    growth: float
+    stages: Mask
+
+
 def _vector(matrix: Floats, growth: float) -> Floats:
     """The eigenvector of lambda itself, which in a periodic matrix shares its modulus with complex ones."""
     values, vectors = np.linalg.eig(matrix)
@@ -35,62 +50,81 @@ def _vector(matrix: Floats, growth: float) -> Floats:
     return vector / vector.sum()
 
 
-def reach(matrix: Floats) -> Mask:
-    """[i, j] is whether stage j leads to stage i, in any number of years."""
+def _reach(matrix: Floats) -> Mask:
+    """Which stages lead to which, in any number of years: [i, j] is whether j leads to i."""
     found = (matrix > 0) | np.eye(len(matrix), dtype=bool)
     for _ in range(len(matrix).bit_length()):
         found = found.astype(float) @ found > 0
     return found
 
 
-def _classes(matrix: Floats) -> list[tuple[float, Mask]]:
-    """The sets of stages that lead to each other, each with its own growth rate, the fastest first."""
-    leads = reach(matrix)
+def _classes(matrix: Floats) -> list[_Class]:
+    """The classes of a matrix, the fastest first."""
+    leads = _reach(matrix)
     sets = np.unique(leads & leads.T, axis=0)
-    return sorted(((float(spectral_radius(matrix[own][:, own])), own) for own in sets), key=lambda pair: -pair[0])
+    classes = [_Class(float(spectral_radius(matrix[stages][:, stages])), stages) for stages in sets]
+    return sorted(classes, key=lambda own: -own.growth)
 
 
 def analyse(survival: Floats, births: Floats) -> Eigen:
-    """s_ij = v_i w_j / <v, w>; N = (I - U)^-1; R0 is the dominant eigenvalue of F N; T = ln R0 / ln lambda."""
-    matrix, size = survival + births, len(survival)
+    """The eigenanalysis of A = U + F.
+
+    s_ij = v_i w_j / <v, w>; N = (I - U)^-1; R0 is the dominant eigenvalue of F N.
+    """
+    matrix = survival + births
+    nothing = np.full(len(matrix), np.nan)
     classes = _classes(matrix)
-    growth, nothing = classes[0][0], np.full(size, np.nan)
-    is_simple = growth > 0 and (len(classes) == 1 or classes[1][0] < growth * (1 - 1e-9))
-    stable, value = (_vector(matrix, growth), _vector(matrix.T, growth)) if is_simple else (nothing, nothing)
-    leads, core = reach(matrix), classes[0][1]
-    stable, value = stable * leads[:, core].any(axis=1), value * leads[core].any(axis=0)
-    moduli = np.sort(np.abs(np.linalg.eigvals(matrix)))
+    growth, core = classes[0]
+    stable = value = nothing
+    is_simple = growth > 0 and (len(classes) == 1 or classes[1].growth < growth * (1 - 1e-9))
+    if is_simple:
+        leads = _reach(matrix)
+        stable = _vector(matrix, growth) * leads[:, core].any(axis=1)
+        value = _vector(matrix.T, growth) * leads[core].any(axis=0)
     sensitivities = np.outer(value, stable) / (value @ stable)
-    r0, generation, expectancy = math.nan, math.nan, nothing
-    if not immortal(survival).any():
-        fundamental = np.linalg.inv(np.eye(size) - survival)
-        r0, expectancy = float(spectral_radius(births @ fundamental)), fundamental.sum(axis=0)
-        if r0 > 0 and growth > 0:  # at lambda = 1 the ratio of logarithms has this limit
-            generation = (
-                math.log(r0) / math.log(growth) if abs(growth - 1) > 1e-7 else 1 / float((sensitivities * births).sum())
-            )
+    r0, expectancy = math.nan, nothing
+    if not _immortal(survival).any():
+        fundamental = np.linalg.inv(np.eye(len(matrix)) - survival)
+        r0 = float(spectral_radius(births @ fundamental))
+        expectancy = fundamental.sum(axis=0)
     return Eigen(
-        growth,
-        growth / moduli[-2] if size > 1 and moduli[-2] > 1e-9 * growth else math.nan,
-        stable,
-        value / value[0] if value[0] > 0 else nothing,
-        sensitivities,
-        sensitivities * matrix / (growth or math.nan),
-        r0,
-        generation,
-        expectancy,
+        growth=growth,
+        damping=_damping(matrix, growth),
+        stable=stable,
+        reproductive=value / value[0] if value[0] > 0 else nothing,
+        sensitivities=sensitivities,
+        elasticities=sensitivities * matrix / (growth or math.nan),
+        r0=r0,
+        generation=_generation_time(r0, growth, sensitivities, births),
+        life_expectancy=expectancy,
     )
 
 
-def immortal(survival: Floats) -> Mask:
+def _damping(matrix: Floats, growth: float) -> float:
+    """Lambda over the second largest modulus."""
+    moduli = np.sort(np.abs(np.linalg.eigvals(matrix)))
+    return growth / moduli[-2] if len(matrix) > 1 and moduli[-2] > 1e-9 * growth else math.nan
+
+
+def _generation_time(r0: float, growth: float, sensitivities: Floats, births: Floats) -> float:
+    """T = ln R0 / ln lambda."""
+    if not (r0 > 0 and growth > 0):
+        return math.nan
+    if abs(growth - 1) > 1e-7:
+        return math.log(r0) / math.log(growth)
+    return 1 / float((sensitivities * births).sum())  # the limit of that ratio at lambda = 1
+
+
+def _immortal(survival: Floats) -> Mask:
     mortal = survival.sum(axis=0) < 1 - 1e-12
-    never: Mask = ~reach(survival)[mortal].any(axis=0)
+    never: Mask = ~_reach(survival)[mortal].any(axis=0)
     return never
 
 
 def _period(matrix: Floats) -> int:
     """The greatest common divisor of the loops of a matrix in which every stage leads to every other."""
-    depth, queue = {0: 0}, [0]
+    depth = {0: 0}
+    queue = [0]
     for stage in queue:
         for onward in np.flatnonzero(matrix[:, stage]).tolist():
             if onward not in depth:
@@ -99,27 +133,7 @@ def _period(matrix: Floats) -> int:
     return math.gcd(*(depth[source] + 1 - depth[onward] for onward, source in np.argwhere(matrix).tolist()))
 
 
-def structure_warnings(survival: Floats, births: Floats, stages: list[str]) -> Iterator[Notice]:
-    def named(which: Mask) -> str:
-        return quoted(np.array(stages)[which])
-
+def structure_of(survival: Floats, births: Floats) -> Structure:
     matrix = survival + births
     growth, core = _classes(matrix)[0]
-    if not core.all() or growth == 0:
-        what = (
-            f"lambda describes {named(core)} alone, as no loop of the life cycle joins that to {named(~core)}"
-            if growth
-            else f"No stage among {named(core | ~core)} ever replaces itself, so lambda is 0"
-        )
-        yield Notice(
-            code="reducible",
-            message=f"{what}. That is right for a stage past breeding; otherwise look for a missing cell.",
-        )
-    if (period := _period(matrix[core][:, core])) > 1:
-        message = f"Every loop through {named(core)} takes a multiple of {period} years, so the numbers go round in cycles and never settle. lambda is their long-run average growth, and the stable stages an average over a cycle."
-        yield Notice(code="periodic", message=message)
-    if (never := immortal(survival)).any():
-        yield Notice(
-            code="immortal",
-            message=f"No animal in {named(never)} ever dies, so there is no R0, generation time or life expectancy. Check their survival.",
-        )
+    return Structure(core, growth, _period(matrix[core][:, core]), _immortal(survival))

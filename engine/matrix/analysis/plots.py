@@ -1,113 +1,117 @@
-"""Pictures of a life cycle."""
+"""The plots of a stage matrix."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.results import Plot, Series
-from engine.core.words import capital, number
+from engine.core.errors import InputError
+from engine.core.estimates import points
+from engine.core.results import Plot, Row, Series
+from engine.core.words import capital, nearest
+from engine.matrix.analysis.diagram import INK, diagram
+from engine.matrix.analysis.findings import Findings
 from engine.matrix.building.cycle import LifeCycle
+from engine.matrix.spec import Matrix
 
-_RADIUS = 0.2
+_MOST_STAGES_DRAWN = 12
+_MOST_STAGES_ON_FINE_GRID = 20
+_MOST_BARS = 8
+_BINS = 40
+_CONTOUR_STEPS = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5)
+_MOST_CONTOURS = 9
+_LABEL_PLACES = (0.35, 0.5, 0.65)  # along a contour: staggered, so that neighbours stay apart
 
 
-def diagram(cycle: LifeCycle) -> Plot:
-    """Stages in a row. Survival runs below and between them, and births arch above."""
-    size, turn = len(cycle.stages), np.linspace(0, 2 * np.pi, 60)
-    fits = size * max(len(word) for stage in cycle.stages for word in stage.split() or [""]) <= 30
-    names = [stage.replace(" ", "\n") if fits else str(at) for at, stage in enumerate(cycle.stages, 1)]
-    key = "" if fits else f": {', '.join(f'{at} {stage}' for at, stage in enumerate(cycle.stages, 1))}"
-    squash = min(1.0, 0.3 * size)
+def plots_of(spec: Matrix, cycle: LifeCycle, findings: Findings, scenarios: list[Row]) -> Iterator[Plot]:
+    """The plots that there is something to show in. The first of the `scenarios` is the matrix as it is."""
+    if len(cycle.stages) <= _MOST_STAGES_DRAWN:
+        yield diagram(cycle)
+    if findings.draws is not None and np.ptp(findings.draws) > 1e-9:
+        yield _histogram(findings.draws)
+    if len(scenarios) > 1:
+        yield _scenarios(scenarios)
+    if findings.leading and np.isfinite(findings.elasticities[findings.leading[0]]):
+        yield _elasticities(cycle, findings)
+    pair = _contour_rates(spec, cycle, findings.leading)
+    if len(pair) == 2:
+        yield _contour(cycle, *pair)
+
+
+def _histogram(draws: Floats) -> Plot:
+    counts, edges = np.histogram(draws, _BINS, tuple(np.quantile(draws, [0.001, 0.999])))
+    shares = 100 * counts / len(draws)
     series = [
-        Series(style="line", x=at + _RADIUS * np.cos(turn), y=_RADIUS * np.sin(turn) * 1.3, colour=-1)
-        for at in range(size)
+        Series(style="bars", x=(edges[1:] + edges[:-1]) / 2, y=shares),
+        Series(style="guide", x=[1, 1], y=[0, shares.max()]),
     ]
-    series.append(
-        Series(
-            style="text",
-            x=np.arange(size),
-            y=np.zeros(size),
-            labels=names,
-            colour=-1,
-        )
-    )
-    for colour, (name, matrix) in enumerate(zip(("Survival", "Births"), cycle.parts(), strict=True)):
-        for index, (onward, source) in enumerate(np.argwhere(matrix).tolist()):
-            x, y = _arrow(source, onward, 1 if colour else -1, squash)
-            middle = 14
-            series.append(Series(style="line", x=x, y=y, colour=colour, name="" if index else name))
-            lift = 0.08 if y[middle] >= 0 else -0.08
-            series.append(
-                Series(
-                    style="text",
-                    x=[x[middle]],
-                    y=[y[middle] + lift],
-                    labels=[number(matrix[onward, source], 3)],
-                    colour=colour,
-                )
-            )
-    heights = np.array([y for own in series for y in own.y if y is not None])
+    return Plot(title="How sure is lambda?", x_label="Lambda", y_label="Share of the draws (%)", series=series)
+
+
+def _scenarios(scenarios: list[Row]) -> Plot:
+    guide = Series(style="guide", x=[-0.5, len(scenarios) - 0.5], y=[1, 1])
     return Plot(
-        title=f"Life cycle{key}",
-        series=series,
-        diagram=True,
-        x_range=(-0.6, size - 0.4),
-        y_range=(heights.min() - 0.12, heights.max() + 0.12),
+        title="Scenarios",
+        y_label="Lambda",
+        x_names=[row["scenario"] for row in scenarios],
+        series=[guide, points(scenarios, range(len(scenarios)))],
     )
 
 
-def _arrow(source: int, onward: int, side: int, squash: float) -> tuple[Floats, Floats]:
-    share, edge = np.linspace(0, 1, 29), _RADIUS * 1.3
-    if source == onward:
-        x, y = (
-            source - 0.1 * np.cos(np.pi * share) - 0.07 * np.sin(2 * np.pi * share),
-            side * (0.87 * edge + 0.25 * np.sin(np.pi * share)),
-        )
-    elif onward == source + 1 and side < 0:
-        x, y = source + _RADIUS + (1 - 2 * _RADIUS) * share, 0 * share
-    else:
-        lean = 0.15 * np.sign(onward - source)
-        x = source + lean + (onward - source - 2 * lean) * share
-        y = side * (0.66 * edge + (0.2 + 0.14 * abs(onward - source)) * np.sin(np.pi * share) ** 0.8)
-    back = np.arctan2(y[-3] - y[-1], (x[-3] - x[-1]) / squash) + np.array([0.4, -0.4])
-    tips = (x[-1] + 0.06 * squash * np.cos(back), y[-1] + 0.06 * np.sin(back))
-    return np.append(x, [tips[0][0], x[-1], tips[0][1]]), np.append(y, [tips[1][0], y[-1], tips[1][1]])
+def _elasticities(cycle: LifeCycle, findings: Findings) -> Plot:
+    heights = {cycle.words[name]: findings.elasticities[name] for name in findings.leading[:_MOST_BARS]}
+    series = Series(style="bars", x=np.arange(len(heights)), y=list(heights.values()))
+    return Plot(
+        title="Which rates matter most?", y_label="Elasticity of lambda", x_names=list(heights), series=[series]
+    )
 
 
-def contour(cycle: LifeCycle, across: str, up: str) -> Plot:
+def _contour_rates(spec: Matrix, cycle: LifeCycle, leading: list[str]) -> list[str]:
+    """The rates that the user chose, or else the two that matter most, survival before any other."""
+    for name in spec.contour or ():
+        if name not in cycle.values:
+            raise InputError(f'There is no rate "{name}".', "key contour", nearest(name, cycle.values))
+    survival_first = sorted(leading, key=lambda name: "surv" not in name)
+    return list(dict.fromkeys(spec.contour or survival_first[:2]))
+
+
+def _contour(cycle: LifeCycle, across: str, up: str) -> Plot:
     import contourpy
 
-    x, y = (np.linspace(*cycle.span(name), 41 if len(cycle.stages) <= 20 else 11) for name in (across, up))
+    steps = 41 if len(cycle.stages) <= _MOST_STAGES_ON_FINE_GRID else 11
+    x = np.linspace(*cycle.span(across), steps)
+    y = np.linspace(*cycle.span(up), steps)
     growth = np.ma.masked_invalid(cycle.growth_rate({across: x[None, :], up: y[:, None]}))
-    lines = contourpy.contour_generator(x, y, growth, line_type="Separate")
-    step = (
-        next(
-            (step for step in (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5) if np.ptp(growth.compressed()) <= 9 * step),
-            1e3,
-        )
-        if growth.count()
-        else 1
-    )
+    generator = contourpy.contour_generator(x, y, growth, line_type="Separate")
+    lines = [(level, np.asarray(line)) for level in _levels(growth.compressed()) for line in generator.lines(level)]
     series = []
-    for level in sorted({1.0, *(np.unique(np.round(growth.compressed() / step)) * step).round(2).tolist()} - {0.0}):
-        for line in map(np.asarray, lines.lines(level)):
-            series.append(Series(style="line" if level == 1 else "guide", x=line[:, 0], y=line[:, 1]))
-            middle = line[
-                int(len(line) * (0.35, 0.5, 0.65)[len(series) // 2 % 3])
-            ]  # staggered, so that neighbours stay apart
-            series.append(
-                Series(style="text", x=middle[:1], y=middle[1:], labels=[f"{level:g}"], colour=0 if level == 1 else -1)
-            )
+    for index, (level, line) in enumerate(lines):
+        series += _labelled(line, level, _LABEL_PLACES[index % len(_LABEL_PLACES)])
     series.append(Series(style="points", x=[cycle.values[across]], y=[cycle.values[up]], name="Now", colour=1))
-    labels = {"x_label": capital(cycle.words[across]), "y_label": capital(cycle.words[up])}
     return Plot(
         title="Lambda at other values of two rates",
-        **labels,
+        x_label=capital(cycle.words[across]),
+        y_label=capital(cycle.words[up]),
         series=series,
         x_range=cycle.span(across),
         y_range=cycle.span(up),
     )
 
 
-def bars(title: str, y_label: str, heights: dict[str, float]) -> Plot:
-    series = Series(style="bars", x=np.arange(len(heights)), y=list(heights.values()))
-    return Plot(title=title, y_label=y_label, x_names=list(heights), series=[series])
+def _levels(growths: Floats) -> list[float]:
+    """Round values of lambda that span these, with 1 always among them."""
+    if not growths.size:
+        return [1.0]
+    step = next((step for step in _CONTOUR_STEPS if np.ptp(growths) <= _MOST_CONTOURS * step), 1e3)
+    multiples = np.unique(np.round(growths / step)) * step
+    return sorted({1.0, *multiples.round(2).tolist()} - {0.0})
+
+
+def _labelled(line: Floats, level: float, place: float) -> list[Series]:
+    """A contour and its label. That of lambda = 1 stands out."""
+    is_steady = level == 1
+    spot = line[int(len(line) * place)]
+    return [
+        Series(style="line" if is_steady else "guide", x=line[:, 0], y=line[:, 1]),
+        Series(style="text", x=spot[:1], y=spot[1:], labels=[f"{level:g}"], colour=0 if is_steady else INK),
+    ]

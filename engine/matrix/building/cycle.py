@@ -1,42 +1,34 @@
 """A life cycle: a stage matrix as a function of its rates."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import numpy as np
 
-from engine.core.arrays import Floats
-from engine.core.results import Details, Plain
+from engine.core.arrays import Floats, Mask
+from engine.core.results import Details, Notice, Plain
 from engine.matrix.building.arithmetic import Expression, parse
 
-# The estimates that stand or fall with the births: all but the rates themselves.
-OF_GROWTH = [
-    {"parameter": name}
-    for name in (
-        *("lambda", "scenario_lambda", "survival_multiplier", "r0", "generation_time", "life_expectancy"),
-        *("damping_ratio", "needed", "rate_sensitivity", "rate_elasticity", "stable_stage", "reproductive_value"),
-        *("stage_life_expectancy", "matrix", "sensitivity", "elasticity"),
-    )
-]
 Cells = dict[tuple[int, int], Expression]  # by (stage moved to, stage moved from)
+JUST_OVER_ONE = 1 + 1e-9  # the most that chances may add up to, with the rounding of floats
+_CELLS_IN_A_BATCH = 200_000
 
 
 def spectral_radius(matrices: Floats) -> Any:
-    """lambda of each matrix. By Perron and Frobenius, the largest modulus is itself a real eigenvalue."""
+    """The lambda of each matrix. By Perron and Frobenius, the largest modulus is itself a real eigenvalue."""
     finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
-    return np.where(
-        finite, np.abs(np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))).max(axis=-1), np.nan
-    )
+    eigenvalues = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0))
+    return np.where(finite, np.abs(eigenvalues).max(axis=-1), np.nan)
 
 
 def within_one(survival: Floats) -> Floats:
-    """Rates that are drawn apart can add up to more than 1 out of a stage; those are scaled back to 1."""
+    """Survival scaled back to 1 where it adds up to more out of a stage, as rates that are drawn apart can."""
     survival = np.maximum(survival, 0)
     return survival / np.maximum(survival.sum(axis=-2, keepdims=True), 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Breeding:
     """How the mothers of one stage breed, as arithmetic on the rates.
 
@@ -45,10 +37,10 @@ class Breeding:
     """
 
     mothers: int
-    is_at_start: bool
-    breeds: str
-    litters: str
-    lasts: str
+    is_at_start: bool = False
+    breeds: str = "breeding_share"
+    litters: str = "1"
+    lasts: str = "1"
     size: str
     counts: str
 
@@ -64,7 +56,7 @@ class Breeding:
 
 @dataclass(frozen=True)
 class LifeCycle:
-    """A = U + F, with U the `survival` cells and F the `births`. `words` name the rates for people.
+    """A stage matrix A = U + F, with U the `survival` cells and F the `births`. `words` name the rates for people.
 
     A template knows the `breeding` behind F, and how many of the first stages are `unmarked`: too young to be caught.
     """
@@ -78,6 +70,10 @@ class LifeCycle:
     breeding: tuple[Breeding, ...] = ()
     unmarked: int = 0
 
+    @property
+    def markable(self) -> Mask:
+        return np.arange(len(self.stages)) >= self.unmarked
+
     def parts(self, changes: Mapping[str, Any] | None = None) -> tuple[Floats, Floats]:
         """U and F. Rates that are arrays give arrays of matrices."""
         rates = self.values | dict(changes or {})
@@ -89,16 +85,16 @@ class LifeCycle:
         return survival, births
 
     def growth_rate(self, changes: Mapping[str, Any] | None = None) -> Any:
-        """NaN where the changes make a cell negative or let more than all of a stage survive."""
+        """Lambda, or NaN where the changes make a cell negative or let more than all of a stage survive."""
         survival, births = self.parts(changes)
-        possible = (np.minimum(survival, births) >= -1e-12).all(axis=(-2, -1)) & (
-            survival.sum(axis=-2) <= 1 + 1e-9
-        ).all(axis=-1)
-        return np.where(possible, spectral_radius(survival + births), np.nan)
+        none_negative = (np.minimum(survival, births) >= -1e-12).all(axis=(-2, -1))
+        none_over_one = (survival.sum(axis=-2) <= JUST_OVER_ONE).all(axis=-1)
+        return np.where(none_negative & none_over_one, spectral_radius(survival + births), np.nan)
 
     def in_batches(self, drawn: Mapping[str, Floats]) -> list[dict[str, Floats]]:
         """Draws of the rates, in as many at a time as their matrices have room for."""
-        draws, step = len(next(iter(drawn.values()), [])), max(1, 200_000 // len(self.stages) ** 2)
+        draws = len(next(iter(drawn.values()), []))
+        step = max(1, _CELLS_IN_A_BATCH // len(self.stages) ** 2)
         return [{name: own[start : start + step] for name, own in drawn.items()} for start in range(0, draws, step)]
 
     def r0(self, changes: Mapping[str, Any] | None = None) -> Any:
@@ -117,18 +113,19 @@ class LifeCycle:
 
     def span(self, name: str) -> tuple[float, float]:
         """The values of a rate that are worth exploring."""
-        return 0.0, 1.0 if name in self.probabilities else 3 * self.values[name] or 1.0
+        if name in self.probabilities:
+            return 0.0, 1.0
+        return 0.0, 3 * self.values[name] or 1.0
 
     def stored(self) -> dict[str, Any]:
-        cells = {
-            key: [[*place, cell.text] for place, cell in getattr(self, key).items()] for key in ("survival", "births")
-        }
         return {
             "stages": self.stages,
             "values": self.values,
             "probabilities": self.probabilities,
             "words": self.words,
-        } | cells
+            "survival": [[*place, cell.text] for place, cell in self.survival.items()],
+            "births": [[*place, cell.text] for place, cell in self.births.items()],
+        }
 
     @staticmethod
     def restored(stored: dict[str, Any]) -> "LifeCycle":
@@ -138,6 +135,16 @@ class LifeCycle:
         return LifeCycle(**stored | cells)
 
 
+@dataclass(frozen=True)
+class Draft:
+    """A life cycle that is yet to be checked, with how it was made in words."""
+
+    cycle: LifeCycle
+    explanation: str
+    warnings: list[Notice] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)  # rates that were not given, and stand at 1
+
+
 def crossing(growth: Callable[[Floats], Floats], grid: Floats, near: float) -> float | None:
     """Where lambda is 1, nearest to a value; lambda need not be monotonic."""
     gaps = growth(grid) - 1
@@ -145,13 +152,17 @@ def crossing(growth: Callable[[Floats], Floats], grid: Floats, near: float) -> f
     if not len(found):
         return None
     at = found[np.abs(grid[found] + grid[found + 1] - 2 * near).argmin()]
-    low, high, below, above = grid[at], grid[at + 1], gaps[at], gaps[at + 1]
+    low, high = grid[at], grid[at + 1]
+    below, above = gaps[at], gaps[at + 1]
     for _ in range(60):  # the Illinois method
         if above == below or abs(above) < 1e-13:
             break
         middle = high - above * (high - low) / (above - below)
         gap = float(growth(np.array([middle]))[0]) - 1
-        low, below = (high, above) if gap * above < 0 else (low, below / 2)
+        if gap * above < 0:
+            low, below = high, above
+        else:
+            below = below / 2
         high, above = middle, gap
     return float(high)
 
