@@ -5,7 +5,7 @@ A year has, in this order: any catastrophe and crowding, survival, births, harve
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -23,18 +23,26 @@ from engine.matrix.projection.events import MOST_ANIMALS, Generator, Year, some_
 from engine.matrix.spec import Projection, Transfer
 
 
+class Batch(NamedTuple):
+    """Some futures to simulate side by side."""
+
+    runs: int
+    seed: np.random.SeedSequence
+
+
 @dataclass(frozen=True)
 class Futures:
-    """`totals` is run x year. `log_growth` is each run's mean ln lambda from the rates and catastrophes alone."""
+    """The outcome of a batch."""
 
-    totals: Floats
-    log_growth: Floats
+    totals: Floats  # run x year
+    log_growth: Floats  # each run's mean ln lambda, from the rates and catastrophes alone
 
 
 @dataclass(frozen=True)
 class Simulator:
-    """`changes` are a scenario's rates, and `harmful` the rates of which more is worse.
+    """A life cycle with its start and its conditions, from which futures are simulated.
 
+    `changes` are a scenario's rates, and `harmful` the rates of which more is worse.
     With `mothers_must_live`, a bare matrix's births are those of the survivors alone.
     """
 
@@ -51,42 +59,21 @@ class Simulator:
     changes: dict[str, float] = field(default_factory=dict)
     mothers_must_live: bool = False
 
-    def this_year(self, means: Mapping[str, Any], runs: int, rng: Generator) -> dict[str, Floats]:
-        """Probabilities are beta and other rates gamma. A drawn mean keeps the relative variance.
-
-        Rates share their bad years through one normal deviate, which sets the quantile of each (a Gaussian copula).
-        """
-        rates, shared = dict(means), self.spec.correlation
-        weather = rng.standard_normal(runs) if shared else 0.0
-        for name, variance in self.variances.items():
-            value, mean, place = self.cycle.values[name], np.maximum(means[name], 1e-12), None
-            if shared:
-                normal = np.sqrt(shared) * weather + np.sqrt(1 - shared) * rng.standard_normal(runs)
-                place = special.ndtr(-normal if name in self.harmful else normal)
-            if name in self.cycle.probabilities:
-                size = value * (1 - value) / variance - 1
-                a, b = mean * size, np.maximum(1 - mean, 1e-12) * size
-                rates[name] = rng.beta(a, b, runs) if place is None else special.betaincinv(a, b, place)
-            else:
-                shape = value**2 / variance
-                gamma = rng.standard_gamma(shape, runs) if place is None else special.gammaincinv(shape, place)
-                rates[name] = gamma * mean / shape
-        return rates
-
-    def run(self, job: tuple[int, np.random.SeedSequence], progress: Progress) -> Futures:
-        spec, runs, rng = self.spec, job[0], np.random.default_rng(job[1])
-        errors = {name: q for name, q in self.quantities.items() if spec.uncertainty and q.se}
-        means = self.cycle.values | draw(errors, runs, rng) | self.changes
-        spread = np.sqrt(np.log1p((self.start_se / np.maximum(self.start, 1e-12)) ** 2)) * spec.uncertainty
-        animals = self.start[:, None] * np.exp(spread[:, None] * rng.standard_normal(runs))
-        if spec.demographic:
-            animals = whole(animals, rng.random(runs))
-        shares, totals = np.tile(self.stable[:, None], runs), np.empty((spec.years + 1, runs))
-        totals[0], log_growth, settling = self._count(animals), np.zeros(runs), spec.years // 5
+    def run(self, batch: Batch, progress: Progress) -> Futures:
+        spec, runs = self.spec, batch.runs
+        rng = np.random.default_rng(batch.seed)
+        means = self._mean_rates(runs, rng)
+        animals = self._first_animals(runs, rng)
+        totals = np.empty((spec.years + 1, runs))
+        totals[0] = self._count(animals)
+        # Lambda is measured on the stages' expected shares, once they have had some years to settle.
+        shares = np.tile(self.stable[:, None], runs)
+        settling = spec.years // 5
+        log_growth = np.zeros(runs)
         for year in range(spec.years):
             progress.check()
             if year == 0 or self.variances:
-                rates = Year.of(self.cycle, self.this_year(means, runs, rng))
+                rates = Year.of(self.cycle, self._this_year(means, runs, rng))
             spared, lasting = self._catastrophes(runs, rng)
             animals = self._a_year_on(animals, rates, spared, lasting, rng)
             animals = self._under_ceiling(self._managed(animals, year + 1, rng))
@@ -94,8 +81,51 @@ class Simulator:
             shares = rates.expected(shares, lasting)
             growth = np.maximum(shares.sum(axis=0), 1e-300)
             shares /= growth
-            log_growth += np.log(np.maximum(growth * spared, 1e-300)) * (year >= settling)
+            if year >= settling:
+                log_growth += np.log(np.maximum(growth * spared, 1e-300))
         return Futures(totals.T, log_growth / (spec.years - settling))
+
+    def _mean_rates(self, runs: int, rng: Generator) -> dict[str, Any]:
+        """The rates of an average year: a number, or one for each future where a rate is uncertain."""
+        uncertain = {name: rate for name, rate in self.quantities.items() if self.spec.uncertainty and rate.se}
+        return self.cycle.values | draw(uncertain, runs, rng) | self.changes
+
+    def _first_animals(self, runs: int, rng: Generator) -> Floats:
+        """The start of each future. Its error is lognormal, and the stages err together."""
+        errors = self.start_se if self.spec.uncertainty else np.zeros_like(self.start_se)
+        spread = np.sqrt(np.log1p((errors / np.maximum(self.start, 1e-12)) ** 2))
+        animals = self.start[:, None] * np.exp(spread[:, None] * rng.standard_normal(runs))
+        return whole(animals, rng.random(runs)) if self.spec.demographic else animals
+
+    def _this_year(self, means: Mapping[str, Any], runs: int, rng: Generator) -> dict[str, Floats]:
+        """The rates of one year.
+
+        They share their bad years through one normal deviate, which sets the quantile of each (a Gaussian copula).
+        """
+        rates = dict(means)
+        shared = self.spec.correlation
+        weather = rng.standard_normal(runs) if shared else 0.0
+        for name in self.variances:
+            quantile = None
+            if shared:
+                normal = np.sqrt(shared) * weather + np.sqrt(1 - shared) * rng.standard_normal(runs)
+                quantile = special.ndtr(-normal if name in self.harmful else normal)
+            rates[name] = self._varied(name, np.maximum(means[name], 1e-12), quantile, runs, rng)
+        return rates
+
+    def _varied(self, name: str, mean: Floats, quantile: Floats | None, runs: int, rng: Generator) -> Floats:
+        """One rate in one year, at these quantiles or else at random.
+
+        Probabilities are beta and other rates gamma. A drawn mean keeps the relative variance.
+        """
+        value, variance = self.cycle.values[name], self.variances[name]
+        if name in self.cycle.probabilities:
+            size = value * (1 - value) / variance - 1
+            a, b = mean * size, np.maximum(1 - mean, 1e-12) * size
+            return rng.beta(a, b, runs) if quantile is None else special.betaincinv(a, b, quantile)
+        shape = value**2 / variance
+        gamma = rng.standard_gamma(shape, runs) if quantile is None else special.gammaincinv(shape, quantile)
+        return gamma * mean / shape
 
     def _count(self, animals: Floats) -> Floats:
         return animals.sum(axis=0) if self.counted.all() else animals[self.counted].sum(axis=0)
@@ -105,7 +135,8 @@ class Simulator:
         spared, lasting = np.ones(runs), np.ones(runs)
         for own in self.spec.catastrophes:
             strikes = rng.random(runs) < own.chance
-            spared, lasting = spared * (1 - own.deaths * strikes), lasting * (1 - own.lost_births * strikes)
+            spared = spared * (1 - own.deaths * strikes)
+            lasting = lasting * (1 - own.lost_births * strikes)
         return spared, lasting
 
     def _a_year_on(self, animals: Floats, rates: Year, spared: Floats, lasting: Floats, rng: Generator) -> Floats:
@@ -133,29 +164,45 @@ class Simulator:
         return np.array([stage == name for stage in stages])
 
     def _managed(self, animals: Floats, year: int, rng: Generator) -> Floats:
-        """A harvest takes no more than there are. A release without a stage is shared out by the stable stages."""
-        for key, transfers in (("harvest", self.spec.harvest), ("release", self.spec.release)):
-            for own in (own for own in transfers if own.first_year <= year <= (own.last_year or year)):
-                stages = self.stages_of(own, key)[:, None]
-                if own.share is not None:
-                    left = 1 - own.share * stages
-                    animals = some_of(animals, left, rng) if self.spec.demographic else animals * left
-                    continue
-                among = stages * (animals if key == "harvest" else self.stable[:, None] + 1e-12 + 0 * animals)
-                moved = (own.number or 0) * among / np.maximum(among.sum(axis=0), 1e-300)
-                moved = whole(moved, rng.random(animals.shape[1])) if self.spec.demographic else moved
-                animals = np.maximum(animals - moved, 0) if key == "harvest" else animals + moved
+        """The animals after this year's harvests and releases."""
+        for transfer in self.spec.harvest:
+            if transfer.applies_in(year):
+                animals = self._harvested(animals, transfer, rng)
+        for transfer in self.spec.release:
+            if transfer.applies_in(year):
+                animals = self._released(animals, transfer, rng)
         return animals
 
+    def _harvested(self, animals: Floats, transfer: Transfer, rng: Generator) -> Floats:
+        """The animals that a harvest leaves. It takes no more than there are."""
+        stages = self.stages_of(transfer, "harvest")[:, None]
+        if transfer.share is None:
+            return np.maximum(animals - self._moved(transfer, stages * animals, rng), 0)
+        left = 1 - transfer.share * stages
+        return some_of(animals, left, rng) if self.spec.demographic else animals * left
+
+    def _released(self, animals: Floats, transfer: Transfer, rng: Generator) -> Floats:
+        """The animals with a release. One without a stage is shared out by the stable stages."""
+        stages = self.stages_of(transfer, "release")[:, None]
+        shares = np.tile(self.stable[:, None] + 1e-12, animals.shape[1])
+        return animals + self._moved(transfer, stages * shares, rng)
+
+    def _moved(self, transfer: Transfer, weights: Floats, rng: Generator) -> Floats:
+        """A transfer's number, shared among the stages by these weights."""
+        moved = (transfer.number or 0) * weights / np.maximum(weights.sum(axis=0), 1e-300)
+        return whole(moved, rng.random(weights.shape[1])) if self.spec.demographic else moved
+
     def _under_ceiling(self, animals: Floats) -> Floats:
-        """All stages are thinned alike."""
+        """The animals that the ceiling leaves. All stages are thinned alike."""
         kept = np.minimum(
             (self.spec.ceiling or np.inf) / np.maximum(self._count(animals), 1e-200),
             MOST_ANIMALS / np.maximum(animals.sum(axis=0), 1e-200),
         )
-        if (over := kept < 1).any():
+        over = kept < 1
+        if over.any():
             thinned = animals[:, over] * kept[over]
-            for part in (self.counted, ~self.counted) if self.spec.demographic else ():
-                thinned[part] = whole(thinned[part], 1e-9)
+            if self.spec.demographic:
+                for part in (self.counted, ~self.counted):
+                    thinned[part] = whole(thinned[part], 1e-9)
             animals[:, over] = thinned
         return animals
