@@ -147,7 +147,8 @@ def test_a_start_of_both_sexes_is_pointed_out():
 
 
 def test_a_count_of_one_stage_is_not_shared_out_among_all():
-    lines = [f"{i},{2000 + t},{50 if i % 4 else 10}" for i, t in np.argwhere(CODES)]
+    sizes = np.resize([10, 50, 50, 50], len(CODES))
+    lines = [f"{i},{2000 + t},{sizes[i]}" for i, t in np.argwhere(CODES)]
     data = {
         "file": "log.csv",
         "id": "id",

@@ -37,7 +37,7 @@ def medians(result):
 
 
 def risk_of_individuals(start, a_year_of, years, threshold, counts=lambda animal: True, runs=3000):
-    """`a_year_of` one animal gives those that it leaves: itself, if it lives, and its daughters."""
+    """The risk, animal by animal. `a_year_of` one gives those that it leaves: itself if alive, and its daughters."""
     random.seed(1)
     fallen = 0
     for _ in range(runs):
@@ -62,7 +62,8 @@ def test_whitings_snakes_one_by_one(litter_sd):
         if stage == "J" and random.random() > 0.61:
             return ["J"]
         litter = daughters(11) if litter_sd is None else sum(random.random() < 0.5 for _ in range(11))
-        return ["A"] + ["J"] * litter * (random.random() < 0.85)
+        breeds = random.random() < 0.85
+        return ["A"] + ["J"] * litter if breeds else ["A"]
 
     expected = risk_of_individuals(["J"] * 30 + ["A"] * 6, a_year_of, 8, 10)
     keys = {"start": [30, 6], "years": 8, "runs": 20_000} | ({} if litter_sd is None else {"litter_sd": litter_sd})
@@ -70,10 +71,14 @@ def test_whitings_snakes_one_by_one(litter_sd):
 
 
 def test_tortoises_one_by_one():
+    survival_of_young = {0: 0.5, 1: 0.5, 2: 0.7, 3: 0.7}
+
     def a_year_of(age):
-        if random.random() > (0.5 if age < 2 else 0.7 if age < 4 else 0.8):
+        if random.random() > survival_of_young.get(age, 0.8):
             return []
-        clutches = (1 + (random.random() < 0.5)) * (age >= 3 and random.random() < 0.8)
+        clutches = 2 if random.random() < 0.5 else 1
+        if not (age >= 3 and random.random() < 0.8):
+            return [age + 1]
         return [age + 1] + [0] * sum(daughters(8) for _ in range(clutches) if random.random() < 0.3)
 
     rates = {"litter_size": 8, "litters_per_year": 1.5, "breeding_share": 0.8, "egg_survival": 0.3}

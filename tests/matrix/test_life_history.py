@@ -22,10 +22,12 @@ def matrix(**keys):
 
 
 def euler_lotka(survival_to, daughters=6, adult=0.93):
-    """`survival_to` is the chance of an egg to breed first at each age."""
-    return brentq(
-        lambda x: sum(s * daughters / x**a / (1 - adult / x) for a, s in survival_to.items()) - 1, adult + 1e-9, 9
-    )
+    """Lambda by the Euler-Lotka equation. `survival_to` is the chance of an egg to breed first at each age."""
+
+    def gap(x):
+        return sum(s * daughters / x**a / (1 - adult / x) for a, s in survival_to.items()) - 1
+
+    return brentq(gap, adult + 1e-9, 9)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,8 @@ AUTOMATIC, STAGES, UNNAMED = ["V1", "V2", "V3"], ["egg", "young", "adult"], ["st
 
 
 def written(top, side, separator=","):
-    lines = [top] * bool(top) + [f"{name},{line}" for name, line in zip(side, BODY, strict=False)]
+    lines = [top] if top else []
+    lines += [f"{name},{line}" for name, line in zip(side, BODY, strict=False)]
     return "\n".join(lines).replace(",", separator) + "\n"
 
 
