@@ -17,8 +17,8 @@ from engine.inference.designs import histories
 from engine.recapture.checks import explanations, last_catch
 from engine.recapture.checks.last_catch import Fall
 from engine.recapture.checks.of_fit import too_few_to_check
-from engine.recapture.checks.trend_checks import unsteady_words
 from engine.recapture.gof.components import Lean
+from engine.recapture.trend.checks import unsteady_words
 
 
 def has_trap_response(plan: Plan, candidates: Candidates) -> bool:

@@ -6,7 +6,7 @@ from engine.core.results import Notice, Row
 from engine.core.trust import is_quotable
 from engine.core.words import listing, number, per
 from engine.recapture.checks.last_catch import Fall
-from engine.recapture.trend import trend_sentence
+from engine.recapture.trend.verdict import trend_sentence
 
 
 def fall_words(fall: Fall | None) -> str:

@@ -25,7 +25,7 @@ from engine.recapture.abundance.run import ASSUMPTION
 from engine.recapture.checks.diagnostics import what_is_missing
 from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import certain_survival, implausible_growth, long_occasions
-from engine.recapture.trend import SAME_AREA, counted, trend_of
+from engine.recapture.trend.verdict import SAME_AREA, counted, trend_of
 
 _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "animals"}
 

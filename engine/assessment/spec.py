@@ -5,7 +5,7 @@ from typing import Any, Literal
 from engine.core.analysis import Description, Question
 from engine.core.results import Details, Part
 from engine.data.spec import CaptureAnalysis
-from engine.recapture.trend import STABLE_WITHIN, StableWithin
+from engine.recapture.trend.verdict import STABLE_WITHIN, StableWithin
 
 
 class Assessment(CaptureAnalysis):

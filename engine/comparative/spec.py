@@ -11,6 +11,7 @@ from engine.core.spec import Condition, Label, Many, Seed, about, refusal
 from engine.core.words import nearest
 from engine.data.spec import TableSpec
 from engine.linking.rates import Rate, link_for_females
+from engine.recapture.models import MODELS
 
 # The standard columns of a table of populations, with their words.
 COLUMNS = {
@@ -69,7 +70,7 @@ class Juvenile(Analysis):
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         """Adult survival follows a fit, if there is one: that of its last state."""
-        source = so_far.source(("cjs", "multistate"))
+        source = so_far.source([kind for kind, model in MODELS.items() if model.is_conditional])
         if source is None:
             return JUVENILE_START
         states = so_far.results[source].details.states

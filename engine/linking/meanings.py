@@ -1,37 +1,33 @@
 """What kind of quantity a parameter is, as far as a link to its estimate must know."""
 
-_PER_TIME = ("phi", "S", "survival", "lambda", "mean_lambda", "gamma")
-_PROBABILITIES = (
-    "phi",
-    "S",
-    "psi",
-    "p",
-    "gamma",
-    "survival",
-    "adult_survival",
-    "juvenile_survival",
-    "survival_to_maturity",
-)
+from engine.recapture.models import DERIVED, PARAMETERS
+
+_OF_MODELS = PARAMETERS | DERIVED
+# The estimates of analyses that are no model of capture histories
+_OTHERS_PER_TIME = ("survival",)
+_OTHER_PROBABILITIES = ("survival", "adult_survival", "juvenile_survival", "survival_to_maturity")
 _SYNONYMS = {"S": "phi", "phi": "S"}
 
 
 def is_per_time(name: str) -> bool:
     """Whether it compounds over time, so that a power turns it into a year's."""
-    return name in _PER_TIME
+    if name in _OF_MODELS:
+        return _OF_MODELS[name].per_time and _OF_MODELS[name].compounds
+    return name in _OTHERS_PER_TIME
 
 
 def is_probability(name: str) -> bool:
-    return name in _PROBABILITIES
+    return _OF_MODELS[name].is_probability if name in _OF_MODELS else name in _OTHER_PROBABILITIES
 
 
 def is_movement(name: str) -> bool:
     """Whether it is a chance of moving, which holds for a whole interval, however long."""
-    return name == "psi"
+    return name in _OF_MODELS and _OF_MODELS[name].is_move
 
 
 def is_recruitment(name: str) -> bool:
     """Whether it counts recruits in a unit of time, which no power turns into a year's."""
-    return name == "f"
+    return name in _OF_MODELS and not _OF_MODELS[name].compounds
 
 
 def synonym_of(name: str) -> str | None:

@@ -6,7 +6,7 @@ from field_studies import study_of
 from simulators import as_table, histories, population, table_of
 from support import codes, row, rows, run, warning
 
-from engine.recapture.trend import trend_of
+from engine.recapture.trend.verdict import trend_of
 
 FIT, ABUNDANCE = {"name": "fit", "kind": "cjs"}, {"kind": "abundance", "of": "fit"}
 

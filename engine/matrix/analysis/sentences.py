@@ -11,7 +11,7 @@ from engine.matrix.analysis.trend import Comparison
 from engine.matrix.building.build import Built
 from engine.matrix.building.cycle import LifeCycle
 from engine.matrix.spec import Matrix
-from engine.recapture.trend import trend_of
+from engine.recapture.trend.verdict import trend_of
 
 _STEADY = 5e-4  # a smaller change in a year is called none
 _ENDINGS = {

@@ -28,7 +28,7 @@ from engine.recapture.details import FitDetails, NumbersDetails
 from engine.recapture.fits.restore import Restored, restore
 from engine.recapture.models import MODELS
 from engine.recapture.spec import Abundance
-from engine.recapture.trend import counted
+from engine.recapture.trend.verdict import counted
 
 ASSUMPTION = "The numbers assume that unmarked animals are caught as readily as marked ones. If marked animals learn to avoid or seek capture for good, or some are never catchable, they are wrong."
 

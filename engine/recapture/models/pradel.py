@@ -31,9 +31,9 @@ from engine.inference.describing.parameter import (
 from engine.inference.designs import histories
 from engine.inference.designs.simulation import follow_chain
 from engine.inference.designs.spec import FormulaText
-from engine.recapture import growth_rate, trend
 from engine.recapture.checks import rivals
 from engine.recapture.models.cjs import LIVE_RECAPTURES
+from engine.recapture.trend import growth_rate, verdict
 
 if TYPE_CHECKING:
     from engine.inference.comparing.trials import Climb, Findings
@@ -81,7 +81,7 @@ class Pradel(Model):
     is_conditional = False
     derives = (MEAN_LAMBDA,)
     rivals = rivals.OF_TIME_AND_GROUPS
-    caveats = (APPARENT, trend.SAME_AREA)
+    caveats = (APPARENT, verdict.SAME_AREA)
     options = {"stable_within": "Stable within", "removals_as_deaths": "Count removals as deaths"}
     alternatives = {"lambda": "growth rate (lambda)", "f": "recruitment (f)", "gamma": "seniority (gamma)"}
 
@@ -93,7 +93,7 @@ class Pradel(Model):
     )
     gamma: FormulaText | None = about("The chance that an animal was already there one unit of time before.")
     f: FormulaText | None = about("New animals for each animal that was there one unit of time before.")
-    stable_within: trend.StableWithin = trend.STABLE_WITHIN
+    stable_within: verdict.StableWithin = verdict.STABLE_WITHIN
     removals_as_deaths: bool = about(
         "Count animals that died or were removed at capture as deaths, so that lambda is the real change in numbers.",
         False,
@@ -163,9 +163,9 @@ class Pradel(Model):
         return growth_rate.derive(fitted, wording)
 
     def further_checks(self, fitted: Fitted, climb: Climb, wording: Wording, progress: Progress) -> Findings:
-        from engine.recapture.checks import trend_checks
+        from engine.recapture.trend import checks
 
-        return trend_checks.check(fitted, climb, wording, progress)
+        return checks.check(fitted, climb, wording, progress)
 
     @property
     def answer(self) -> list[str]:
@@ -179,13 +179,16 @@ class Pradel(Model):
             name += ", over the intervals that can be estimated,"
         sentences = []
         for row in means[:_MOST_SENTENCES]:
-            animals = trend.counted(self, fitted.design.study, wording, labels_of(row))
-            sentences.append(trend.trend_sentence(row, animals, wording.time_unit, self.stable_within, name))
+            animals = verdict.counted(self, fitted.design.study, wording, labels_of(row))
+            sentences.append(verdict.trend_sentence(row, animals, wording.time_unit, self.stable_within, name))
         sentences.append(self.sentence(self.survival, rows, wording))
         if len(means) != 1:
             return Conclusion(sentences)
         (mean,) = means
-        values = {"mean_lambda": mean["estimate"], "trend": trend.trend_of(mean, wording.time_unit, self.stable_within)}
+        values = {
+            "mean_lambda": mean["estimate"],
+            "trend": verdict.trend_of(mean, wording.time_unit, self.stable_within),
+        }
         return Conclusion(sentences, values | {f"mean_lambda_{key}": mean[key] for key in ("se", "lower", "upper")})
 
     def plotted(self, rows: list[Row]) -> list[Parameter]:

@@ -55,7 +55,7 @@ def _years(parameter: Parameter, rows: list[Row], roots: Floats, study: Study) -
     if not parameter.per_time:
         return Years(at.tolist(), values, roots)
     per_year = DAYS["year"] / DAYS.get(study.spec.time_unit, np.nan)
-    if np.isnan(per_year) or (parameter.name == "f" and (per_year != 1 or is_within_years(study))):
+    if np.isnan(per_year) or (not parameter.compounds and (per_year != 1 or is_within_years(study))):
         return None  # recruits do not multiply up
     numbers, shares = at.tolist(), np.eye(len(at))
     if is_within_years(study):
