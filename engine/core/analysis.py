@@ -71,7 +71,10 @@ def nothing_to_build_on(what: str) -> InputError:
 
 
 class Analysis(Spec):
-    """The specification of an analysis. Inside a project, links hold the ids of other analyses; a recipe file spells them by name."""
+    """The specification of an analysis.
+
+    Inside a project, links hold the ids of other analyses; a recipe file spells them by name.
+    """
 
     description: ClassVar[Description]
     builds_on: ClassVar[tuple[str, ...]] = ()  # the kinds that its key `of` may name

@@ -72,5 +72,5 @@ def inline_kernel(function: F) -> F:
 
 
 def step_kernel(function: F) -> F:
-    """For a named step of a kernel. It may make no arrays, and so is spared counting the references to those it gets."""
+    """For a named step of a kernel. It may make no arrays, and so need not count references to those it gets."""
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)

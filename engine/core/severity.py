@@ -219,17 +219,29 @@ GRAVE = {
     "coarse_integration": "The likelihood could not be worked out exactly enough. Choose a simpler form of the model.",
     "no_limits": "An estimate lies on a boundary, and its limits cannot be found. Try a simpler model.",
     "capture_varies": "Capture changed over time, and the model ignores that. Use the model that allows for it.",
-    "capture_by_group": "Some animals are easier to catch, and the model ignores that. Use the model that allows for it.",
+    "capture_by_group": (
+        "Some animals are easier to catch, and the model ignores that. Use the model that allows for it."
+    ),
     "survival_varies": "Survival changed over time, and the model ignores that. Use the model that allows for it.",
     "unsearched": "Some sites were not searched every time. Use the model that allows for it.",
     "hidden_transients": "Newly marked animals vanish at another rate than the rest. Use the model with transients.",
     "hidden_trap_response": "Being caught changes the chance of being caught again. Use the model that allows for it.",
-    "first_capture_unknown": "Animals respond to capture, so how many were never caught is unknown. Quote survival only.",
-    "numbers_too_low": "Some animals are much harder to catch than others, so the numbers are too low. Quote survival only.",
-    "capture_unknown": "Some of the animals are hardly ever recaptured, so how many were missed is unknown. Count the others alone.",
+    "first_capture_unknown": (
+        "Animals respond to capture, so how many were never caught is unknown. Quote survival only."
+    ),
+    "numbers_too_low": (
+        "Some animals are much harder to catch than others, so the numbers are too low. Quote survival only."
+    ),
+    "capture_unknown": (
+        "Some of the animals are hardly ever recaptured, so how many were missed is unknown. Count the others alone."
+    ),
     "incomplete_total": "Part of the population was not searched. Count the searched sites alone.",
-    "first_catch_unexplained": "The first catch was far from the rest, in effort or in numbers. Quote the later numbers.",
-    "last_catch_unexplained": "The last catch was very low, from deaths or from low effort. Leave it out, or search again.",
+    "first_catch_unexplained": (
+        "The first catch was far from the rest, in effort or in numbers. Quote the later numbers."
+    ),
+    "last_catch_unexplained": (
+        "The last catch was very low, from deaths or from low effort. Leave it out, or search again."
+    ),
     "removals_ignored": "Removals at capture make this lambda too high. Count them as deaths.",
     "partial_trend": "The trend cannot be followed through the whole study. Let lambda vary less.",
     "implausible_growth": "No population changes that fast. Check the occasions, and the model or the rates.",
@@ -246,7 +258,9 @@ GRAVE = {
     "link_mismatch": "A link is given another estimate than it asks for. Choose the estimate again.",
     "part_of_year": "A rate of a month or a season is taken for a year's. Link to the mean of whole years.",
     "young_unmarked": "The matrix lets eggs or newborn survive like marked juveniles. Say what the animal is like.",
-    "contradicts_trend": "The matrix grows far faster than the captures show. Check the births, and the survival of the young.",
+    "contradicts_trend": (
+        "The matrix grows far faster than the captures show. Check the births, and the survival of the young."
+    ),
     "close_sisters": "Sisters on branches of nearly zero outweigh the other species. Average them.",
 }
 SEVERITIES: dict[str, Severity] = {

@@ -38,9 +38,9 @@ def of_cells(choices: Choices, has_states: bool, is_conditional: bool = True) ->
             "tostratum": Subject("moving to", _own_words(choices.states)),
         }
     if is_conditional:
-        subjects |= {"age": Subject("time since marking")} | (
-            {"true_age": Subject("known age")} if choices.has_ages else {}
-        )
+        subjects["age"] = Subject("time since marking")
+        if choices.has_ages:
+            subjects["true_age"] = Subject("known age")
     return subjects
 
 
@@ -49,11 +49,8 @@ def describe(condition: dict[str, Any], subjects: dict[str, Subject], briefly: b
     for name, match in condition.items():
         subject = subjects.get(name, Subject(name))
         if isinstance(match, dict):
-            value = " ".join(
-                f"{word} {match[key]:g}"
-                for key, word in (("from", "from"), ("to", "up to"))
-                if match.get(key) is not None
-            )
+            ends = {"from": match.get("from"), "up to": match.get("to")}
+            value = " ".join(f"{word} {end:g}" for word, end in ends.items() if end is not None)
         else:
             value = listing(((subject.levels or {}).get(own, own) for own in match), 5, "or")
         parts.append(value if briefly and subject.levels else f"{subject.words} {value}")
@@ -61,7 +58,7 @@ def describe(condition: dict[str, Any], subjects: dict[str, Subject], briefly: b
 
 
 class ConditionBox(QWidget):
-    """What it cannot show of a condition, it keeps."""
+    """An editor of a condition. What it cannot show of one, it keeps."""
 
     def __init__(self, subjects: dict[str, Subject], condition: dict[str, Any] | None = None) -> None:
         super().__init__()
@@ -97,7 +94,7 @@ class ConditionBox(QWidget):
         """Show a variable, or hide it and forget what was picked."""
         if picker := self._pickers.get(name):
             self._layout.setRowVisible(picker, is_offered)
-            picker.show_values(picker.values * is_offered)
+            picker.show_values(picker.values if is_offered else [])
 
     @property
     def condition(self) -> dict[str, Any]:
@@ -105,10 +102,5 @@ class ConditionBox(QWidget):
             name: {key: read_number(edit.text()) for key, edit in ends.items() if edit.text().strip()}
             for name, ends in self._ranges.items()
         }
-        return {
-            name: match
-            for name, match in (
-                self._kept | {name: picker.values for name, picker in self._pickers.items()} | ranges
-            ).items()
-            if match
-        }
+        picked = {name: picker.values for name, picker in self._pickers.items()}
+        return {name: match for name, match in (self._kept | picked | ranges).items() if match}

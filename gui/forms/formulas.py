@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
@@ -61,6 +62,9 @@ def formula_box(form: Form, parameter: Parameter, offers: Offered, pool: Action)
             lambda is_on: bound.changes(formula.toggled(bound.get(), term, is_on)),
         )
 
+    def cross(is_on: bool) -> dict[str, Any]:
+        return bound.changes(formula.with_ticks(formula.ticks(bound.get()), is_on))
+
     def unusual() -> list[Term]:
         return [term for term in formula.ticks(bound.get() or "~1") if term not in offers.usual]
 
@@ -75,10 +79,7 @@ def formula_box(form: Form, parameter: Parameter, offers: Offered, pool: Action)
     add_action(menu, "a pooled factor…", pool)
     form.heading(f"{words} varies by", bound.help)
     form.add(Flow([*(fields.tick(form, ticked(term), own, f"{words}: {own}") for term, own in usual.items()), more]))
-    crossed = Bound(
-        lambda: formula.interacts(bound.get()),
-        lambda is_on: bound.changes(formula.with_ticks(formula.ticks(bound.get()), is_on)),
-    )
+    crossed = Bound(lambda: formula.interacts(bound.get()), cross)
     box = fields.tick(form, crossed, "Each combination has its own rate", f"{words}: each combination")
     form.add(box)
     form.follow(lambda: box.setVisible(len(formula.ticks(bound.get())) > 1))

@@ -72,8 +72,11 @@ def model_set(form: Form) -> None:
         others = {name: own for name, own in form.spec.candidates.items() if name != chosen}
         return {"candidates": others | {new: form.spec.candidates.get(chosen, ["~1"])}}
 
+    def show_total() -> None:
+        total.setText(f"{count(form.spec.size, 'model')} to fit: every combination of the ticks.")
+
     chosen, total = form.watch(alternative), label(look="heading")
-    form.follow(lambda: total.setText(f"{count(form.spec.size, 'model')} to fit: every combination of the ticks."))
+    form.follow(show_total)
     form.add(total)
     titles = {name: own.description.title for name, own in MODELS.items()}
     fields.choice(form, Bound(lambda: kind, other_kind), "Kind", titles, above=True)

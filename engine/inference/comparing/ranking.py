@@ -49,20 +49,23 @@ def ranking_table(fits: list[Result], title: str = "Ranking of comparable models
     # With an individual covariate the deviance is -2lnL, which is not on the others' scale.
     has_deviance = all(fit.values.get("deviance") not in (None, fit.values["neg2lnl"]) for fit in fits)
     name = "QAICc" if fits and family(fits[0])[1] > 1 else "AICc"
-    rows = [
-        ({"Analysis": fit.name} if any(other.name != other.details.notation for other in fits) else {})
-        | {
+    has_names = any(fit.name != fit.details.notation for fit in fits)
+    rows = []
+    for fit, place in ranked(fits):
+        row: Row = {"Analysis": fit.name} if has_names else {}
+        row |= {
             "Model": fit.details.notation,
             name: criterion(fit),
             f"Δ{name}": place["delta"],
             "Weight": place["weight"],
             "k": fit.values["k"],
+            "-2lnL": fit.values["neg2lnl"],
         }
-        | {"-2lnL": fit.values["neg2lnl"]}
-        | ({"Deviance": fit.values["deviance"]} if has_deviance else {})
-        | ({"Note": ", ".join(flags)} if (flags := [_FLAGS[w.code] for w in fit.warnings if w.code in _FLAGS]) else {})
-        for fit, place in ranked(fits)
-    ]
+        if has_deviance:
+            row["Deviance"] = fit.values["deviance"]
+        if flags := [_FLAGS[warning.code] for warning in fit.warnings if warning.code in _FLAGS]:
+            row["Note"] = ", ".join(flags)
+        rows.append(row)
     formats = dict.fromkeys((name, f"Δ{name}", "-2lnL", "Deviance"), ".2f") | {"Weight": ".3f", "k": ".4g"}
     return table(title, rows, f"The lowest {name} has the most support; a weight is a model's share of it.", formats)
 
@@ -78,7 +81,9 @@ def families(results: Iterable[Result]) -> list[list[Result]]:
 def ranking_around(result: Result, results: Iterable[Result]) -> Table | None:
     """The ranking that a result takes part in, unless it shows that same ranking itself."""
     own = distinct_fits([result])
-    for fits in families([result, *results]) if own else ():
+    if not own:
+        return None
+    for fits in families([result, *results]):
         if family(fits[0]) == family(own[0]) and len(fits) > len(own):
             return ranking_table(fits)
     return None

@@ -31,9 +31,8 @@ def tail_limits(estimates: Floats, shares: Floats) -> tuple[float, float]:
     lower, centre, upper = estimates.T
     if not upper.max() > lower.min():
         return float(lower.min()), float(upper.max())
-    x = np.unique(np.concatenate([np.linspace(lower.min(), upper.max(), 400), np.linspace(lower, upper, 50).ravel()]))[
-        :, None
-    ]
+    grid = np.linspace(lower.min(), upper.max(), 400)
+    x = np.unique(np.concatenate([grid, np.linspace(lower, upper, 50).ravel()]))[:, None]
     reach = np.maximum(np.where(x < centre, centre - lower, upper - centre), 1e-12)
     below = special.ndtr(Z95 * (x - centre) / reach) @ (shares / shares.sum())
     low, high = np.interp([0.025, 0.975], below, x[:, 0])

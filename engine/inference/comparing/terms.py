@@ -12,7 +12,7 @@ from engine.inference.describing.model import Model
 
 @dataclass(frozen=True)
 class Term:
-    """An addition to a model: a `variable` in the formula of a `parameter`, with any factors and fixes that it needs."""
+    """An addition to a model: a `variable` in the formula of a `parameter`, with the factors and fixes it needs."""
 
     parameter: str
     variable: str

@@ -22,14 +22,14 @@ def verdict(
     criterion: str = "AICc",
     clear: float = CLEARLY_BETTER,
 ) -> Iterator[Notice]:
-    """`pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none.
+    """The warnings about a rival with these `words`, whose criterion is lower by `gain`.
 
-    A bias of half the way to a limit already makes 95% limits miss one time in six, so it earns a caution.
+    `pairs` are estimates, each with the rival's value of it, which is NaN where the rival has none. A bias of half the
+    way to a limit already makes 95% limits miss one time in six, so it earns a caution.
     """
     is_clear = gain >= clear
-    start = (
-        f"A model with {words} fits {'clearly' if is_clear else 'somewhat'} better ({criterion} lower by {gain:.1f})"
-    )
+    how_much = "clearly" if is_clear else "somewhat"
+    start = f"A model with {words} fits {how_much} better ({criterion} lower by {gain:.1f})"
     moved = [(row, value) for row, value in pairs if not is_within(row, value)]
     nudged = [
         (row, value) for row, value in pairs if is_clear and is_within(row, value) and not is_within(row, value, 0.5)
@@ -56,6 +56,8 @@ def verdict(
 
 
 def changes(pairs: Pairs, name: Callable[[Row], str]) -> str:
+    """The first two estimates that a rival moves, in words. The trend goes first."""
+
     def change(row: Row, value: float) -> str:
         if np.isnan(value):
             return f"{name(row)} cannot be estimated"
@@ -63,15 +65,16 @@ def changes(pairs: Pairs, name: Callable[[Row], str]) -> str:
         return f"{name(row)} is {number(value, digits)} instead of {number(row['estimate'], digits)}"
 
     shown = sorted(pairs, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
-    rest = f", and it unsettles {count(len(pairs) - 2, 'other estimate')}" * (len(pairs) > 2)
-    return listing(change(*pair) for pair in shown[:2]) + rest
+    text = listing(change(*pair) for pair in shown[:2])
+    if len(pairs) > 2:
+        text += f", and it unsettles {count(len(pairs) - 2, 'other estimate')}"
+    return text
 
 
 def is_within(row: Row, value: float, share: float = 1.0) -> bool:
     """Whether a value lies within this share of the way from an estimate to its limits."""
-    return bool(
-        share * (row["lower"] - row["estimate"]) <= value - row["estimate"] <= share * (row["upper"] - row["estimate"])
-    )
+    estimate = row["estimate"]
+    return bool(share * (row["lower"] - estimate) <= value - estimate <= share * (row["upper"] - estimate))
 
 
 def paired(rows: list[Row], others: list[Row]) -> list[tuple[Row, float]]:

@@ -114,23 +114,22 @@ class _Column:
 def _columns(formula: Formula, variables: dict[str, Variable], covariates: Covariates, rows: int) -> list[_Column]:
     """A column for every combination of levels in every term, aliased or not."""
     columns: list[_Column] = []
-    for number, term in enumerate(formula.terms if rows else ()):
+    if not rows:
+        return columns
+    for number, term in enumerate(formula.terms):
         factors = [name for name in term if name in variables and not variables[name].numeric]
-        slope = np.prod(
-            [np.ones(rows), *(variables[n].values() for n in term if n in variables and n not in factors)], axis=0
-        )
+        numbers = [variables[name].values() for name in term if name in variables and name not in factors]
+        slope = np.prod([np.ones(rows), *numbers], axis=0)
         product = covariates.products.index(tuple(sorted(name for name in term if name not in variables)))
         examples, level = distinct([variables[name].codes for name in factors], rows)
-        advice = "Pool some levels, or use fewer interactions."
-        within_limit("parameters", max(len(examples), (len(columns) + len(examples)) // 4), "", advice)
-        within_limit(
-            "entries in a design matrix", rows * len(covariates.products) * (len(columns) + len(examples)), "", advice
-        )
+        width, advice = len(columns) + len(examples), "Pool some levels, or use fewer interactions."
+        within_limit("parameters", max(len(examples), width // 4), "", advice)  # many will prove to be aliased
+        within_limit("entries in a design matrix", rows * len(covariates.products) * width, "", advice)
         firsts = {name: variables[name].codes.min() for name in factors}
         for index, row in enumerate(examples):
-            name = " × ".join(f"{n} {variables[n][row]}" if n in factors else n for n in term)
-            references = sum(variables[n].codes[row] == firsts[n] for n in factors)
-            columns.append(_Column(name or "intercept", slope * (level == index), product, number, references))
+            label = " × ".join(f"{name} {variables[name][row]}" if name in factors else name for name in term)
+            references = sum(variables[name].codes[row] == firsts[name] for name in factors)
+            columns.append(_Column(label or "intercept", slope * (level == index), product, number, references))
     return columns
 
 

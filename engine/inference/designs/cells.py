@@ -61,10 +61,14 @@ class Classes:
         """A variable's own spelling."""
         own = [*self.spec.factors, *self.spec.occasion_covariates, *self.study.traits]
         name = {label_name(other): other for other in own}.get(name, name)
-        if name in FORMULA_WORDS or (name := find_name(trait_name(name), own) or name) in own:
+        if name in FORMULA_WORDS:
             return name
-        choices = [*own, *FORMULA_WORDS, *([] if self.study.sheet.is_inp else self.study.sheet.names)]
-        raise InputError(f'There is no variable "{name}".', advice=nearest(name, choices), code="unknown_variable")
+        name = find_name(trait_name(name), own) or name
+        if name in own:
+            return name
+        columns = [] if self.study.sheet.is_inp else self.study.sheet.names
+        advice = nearest(name, [*own, *FORMULA_WORDS, *columns])
+        raise InputError(f'There is no variable "{name}".', advice=advice, code="unknown_variable")
 
     def bases(self, name: str) -> list[str]:
         """The variables whose values settle this one's."""
@@ -76,7 +80,9 @@ class Classes:
                     f'The factor "{name}" is made from another pooled factor.', advice="Spell out its conditions."
                 )
             return list(dict.fromkeys(base for key in names for base in self.bases(key)))
-        return ["time"] if name in ("Time", *self.spec.occasion_covariates) else ["age"] if name == "Age" else [name]
+        if name == "Time" or name in self.spec.occasion_covariates:
+            return ["time"]
+        return ["age"] if name == "Age" else [name]
 
 
 def _births(study: Study) -> Floats:
@@ -182,8 +188,10 @@ class Cells:
             variable = self.variable(name)
             if name in ("time", "cohort"):
                 chosen &= variable.matches(match, name, self.classes.study.all_occasions)
+            elif name == "age":  # a factor in formulas, but a number here
+                chosen &= replace(variable, numeric=True).matches(match, name)
             else:
-                chosen &= (replace(variable, numeric=True) if name == "age" else variable).matches(match, name)
+                chosen &= variable.matches(match, name)
         return chosen
 
     def _make(self, name: str) -> Variable:

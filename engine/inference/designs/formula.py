@@ -12,7 +12,8 @@ MOVE = ("stratum", "tostratum")
 _NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(rf"`[^`]+`|{_NAME}|[\d.]+|\S")
 _ADVICE = "Use names with +, *, :, 1, -1 and parentheses, such as ~sex * time. Put a name with spaces in `backticks`."
-_MOST_TERMS = 256
+_MOST_CROSSED = 8  # variables
+_MOST_TERMS = 2**_MOST_CROSSED
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,20 @@ def spelt(name: str) -> str:
 def joined(names: Iterable[str], interact: bool, by_move: bool = False) -> str:
     """The formula that tick boxes stand for. `by_move` gives every move between states its own rate."""
     rest = (" * " if interact else " + ").join(map(spelt, names))
-    if by_move:
-        return f"~stratum:tostratum {'*' if interact else '+'} {rest}" if rest else "~-1 + stratum:tostratum"
-    return f"~{rest or 1}"
+    if not by_move:
+        return f"~{rest or 1}"
+    if not rest:
+        return "~-1 + stratum:tostratum"
+    return f"~stratum:tostratum * {rest}" if interact else f"~stratum:tostratum + {rest}"
 
 
 def notation(formula: str) -> str:
-    """As journals print it: (.) for constant, t for time."""
-    text = re.sub(r"^-1\+", "", re.sub(r"[\s~]", "", formula)).replace("`", "")
-    text = re.sub(r"\btime\b", "t", re.sub(r"\bTime\b", "T", text.replace("stratum:tostratum", "move")))
-    return "." if text == "1" else text.replace(":", "*") if "+" not in text else text
+    """A formula as journals print it: (.) for constant, t for time."""
+    text = re.sub(r"^-1\+", "", re.sub(r"[\s~]", "", formula)).replace("`", "").replace("stratum:tostratum", "move")
+    text = re.sub(r"\btime\b", "t", re.sub(r"\bTime\b", "T", text))
+    if text == "1":
+        return "."
+    return text if "+" in text else text.replace(":", "*")
 
 
 @lru_cache(1024)
@@ -142,18 +147,20 @@ def written(terms: Iterable[Term]) -> str:
     rest = [name for name in formula.variables if name not in MOVE]
     for interact in (False, True):
         for text in (joined(formula.variables, interact), joined(rest, interact, by_move=True)):
-            if len(formula.variables) <= 8 and parse(text).is_like(formula):
+            if len(formula.variables) <= _MOST_CROSSED and parse(text).is_like(formula):
                 return text
     parts = [":".join(map(spelt, term)) for term in formula.terms if term]
-    return "~" + " + ".join(["-1"] * (() not in formula.terms and bool(parts)) + (parts or ["1"]))
+    if parts and () not in formula.terms:
+        parts.insert(0, "-1")
+    return "~" + " + ".join(parts or ["1"])
 
 
 def ticks(text: str) -> list[Term]:
     """What a formula varies by. A move, which is a state and its destination, counts as one."""
     names = parse(text).variables
-    return ([MOVE] if set(MOVE) <= set(names) else []) + [
-        (n,) for n in names if n not in MOVE or not set(MOVE) <= set(names)
-    ]
+    if set(MOVE) <= set(names):
+        return [MOVE, *((name,) for name in names if name not in MOVE)]
+    return [(name,) for name in names]
 
 
 def interacts(text: str) -> bool:
@@ -162,12 +169,17 @@ def interacts(text: str) -> bool:
 
 
 def with_ticks(chosen: list[Term], interact: bool) -> str:
-    return joined([term[0] for term in chosen if term != MOVE], interact and len(chosen) <= 8, MOVE in chosen)
+    return joined(
+        [term[0] for term in chosen if term != MOVE], interact and len(chosen) <= _MOST_CROSSED, MOVE in chosen
+    )
 
 
 def toggled(text: str, tick: Term, is_on: bool) -> str:
-    """A formula that tick boxes cannot spell keeps its other terms as they were typed."""
+    """The formula with one box ticked or cleared. One that tick boxes cannot spell keeps its other terms as typed."""
     before, formula = ticks(text), parse(text)
     if interacts(text) or parse(with_ticks(before, False)).is_like(formula):
-        return with_ticks([own for own in before if own != tick] + [tick] * is_on, interacts(text))
-    return written([*formula.terms, tick] if is_on else [term for term in formula.terms if not set(term) & set(tick)])
+        others = [own for own in before if own != tick]
+        return with_ticks([*others, tick] if is_on else others, interacts(text))
+    if is_on:
+        return written([*formula.terms, tick])
+    return written(term for term in formula.terms if not set(term) & set(tick))

@@ -31,9 +31,9 @@ def from_known_state(study: Study) -> Study:
     early = unknown & ~np.maximum.accumulate(study.codes > 0, axis=1)
     known: Mask = (study.codes > 0).any(axis=1)
     message = (
-        f"The state is unknown at {count(study.count @ (unknown & ~early).sum(axis=1), 'recapture')}, which may be in any "
-        f"state, and at the first capture of {count(study.count @ early.any(axis=1), 'animal')}, whose histories start at "
-        f"their first known state ({count(study.count[~known].sum(), 'animal')} never had one)."
+        f"The state is unknown at {count(study.count @ (unknown & ~early).sum(axis=1), 'recapture')}, which may be in "
+        f"any state, and at the first capture of {count(study.count @ early.any(axis=1), 'animal')}, whose histories "
+        f"start at their first known state ({count(study.count[~known].sum(), 'animal')} never had one)."
     )
     notice = Notice(code="unknown_state", message=message, rows=np.unique(study.rows[unknown.any(axis=1)]))
     return replace(
@@ -82,14 +82,14 @@ def saturated(study: Study, conditional: bool) -> float:
 
 
 def signature(study: Study, kind: str) -> str:
-    """The same for fits of the same histories by the same likelihood, which are the only ones to be ranked together."""
+    """A name that fits share if they have the same histories and likelihood. Only such fits can be ranked together."""
     example, history = distinct([study.lost, *study.codes.T], len(study))
     parts = (study.codes[example], study.lost[example], np.bincount(history, study.count))
     return f"{kind}-{hashlib.sha256(b''.join(part.tobytes() for part in parts)).hexdigest()[:16]}"
 
 
 def are_enough(study: Study) -> bool:
-    """For survival to be told from capture, and for a model to be checked."""
+    """Whether there are enough for survival to be told from capture, and for a model to be checked."""
     return sampled(study) >= 3 and recaptured(study) >= FEWEST_RECAPTURES
 
 

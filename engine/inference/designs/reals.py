@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Reals:
-    """One block's. A real is `ceiling` x inverse link of x_0 - ln(1 + sum of exp x_j), unless it is fixed.
+    """The distinct real parameters of one block.
 
-    x are the links of its `rows`: its own first, then those of the free moves that compete with it (-1 for none).
-    `ceiling` is what the fixed moves leave.
+    A real is `ceiling` x inverse link of x_0 - ln(1 + sum of exp x_j), unless it is fixed. x are the links of its
+    `rows`: its own first, then those of the free moves that compete with it (-1 for none). `ceiling` is what the fixed
+    moves leave.
     """
 
     design: Design
@@ -45,9 +46,9 @@ class Reals:
 
     @property
     def fixed(self) -> Floats:
-        return np.where(
-            self.ceiling > 1e-12, self.block.fixed[self.rows[:, 0]], np.nan_to_num(self.block.fixed[self.rows[:, 0]])
-        )
+        """The fixed values, with NaN for the free. A move to which the fixed moves leave nothing is fixed at 0."""
+        own = self.block.fixed[self.rows[:, 0]]
+        return np.where(self.ceiling > 1e-12, own, np.nan_to_num(own))
 
     def slopes(self, covariates: dict[str, float] | None = None) -> Iterator[Floats]:
         """For each column of `rows`, the links as linear functions of all theta.
@@ -74,10 +75,13 @@ class Reals:
         return x[:, 0] - rest, gradients
 
     def gradients(self, theta: Floats) -> Floats:
-        """Those of the values."""
+        """The gradients of the values."""
         links, gradients = self.links(theta)
         shares = self.parameter.inverse(links)
-        return gradients * (self.ceiling * shares * (1 - shares if self.parameter.is_probability else 1))[:, None]
+        by_link = self.ceiling * shares
+        if self.parameter.is_probability:
+            by_link *= 1 - shares
+        return gradients * by_link[:, None]
 
     def values(self, theta: Floats) -> Floats:
         fixed = self.fixed
@@ -85,57 +89,67 @@ class Reals:
 
 
 def reals_of(design: Design, block: Block) -> Reals:
+    """A real for each combination of the variables that settle the free cells, and then those of each fix."""
     cells, classes = block.cells, design.classes
     rows, ceiling = _competing_rows(block)
+    moves = ["stratum", "tostratum"] if block.parameter.is_move else []
     individual = [name for name in block.formula.variables if name in design.covariates.means]
+    names = _labelled_by(block, moves, individual, rows, ceiling)
+    groups = [base for name in names for base in classes.bases(name) if base in (*design.study.groups, "stratum")]
+    labels: list[dict[str, Any]] = []
+    of_cell, examples = np.zeros(len(cells), np.int64), []
+    for fix in range(-1, len(block.fixes)):
+        is_free, among = fix < 0, np.flatnonzero(block.fix_of_cell == fix)
+        by = names if is_free else list(dict.fromkeys([*moves, *map(classes.known_name, block.fixes[fix])]))
+        example, real = _grouped(cells, by, among)
+        of_cell[among] = len(labels) + real
+        examples.append(among[example])
+        variables = {label_name(name): cells.variable(name) for name in by}
+        for cell in among[example].tolist():
+            means = _own_means(design, cells, cell, groups, individual) if is_free and individual else {}
+            labels.append({label: variable[cell] for label, variable in variables.items()} | means)
+    chosen = np.concatenate(examples)
+    return Reals(design, block, labels, of_cell, rows[chosen], ceiling[chosen])
+
+
+def _grouped(cells: Cells, by: list[str], among: Ints) -> tuple[Ints, Ints]:
+    return distinct([cells.variable(name).codes[among] for name in by], len(among))
+
+
+def _labelled_by(block: Block, moves: list[str], individual: list[str], rows: Ints, ceiling: Floats) -> list[str]:
+    """The variables that tell a block's free reals apart."""
+    cells, classes = block.cells, block.cells.classes
     names = [name for name in block.formula.variables if name not in individual]
     if any(cells.variable(name).numeric and classes.bases(name) == ["time"] for name in names):
         names.append("time")
-    moves = ["stratum", "tostratum"] if cells.destination is not None else []
     names = list(dict.fromkeys(moves + names))
-    free = block.fix_of_cell < 0
-
-    def grouped(by: list[str], among: Ints) -> tuple[Ints, Ints]:
-        return distinct([cells.variable(name).codes[among] for name in by], len(among))
-
-    among = np.flatnonzero(free)
-    example, real = grouped(names, among)
-    if (rows[among] != rows[among[example]][real]).any() or (ceiling[among] != ceiling[among[example]][real]).any():
+    free = np.flatnonzero(block.fix_of_cell < 0)
+    example, real = _grouped(cells, names, free)
+    like = free[example][real]
+    if (rows[free] != rows[like]).any() or (ceiling[free] != ceiling[like]).any():
         # A move also depends on whatever its rivals depend on.
-        more = [base for name in [*names, *(key for fix in block.fixes for key in fix)] for base in classes.bases(name)]
-        names = list(dict.fromkeys(names + more))
-    labels: list[dict[str, Any]] = []
-    of_cell, examples = np.zeros(len(cells), np.int64), []
-    groups = [base for name in names for base in classes.bases(name) if base in (*design.study.groups, "stratum")]
-    for fix in range(-1, len(block.fixes)):
-        among = np.flatnonzero(block.fix_of_cell == fix)
-        by = names if fix < 0 else list(dict.fromkeys(moves + [classes.known_name(name) for name in block.fixes[fix]]))
-        example, real = grouped(by, among)
-        of_cell[among] = len(labels) + real
-        examples.append(among[example])
-        columns = {name: cells.variable(name) for name in by}
-        labels += [
-            {label_name(name): v[cell] for name, v in columns.items()}
-            | (_own_means(design, cells, cell, groups, individual) if fix < 0 else {})
-            for cell in among[example].tolist()
-        ]
-    chosen = np.concatenate(examples)
-    return Reals(design, block, labels, of_cell, rows[chosen], ceiling[chosen])
+        in_fixes = [name for fix in block.fixes for name in fix]
+        names += [base for name in [*names, *in_fixes] for base in classes.bases(name)]
+    return list(dict.fromkeys(names))
 
 
 def _own_means(design: Design, cells: Cells, cell: int, groups: list[str], names: list[str]) -> dict[str, float]:
     """The covariates' means in a cell's group and state. The mean of all animals may be a value that no group has."""
     study, weights = design.study, design.study.count
-    for group in dict.fromkeys(groups) if names else ():
-        code = cells.variable(group).codes[cell]
-        weights = weights * (
-            (study.codes == code + 1).any(axis=1) if group == "stratum" else study.traits[group].codes == code
-        )
     means = {name: design.covariates.means[name] for name in names}
-    for name in names if groups else ():
+    if not groups:
+        return means
+    for group in dict.fromkeys(groups):
+        code = cells.variable(group).codes[cell]
+        if group == "stratum":
+            weights = weights * (study.codes == code + 1).any(axis=1)
+        else:
+            weights = weights * (study.traits[group].codes == code)
+    for name in names:
         values = study.traits[name].values()
-        if (known := ~np.isnan(values) & (weights > 0)).any():
-            means[name] = float(np.average(values[known], weights=weights[known]))
+        is_known = ~np.isnan(values) & (weights > 0)
+        if is_known.any():
+            means[name] = float(np.average(values[is_known], weights=weights[is_known]))
     return means
 
 

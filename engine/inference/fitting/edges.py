@@ -12,7 +12,7 @@ from engine.inference.link_functions import Z95
 
 
 def widened(row: Row, shifts: Floats, ceiling: float = np.inf) -> Row:
-    """Each limit's reach and the `shifts` towards it are added in squares (as in Zou and Donner 2008)."""
+    """The row with its `shifts` at the edges added, in squares, to each limit's reach (Zou and Donner 2008)."""
     value = row["estimate"]
     if value is None or not (np.abs(shifts) > 1e-4 * abs(value)).any():
         return row
@@ -27,7 +27,7 @@ def widened(row: Row, shifts: Floats, ceiling: float = np.inf) -> Row:
 
 
 def reaching(row: Row, values: Floats) -> Row:
-    """A fit's own estimate keeps MARK's limits, unless it has one of these `values` at an edge outside them."""
+    """A fit's own estimate with limits that take in its `values` at the edges. Otherwise they stay MARK's."""
     if row["estimability"] != "estimated" or all(row["lower"] <= value <= row["upper"] for value in values):
         return row
     return row | {"lower": float(min(row["lower"], values.min())), "upper": float(max(row["upper"], values.max()))}

@@ -61,7 +61,7 @@ def structure(design: Design) -> Structure:
 
 
 def _other_histories(design: Design, point: Floats, rng: np.random.Generator) -> Design:
-    """Many histories that the study could have had. Where first captures are modelled, any occasion will do for them."""
+    """Many histories that the study could have had. If first captures are modelled, any occasion will do."""
     occasions = len(design.study.occasions)
     releases = np.flatnonzero(design.histories.first < occasions - 1)
     origin = np.resize(rng.permutation(releases), min(max(4000, 40 * design.size), 20_000))

@@ -17,7 +17,7 @@ INDEX = np.uint32  # unsigned, which spares a kernel the test for counting from 
 
 
 class Histories(NamedTuple):
-    """Pooled histories, sorted by class, then first occasion, then covariates.
+    """Pooled histories, sorted by class, then covariates, then first occasion.
 
     Histories are the last axis of every array, so that a kernel can take neighbours side by side, an occasion at a
     time. A profile is a run of them with the same class and covariates, which therefore share their rates.

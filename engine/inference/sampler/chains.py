@@ -32,18 +32,18 @@ def sample(
     acceptance: float = 0.8,
     watch: Callable[[list[Chain]], None] | None = None,
 ) -> Sample:
-    """`draws` and `warmup` are for each chain. `root` starts as that of the Laplace fit's covariance.
+    """Draws from a density, with so many `draws` and so much `warmup` in each chain.
 
-    Twice in the warm-up the covariance is learnt afresh from all the chains together, which a long tail needs.
+    `root` starts as that of the Laplace fit's covariance. Twice in the warm-up the covariance is learnt afresh from
+    all the chains together, which a long tail needs.
     """
     running = []
     for stream in np.random.SeedSequence(seed).spawn(chains):
         rng = np.random.default_rng(stream)
         offset = root @ rng.standard_normal(len(mode))
         floor = density(mode)[0] - 5 * len(mode)
-        start = next(
-            (mode + reach * offset for reach in (1.5, 1, 0.5, 0.1) if density(mode + reach * offset)[0] > floor), mode
-        )
+        points = (mode + reach * offset for reach in (1.5, 1, 0.5, 0.1))
+        start = next((point for point in points if density(point)[0] > floor), mode)
         running.append(Chain(density, start, root, rng, acceptance))
     for stage, length in enumerate((warmup * 3 // 10, warmup * 4 // 10, warmup * 3 // 10, draws)):
         advance = partial(Chain.run, draws=length, tune=stage < 3)

@@ -15,7 +15,7 @@ _DEEPEST = 9
 
 
 class _Point(NamedTuple):
-    """Momentum and gradient are in the whitened coordinates, where the mass is the identity."""
+    """A point of a trajectory. Momentum and gradient are in whitened coordinates, where the mass is the identity."""
 
     position: Floats
     momentum: Floats
@@ -46,7 +46,7 @@ def _turns(a: _Path, b: _Path) -> bool:
 
 @dataclass(eq=False)
 class Chain:
-    """`root` is a square root of a guess at the posterior's covariance. `trace` grows as the chain runs."""
+    """One chain. `root` is a square root of a guess at the posterior's covariance. `trace` grows as the chain runs."""
 
     density: Density
     position: Floats
@@ -92,9 +92,8 @@ class Chain:
             more = self._extend(path.far, direction * self.step, depth)
             if more.is_over:
                 break
-            chosen = (
-                more.chosen if self.rng.random() < math.exp(min(more.log_weight - path.log_weight, 0)) else path.chosen
-            )
+            takes_new = self.rng.random() < math.exp(min(more.log_weight - path.log_weight, 0))
+            chosen = more.chosen if takes_new else path.chosen
             path = _Path(
                 path.near,
                 more.far,
@@ -108,7 +107,7 @@ class Chain:
         return path.chosen
 
     def run(self, progress: Progress, draws: int, tune: bool = False) -> None:
-        """With `tune`, the step is set by dual averaging, and the draws are no sample of the posterior."""
+        """Make so many draws. With `tune` the step is set by dual averaging, and they are no sample."""
         self._progress = progress
         log_density, gradient = self.density(self.position)
         point = _Point(self.position, self.position, log_density, gradient @ self.root)
@@ -117,7 +116,8 @@ class Chain:
             point = self._transition(point)
             self.position = point.position
             self.trace.append(point.position)
-            self.divergences += self._diverged and not tune
+            if self._diverged and not tune:
+                self.divergences += 1
             if tune:
                 shortfall += (self.acceptance - sum(self._accepted) / len(self._accepted) - shortfall) / (number + 10)
                 log_step = centre - math.sqrt(number) / 0.1 * shortfall

@@ -43,7 +43,7 @@ def survival_over_time(design: Design, study: Study) -> Iterator[Term]:
 
 
 def capture_by_group(design: Design, study: Study) -> Iterator[Term]:
-    """By the groups as they were known at marking: a sex that was learnt at recapture would seem to explain recapture."""
+    """By the groups as known at marking: a sex that was learnt at recapture would seem to explain recapture."""
     in_p = set(design.bases("p"))
     if "sex" in in_p:
         in_p.add(FIRST_SEX)

@@ -84,8 +84,8 @@ def _removals(study: Study, fitted: Fitted, wording: Wording, progress: Progress
         if row["parameter"] == "mean_lambda" and np.isfinite(value) and not is_within(row, value, 0.5):
             yield Notice(
                 code="trend_at_risk" if is_within(row, value) else "removals_ignored",
-                message=f"{count(study.count[study.lost].sum(), 'animal')} died or were removed at capture, which makes "
-                f"this lambda too high. With them counted as deaths, {wording.name(row, 'mean lambda')} is "
+                message=f"{count(study.count[study.lost].sum(), 'animal')} died or were removed at capture, which "
+                f"makes this lambda too high. With them counted as deaths, {wording.name(row, 'mean lambda')} is "
                 f"{number(value)} instead of {number(row['estimate'])}.",
                 concerns=[identity(row) | {"parameter": name} for name in ("mean_lambda", "lambda")],
                 offers=[mend],
