@@ -14,6 +14,9 @@ import platformdirs
 F = TypeVar("F", bound=Callable[..., Any])
 ENGINE = Path(__file__).parent.parent
 COMPILERS = ("numba", "llvmlite", "numpy")
+# For code that only other kernels call. Its way in from Python would take as long to compile as the code itself.
+INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+NO_NEW_ARRAYS = {"_nrt": False}  # such code need not count the references to the arrays that it is given
 
 
 def sources(engine: Path) -> list[Path]:
@@ -51,7 +54,7 @@ def _compiled(function: F, **options: Any) -> F:
 
     from engine.core.kernel_cache import KernelCache
 
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy"} | options)(function)
     if FOLDER:
         dispatcher._cache = KernelCache(FOLDER, f"{function.__module__}.{function.__name__}")
     return cast(F, dispatcher)
@@ -71,6 +74,11 @@ def inline_kernel(function: F) -> F:
     return _compiled(function, inline="always")
 
 
+def inner_kernel(function: F) -> F:
+    """For a function that only kernels call."""
+    return _compiled(function, **INNER)
+
+
 def step_kernel(function: F) -> F:
-    """For a named step of a kernel. It may make no arrays, and so need not count references to those it gets."""
-    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """For a named step of a kernel, which costs nothing to call. It may make no arrays."""
+    return _compiled(function, forceinline=True, **INNER, **NO_NEW_ARRAYS)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from engine.core.compiled import FOLDER
 
 # Each part of the compiled code, and the examples that use all of it.
-_RECIPES = {"recapture": ("birds",), "growth": ("reptiles", "turtle-growth")}
+_RECIPES = {"recapture": ("birds", "snakes"), "growth": ("reptiles", "turtle-growth")}
 
 
 def cold_parts() -> list[str]:

@@ -12,9 +12,10 @@ from engine.core.results import Plot, Series, Table
 from engine.inference.designs.design import Design
 from engine.inference.fitting.identify import random_point
 from engine.inference.kernels.descent import RUNNING, STALLED, Pin, descend
-from engine.inference.kernels.likelihood import hessian_rows, objective, scores
+from engine.inference.kernels.likelihood import objectives, scores
 
 SAME = 0.01  # in -2lnL
+_HESSIAN_STEP = 2e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ class Search:
                 return Optimum(theta, 2 * value, slope, inverse)
 
     def neg2lnl(self, theta: Floats) -> float:
-        return 2 * objective(self.design.arrays, theta, np.empty(len(theta)))
+        return 2 * float(objectives(self.design.arrays, np.array([theta]))[0][0])
 
     def inside(self, theta: Floats, chance: float) -> Floats | None:
         """theta with the estimates that are on a boundary drawn back to this chance; None if there are none."""
@@ -138,10 +139,15 @@ class Search:
         return rivals[1:]
 
     def hessian(self, theta: Floats) -> Floats:
-        hessian = np.empty((len(theta), len(theta)))
+        """By central differences of the analytic gradient."""
+        hessian, nudges = np.empty((len(theta), len(theta))), _HESSIAN_STEP * np.eye(len(theta))
         for start in range(0, len(theta), self._steps):
             self.progress.report(0.8, "Working out the standard errors", self._preview)
-            hessian_rows(self.design.arrays, theta, hessian, start, min(start + self._steps, len(theta)))
+            part = slice(start, start + self._steps)
+            _, above = objectives(self.design.arrays, theta + nudges[part])
+            _, below = objectives(self.design.arrays, theta - nudges[part])
+            with np.errstate(invalid="ignore", over="ignore"):  # a Hessian that is not finite is reported later
+                hessian[part] = (above - below) / (2 * _HESSIAN_STEP)
         return hessian
 
     def _preview(self) -> list[Plot | Table]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.compiled import kernel
+from engine.core.compiled import inner_kernel, kernel
 from engine.inference.kernels.arrays import Arrays
 from engine.inference.kernels.likelihood import dot, objective, times
 
@@ -42,7 +42,7 @@ def link(rows: Floats, theta: Floats, gradient: Floats) -> float:
     return x[0] - top - math.log(odds)
 
 
-@kernel
+@inner_kernel
 def _penalty(pin: Pin, theta: Floats, gradient: Floats) -> float:
     """The pin's penalty. Its slope is added to the gradient."""
     if not pin.weight > 0:
@@ -54,7 +54,7 @@ def _penalty(pin: Pin, theta: Floats, gradient: Floats) -> float:
     return pin.weight * gap * gap / 2
 
 
-@kernel
+@inner_kernel
 def _largest(vector: Floats) -> float:
     size = 0.0
     for value in vector:
@@ -62,7 +62,7 @@ def _largest(vector: Floats) -> float:
     return size
 
 
-@kernel
+@inner_kernel
 def _update(inverse: Floats, step: Floats, change: Floats, curvature: float) -> None:
     """The BFGS update of the inverse Hessian, for a step that made this change in the gradient."""
     bent = times(inverse, change)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints, Mask
-from engine.core.compiled import kernel, step_kernel
+from engine.core.compiled import step_kernel
 from engine.inference.kernels.arrays import (
     Histories,
     Rows,
@@ -80,7 +80,6 @@ class _Work(NamedTuple):
     scale: Floats
 
 
-@kernel
 def _work(tables: ChainTables) -> _Work:
     paths, intervals = tables.paths, len(tables.intervals)
     return _Work(

@@ -1,4 +1,4 @@
-"""Any model as a function of theta: its value, gradient, scores and Hessian.
+"""Any model as a function of theta: its value, gradient and scores.
 
 Each function here is compiled once for each kernel, which the class of a design's tables picks.
 """
@@ -11,20 +11,22 @@ import numpy as np
 from numba.extending import overload
 
 from engine.core.arrays import Floats, Ints
-from engine.core.compiled import fast_kernel, kernel, step_kernel
-from engine.inference.kernels.arrays import Arrays, Formulas, Histories, Rows, expit
+from engine.core.compiled import INNER, NO_NEW_ARRAYS, fast_kernel, inline_kernel, inner_kernel, kernel
+from engine.inference.kernels.arrays import Arrays, Formulas, Histories, Rows, clear, expit
 
 Kernel = TypeVar("Kernel", bound=Callable[..., float])
 _KERNELS: dict[type, Callable[..., float]] = {}
 _WORK: dict[type, Callable[[Any], Any]] = {}
-_HESSIAN_STEP = 2e-5
 
 
 def likelihood_of(tables: type, work: Callable[[Any], Any]) -> Callable[[Kernel], Kernel]:
-    """Declare the kernel for designs with this class of tables, and the function that makes its working arrays."""
+    """Declare the kernel for designs with this class of tables, and the function that makes its working arrays.
+
+    Both are plain functions, which are compiled when a design first needs them. The kernel may make no arrays.
+    """
 
     def register(function: Kernel) -> Kernel:
-        _KERNELS[tables], _WORK[tables] = step_kernel(function), work
+        _KERNELS[tables], _WORK[tables] = function, work
         return function
 
     return register
@@ -42,16 +44,14 @@ def _log_likelihood(work: Any, tables: Any, histories: Histories, rows: Rows, st
 # In compiled code, those two choices are made once, as it is compiled.
 
 
-@overload(_work_for, inline="always")
-def _compiled_work_for(tables):  # type: ignore[no-untyped-def]
-    own = _WORK[tables.instance_class]
-    return lambda tables: own(tables)
+@overload(_work_for, jit_options=INNER, strict=False)
+def _compiled_work_for(tables: Any) -> Any:
+    return _WORK[tables.instance_class]
 
 
-@overload(_log_likelihood, inline="always")
-def _compiled_log_likelihood(work, tables, histories, rows, start, stop):  # type: ignore[no-untyped-def]
-    own = _KERNELS[tables.instance_class]
-    return lambda work, tables, histories, rows, start, stop: own(work, tables, histories, rows, start, stop)
+@overload(_log_likelihood, jit_options=INNER | NO_NEW_ARRAYS, strict=False)
+def _compiled_log_likelihood(work: Any, tables: Any, histories: Any, rows: Any, start: Any, stop: Any) -> Any:
+    return _KERNELS[tables.instance_class]
 
 
 @fast_kernel
@@ -73,7 +73,7 @@ def times(matrix: Floats, vector: Floats) -> Floats:
     return product
 
 
-@kernel
+@inner_kernel
 def _rows_at(formulas: Formulas, theta: Floats, products: int) -> Rows:
     beta, size = times(formulas.basis, theta), len(formulas.fixed)
     coefficients, yes, no = np.zeros((size, products)), np.empty(size), np.empty(size)
@@ -86,7 +86,7 @@ def _rows_at(formulas: Formulas, theta: Floats, products: int) -> Rows:
     return Rows(coefficients, yes, no, formulas.fixed, formulas.varies, np.zeros((size, products)))
 
 
-@kernel
+@inner_kernel
 def _by_theta(formulas: Formulas, slope: Floats, value: float, gradient: Floats) -> float:
     """From lnL and its `slope`, which is then cleared, to -lnL and its gradient. Infinity if either is not finite."""
     size = len(gradient)
@@ -94,8 +94,8 @@ def _by_theta(formulas: Formulas, slope: Floats, value: float, gradient: Floats)
     for entry in range(len(formulas.entry_row)):
         row, product = formulas.entry_row[entry], formulas.entry_product[entry]
         by_beta[formulas.entry_column[entry]] += formulas.entry_value[entry] * slope[row, product]
-    slope.fill(0.0)
-    gradient.fill(0.0)
+    clear(slope)
+    clear(gradient)
     basis = formulas.basis
     for column in range(size):
         if by_beta[column] != 0.0:
@@ -104,7 +104,7 @@ def _by_theta(formulas: Formulas, slope: Floats, value: float, gradient: Floats)
     return -value if math.isfinite(value) and math.isfinite(dot(gradient, gradient)) else np.inf
 
 
-@kernel
+@inline_kernel
 def objective(arrays: Arrays, theta: Floats, gradient: Floats) -> float:
     """-lnL, or infinity where a history is impossible."""
     histories = arrays.histories
@@ -127,14 +127,9 @@ def scores(arrays: Arrays, theta: Floats, chosen: Ints) -> tuple[Floats, Floats]
 
 
 @kernel
-def hessian_rows(arrays: Arrays, theta: Floats, hessian: Floats, start: int, stop: int) -> None:
-    """Fill in some rows of the Hessian, by central differences of the analytic gradient."""
-    moved, below = theta.copy(), np.empty(len(theta))
-    for index in range(start, stop):
-        moved[index] = theta[index] + _HESSIAN_STEP
-        objective(arrays, moved, hessian[index])
-        moved[index] = theta[index] - _HESSIAN_STEP
-        objective(arrays, moved, below)
-        moved[index] = theta[index]
-        for column in range(len(theta)):
-            hessian[index, column] = (hessian[index, column] - below[column]) / (2 * _HESSIAN_STEP)
+def objectives(arrays: Arrays, thetas: Floats) -> tuple[Floats, Floats]:
+    """The objective and its gradient at each of several thetas."""
+    values, gradients = np.empty(len(thetas)), np.empty(thetas.shape)
+    for index in range(len(thetas)):
+        values[index] = objective(arrays, thetas[index], gradients[index])
+    return values, gradients

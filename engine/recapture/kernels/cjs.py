@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.compiled import kernel, step_kernel
+from engine.core.compiled import step_kernel
 from engine.data.study import MISSED, NOT_SAMPLED
 from engine.inference.kernels.arrays import Histories, Rows, add_slope, chance_of, over_interval, was_caught
 from engine.inference.kernels.likelihood import likelihood_of
@@ -40,7 +40,6 @@ class _Work(NamedTuple):
     chi: Floats  # of one history, by occasion
 
 
-@kernel
 def _work(tables: CjsTables) -> _Work:
     intervals = len(tables.intervals)
     return _Work(

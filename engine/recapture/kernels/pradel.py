@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.compiled import kernel, step_kernel
+from engine.core.compiled import step_kernel
 from engine.data.study import NOT_SAMPLED
 from engine.inference.kernels.arrays import Histories, Rows, log_of, over_interval, was_caught
 from engine.inference.kernels.likelihood import likelihood_of
@@ -64,7 +64,6 @@ class _Work(NamedTuple):
     by_p: Floats  # by logit p
 
 
-@kernel
 def _work(tables: PradelTables) -> _Work:
     occasions = len(tables.intervals) + 1
     return _Work(
