@@ -11,10 +11,14 @@ from engine.core.words import count, fold, listing, quoted
 from engine.data.captures.occasions import NO_DATE, OUTSIDE, assign
 from engine.data.captures.tags import joined_tags, main_part, tag_parts
 from engine.data.captures.traits import first_size, labels
-from engine.data.checks import health
+from engine.data.checks import log_rows
+from engine.data.checks.markings import marked_earlier
+from engine.data.checks.other_tag import other_tag
 from engine.data.checks.placeholders import without_placeholders
 from engine.data.checks.searches import not_seen
-from engine.data.checks.tag_checks import Tagged, check_tags, marked_earlier, other_tag, unnamed_species
+from engine.data.checks.tag_checks import check_tags
+from engine.data.checks.tagged import Tagged
+from engine.data.checks.unnamed_species import unnamed_species
 from engine.data.checks.witnesses import witnesses_of
 from engine.data.columns.dates import MIXED, Dates, half_converted, read_dates
 from engine.data.columns.numbers import is_missing, measurements
@@ -49,7 +53,7 @@ def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
             message = "The dates are written in two styles, one with the day first and one with the month. Each was read its own way."
             notices.append(Notice(code="date_styles", message=message))
         notices += half_converted(sheet, spec.date[0])
-        notices += health.year_conflicts(sheet, spec, dates.year)
+        notices += log_rows.year_conflicts(sheet, spec, dates.year)
     when = dates.when if dates and not spec.trip else np.where(occasion >= 0, occasion, np.nan)
     main = main_part(parts)
     was_blank = ~parts[main].each(bool, bool)
@@ -65,15 +69,15 @@ def read_log(whole: Sheet, spec: DataSpec, kept: Mask) -> Study:
         if rows.any():
             message = f"{count(rows.sum(), 'row')} with {what} could not be used"
             notices.append(row_notice(code, message, sheet.rows[rows], "Correct the cells if you can."))
-    notices += health.many_undated(sheet, ~untagged & (occasion == NO_DATE), ~untagged, spec)
-    notices += health.sheets_without(sheet, spec)
+    notices += log_rows.many_undated(sheet, ~untagged & (occasion == NO_DATE), ~untagged, spec)
+    notices += log_rows.sheets_without(sheet, spec)
     fates = np.full(len(whole), Fate.FILTERED_OUT, np.int8)
     fates[position] = np.select(
         [unseen, untagged | (occasion == NO_DATE), occasion == OUTSIDE],
         [Fate.NOT_SEEN, Fate.UNUSABLE, Fate.OUT_OF_SEASON],
         Fate.REPEAT_CAPTURES,
     )
-    health.duplicate_rows(sheet, notices)
+    notices += log_rows.duplicate_rows(sheet)
     usable = np.flatnonzero(fates[position] == Fate.REPEAT_CAPTURES)
     if not len(usable):
         raise InputError(
