@@ -43,7 +43,7 @@ class Column:
         return self.texts[self.codes[index]]
 
     def each(self, function: Callable[[str], Any], dtype: Any = float) -> Any:
-        """`function` of every row."""
+        """The value of a function for every row, worked out once for each distinct text."""
         return np.array([function(text) for text in self.texts], dtype=dtype)[self.codes]
 
     def among(self, texts: Collection[str]) -> Mask:
@@ -71,10 +71,11 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`rows` are the numbers that a spreadsheet shows beside the rows. `decimal` is the user's choice, if any.
+    """A table of text. `rows` are the numbers that a spreadsheet shows beside the rows.
 
-    Of a workbook's `sheets`, `sheet` was read, or all those in `joined`. `repeated` are the headings that were numbered
-    to tell their columns apart, `skipped` the rows that were set aside with a note, and `group_labels` an .inp's own.
+    `decimal` is the user's choice of decimal mark, if any. Of a workbook's `sheets`, `sheet` was read, or all those in
+    `joined`. `repeated` are the headings that were numbered to tell their columns apart, `skipped` the rows that were
+    set aside with a note, and `group_labels` an .inp's own.
     """
 
     name: str
@@ -102,23 +103,30 @@ class Sheet:
         return [column.name for column in self.columns]
 
     def names_sheets(self, column: Column) -> bool:
-        """Whether it says which of several sheets each row came from."""
+        """Whether a column says which of several sheets each row came from."""
         return bool(self.joined) and set(column.texts) <= set(self.joined)
 
     def find(self, name: str) -> Column | None:
-        """Letter case and spacing matter only between columns that differ in nothing else."""
-        found = [c for c in self.columns if c.name == name] or [c for c in self.columns if fold(c.name) == fold(name)]
-        if not found and any(_bare(name) == _bare(heading) for heading in self.repeated):
-            found = [c for c in self.columns if _bare(unnumbered(c.name)) == _bare(name)]
-        if not name.isdigit():  # "11" is not "1 (1)"
-            found = found or [c for c in self.columns if _bare(c.name) == _bare(name) != ""]
+        """The column of this name. Letter case and spacing matter only between columns that differ in nothing else."""
+        found = self._called(name)
         if len(found) > 1:
-            advice = f"Say which you mean: {quoted([c.name for c in found], 4, 'or')}."
+            advice = f"Say which you mean: {quoted([column.name for column in found], 4, 'or')}."
             raise InputError(f'{len(found)} columns are called "{name}".', self.name, advice)
         return found[0] if found else None
 
+    def _called(self, name: str) -> list[Column]:
+        """The columns that fit a name, by the strictest rule under which any does."""
+        found = [column for column in self.columns if column.name == name]
+        if not found:
+            found = [column for column in self.columns if fold(column.name) == fold(name)]
+        if not found and any(_bare(name) == _bare(heading) for heading in self.repeated):
+            found = [column for column in self.columns if _bare(unnumbered(column.name)) == _bare(name)]
+        if not found and not name.isdigit():  # "11" is not "1 (1)"
+            found = [column for column in self.columns if _bare(column.name) == _bare(name) != ""]
+        return found
+
     def only(self, name: str) -> Column | None:
-        """None also where several columns have that name, for those who merely show it."""
+        """As `find`, but None also where several columns have that name: for those who merely show it."""
         try:
             return self.find(name)
         except InputError:
@@ -132,14 +140,24 @@ class Sheet:
     def take(self, chosen: Ints | Mask) -> "Sheet":
         return replace(self, columns=[column.take(chosen) for column in self.columns], rows=self.rows[chosen])
 
+    def renamed(self, names: Sequence[str]) -> "Sheet":
+        columns = [replace(column, name=name) for column, name in zip(self.columns, names, strict=True)]
+        return replace(self, columns=columns)
+
     def place(self, column: str = "", rows: Iterable[int] = ()) -> str:
-        listed = list(rows)
-        return ", ".join(filter(None, [self.name, column and f'column "{column}"', row_list(listed) if listed else ""]))
+        """Where in the file something is, in words."""
+        parts = [self.name] if self.name else []
+        if column:
+            parts.append(f'column "{column}"')
+        if listed := list(rows):
+            parts.append(row_list(listed))
+        return ", ".join(parts)
 
 
 def numbered(headings: Sequence[str]) -> list[str]:
     """Unique names. Every copy of a heading gets a number, so that its plain form never picks one by accident."""
-    copies, last = Counter(headings), Counter[str]()
+    copies = Counter(headings)
+    last = Counter[str]()
     names = []
     for heading in headings:
         name = heading
@@ -155,7 +173,7 @@ def unnumbered(name: str) -> str:
 
 
 def _bare(name: str) -> str:
-    """R and databases turn "SVL (mm)" into SVL..mm. or svl_mm."""
+    """Only the letters and digits of a name, as R and databases turn "SVL (mm)" into SVL..mm. or svl_mm."""
     return "".join(filter(str.isalnum, fold(name)))
 
 

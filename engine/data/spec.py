@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
@@ -45,14 +46,9 @@ class Season(Spec):
     @field_validator("start", "to")
     @classmethod
     def _month_day(cls, text: str) -> str:
-        match = re.fullmatch(r"(\d\d?)-(\d\d?)", text.strip())
-        try:
-            return datetime.date(2000, int(match[1]), int(match[2])).strftime("%m-%d") if match else cls._refuse(text)
-        except ValueError:
-            return cls._refuse(text)
-
-    @staticmethod
-    def _refuse(text: str) -> str:
+        if match := re.fullmatch(r"(\d\d?)-(\d\d?)", text.strip()):
+            with suppress(ValueError):
+                return datetime.date(2000, int(match[1]), int(match[2])).strftime("%m-%d")
         raise refusal(f'"{text}" is not a day of the year. Write month-day, such as "08-25".')
 
 
@@ -80,6 +76,17 @@ class Stage(Spec):
         return limit
 
 
+def _check_stages(stages: tuple[Stage, ...]) -> None:
+    if stages[-1].up_to is not None or any(stage.up_to is None for stage in stages[:-1]):
+        raise refusal("Give every stage but the last an up_to; the last takes all larger animals.")
+    if len({stage.name.casefold() for stage in stages}) < len(stages):
+        raise refusal("Two stages have the same name. Rename one.")
+    for sex in "FM":
+        limits = [stage.limit(sex) for stage in stages]
+        if limits != sorted(set(limits)):
+            raise refusal("The stage limits must rise from each stage to the next. List the smallest first.")
+
+
 class Correction(Spec):
     row: int
     column: Label
@@ -104,8 +111,10 @@ class TableSpec(Spec):
     @field_validator("separator")
     @classmethod
     def _one_character(cls, given: str | None) -> str | None:
-        if given is None or given.lower() in ("tab", "space"):
-            return given and given.lower()
+        if given is None:
+            return None
+        if given.lower() in ("tab", "space"):
+            return given.lower()
         if len(given) != 1 or given in '"\r\n\x00':
             raise refusal(f'"{given}" cannot part cells. Give one character, such as ";", or "tab" or "space".')
         return {"\t": "tab", " ": "space"}.get(given, given)
@@ -183,14 +192,7 @@ class DataSpec(TableSpec):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.stages:
-            if self.stages[-1].up_to is not None or any(stage.up_to is None for stage in self.stages[:-1]):
-                raise refusal("Give every stage but the last an up_to; the last takes all larger animals.")
-            if len({stage.name.casefold() for stage in self.stages}) < len(self.stages):
-                raise refusal("Two stages have the same name. Rename one.")
-            for sex in "FM":
-                limits = [stage.limit(sex) for stage in self.stages]
-                if limits != sorted(set(limits)):
-                    raise refusal("The stage limits must rise from each stage to the next. List the smallest first.")
+            _check_stages(self.stages)
         if self.stages and self.state:
             raise refusal("States come from size stages or from a column, not both. Remove one.")
         if self.frequency and self.frequencies:
@@ -220,10 +222,10 @@ class DataSpec(TableSpec):
 
     def columns(self) -> list[str]:
         """The columns that the specification names."""
-        single = [self.history, self.frequency, self.sex, self.size, self.age, self.state, self.dead, self.trip]
-        single += [self.species, self.seen]
         if self.layout == "inp":
             return []
+        single = [self.history, self.frequency, self.sex, self.size, self.age, self.state, self.dead, self.trip]
+        single += [self.species, self.seen]
         return [
             *self.id,
             *self.date,
@@ -269,14 +271,17 @@ class CaptureAnalysis(Subset, Checked):
 
     def subset_keys(self) -> dict[str, Any]:
         """The keys that give another analysis the same animals."""
-        return {k: v for k, v in self.written().items() if k in (*Subset.recipe_keys(), "only_stage", "known_age_only")}
+        keys = (*Subset.recipe_keys(), "only_stage", "known_age_only")
+        return {key: value for key, value in self.written().items() if key in keys}
 
     def subset_words(self) -> str:
-        parts = [condition_words(self.keep | ({"time": self.span} if self.span else {}))]
-        parts += [
-            f"only captures in stage {self.only_stage}" if self.only_stage else "",
-            "known ages only" * self.known_age_only,
-        ]
+        """Which animals it takes, in brackets to follow other words; or nothing where it takes all."""
+        condition = self.keep | {"time": self.span} if self.span else self.keep
+        parts = [condition_words(condition)]
+        if self.only_stage:
+            parts.append(f"only captures in stage {self.only_stage}")
+        if self.known_age_only:
+            parts.append("known ages only")
         return f" ({'; '.join(filter(None, parts))})" if any(parts) else ""
 
     @classmethod

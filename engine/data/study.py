@@ -34,7 +34,7 @@ class Fate(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Occasions:
-    """`numbers` are what formulas call `time`; `intervals` are in the data's unit of time.
+    """The sampling occasions. `numbers` are what formulas call `time`; `intervals` are in the data's unit of time.
 
     So is `length`: how long the captures of a usual occasion went on, where their dates say.
     """
@@ -74,10 +74,11 @@ class Captures:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A row of `codes` is the history of `count` animals; `origin` is its first position in the sheet.
+    """The capture histories of a data set, and what is known of their animals.
 
-    `birth` is the time of age 0, counted from the first occasion. `row_animal` gives each row of the sheet its animal
-    in the whole study, or -1. `dates` are those of a log's captures.
+    A row of `codes` is the history of `count` animals; `origin` is its first position in the sheet. `birth` is the time
+    of age 0, counted from the first occasion. `row_animal` gives each row of the sheet its animal in the whole study,
+    or -1. `dates` are those of a log's captures.
     """
 
     spec: DataSpec

@@ -8,6 +8,5 @@ from engine.data.study import Study
 
 def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
     times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
-    return Wording(
-        study.spec.time_unit, study.occasions.noun, "stage" if study.spec.stages else "state", times, list(pooled)
-    )
+    state_noun = "stage" if study.spec.stages else "state"
+    return Wording(study.spec.time_unit, study.occasions.noun, state_noun, times, list(pooled))

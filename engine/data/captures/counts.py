@@ -45,7 +45,10 @@ def frequencies(sheet: Sheet, column: Column, notices: list[Notice]) -> Floats:
 
 
 def row_counts(sheet: Sheet, codes: Ints, spec: DataSpec, notices: list[Notice]) -> Floats:
-    """A column for each group. From those with that role, or else from one called freq or frequency that holds counts."""
+    """The animals in each row, with a column for each group.
+
+    They come from the columns with that role, or else from one called freq or frequency that holds counts.
+    """
     if spec.frequencies:
         return np.column_stack(
             [frequencies(sheet, _with_zeros(sheet.column(name)), notices) for name in spec.frequencies]
@@ -61,7 +64,8 @@ def counted_factor(spec: DataSpec) -> str:
 
 
 def counted_groups(spec: DataSpec, group: Ints) -> dict[str, Variable]:
-    return {name: Variable(group, list(spec.frequencies))} if (name := counted_factor(spec)) else {}
+    name = counted_factor(spec)
+    return {name: Variable(group, list(spec.frequencies))} if name else {}
 
 
 def _one_count(sheet: Sheet, codes: Ints, spec: DataSpec, notices: list[Notice]) -> Floats:
@@ -85,8 +89,12 @@ def _one_count(sheet: Sheet, codes: Ints, spec: DataSpec, notices: list[Notice])
 
 
 def why_no_count(sheet: Sheet, column: Column, codes: Ints) -> str:
-    """Counts of histories are uneven, with many small ones; and a history that has a count needs only one row."""
-    values, captures = np.abs(numbers(sheet, column)[0]), is_seen(codes).sum(axis=1)
+    """Why a column cannot be the number of animals with each history, as the end of a sentence; or nothing.
+
+    Counts of histories are uneven, with many small ones; and a history that has a count needs only one row.
+    """
+    values = np.abs(numbers(sheet, column)[0])
+    captures = is_seen(codes).sum(axis=1)
     if len(values) < 6 or not np.isfinite(values).all() or len(column.texts) == 1:
         return ""
     histories = _histories(codes)
@@ -128,7 +136,10 @@ def _own_tags(sheet: Sheet, counts: Column, codes: Ints, values: Floats) -> Colu
 
 
 def _follows_history(values: Floats, codes: Ints) -> bool:
-    """In a table by groups, a history that is common in one is common in the others."""
+    """Whether the rows of one history have like values.
+
+    In a table by groups, a history that is common in one is common in the others.
+    """
     history = distinct(list(codes.T), len(codes))[1]
     within = values - (np.bincount(history, values) / np.bincount(history))[history]
     return bool(within.var() * len(values) < 0.5 * values.var() * (len(values) - history.max() - 1))
@@ -145,31 +156,40 @@ def is_pooled(codes: Ints) -> bool:
 
 def _is_pooled_by_label(sheet: Sheet, codes: Ints) -> bool:
     """Whether no history comes twice for one sex or site. That is reason to ask, but too little for a guess."""
-    if not 20 <= len(sheet) <= 6 * (histories := _histories(codes)) or histories > 0.8 * len(sheet):
+    if len(sheet) < 20:
+        return False
+    histories = _histories(codes)
+    if len(sheet) > 6 * histories or histories > 0.8 * len(sheet):
         return False
     labels = (column for column in sheet.columns if 1 < len(column.texts) <= 6 and not is_numeric(column))
     return any(is_pooled(np.column_stack([codes, column.codes])) for column in labels)
 
 
 def _count_columns(sheet: Sheet, columns: list[Column], codes: Ints, pooled: bool) -> list[Column]:
-    """Those that seem to count the animals of each history: by their names, or as no history comes twice."""
+    """The columns that seem to count the animals of each history: by their names, or as no history comes twice."""
     total, named, likely = [], [], []
     for column in filter(is_numeric, columns):
-        hinted, values = hints(column.name), numbers(sheet, _with_zeros(column))[0]
+        hinted = hints(column.name)
+        values = numbers(sheet, _with_zeros(column))[0]
         is_whole = bool((values == np.round(values)).all())
         if (values == 1).all() or (np.diff(values) == 1).all() or why_no_count(sheet, _with_zeros(column), codes):
             continue
         is_full = is_whole and not any(map(is_missing, column.texts))
+        counts_animals = is_full and "count" in hinted and hinted & {"animal", "creature"}
         if fold(column.name) in ("freq", "frequency") or (is_full and is_only(column.name, "count")):
             total.append(column)
-        elif is_full and "count" in hinted and hinted & {"animal", "creature"} and len(column.texts) < len(sheet):
-            # Not the chicks or the mates of each animal, which have nothing to do with its history.
-            named += [column] * (_histories(codes) > 0.7 * len(sheet) or _follows_history(values, codes))
+        elif counts_animals and len(column.texts) < len(sheet) and _goes_with_history(values, codes):
+            named.append(column)
         if is_whole and pooled and values.max() > 2 and values.min() < 10 and not hinted & _OF_ONE_ANIMAL:
             likely.append(column)
     if total or len(likely) > 1:
         return total[:1] or likely
     return named or [own for own in likely if not hints(own.name) - _COUNTING and not any(map(is_missing, own.texts))]
+
+
+def _goes_with_history(values: Floats, codes: Ints) -> bool:
+    """Whether numbers may belong to the histories, as those of each animal's chicks or mates do not."""
+    return _histories(codes) > 0.7 * len(values) or _follows_history(values, codes)
 
 
 def possible_counts(sheet: Sheet, columns: list[Column], codes: Ints) -> list[Column]:
@@ -199,7 +219,11 @@ def _odd_counts(column: Column, why: str, spec: DataSpec) -> Notice:
 def _unused_counts(columns: list[Column], rows: int) -> Notice:
     names = [column.name for column in columns]
     offers = [offer(f'"{name}" counts animals', "data", frequency=name) for name in names[:3]]
-    offers += [offer("Each counts a group", "data", frequencies=names)] * (len(names) > 1)
+    if len(names) > 1:
+        offers.append(offer("Each counts a group", "data", frequencies=names))
     offers.append(offer("Each row is one animal", "data", frequency=""))
-    message = f"Each of the {count(rows, 'row')} counts as one animal, but {quoted(names)} may give the number with that history."
+    message = (
+        f"Each of the {count(rows, 'row')} counts as one animal, "
+        f"but {quoted(names)} may give the number with that history."
+    )
     return Notice(code="unused_counts", message=message, offers=offers).asking("Does a row stand for several animals?")

@@ -1,6 +1,7 @@
 """From the dates of a log to sampling occasions: by season, month, trip or period."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +14,12 @@ from engine.data.captures.traits import labels
 from engine.data.columns.dates import Dates
 from engine.data.columns.variables import UNKNOWN
 from engine.data.limits import LIMITS, within_limit
-from engine.data.sheet import Sheet, row_notice
+from engine.data.sheet import Column, Sheet, row_notice
 from engine.data.spec import DAYS, DataSpec, Season
 from engine.data.study import Occasions
 
 OUTSIDE, NO_DATE = -1, -2
-_LONG_SEASON = 1 / 3
+_LONG_SEASON = 1 / 3  # of the time from one occasion to the next
 _PAUSE = 4  # days without a capture that end a trip
 
 
@@ -57,26 +58,25 @@ def assign(sheet: Sheet, dates: Dates | None, spec: DataSpec, notices: list[Noti
     needs_days = spec.season or spec.periods or spec.occasions != "year"
     dated = ~np.isnan(dates.day) if needs_days else dates.year >= 0
     if not dated.any():
-        column = sheet.column(spec.date[0])
-        what = (
-            "holds years alone, so it cannot give a season, months, trips or periods"
-            if dates.year.max() >= 0
-            else f'holds no dates, only texts such as "{column[0]}"'
-        )
-        raise InputError(
-            f"This column {what}.", sheet.place(column.name), "Choose a column of dates such as 2021-06-19."
-        )
+        raise _no_dates(sheet, sheet.column(spec.date[0]), dates)
     if spec.periods:
         index, occasions = _by_period(dates, spec)
     else:
         _far_dates(sheet, dates.year, dated, spec, notices)
-        index, occasions = (_by_calendar if spec.occasions in ("year", "month") else _by_visit)(
-            sheet, dates, dated, spec
-        )
+        by_kind = _by_calendar if spec.occasions in ("year", "month") else _by_visit
+        index, occasions = by_kind(sheet, dates, dated, spec)
     index[~dated] = NO_DATE
     occasions = replace(occasions, length=_length(index, dates, spec))
-    _long_season(occasions, notices)
+    notices += _long_season(occasions)
     return index, occasions
+
+
+def _no_dates(sheet: Sheet, column: Column, dates: Dates) -> InputError:
+    if dates.year.max() >= 0:
+        what = "holds years alone, so it cannot give a season, months, trips or periods"
+    else:
+        what = f'holds no dates, only texts such as "{column[0]}"'
+    return InputError(f"This column {what}.", sheet.place(column.name), "Choose a column of dates such as 2021-06-19.")
 
 
 def _in_season(month: Ints, day: Ints, season: Season) -> tuple[Ints, Ints]:
@@ -119,25 +119,39 @@ def _by_visit(sheet: Sheet, dates: Dates, dated: Ints, spec: DataSpec) -> tuple[
 
 
 def _by_calendar(sheet: Sheet, dates: Dates, dated: Ints, spec: DataSpec) -> tuple[Ints, Occasions]:
+    """Every year or month from the first capture to the last, whether or not it has any."""
     season = spec.season or Season.read({"from": "01-01", "to": "12-31"})
     inside, began_before = _inside(sheet, dates, dated, season)
     monthly = spec.occasions == "month"
     step = dates.year * 12 + dates.month_day()[0] - 1 if monthly else dates.year - began_before
     steps = np.arange(step[inside].min(), step[inside].max() + 1)
     if monthly:
-        year = np.arange(12 * 31)
-        open_months = (year // 31)[_in_season(year // 31 + 1, year % 31 + 1, season)[0]]
-        steps = steps[np.isin(steps % 12, open_months)]
+        steps = steps[np.isin(steps % 12, _open_months(season))]
     within_limit("occasions", len(steps), sheet.name, "Look for a mistyped date, or use longer occasions.")
-    numbered = not monthly and steps[-1] < 1000  # occasions numbered 1, 2, 3 are one unit of time apart
-    gaps = np.diff(steps) * 1.0 if numbered else in_unit(np.diff(steps) * DAYS[spec.occasions], spec)
-    occasions = Occasions(
-        np.arange(1, len(steps) + 1) if monthly else steps,
-        [f"{s // 12}-{s % 12 + 1:02}" if monthly else str(s) for s in steps.tolist()],
-        given_intervals(spec, len(steps), gaps),
-        "occasion" if numbered else spec.occasions,
-    )
+    occasions = _months(steps, spec) if monthly else _years(steps, spec)
     return np.where(inside, np.searchsorted(steps, step), OUTSIDE), occasions
+
+
+def _open_months(season: Season) -> Ints:
+    """The month, from 0, of each day of the season."""
+    month, day = np.divmod(np.arange(12 * 31), 31)
+    inside, _ = _in_season(month + 1, day + 1, season)
+    return month[inside]
+
+
+def _months(months: Ints, spec: DataSpec) -> Occasions:
+    """The occasions of months that are counted from January of the year 0."""
+    intervals = given_intervals(spec, len(months), in_unit(np.diff(months) * DAYS["month"], spec))
+    names = [f"{month // 12}-{month % 12 + 1:02}" for month in months.tolist()]
+    return Occasions(np.arange(1, len(months) + 1), names, intervals, "month")
+
+
+def _years(years: Ints, spec: DataSpec) -> Occasions:
+    names = [str(year) for year in years.tolist()]
+    if years[-1] < 1000:  # occasions numbered 1, 2, 3 are one unit of time apart
+        return Occasions(years, names, given_intervals(spec, len(years)))
+    intervals = given_intervals(spec, len(years), in_unit(np.diff(years) * DAYS["year"], spec))
+    return Occasions(years, names, intervals, "year")
 
 
 def _by_period(dates: Dates, spec: DataSpec) -> tuple[Ints, Occasions]:
@@ -155,39 +169,48 @@ def _by_trip(sheet: Sheet, dates: Dates | None, spec: DataSpec, notices: list[No
     assert spec.trip
     trips = labels(sheet, sheet.column(spec.trip), spec, notices)
     names = [name for name in trips.levels if name != UNKNOWN]
-    within_limit("occasions", len(names), sheet.place(spec.trip), "Choose the column that names the trips.")
+    place = sheet.place(spec.trip)
+    within_limit("occasions", len(names), place, "Choose the column that names the trips.")
     if not names:
-        raise InputError("No row names a trip.", sheet.place(spec.trip), "Choose the column that names the trips.")
-    order, gaps = np.arange(len(names)), None
+        raise InputError("No row names a trip.", place, "Choose the column that names the trips.")
     if dates is not None and not np.isnan(dates.day).all():
-        days = [dates.day[(trips.codes == code) & ~np.isnan(dates.day)] for code in order]
-        middle = np.array([np.median(np.floor(d)) if len(d) else np.nan for d in days])
-        order = np.argsort(middle)
-        gaps = in_unit(np.diff(middle[order]), spec)
+        middles = np.array([_median_day(dates.day[trips.codes == code]) for code in range(len(names))])
+        order = np.argsort(middles)
+        gaps = in_unit(np.diff(middles[order]), spec)
         if not (gaps > 0).all():
             name = names[order[1:][~(gaps > 0)][0]]
             raise InputError(
-                f'Trip "{name}" has no date, or the same as another trip.',
-                sheet.place(spec.trip),
-                "Give it dates, or merge the trips.",
+                f'Trip "{name}" has no date, or the same as another trip.', place, "Give it dates, or merge the trips."
             )
-    elif not spec.intervals:
-        message = f"Without dates, the trips are taken in the order {listing(names)}, one {spec.time_unit} apart."
-        notices.append(Notice(code="trip_order", message=f"{message} Name the date column or give the intervals."))
-    elif not all(name.isdigit() for name in names):
-        message = f"Without dates, the trips are taken in the order {listing(names)}."
-        notices.append(Notice(code="trip_order", message=f"{message} Name the date column if that is wrong."))
+    else:
+        order = np.arange(len(names))
+        gaps = None
+        notices += _order_of_names(names, spec)
     index = np.append(np.argsort(order), NO_DATE)[trips.codes]
     intervals = given_intervals(spec, len(names), gaps)
     return index, Occasions(np.arange(1, len(names) + 1), [names[code] for code in order], intervals, "trip")
 
 
+def _median_day(days: Floats) -> float:
+    known = days[~np.isnan(days)]
+    return float(np.median(np.floor(known))) if len(known) else np.nan
+
+
+def _order_of_names(names: list[str], spec: DataSpec) -> Iterator[Notice]:
+    taken = f"Without dates, the trips are taken in the order {listing(names)}"
+    if not spec.intervals:
+        message = f"{taken}, one {spec.time_unit} apart. Name the date column or give the intervals."
+        yield Notice(code="trip_order", message=message)
+    elif not all(name.isdigit() for name in names):
+        yield Notice(code="trip_order", message=f"{taken}. Name the date column if that is wrong.")
+
+
 def _far_dates(sheet: Sheet, year: Ints, dated: Ints, spec: DataSpec, notices: list[Notice]) -> None:
     """A few captures that lie many years from all the others, or in the future, are likely slips of the pen."""
     years, rows = np.unique(year[dated], return_counts=True)
-    part = np.concatenate([[0], np.cumsum(np.diff(years) > 5)])
-    share = np.bincount(part, rows)
-    far = (share[part] <= max(2, 0.01 * rows.sum())) & (share[part] < share.max())
+    run = np.concatenate([[0], np.cumsum(np.diff(years) > 5)])
+    rows_in_run = np.bincount(run, rows)[run]
+    far = (rows_in_run <= max(2, 0.01 * rows.sum())) & (rows_in_run < rows_in_run.max())
     far |= years > datetime.date.today().year
     if not far.any():
         return
@@ -195,7 +218,8 @@ def _far_dates(sheet: Sheet, year: Ints, dated: Ints, spec: DataSpec, notices: l
     offers = [offer("Leave these rows out", "data", leave_out=[*spec.leave_out, *found])]
     message = f"Some captures are dated {listing(years[far])}, far from the rest of the study"
     advice = "Correct the dates or leave the rows out."
-    if (years[-1] - years[0] + 1) * (12 if spec.occasions == "month" else 1) > LIMITS["occasions"]:
+    per_year = 12 if spec.occasions == "month" else 1
+    if (years[-1] - years[0] + 1) * per_year > LIMITS["occasions"]:
         raise InputError(
             f"{message}.", sheet.place(spec.date[0], found), advice, code="date_outlier", rows=found, offers=offers
         )
@@ -203,6 +227,7 @@ def _far_dates(sheet: Sheet, year: Ints, dated: Ints, spec: DataSpec, notices: l
 
 
 def _length(index: Ints, dates: Dates, spec: DataSpec) -> float:
+    """How long the middle 95% of a usual occasion's captures went on, in the data's unit of time."""
     inside = (index >= 0) & ~np.isnan(dates.day)
     if not inside.any() or spec.time_unit not in DAYS:
         return 0.0
@@ -210,13 +235,14 @@ def _length(index: Ints, dates: Dates, spec: DataSpec) -> float:
     return float(np.median(days) / DAYS[spec.time_unit])
 
 
-def _long_season(occasions: Occasions, notices: list[Notice]) -> None:
-    if len(occasions) > 1 and (share := occasions.length / np.median(occasions.intervals)) > _LONG_SEASON:
-        notices.append(
-            Notice(
-                code="long_season",
-                message=f"The captures of one occasion are spread over {share:.0%} of the time from one occasion to the "
-                "next. The models take an occasion as brief, so animals caught early have longer to die than those "
-                "caught late, which can bias survival. Try a shorter season.",
-            )
+def _long_season(occasions: Occasions) -> Iterator[Notice]:
+    if len(occasions) < 2:
+        return
+    share = occasions.length / np.median(occasions.intervals)
+    if share > _LONG_SEASON:
+        message = (
+            f"The captures of one occasion are spread over {share:.0%} of the time from one occasion to the next. "
+            "The models take an occasion as brief, so animals caught early have longer to die than those caught late, "
+            "which can bias survival. Try a shorter season."
         )
+        yield Notice(code="long_season", message=message)

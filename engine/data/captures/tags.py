@@ -31,20 +31,22 @@ def rounded_tags(column: Column) -> set[str]:
 
 def _refuse_rounded(sheet: Sheet, column: Column, spec: DataSpec) -> None:
     if rounded := rounded_tags(column):
-        rows = sheet.rows[column.each(rounded.__contains__, bool)]
+        rows = sheet.rows[column.among(rounded)]
+        offers = []
+        if len(rounded) < len(column.texts) / 2:
+            offers.append(offer("Leave these animals out", "data", no_tag=[*spec.no_tag, *sorted(rounded)]))
         raise InputError(
             f'A spreadsheet has rounded tags such as "{min(rounded)}", so different animals would be merged.',
             sheet.place(column.name, rows),
             "Go back to the original file, format this column as text before the tags go in, and save it again.",
             code="rounded_tags",
             rows=rows,
-            offers=[offer("Leave these animals out", "data", no_tag=[*spec.no_tag, *sorted(rounded)])]
-            * (len(rounded) < len(column.texts) / 2),
+            offers=offers,
         )
 
 
 def tag_key(text: str) -> str:
-    """Without letter case and spaces; but "1 23" and "12 3" are two toe codes."""
+    """A tag without letter case and spaces; but "1 23" and "12 3" are two toe codes."""
     if text.isascii() and text.isalnum():
         return text.lower()
     return re.sub(r"(?<!\d) | (?!\d)", "", fold(text))
@@ -60,13 +62,17 @@ def _one_spelling(sheet: Sheet, column: Column, notices: list[Notice]) -> Column
         spelling.setdefault(tag_key(text), text)
     changed = column.each(lambda text: spelling[tag_key(text)] != text, bool)
     example = column[int(changed.argmax())]
-    message = f'Tags that differ only in letter case or spacing, such as "{example}" and "{spelling[tag_key(example)]}", count as one animal'
+    message = (
+        f'Tags that differ only in letter case or spacing, such as "{example}" and "{spelling[tag_key(example)]}", '
+        "count as one animal"
+    )
     offers = [offer("They are different animals", "data", tag_case=True)]
     notices.append(row_notice("tag_case", message, sheet.rows[changed], offers=offers))
     return column.relabelled(lambda text: spelling[tag_key(text)])
 
 
 def _successors(tags: Column, spec: DataSpec, sheet: Sheet) -> Column:
+    """The tags, with each replaced one read as the last in its line of successors."""
     key = str if spec.tag_case else fold
     known = {key(tag): tag for tag in tags.texts}
     successor = {key(old): known.get(key(new), new) for old, new in spec.retag.items()}
@@ -87,7 +93,8 @@ def _successors(tags: Column, spec: DataSpec, sheet: Sheet) -> Column:
 
 def tag_parts(sheet: Sheet, spec: DataSpec, notices: list[Notice]) -> list[Column]:
     """The columns that name the animal, each text in one spelling."""
-    parts, none = [sheet.column(name) for name in spec.id], {fold(text) for text in spec.no_tag}
+    parts = [sheet.column(name) for name in spec.id]
+    none = {fold(text) for text in spec.no_tag}
     if none:
         main = main_part(parts)
         parts[main] = parts[main].relabelled(lambda text: "" if fold(text) in none else text)
@@ -97,7 +104,7 @@ def tag_parts(sheet: Sheet, spec: DataSpec, notices: list[Notice]) -> list[Colum
 
 
 def main_part(parts: list[Column]) -> int:
-    """Which is the tag itself, beside the site or species within which it is unique."""
+    """The position of the tag itself, beside the site or species within which it is unique."""
     if len(parts) == 1:
         return 0
     return max(reversed(range(len(parts))), key=lambda at: len(parts[at].texts) - len(unknown_texts(parts[at])))
@@ -117,7 +124,10 @@ def joined_tags(sheet: Sheet, parts: list[Column], spec: DataSpec, notices: list
 
 
 def _completed(pieces: list[tuple[str, ...]], parts: list[Column]) -> Iterator[tuple[str, ...]]:
-    """A tag whose site is blank belongs to the one site that has that tag, or else is an animal of its own."""
+    """The parts of each tag with their blanks filled in; none where the animal cannot be told.
+
+    A tag whose site is blank belongs to the one site that has that tag, or else is an animal of its own.
+    """
     main = main_part(parts)
     unknown = [{""} if at == main else unknown_texts(part) for at, part in enumerate(parts)]
     bare = [tuple("" if text in none else text for text, none in zip(piece, unknown, strict=True)) for piece in pieces]
@@ -133,17 +143,21 @@ def _completed(pieces: list[tuple[str, ...]], parts: list[Column]) -> Iterator[t
             yield fitting[0] if fitting else tuple(text or "?" for text in piece)
 
 
+def _as_number(tag: str) -> str:
+    """A tag without the zeros that a spreadsheet would drop."""
+    head, joint, last = tag.rpartition(JOINT)
+    if not last.replace(".", "", 1).isdigit():
+        return tag
+    if "." in last:
+        last = last.rstrip("0").rstrip(".")
+    return head + joint + (last.lstrip("0") or "0")
+
+
 def _look_alike(sheet: Sheet, tags: Column, notices: list[Notice]) -> None:
-    """Tags that would be one if a spreadsheet read them as numbers."""
-
-    def as_number(tag: str) -> str:
-        head, joint, last = tag.rpartition(JOINT)
-        if not last.replace(".", "", 1).isdigit():
-            return tag
-        return head + joint + ((last.rstrip("0").rstrip(".") if "." in last else last).lstrip("0") or "0")
-
-    same = Column.of("", [as_number(tag) for tag in tags.texts]).codes
-    if (twins := (np.bincount(same)[same] > 1) & np.array([tag != "" for tag in tags.texts], bool)).any():
+    """Warn of tags that would be one if a spreadsheet read them as numbers."""
+    same = Column.of("", [_as_number(tag) for tag in tags.texts]).codes
+    twins = (np.bincount(same)[same] > 1) & np.array([tag != "" for tag in tags.texts], bool)
+    if twins.any():
         first, second = (tags.texts[code] for code in np.flatnonzero(same == same[twins.argmax()])[:2])
         rows: Ints = sheet.rows[twins[tags.codes]]
         message = f'Tags that differ only by zeros, such as "{first}" and "{second}", count as different animals'

@@ -18,6 +18,7 @@ from engine.data.study import Fate, Study
 
 _FEWEST = 3  # occasions, for survival to be told from capture
 _MOST_GUESSED = 60
+WITHIN_YEARS = 0.75  # a usual interval shorter than this is part of a year
 
 
 def _days(dates: Dates | None) -> Floats:
@@ -26,26 +27,33 @@ def _days(dates: Dates | None) -> Floats:
 
 def shorter_occasions(dates: Dates | None) -> dict[str, int]:
     """The kinds of occasion under a year that the dates give enough of, with their numbers; the best first."""
-    if dates is None or len(days := _days(dates)) < 2:
+    days = _days(dates)
+    if dates is None or len(days) < 2:
         return {}
     starts = trip_starts(days)
     lengths = days[np.append(np.searchsorted(days, starts[1:]), len(days)) - 1] - starts
-    months = len(np.unique((dates.year * 12 + dates.month_day()[0])[~np.isnan(dates.day)]))
     are_brief = len(starts) > 1 and lengths.max() <= 21 and np.median(lengths) <= np.median(np.diff(starts)) / 3
-    kinds = {
-        "trip": len(starts) * are_brief,
-        "month": months,
-        "day": len(days) * (len(days) > 4 and (len(days) > len(starts) or not are_brief)),
-    }
-    usable = {kind: number for kind, number in kinds.items() if _FEWEST <= number <= LIMITS["occasions"]}
-    # Three or four months leave little to estimate from, and hundreds of days leave little in each.
-    return dict(sorted(usable.items(), key=lambda own: own[1] > _MOST_GUESSED or (own[0] == "month" and own[1] < 5)))
+    kinds = {}
+    if are_brief:
+        kinds["trip"] = len(starts)
+    kinds["month"] = len(np.unique((dates.year * 12 + dates.month_day()[0])[~np.isnan(dates.day)]))
+    if len(days) > 4 and (len(days) > len(starts) or not are_brief):
+        kinds["day"] = len(days)
+    usable = [(kind, number) for kind, number in kinds.items() if _FEWEST <= number <= LIMITS["occasions"]]
+    return dict(sorted(usable, key=lambda own: _is_poor(*own)))
+
+
+def _is_poor(kind: str, occasions: int) -> bool:
+    """Three or four months leave little to estimate from, and hundreds of days leave little in each."""
+    return occasions > _MOST_GUESSED or (kind == "month" and occasions < 5)
 
 
 def occasion_keys(kind: str, dates: Dates | None) -> dict[str, Any]:
-    """A rate for a whole year cannot be had from a few weeks."""
+    """The keys for such occasions, with a unit of time to suit: a few weeks give no rate for a whole year."""
     span = np.ptp(_days(dates))
-    return {"occasions": kind} | ({} if span > 300 else {"time_unit": "month" if span > 45 else "day"})
+    if span > 300:
+        return {"occasions": kind}
+    return {"occasions": kind, "time_unit": "month" if span > 45 else "day"}
 
 
 def crossing_season(dates: Dates | None) -> dict[str, str] | None:
@@ -76,18 +84,15 @@ def shorter_offers(study: Study) -> list[Offer]:
 def refuse_one_occasion(study: Study) -> None:
     if len(study.occasions) < 2:
         offers = shorter_offers(study)
-        raise InputError(
-            "All the captures are on one occasion, and survival needs at least two.",
-            study.sheet.name,
-            'Use shorter occasions (occasions = "month"), or trips.'
-            if offers
-            else "Check the dates and the occasions.",
-            offers=offers,
-        )
+        advice = "Check the dates and the occasions."
+        if offers:
+            advice = 'Use shorter occasions (occasions = "month"), or trips.'
+        what = "All the captures are on one occasion, and survival needs at least two."
+        raise InputError(what, study.sheet.name, advice, offers=offers)
 
 
 def check_years(study: Study) -> Iterator[Notice]:
-    """Whether calendar years waste the visits, or cut the seasons."""
+    """The questions to ask where calendar years cut the seasons, or waste the visits."""
     if study.occasions.noun != "year" or study.dates is None:
         return
     if not study.spec.season and (season := crossing_season(study.dates)):
@@ -101,17 +106,16 @@ def check_years(study: Study) -> Iterator[Notice]:
             offer("Keep calendar years", "data", season={"from": "01-01", "to": "12-31"}),
         ]
         yield Notice(code="split_season", message=message, offers=offers).asking("When does a season start?")
-    years, repeats = len(study.occasions), int((study.fates == Fate.REPEAT_CAPTURES).sum())
+    years = len(study.occasions)
+    repeats = int((study.fates == Fate.REPEAT_CAPTURES).sum())
     recaptures = study.seen.sum() - len(study)
     if years <= 4 and repeats >= max(recaptures / 2, 10) and (offers := shorter_offers(study)):
         message = (
-            f"There were captures on {count(len(_days(study.dates)), 'day')} in only {count(years, 'year')}. With a year "
-            f"as one occasion, {count(repeats, 'recapture')} within a year tell nothing. Shorter occasions would use them."
+            f"There were captures on {count(len(_days(study.dates)), 'day')} in only {count(years, 'year')}. "
+            f"With a year as one occasion, {count(repeats, 'recapture')} within a year tell nothing. "
+            "Shorter occasions would use them."
         )
         yield Notice(code="few_years", message=message, offers=offers).asking("Should the occasions be shorter?")
-
-
-WITHIN_YEARS = 0.75  # a usual interval shorter than this is part of a year
 
 
 def is_within_years(study: Study) -> bool:

@@ -16,7 +16,7 @@ _TURNS = 3  # so many sites with gaps make a design, and fewer a mishap
 
 
 class Gap(NamedTuple):
-    """`name` is a group's, or "stratum". `occasions` count from 0."""
+    """The occasions, counted from 0, on which one level went unsearched. `name` is a group's, or "stratum"."""
 
     name: str
     level: str
@@ -28,7 +28,7 @@ class Gap(NamedTuple):
 
 
 def is_by_birth(name: str) -> bool:
-    """Such a group is absent before its members are born, however hard one looks."""
+    """Whether a group goes by birth or age. It is then absent before its members are born, however hard one looks."""
     return bool(re.search(r"\b(cohort|year|born|birth|age|class)\b", heading_words(name)))
 
 
@@ -56,7 +56,8 @@ def gaps(study: Study) -> list[Gap]:
     in turns. Then every empty occasion is a gap, or a small site that joined late would pass for a growing population.
     """
     total = study.count @ study.seen
-    sampled, found = np.flatnonzero(total), []
+    sampled = np.flatnonzero(total)
+    found = []
     for name, by_level in catches(study).items():
         if name == FIRST_SEX or is_by_birth(name):
             continue
@@ -72,6 +73,7 @@ def gaps(study: Study) -> list[Gap]:
 
 
 def _unexplained(caught: Floats, total: Floats, sampled: Ints, enough: float) -> Ints:
+    """The occasions in those runs without a capture in which over `enough` captures were to be expected."""
     expected = _expected(caught, total)
     runs = np.split(sampled, np.flatnonzero(np.diff(caught[sampled] > 0)) + 1)
     return np.array([at for run in runs if not caught[run[0]] and expected[run].sum() > enough for at in run], int)

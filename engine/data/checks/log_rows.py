@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Ints, Mask, distinct
 from engine.core.results import Notice, offer
-from engine.core.words import count, fold, quoted
+from engine.core.words import count, fold, listing, quoted
 from engine.data.columns.headings import hints
 from engine.data.columns.numbers import is_missing
 from engine.data.mends import confirm, lacks_own
@@ -38,6 +38,15 @@ def year_conflicts(sheet: Sheet, spec: DataSpec, year: Ints) -> Iterator[Notice]
 
 def _written_year(text: str) -> int:
     return int(text) if len(text) == 4 and text.isdecimal() else -1
+
+
+def unusable_rows(sheet: Sheet, untagged: Mask, undated: Mask, spec: DataSpec) -> Iterator[Notice]:
+    no_tag = "no tag" if len(spec.id) == 1 else f"no {listing(spec.id, last='or')} in the tag"
+    no_date = "no trip" if spec.trip else "no readable date"
+    for code, rows, what in (("missing_tag", untagged, no_tag), ("missing_date", undated, no_date)):
+        if rows.any():
+            message = f"{count(rows.sum(), 'row')} with {what} could not be used"
+            yield row_notice(code, message, sheet.rows[rows], "Correct the cells if you can.")
 
 
 def many_undated(sheet: Sheet, undated: Mask, tagged: Mask, spec: DataSpec) -> Iterator[Notice]:

@@ -1,6 +1,7 @@
 """Logs with a row for every search, in which some rows say that the animal was not found."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,8 @@ class _Searches:
 
     def __init__(self, tags: Column, when: Floats, occasion: Ints) -> None:
         animal = np.where(tags.each(bool, bool) & ~np.isnan(when), tags.codes, -1)
-        self.steps, rows = steps_of(animal, when), np.flatnonzero(animal >= 0)
+        self.steps = steps_of(animal, when)
+        rows = np.flatnonzero(animal >= 0)
         by_time = rows[np.argsort(when[rows], kind="stable")]
         self.first: Ints = by_time[np.unique(animal[by_time], return_index=True)[1]]
         time = np.searchsorted(np.unique(when[rows]), when)
@@ -39,7 +41,7 @@ class _Searches:
         return bool((gaps > 0).sum() >= 10 and (gaps[gaps > 0] == 1).mean() > 0.95)
 
     def has_every_search(self, misses: Mask) -> bool:
-        """With a row for each date; or with these rows for the occasions on which the animal has no other."""
+        """Whether an animal has a row for each date, or one of these rows for each occasion without another."""
         return self._has_every_time or bool(self._has_every_occasion and self._is_alone[misses].mean() > 0.95)
 
     def could_be_misses(self, rows: Mask) -> bool:
@@ -63,44 +65,77 @@ class _Searches:
 
 def not_seen(sheet: Sheet, tags: Column, when: Floats, occasion: Ints, spec: DataSpec, notices: list[Notice]) -> Mask:
     """The rows that are no captures."""
-    nobody = np.zeros(len(sheet), bool)
-    if spec.seen is not None:
-        return _as_given(sheet, sheet.column(spec.seen), spec) if spec.seen else nobody
+    if spec.seen:
+        return _as_given(sheet, sheet.column(spec.seen), spec)
+    misses = _find_misses(sheet, tags, when, occasion, spec) if spec.seen is None else None
+    if misses and misses.is_sure:
+        message = f"{_where(misses)} were not counted as captures"
+        offers = [offer("They are captures", "data", seen="")]
+        notices.append(row_notice("not_seen", message, sheet.rows[misses.rows], offers=offers))
+        return misses.rows
+    if misses:
+        notices.append(_question(sheet, misses))
+    return np.zeros(len(sheet), bool)
+
+
+class _Misses(NamedTuple):
+    """The rows in which a column seems to say that the animal was not found."""
+
+    column: Column
+    rows: Mask
+    has_every_search: bool
+    is_sure: bool = False
+
+
+def _find_misses(sheet: Sheet, tags: Column, when: Floats, occasion: Ints, spec: DataSpec) -> _Misses | None:
     taken = [sheet.column(name) for name in spec.columns() if name not in (spec.dead, *spec.groups)]
     suspects = [own for own in sheet.columns if own not in taken and _may_tell_misses(own)]
     measured = [
         own for own in sheet.columns if hints(own.name) & {"length", "mass"} and any(map(is_missing, own.texts))
     ]
-    if not (suspects or measured) or not len((log := _Searches(tags, when, occasion)).steps.before):
-        return nobody
+    if not (suspects or measured):
+        return None
+    log = _Searches(tags, when, occasion)
+    if not len(log.steps.before):
+        return None
     for column in sorted(suspects, key=lambda own: ("seen" not in hints(own.name), not any(map(is_no, own.texts)))):
-        unseen = column.each(is_no, bool)
-        is_named = "seen" in hints(column.name) and _is_of_animal(column.name)
-        is_said = any(map(says_not_found, column.texts)) or any(is_yes(own) and len(own) > 4 for own in column.texts)
-        if unseen.any() and not unseen.all() and (is_named or is_said) and log.could_be_misses(unseen):
-            is_status = column.each(bool, bool).mean() > 0.8 and _is_of_animal(column.name)
-            is_status &= not re.search("(?i)capt|caught", " ".join(column.take(unseen).texts))  # it may have been seen
-            is_clear = _is_of_animal(column.name) or any(map(says_not_found, column.texts))
-            if (is_clear and log.has_every_search(unseen)) or (is_status and any(map(says_not_found, column.texts))):
-                message = f"{_where(column, unseen)} were not counted as captures"
-                offers = [offer("They are captures", "data", seen="")]
-                notices.append(row_notice("not_seen", message, sheet.rows[unseen], offers=offers))
-                return unseen
-            if is_named or (_is_of_animal(column.name) and any(map(says_not_found, column.texts))):
-                notices.append(_question(sheet, column, unseen, log))
-                return nobody
-        # Whatever its words are, the first row of an animal has the one for a capture.
-        found = column.take(log.first).commonest()[0]
-        unseen = unseen if unseen.any() else ~column.among([found])
-        is_simple = len(column.texts) <= 4 or any(map(is_no, column.texts))
-        if is_simple and log.fills_the_gaps(unseen):
-            notices.append(_question(sheet, column, unseen, log))
-            return nobody
+        says_no = column.each(is_no, bool)
+        if misses := _by_words(column, says_no, log) or _by_pattern(column, says_no, log):
+            return misses
     for column in measured:  # a row for each animal and year, in which only those caught were weighed
-        if log.fills_the_gaps(unseen := column.each(is_missing, bool)):
-            notices.append(_question(sheet, column, unseen, log))
-            break
-    return nobody
+        unmeasured = column.each(is_missing, bool)
+        if log.fills_the_gaps(unmeasured):
+            return _Misses(column, unmeasured, has_every_search=True)
+    return None
+
+
+def _by_words(column: Column, says_no: Mask, log: _Searches) -> _Misses | None:
+    """The misses that a column's heading or texts speak of."""
+    is_of_animal = _is_of_animal(column.name)
+    is_named = "seen" in hints(column.name) and is_of_animal
+    is_spelt_out = any(map(says_not_found, column.texts))
+    is_said = is_spelt_out or any(is_yes(own) and len(own) > 4 for own in column.texts)
+    if not (says_no.any() and not says_no.all() and (is_named or is_said) and log.could_be_misses(says_no)):
+        return None
+    may_have_been_seen = re.search("(?i)capt|caught", " ".join(column.take(says_no).texts))
+    is_status = is_of_animal and column.each(bool, bool).mean() > 0.8 and not may_have_been_seen
+    has_every_search = log.has_every_search(says_no)
+    if ((is_of_animal or is_spelt_out) and has_every_search) or (is_status and is_spelt_out):
+        return _Misses(column, says_no, has_every_search, is_sure=True)
+    if is_named or (is_of_animal and is_spelt_out):
+        return _Misses(column, says_no, has_every_search)
+    return None
+
+
+def _by_pattern(column: Column, says_no: Mask, log: _Searches) -> _Misses | None:
+    """The misses that show by where they lie in time."""
+    # Whatever its words are, the first row of an animal has the one for a capture.
+    found = column.take(log.first).commonest()[0]
+    unseen = says_no if says_no.any() else ~column.among([found])
+    is_simple = len(column.texts) <= 4 or any(map(is_no, column.texts))
+    if is_simple and log.fills_the_gaps(unseen):
+        return _Misses(column, unseen, has_every_search=True)
+    return None
 
 
 def _may_tell_misses(column: Column) -> bool:
@@ -140,21 +175,21 @@ def _is_of_animal(heading: str) -> bool:
     return all(re.fullmatch(f"({about})s?", word.lower()) or "seen" in hints(word) for word in words)
 
 
-def _where(column: Column, rows: Mask) -> str:
-    texts = column.take(rows).texts
-    return (
-        f'{count(rows.sum(), "row")} in which "{column.name}" is {quoted(texts, 3, "or") if texts != [""] else "empty"}'
-    )
+def _where(misses: _Misses) -> str:
+    texts = misses.column.take(misses.rows).texts
+    held = "empty" if texts == [""] else quoted(texts, 3, "or")
+    return f'{count(misses.rows.sum(), "row")} in which "{misses.column.name}" is {held}'
 
 
-def _question(sheet: Sheet, column: Column, unseen: Mask, log: _Searches) -> Notice:
-    advice = "No animal is ever missed, as if the log had a row for every search. " * log.has_every_search(unseen)
-    advice += "If the animal was not found in these rows, survival and capture are too high."
+def _question(sheet: Sheet, misses: _Misses) -> Notice:
+    column = misses.column
+    advice = "If the animal was not found in these rows, survival and capture are too high."
+    if misses.has_every_search:
+        advice = f"No animal is ever missed, as if the log had a row for every search. {advice}"
     offers = [
-        offer("The animal was not found", "data", seen=column.name, missed=column.take(unseen).texts),
+        offer("The animal was not found", "data", seen=column.name, missed=column.take(misses.rows).texts),
         offer("They are captures", "data", seen=""),
     ]
-    notice = row_notice(
-        "maybe_not_seen", f"{_where(column, unseen)} count as captures", sheet.rows[unseen], advice, offers
-    )
+    message = f"{_where(misses)} count as captures"
+    notice = row_notice("maybe_not_seen", message, sheet.rows[misses.rows], advice, offers)
     return notice.asking("Are these rows captures?", column.name)

@@ -17,7 +17,10 @@ _LONG = 10  # digits, from which a tag is a transponder's and is often cut to it
 
 
 def _form_and_number(tag: str) -> tuple[str, str]:
-    """ "A-#" and "1201" for A-1201. Short runs of digits stay apart, as the toes 1-12 are not 11-2."""
+    """A tag's form and its number: "A-#" and "1201" for A-1201.
+
+    Short runs of digits stay apart, as the toes 1-12 are not 11-2.
+    """
     runs = re.findall(r"\d+", tag)
     if len(digits := "".join(runs)) >= _LONG:
         return re.sub(r"\d+", "##", tag), digits[-6:]

@@ -35,7 +35,10 @@ class Steps(NamedTuple):
 
 
 def steps_of(tag: Ints, when: Floats) -> Steps:
-    """Rows whose tag is -1, or whose time is NaN, take no part. Of a tag's rows at one time, the first stands for all."""
+    """The steps from each capture to the same tag's next.
+
+    Rows whose tag is -1, or whose time is NaN, take no part. Of a tag's rows at one time, the first stands for all.
+    """
     rows = np.flatnonzero((tag >= 0) & ~np.isnan(when))
     rows = rows[np.lexsort((when[rows], tag[rows]))]
     rows = rows[(np.diff(tag[rows], prepend=-1) != 0) | (np.diff(when[rows], prepend=np.nan) != 0)]
@@ -63,7 +66,10 @@ class Testimony(NamedTuple):
 
 @dataclass(frozen=True)
 class Witnesses:
-    """A value for each row: -1 or NaN where the sheet is silent. `is_new` is 1 for a new animal and 0 for a recapture."""
+    """What each row says of its animal: -1 or NaN where the sheet is silent.
+
+    `is_new` is 1 for a new animal and 0 for a recapture. `names` has the column of each witness that may be heard.
+    """
 
     sex: Ints
     species: Ints
@@ -75,25 +81,31 @@ class Witnesses:
         return Witnesses(self.sex[chosen], self.species[chosen], self.size[chosen], self.is_new[chosen], self.names)
 
     def besides(self, columns: Iterable[str]) -> "Witnesses":
-        """A column that is part of the tag cannot speak for it."""
+        """Without these columns, as a column that is part of the tag cannot speak for it."""
         barred = set(map(fold, columns))
         return replace(self, names={about: name for about, name in self.names.items() if fold(name) not in barred})
 
     def testimony(self, about: str, steps: Steps) -> Testimony:
         if about == "is_new":
-            said = self.is_new[self.is_new >= 0]
-            tested = int((self.is_new[steps.after] >= 0).sum())
-            return Testimony(about, self.is_new[steps.after] == 1, tested, tested * said.sum() / max(len(said), 1))
+            return self._on_marking(steps)
         if about == "size":
-            own, other = (np.log(self.size[later] / self.size[steps.before]) for later in steps[1:])
-            # Animals grow, so only shrinking tells; by as much as strangers commonly differ.
-            usual = max(np.median(np.abs(other[~np.isnan(other)])), 0.03) if np.isfinite(other).any() else np.inf
-            known, other_known, odd, other_odd = ~np.isnan(own), ~np.isnan(other), own < -usual, other < -usual
-        else:
-            first, own, other = (getattr(self, about)[rows] for rows in steps)
-            known, other_known = (first >= 0) & (own >= 0), (first >= 0) & (other >= 0)
-            odd, other_odd = known & (first != own), other_known & (first != other)
-        return Testimony(about, odd, int(known.sum()), known.sum() * other_odd.sum() / max(other_known.sum(), 1))
+            return self._on_size(steps)
+        first, own, other = (getattr(self, about)[rows] for rows in steps)
+        known = (first >= 0) & (own >= 0)
+        other_known = (first >= 0) & (other >= 0)
+        return _compared(about, known, known & (first != own), other_known, other_known & (first != other))
+
+    def _on_marking(self, steps: Steps) -> Testimony:
+        said = self.is_new[self.is_new >= 0]
+        tested = int((self.is_new[steps.after] >= 0).sum())
+        return Testimony("is_new", self.is_new[steps.after] == 1, tested, tested * said.sum() / max(len(said), 1))
+
+    def _on_size(self, steps: Steps) -> Testimony:
+        own = np.log(self.size[steps.after] / self.size[steps.before])
+        other = np.log(self.size[steps.stranger] / self.size[steps.before])
+        # Animals grow, so only shrinking tells; by as much as strangers commonly differ.
+        usual = max(np.median(np.abs(other[~np.isnan(other)])), 0.03) if np.isfinite(other).any() else np.inf
+        return _compared("size", ~np.isnan(own), own < -usual, ~np.isnan(other), other < -usual)
 
     def heard(self, steps: Steps, order: Iterable[str] = ("sex", "size", "species")) -> Testimony | None:
         """The first of these witnesses that has enough to say."""
@@ -101,28 +113,32 @@ class Witnesses:
         return next((own for own in testimonies if own.expected >= ENOUGH), None)
 
 
+def _compared(about: str, known: Mask, odd: Mask, strangers_known: Mask, strangers_odd: Mask) -> Testimony:
+    expected = known.sum() * strangers_odd.sum() / max(strangers_known.sum(), 1)
+    return Testimony(about, odd, int(known.sum()), expected)
+
+
 def witnesses_of(sheet: Sheet, spec: DataSpec) -> Witnesses:
-    """From the columns that have these roles, or else from those that seem to."""
-    columns = {
-        "sex": sheet.column(spec.sex) if spec.sex else sex_column(sheet),
-        "species": species_column(sheet, spec),
-        "size": sheet.column(spec.size) if spec.size else size_column(sheet) or _limb_column(sheet),
-        "is_new": next((column for column in sheet.columns if new_or_not(column) is not None), None),
-    }
-    sex, species, size, flag = columns.values()
+    """The witnesses in the columns that have these roles, or else in those that seem to."""
+    sex = sheet.column(spec.sex) if spec.sex else sex_column(sheet)
+    species = species_column(sheet, spec)
+    size = sheet.column(spec.size) if spec.size else size_column(sheet) or _limb_column(sheet)
+    flag = next((column for column in sheet.columns if new_or_not(column) is not None), None)
+    columns = {"sex": sex, "species": species, "size": size, "is_new": flag}
     silent = np.full(len(sheet), -1, np.int8)
     sizes = size.each(rough_number) if size else np.full(len(sheet), np.nan)
+    is_new = new_or_not(flag) if flag else None
     return Witnesses(
-        _two_sexes(sex) if sex else silent,
-        label_codes(species) if species else silent,
-        np.where(sizes > 0, sizes, np.nan),
-        new_or_not(flag) if flag else silent,  # type: ignore[arg-type]
-        {about: column.name for about, column in columns.items() if column},
+        sex=_two_sexes(sex) if sex else silent,
+        species=label_codes(species) if species else silent,
+        size=np.where(sizes > 0, sizes, np.nan),
+        is_new=silent if is_new is None else is_new,
+        names={about: column.name for about, column in columns.items() if column},
     )
 
 
 def _two_sexes(column: Column) -> Ints:
-    """Codes such as 1 and 2 tell the sexes apart, whichever is which."""
+    """Each row's sex as 0 or 1, or else -1. Codes such as 1 and 2 tell the sexes apart, whichever is which."""
     sexes = read_sexes(column)
     if (sexes < UNSEXED).any():
         return np.where(sexes < UNSEXED, sexes, -1)
@@ -134,17 +150,22 @@ def _two_sexes(column: Column) -> Ints:
 
 def sex_column(sheet: Sheet) -> Column | None:
     """The column that sexes most rows, a plain "sex" before one such as "sex_stage"."""
-
-    def merit(column: Column) -> float:
-        sexes, is_named = read_sexes(column), "sex" in hints(column.name)
-        readable = (sexes < UNSEXED).sum() / max((sexes != UNSEXED).sum(), 1)
-        has_both = len(np.unique(sexes[sexes < UNSEXED])) == 2
-        if not (is_only(column.name, "sex") or (is_named and readable > 0.5) or (has_both and readable > 0.9)):
-            return 0
-        return float(is_named + is_only(column.name, "sex") + 1.5 * readable + (sexes < UNSEXED).mean() / 4)
-
-    merits = {column: merit(column) for column in sheet.columns if len(column.texts) <= 40 and any(column.texts)}
+    merits = {column: _sex_merit(column) for column in sheet.columns if len(column.texts) <= 40 and any(column.texts)}
     return max((column for column in merits if merits[column]), key=merits.__getitem__, default=None)
+
+
+def _sex_merit(column: Column) -> float:
+    sexes = read_sexes(column)
+    sexed = sexes < UNSEXED
+    readable = sexed.sum() / max((sexes != UNSEXED).sum(), 1)
+    has_both = len(np.unique(sexes[sexed])) == 2
+    is_named, is_plain = "sex" in hints(column.name), is_only(column.name, "sex")
+    if not (is_plain or (is_named and readable > 0.5) or (has_both and readable > 0.9)):
+        return 0
+    heading = 1 if is_named else 0
+    if is_plain:
+        heading += 1
+    return float(heading + 1.5 * readable + sexed.mean() / 4)
 
 
 def size_column(sheet: Sheet) -> Column | None:
@@ -167,18 +188,18 @@ def _limb_column(sheet: Sheet) -> Column | None:
 
 
 def _is_measurement(column: Column) -> bool:
-    """Classes such as 1, 2 and 3 are not, and nor are standardised scores."""
-    is_scaled = sum(text.startswith("-") for text in column.texts[:200]) > 0.1 * len(column.texts[:200]) + 2
-    return (
-        not is_scaled and is_numeric(column) and any(len(text) > 1 and text[0].isdigit() for text in column.texts[:200])
-    )
+    """Whether a column holds measurements, and neither classes such as 1, 2 and 3 nor standardised scores."""
+    texts = column.texts[:200]
+    is_scaled = sum(text.startswith("-") for text in texts) > 0.1 * len(texts) + 2
+    return not is_scaled and is_numeric(column) and any(len(text) > 1 and text[0].isdigit() for text in texts)
 
 
 def new_or_not(column: Column) -> Ints | None:
     """For a column that tells new animals from recaptures: 1, 0, or -1 where it says neither."""
     if len(column.texts) > 30:
         return None
-    words, hinted = [plain(text) for text in column.texts], hints(column.name)
+    words = [plain(text) for text in column.texts]
+    hinted = hints(column.name)
     if hinted & {"date", "year", "count", "place", "young"}:
         return None
     again = {word for word in words if _AGAIN.fullmatch(word)}
@@ -193,5 +214,6 @@ def new_or_not(column: Column) -> Ints | None:
             return None
         if any(word.isdigit() and int(word) > 1 for word in words):  # a count, or a code
             return None
-    codes: Ints = np.array([1 if word in new else 0 if word in again else -1 for word in words], np.int8)[column.codes]
+    meanings = dict.fromkeys(again, 0) | dict.fromkeys(new, 1)
+    codes: Ints = np.array([meanings.get(word, -1) for word in words], np.int8)[column.codes]
     return codes if (codes >= 0).mean() > 0.2 else None

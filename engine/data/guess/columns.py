@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Mask, distinct
 from engine.core.words import fold, plain
-from engine.data.captures.log import DEAD, DEAD_WORDS
+from engine.data.captures.deaths import DEAD, DEAD_WORDS
 from engine.data.captures.wide_headings import years_in
 from engine.data.checks.species import species_column
 from engine.data.checks.witnesses import Steps, Witnesses, size_column

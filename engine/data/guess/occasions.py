@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from engine.core.arrays import Mask
-from engine.data.captures.wide import guess_cells
+from engine.data.captures.wide_cells import guess_cells
 from engine.data.captures.wide_headings import date_in, is_timed, month_in, year_of, years_in
 from engine.data.columns.headings import hints, plain_words
 from engine.data.columns.numbers import is_missing, to_number

@@ -10,7 +10,7 @@ from engine.core.arrays import Ints, Mask
 from engine.core.results import offer
 from engine.core.words import quoted
 from engine.data.captures.counts import count_column, group_counts, is_pooled, possible_counts
-from engine.data.captures.wide import guess_cells
+from engine.data.captures.wide_cells import guess_cells
 from engine.data.captures.wide_headings import is_timed, years_in
 from engine.data.checks.species import species_column
 from engine.data.checks.witnesses import sex_column
