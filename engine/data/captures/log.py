@@ -23,7 +23,8 @@ from engine.data.checks.tag_checks import check_tags
 from engine.data.checks.tagged import Tagged
 from engine.data.checks.unnamed_species import unnamed_species
 from engine.data.checks.witnesses import Witnesses, witnesses_of
-from engine.data.columns.dates import MIXED, Dates, half_converted, read_dates
+from engine.data.columns.date_order import MIXED
+from engine.data.columns.dates import Dates, half_converted, read_dates
 from engine.data.columns.numbers import measurements
 from engine.data.columns.sexes import FEMALE, MALE, SEX_LEVELS, UNSEXED, sex_codes
 from engine.data.columns.variables import UNKNOWN, Variable

@@ -10,7 +10,8 @@ from engine.core.arrays import Floats
 from engine.core.results import Notice, offer
 from engine.core.words import quoted
 from engine.data.captures.occasions import given_intervals, in_unit
-from engine.data.columns.dates import month_number, read_dates
+from engine.data.columns.date_text import month_number
+from engine.data.columns.dates import read_dates
 from engine.data.sheet import Column, Sheet, unnumbered
 from engine.data.spec import DAYS, DataSpec
 from engine.data.study import Occasions

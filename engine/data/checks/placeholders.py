@@ -72,7 +72,9 @@ class _TagColumn:
         blank = [tags.texts.index("")] if "" in tags.texts else []
         others = np.delete(self.rows, [*self.listed, *blank])
         self.can_compare = len(others) >= _TO_COMPARE
-        self.usual, self.most = np.quantile(others, [0.95, 0.99]) if self.can_compare else (np.inf, np.inf)
+        self.usual = self.most = np.inf
+        if self.can_compare:
+            self.usual, self.most = np.quantile(others, [0.95, 0.99])
 
     def suspects(self) -> list[int]:
         """The codes of the listed texts and of the commonest, from the most used down."""

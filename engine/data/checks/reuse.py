@@ -83,8 +83,9 @@ def series_columns(sheet: Sheet, taken: list[Column], witnesses: Witnesses) -> l
             or (is_numeric(column) and len(column.texts) > 30)
         )
 
+    species = witnesses.names.get("species")
     found = [column for column in sheet.columns if could_be(column)]
-    return sorted(found, key=lambda own: (own.name != witnesses.names.get("species"), "place" not in hints(own.name)))
+    return sorted(found, key=lambda own: (own.name != species, "place" not in hints(own.name)))
 
 
 def find_reuse(columns: list[Column], tags: Column, when: Floats, steps: Steps, witnesses: Witnesses) -> Reuse | None:

@@ -176,10 +176,14 @@ def size_column(sheet: Sheet) -> Column | None:
         for column in sheet.columns
         if "length" in hints(column.name) and not hints(column.name) & others and _is_measurement(column)
     ]
-    # TL is the total length to some, and the tail's to others.
-    columns.sort(key=lambda column: bool(re.search(r"\b(tl|pl|plastron)\b", plain_words(column.name))))
+    columns.sort(key=_may_be_of_a_part)
     measured = [column.each(lambda text: text[:1].isdigit(), bool).sum() for column in columns]
     return next((column for column, rows in zip(columns, measured, strict=True) if rows > max(measured) / 2), None)
+
+
+def _may_be_of_a_part(length: Column) -> bool:
+    """TL is the total length to some, and the tail's to others."""
+    return bool(re.search(r"\b(tl|pl|plastron)\b", plain_words(length.name)))
 
 
 def _limb_column(sheet: Sheet) -> Column | None:

@@ -24,37 +24,44 @@ def is_missing(text: str) -> bool:
 
 
 def to_number(text: str, decimal: str = ".") -> float:
-    """NaN for anything but a finite number."""
+    """A text as a finite number, or else NaN."""
     if text.isascii() and len(text) < 99 and text.removeprefix("-").replace(decimal, "", 1).isdigit():  # the usual case
         return float(text.replace(",", "."))
     if not text.isascii():
         text = re.sub(r"\s", " ", text.replace("−", "-"))
     if not _FORMS[decimal].fullmatch(text):
         return math.nan
+    grouping = "[, '’]" if decimal == "." else "[. '’]"
     try:
-        value = float(re.sub("[, '’]", "", text) if decimal == "." else re.sub("[. '’]", "", text).replace(",", "."))
+        value = float(re.sub(grouping, "", text).replace(",", "."))
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan
 
 
 def rough_number(text: str) -> float:
-    """With either decimal mark. Good enough as evidence, before the column's own mark is known."""
+    """A number with either decimal mark. Good enough as evidence, before the column's own mark is known."""
     return to_number(text.replace(",", "."))
 
 
 def _evidence(texts: list[str]) -> str | None:
     """The decimal mark that more of the unambiguous values use."""
-    votes = 0
+    lead = 0  # of the point over the comma
     for text in texts[:5000]:
         if "," in text or "." in text:
-            if abs(votes) > 200:
+            if abs(lead) > 200:
                 break
-            votes += math.isfinite(to_number(text, ".")) - math.isfinite(to_number(text, ","))
-    return None if votes == 0 else "." if votes > 0 else ","
+            if math.isfinite(to_number(text, ".")):
+                lead += 1
+            if math.isfinite(to_number(text, ",")):
+                lead -= 1
+    if lead == 0:
+        return None
+    return "." if lead > 0 else ","
 
 
 def _decimal(sheet: Sheet, column: Column) -> str:
+    """A column's decimal mark. Where values such as 1,234 leave it open, the rest of the sheet may tell."""
     if mark := sheet.decimal or _evidence(column.texts):
         return mark
     doubtful = [match for text in column.texts if (match := _EITHER.fullmatch(text))]
@@ -62,12 +69,12 @@ def _decimal(sheet: Sheet, column: Column) -> str:
         return "."
     marks = {_evidence(other.texts) for other in sheet.columns} - {None}
     used = doubtful[0][1]
-    whole = any(text.isdigit() and len(text) == 3 for text in column.texts)
-    if sheet.separator in ("", ",") and (used == "." or whole):
+    has_hundreds = any(text.isdigit() and len(text) == 3 for text in column.texts)
+    if sheet.separator in ("", ",") and (used == "." or has_hundreds):
         return "."
     if len(marks) == 1:
         return str(marks.pop())
-    if not whole and (used == "." or sheet.separator == ";"):
+    if not has_hundreds and (used == "." or sheet.separator == ";"):
         return used
     raise InputError(
         f'"{doubtful[0][0]}" could have a decimal mark or a thousands separator.',
@@ -81,11 +88,12 @@ def _decimal(sheet: Sheet, column: Column) -> str:
 def numbers(sheet: Sheet, column: Column) -> tuple[Floats, Mask]:
     """The column's values, NaN where there is none, and the rows that hold something else than a number."""
     decimal = _decimal(sheet, column)
+    other_mark = "," if decimal == "." else "."
 
     def read(text: str) -> float:
         value = to_number(text, decimal)
         # One value typed with the other mark is clear enough, unless it could be in the thousands.
-        return to_number(text, "," if decimal == "." else ".") if math.isnan(value) else value
+        return to_number(text, other_mark) if math.isnan(value) else value
 
     values: Floats = column.each(read)
     return values, np.isnan(values) & ~column.each(is_missing, bool)
@@ -94,7 +102,8 @@ def numbers(sheet: Sheet, column: Column) -> tuple[Floats, Mask]:
 def is_numeric(column: Column) -> bool:
     """Whether most of what the column holds are numbers."""
     texts = [text for text in column.texts[:2000] if not is_missing(text)]
-    return 2 * sum(math.isfinite(to_number(t)) or math.isfinite(to_number(t, ",")) for t in texts) > len(texts)
+    numeric = sum(math.isfinite(to_number(text)) or math.isfinite(to_number(text, ",")) for text in texts)
+    return 2 * numeric > len(texts)
 
 
 def measurements(sheet: Sheet, name: str, notices: list[Notice]) -> Floats:

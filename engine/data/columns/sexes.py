@@ -17,7 +17,8 @@ FEMALE, MALE, UNSEXED, UNREADABLE = range(4)
 _WORDS = {
     FEMALE: "f female females fem ♀ hembra femelle femmina femea weiblich weibchen vrouw vrouwtje hona hun hunn samica "
     "samice naaras самка",
-    MALE: "m male males ♂ macho maschio mannlich maennlich mannchen man mannetje hane han hann samiec samec koiras самец",
+    MALE: "m male males ♂ macho maschio mannlich maennlich mannchen man mannetje hane han hann samiec samec "
+    "koiras самец",
     UNSEXED: "u j unk unknown juv juvenile i imm immature ind indet undetermined unsexed indeterminado indefinido "
     "desconocido inconnu indetermine unbekannt onbekend",
 }

@@ -31,7 +31,7 @@ class Variable:
     @staticmethod
     def of(values: Any, numeric: bool = False) -> "Variable":
         levels, codes = np.unique(values, return_inverse=True)
-        whole = [int(x) if isinstance(x, float) and x.is_integer() else x for x in levels.tolist()]
+        whole = [int(level) if isinstance(level, float) and level.is_integer() else level for level in levels.tolist()]
         return Variable(codes, whole, numeric)
 
     def __getitem__(self, index: int) -> Any:
@@ -47,10 +47,11 @@ class Variable:
         return [self.levels[code] for code in np.unique(self.codes)]
 
     def matches(self, match: Match, name: str, allowed: Sequence[Any] | None = None) -> Mask:
-        """The items that a condition picks. A value outside `allowed` (by default the levels) is a slip, and refused."""
+        """The items that a condition picks. A value outside `allowed` (by default the levels) is refused as a slip."""
         if isinstance(match, Range):
-            chosen = [match.holds(x if not isinstance(x, str) else to_number(x)) for x in self.levels]
-            if not self.numeric and not any(math.isfinite(to_number(str(x))) for x in self.levels):
+            values = [to_number(level) if isinstance(level, str) else level for level in self.levels]
+            chosen = [match.holds(value) for value in values]
+            if not self.numeric and not any(math.isfinite(to_number(str(level))) for level in self.levels):
                 raise InputError(f'"{name}" holds no numbers, so it has no range.', advice="List its levels instead.")
             return np.array(chosen, bool)[self.codes]
         allowed = self.levels if allowed is None else allowed

@@ -10,7 +10,8 @@ from engine.core.results import Table
 from engine.core.words import capital, count, fold, listing, number, quoted
 from engine.data.captures.counts import counted_factor
 from engine.data.checks.species import species_of
-from engine.data.columns.dates import MIXED, ORDERS, Dates
+from engine.data.columns.date_order import MIXED, ORDERS
+from engine.data.columns.dates import Dates
 from engine.data.spec import DataSpec, Season
 from engine.data.study import Fate, Study
 
@@ -36,7 +37,9 @@ def _sheet(study: Study) -> Iterator[Line]:
     if len(sheet.sheets) > 1:
         read = sheet.joined or [sheet.sheet]
         others = [name for name in sheet.sheets if name not in read]
-        evidence = f"{count(len(sheet), 'row')}." + f" Not read: {listing(others, 4)}." * bool(others)
+        evidence = f"{count(len(sheet), 'row')}."
+        if others:
+            evidence += f" Not read: {listing(others, 4)}."
         yield Line("sheet", "Sheet", listing(read, 6), evidence)
 
 
@@ -45,33 +48,35 @@ def _caught(study: Study) -> str:
 
 
 def _log(study: Study) -> Iterator[Line]:
-    spec, occasions = study.spec, study.occasions
-    unusable, unseen = (int((study.fates == fate).sum()) for fate in (Fate.UNUSABLE, Fate.NOT_SEEN))
-    lost = f" {count(unusable, 'row')} without a tag or a date." * bool(unusable)
-    yield Line("id", "An animal is", " and ".join(spec.id), _caught(study) + lost + _filled(spec, spec.id))
+    spec = study.spec
+    evidence = _caught(study)
+    if unusable := int((study.fates == Fate.UNUSABLE).sum()):
+        evidence += f" {count(unusable, 'row')} without a tag or a date."
+    yield Line("id", "An animal is", " and ".join(spec.id), evidence + _filled(spec, spec.id))
     if study.dates is not None:
         yield Line("date", "When", listing(spec.date), _span(study.dates) + _filled(spec, spec.date))
-    kind = (
-        f"A value of {spec.trip}"
-        if spec.trip
-        else "Each number"
-        if occasions.noun == "occasion"
-        else f"A {occasions.noun}"
-    )
-    months = _months(study.dates, spec.season) if occasions.noun == "year" else _apart(study)
-    yield Line(
-        "occasions",
-        "One occasion is",
-        kind,
-        capital("; ".join(filter(None, [months, count(len(occasions), "occasion")]))) + ".",
-    )
+    yield _occasions(study)
+    unseen = int((study.fates == Fate.NOT_SEEN).sum())
     if unseen or spec.seen:
         yield Line("seen", "Found or not", spec.seen or "Guessed", f"{count(unseen, 'row')} are no captures.")
 
 
+def _occasions(study: Study) -> Line:
+    spec, occasions = study.spec, study.occasions
+    if spec.trip:
+        kind = f"A value of {spec.trip}"
+    elif occasions.noun == "occasion":
+        kind = "Each number"
+    else:
+        kind = f"A {occasions.noun}"
+    timing = _months(study.dates, spec.season) if occasions.noun == "year" else _apart(study)
+    evidence = "; ".join(filter(None, [timing, count(len(occasions), "occasion")]))
+    return Line("occasions", "One occasion is", kind, f"{capital(evidence)}.")
+
+
 def _filled(spec: DataSpec, names: tuple[str, ...]) -> str:
     own = set(map(fold, names))
-    sources = ["the row above"] * bool(own & set(map(fold, spec.fill_down)))
+    sources = ["the row above"] if own & set(map(fold, spec.fill_down)) else []
     sources += [source for name, source in spec.fill_from.items() if fold(name) in own]
     return f" Empty cells are filled from {listing(sources)}." if sources else ""
 
@@ -80,8 +85,10 @@ def _span(dates: Dates) -> str:
     if np.isnan(dates.day).all():
         return f"{dates.year[dates.year >= 0].min(initial=dates.year.max())} to {dates.year.max()}."
     first, last = (datetime.date.fromordinal(int(end(dates.day))) for end in (np.nanmin, np.nanmax))
-    order = "In two styles. " if dates.order == MIXED else f"{capital(ORDERS[dates.order])}. " if dates.order else ""
-    return f"{order}{first.day} {first:%b %Y} to {last.day} {last:%b %Y}."
+    span = f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}."
+    if dates.order == MIXED:
+        return f"In two styles. {span}"
+    return f"{capital(ORDERS[dates.order])}. {span}" if dates.order else span
 
 
 def _months(dates: Dates | None, season: Season | None) -> str:
@@ -94,11 +101,13 @@ def _months(dates: Dates | None, season: Season | None) -> str:
 
 
 def _apart(study: Study) -> str:
-    gaps, unit = study.occasions.intervals, study.spec.time_unit
+    gaps = study.occasions.intervals
+    unit = study.spec.time_unit
     if study.occasions.noun == "occasion" and not (study.spec.intervals or study.occasions.is_dated):
         return f"taken as one {unit} apart, as the file does not say"
     ends = dict.fromkeys(f"{float(f'{gap:.2g}'):g}" for gap in (gaps.min(), gaps.max()))
-    return f"{' to '.join(ends)} {unit}{'s' * (list(ends) != ['1'])} apart"
+    units = unit if list(ends) == ["1"] else f"{unit}s"
+    return f"{' to '.join(ends)} {units} apart"
 
 
 def _table(study: Study) -> Iterator[Line]:
@@ -109,14 +118,19 @@ def _table(study: Study) -> Iterator[Line]:
         yield Line("wide", "The occasions are", f"{spec.wide[0]} to {spec.wide[-1]}", evidence + held)
     else:
         yield Line("history", "The histories are", spec.history or "MARK's format", evidence)
-    is_counted = bool((study.count != 1).any())
-    value = (
-        "One animal"
-        if not is_counted
-        else f"As many as {spec.frequency or listing(spec.frequencies) or 'its frequency'} says"
-    )
-    groups = f" {_levels(study, factor)}" if (factor := counted_factor(spec)) else ""
-    yield Line("frequency", "A row is", value, _caught(study) + groups)
+    yield _frequency(study)
+
+
+def _frequency(study: Study) -> Line:
+    spec = study.spec
+    value = "One animal"
+    if (study.count != 1).any():
+        source = spec.frequency or listing(spec.frequencies) or "its frequency"
+        value = f"As many as {source} says"
+    evidence = _caught(study)
+    if factor := counted_factor(spec):
+        evidence += f" {_levels(study, factor)}"
+    return Line("frequency", "A row is", value, evidence)
 
 
 def _species(study: Study) -> Iterator[Line]:
@@ -142,24 +156,19 @@ def _animals(study: Study) -> Iterator[Line]:
     if spec.size and captures is not None and np.isfinite(captures.size).any():
         yield Line("size", "Size", spec.size, f"{np.nanmin(captures.size):g} to {np.nanmax(captures.size):g}.")
     if spec.age and captures is not None and np.isfinite(captures.age).any():
-        yield Line(
-            "age", "Age in years", spec.age, f"{number(np.nanmin(captures.age))} to {number(np.nanmax(captures.age))}."
-        )
+        ages = f"{number(np.nanmin(captures.age))} to {number(np.nanmax(captures.age))}."
+        yield Line("age", "Age in years", spec.age, ages)
     if spec.dead:
-        marks = f", by {quoted(spec.dead_values, 3, 'or')}" * bool(spec.dead_values)
-        yield Line(
-            "dead",
-            "Dead or removed",
-            spec.dead,
-            f"{count(study.count[study.lost].sum(), 'animal')} not released{marks}.",
-        )
+        evidence = f"{count(study.count[study.lost].sum(), 'animal')} not released"
+        if spec.dead_values:
+            evidence += f", by {quoted(spec.dead_values, 3, 'or')}"
+        yield Line("dead", "Dead or removed", spec.dead, f"{evidence}.")
     if groups := [name for name in study.groups if name not in ("sex", species_of(study)[0], counted_factor(spec))]:
-        evidence = listing(f"{len(study.traits[name].present())} of {name}" for name in groups)
-        yield Line(
-            "groups",
-            "Groups",
-            listing(groups),
-            _levels(study, groups[0])
-            if len(groups) == 1 and len(study.traits[groups[0]].levels) < 5
-            else f"{evidence}.",
-        )
+        yield Line("groups", "Groups", listing(groups), _group_sizes(study, groups))
+
+
+def _group_sizes(study: Study, groups: list[str]) -> str:
+    """The animals of each level where there are few, or else the levels of each group."""
+    if len(groups) == 1 and len(study.traits[groups[0]].levels) < 5:
+        return _levels(study, groups[0])
+    return listing(f"{len(study.traits[name].present())} of {name}" for name in groups) + "."

@@ -4,7 +4,7 @@ from typing import Any
 
 from engine.core.words import fold
 from engine.data.columns.dates import date_parts
-from engine.data.spec import OF_HISTORIES, OF_LOG, OF_WIDE, DataSpec, TableSpec
+from engine.data.spec import OF_HISTORIES, OF_LOG, OF_WIDE, DataSpec, Stage, TableSpec
 
 ROLES = {
     "": "Not used",
@@ -57,15 +57,24 @@ def role_of(spec: DataSpec, column: str) -> str:
 
 def afresh(spec: DataSpec, sheets: list[str] | None = None) -> dict[str, Any]:
     """The changes that guess all roles again. On other `sheets`, the mends go too, as they were made for this one."""
-    stays = {"file", "encoding", "separator"} | (set() if sheets else TableSpec.recipe_keys().keys())
+    stays = {"file", "encoding", "separator"}
+    if not sheets:
+        stays |= set(TableSpec.recipe_keys())
     changes: dict[str, Any] = dict.fromkeys(spec.written().keys() - stays) | {"guess": True}
-    return changes | ({} if not sheets else {"sheet": sheets[0]} if len(sheets) == 1 else {"sheets": sheets})
+    if sheets and len(sheets) == 1:
+        changes["sheet"] = sheets[0]
+    elif sheets:
+        changes["sheets"] = sheets
+    return changes
 
 
 def with_occasions(spec: DataSpec, kind: str) -> dict[str, Any]:
-    """What was said about the old occasions, by their numbers, does not hold for the new."""
+    """The changes for another kind of occasion. What was said about the old ones, by their numbers, goes."""
     changes: dict[str, Any] = dict.fromkeys(("trip", "periods", "intervals", "sampled", "unsampled"))
-    return changes | {"occasions": kind} | ({"time_unit": None} if kind == "year" else {})
+    changes["occasions"] = kind
+    if kind == "year":
+        changes["time_unit"] = None
+    return changes
 
 
 def with_role(spec: DataSpec, column: str, role: str, order: list[str]) -> dict[str, Any]:
@@ -74,11 +83,9 @@ def with_role(spec: DataSpec, column: str, role: str, order: list[str]) -> dict[
     if role == before and role != "id":
         return {}
     changes: dict[str, Any] = dict.fromkeys(_DISPLACES.get(role, ()))
-    others = [name for name in _named(spec, before) if fold(name) != fold(column)] if before else []
-    if before in ("id", "within"):
-        changes["id"] = [name for name in spec.id if fold(name) != fold(column)]
-    elif before and not (before in ("groups", "species") and role in ("within", "species")):  # these go together
-        changes[before] = others if before in _SEVERAL else None
+    go_together = before in ("groups", "species") and role in ("within", "species")
+    if before and not go_together:
+        changes |= _without_role(spec, column, before)
     if role == "within":
         changes["id"] = [column, *changes.get("id", spec.id)]
     elif role in _SEVERAL:
@@ -88,16 +95,27 @@ def with_role(spec: DataSpec, column: str, role: str, order: list[str]) -> dict[
         changes[role] = date_parts(order)
     elif role:
         changes[role] = column
-    if changes.get("size", "kept") is None and role != "wide":
+    removed = {key for key, value in changes.items() if value is None}
+    if "size" in removed and role != "wide":
         changes["stages"] = None
-    elif changes.get("sex", "kept") is None and spec.stages and "stages" not in changes:
-        changes["stages"] = [
-            {"name": stage.name} | ({} if stage.up_to is None else {"up_to": stage.limit("F")}) for stage in spec.stages
-        ]
+    elif "sex" in removed and spec.stages and "stages" not in changes:
+        changes["stages"] = [_for_both_sexes(stage) for stage in spec.stages]
     if before in ("covariates", "size"):
-        changes["missing"] = {
-            name: way
-            for name, way in spec.missing.items()
-            if fold(name) != fold(column if before == "covariates" else "size")
-        }
+        covariate = column if before == "covariates" else "size"
+        changes["missing"] = {name: way for name, way in spec.missing.items() if fold(name) != fold(covariate)}
     return changes
+
+
+def _without_role(spec: DataSpec, column: str, role: str) -> dict[str, Any]:
+    if role in ("id", "within"):
+        return {"id": [name for name in spec.id if fold(name) != fold(column)]}
+    if role in _SEVERAL:
+        return {role: [name for name in _named(spec, role) if fold(name) != fold(column)]}
+    return {role: None}
+
+
+def _for_both_sexes(stage: Stage) -> dict[str, Any]:
+    """A stage's keys, with the females' limit for all."""
+    if stage.up_to is None:
+        return {"name": stage.name}
+    return {"name": stage.name, "up_to": stage.limit("F")}

@@ -1,5 +1,7 @@
 """What a data set holds, as a result: animals, captures by occasion and group, the m-array."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
@@ -8,73 +10,107 @@ from engine.core.results import Plot, Result, Series, Table, table
 from engine.core.words import capital, count, fold
 from engine.data.mends import mend_list
 from engine.data.overview.reading import reading_lines, reading_table
-from engine.data.study import Fate, Study, first_and_last
+from engine.data.study import Fate, Occasions, Study, first_and_last
+
+_MOST_TRACKS = 4  # animals in one plot of sizes
+_MOST_LEVELS = 12  # of a group, for each to have a column
 
 
 def m_array(study: Study) -> tuple[Floats, Floats]:
     """Releases at each occasion, and how many of them were next caught at each later one."""
     occasions = len(study.occasions)
     animal, at = np.nonzero(study.seen)
-    weight, again = study.count[animal], np.append(np.diff(animal) == 0, False)
+    weight = study.count[animal]
+    again = np.append(np.diff(animal) == 0, False)
     released = np.bincount(at, weight * (again | ~study.lost[animal]), occasions).astype(float)
     pairs = at[again] * occasions + at[np.flatnonzero(again) + 1]
     return released, np.bincount(pairs, weight[again], occasions**2).astype(float).reshape(occasions, occasions)
 
 
-def summarise(study: Study) -> Result:
-    seen, occasions = study.seen, study.occasions
+class _Totals(NamedTuple):
+    """What a study adds up to. `caught` and `new` are the animals of each occasion, and `fates` count rows."""
+
+    animals: int
+    recaptured: int
+    caught: Floats
+    new: Floats
+    fates: dict[Fate, int]
+
+
+def _totals(study: Study) -> _Totals:
     first, last = first_and_last(study.codes)
-    caught = study.count @ seen
-    new = np.bincount(first, study.count, len(occasions))
-    animals, recaptured = round(study.count.sum()), round(study.count[last > first].sum())
-    fates = {fate: int((study.fates == fate).sum()) for fate in Fate}
-    values = {
-        "animals": animals,
-        "occasions": len(occasions),
-        "captures": round(caught.sum()),
-        "recaptures": round(caught.sum()) - animals,
-        "animals_recaptured": recaptured,
-        "losses": round(study.count[study.lost].sum()),
-        "states": len(study.states),
-        "rows_read": len(study.sheet),
-    } | {f"rows_{fate.name.lower()}": rows for fate, rows in fates.items()}
-    span = f" from {occasions.labels[0]} to {occasions.labels[-1]}" if occasions.noun != "occasion" else ""
-    accounts = [
-        {"Rows": "read", "Number": len(study.sheet)},
-        *({"Rows": f.words, "Number": n} for f, n in fates.items()),
-    ]
+    return _Totals(
+        animals=round(study.count.sum()),
+        recaptured=round(study.count[last > first].sum()),
+        caught=study.count @ study.seen,
+        new=np.bincount(first, study.count, len(study.occasions)),
+        fates={fate: int((study.fates == fate).sum()) for fate in Fate},
+    )
+
+
+def summarise(study: Study) -> Result:
+    totals = _totals(study)
     lines = reading_lines(study)
-    tables = [
-        reading_table(lines),
-        _by_occasion(study, caught, new),
-        _m_table(study),
-        table("Rows of the file", accounts),
-    ]
+    tables = [reading_table(lines), _by_occasion(study, totals), _m_table(study), _rows_table(study, totals)]
     if mends := mend_list(study.spec):
-        tables.append(table("Mends", [{"Mend": words} for words, _ in mends]))
-    x = np.arange(len(occasions))
-    series = [
-        Series(style="bars", x=x, y=caught, name="First captures", colour=0),
-        Series(style="bars", x=x, y=caught - new, name="Recaptures", colour=1),
-    ]
+        tables.append(table("Mends", [{"Mend": mend.words} for mend in mends]))
     return Result(
         kind="data",
-        summary=f"{count(animals, 'animal')} {'was' if animals == 1 else 'were'} caught on {count(len(occasions), 'occasion')}{span}; "
-        f"{recaptured:,} of them {'was' if recaptured == 1 else 'were'} caught again on a later occasion.",
-        values=values,
+        summary=_sentence(study.occasions, totals),
+        values=_values(study, totals),
         warnings=study.notices,
-        plots=[
-            Plot(
-                title="Animals caught",
-                x_label=capital(occasions.noun),
-                y_label="Animals",
-                series=series,
-                x_names=occasions.labels,
-            )
-        ],
+        plots=[_catch_plot(study.occasions, totals)],
         tables=tables,
         details=SummaryDetails(choices=choices_of(study), reading=lines),
     )
+
+
+def _values(study: Study, totals: _Totals) -> dict[str, int]:
+    captures = round(totals.caught.sum())
+    return {
+        "animals": totals.animals,
+        "occasions": len(study.occasions),
+        "captures": captures,
+        "recaptures": captures - totals.animals,
+        "animals_recaptured": totals.recaptured,
+        "losses": round(study.count[study.lost].sum()),
+        "states": len(study.states),
+        "rows_read": len(study.sheet),
+    } | {f"rows_{fate.name.lower()}": rows for fate, rows in totals.fates.items()}
+
+
+def _sentence(occasions: Occasions, totals: _Totals) -> str:
+    when = count(len(occasions), "occasion")
+    if occasions.noun != "occasion":
+        when += f" from {occasions.labels[0]} to {occasions.labels[-1]}"
+    return (
+        f"{count(totals.animals, 'animal')} {_was(totals.animals)} caught on {when}; "
+        f"{totals.recaptured:,} of them {_was(totals.recaptured)} caught again on a later occasion."
+    )
+
+
+def _was(animals: int) -> str:
+    return "was" if animals == 1 else "were"
+
+
+def _catch_plot(occasions: Occasions, totals: _Totals) -> Plot:
+    positions = np.arange(len(occasions))
+    series = [
+        Series(style="bars", x=positions, y=totals.caught, name="First captures", colour=0),
+        Series(style="bars", x=positions, y=totals.caught - totals.new, name="Recaptures", colour=1),
+    ]
+    return Plot(
+        title="Animals caught",
+        x_label=capital(occasions.noun),
+        y_label="Animals",
+        series=series,
+        x_names=occasions.labels,
+    )
+
+
+def _rows_table(study: Study, totals: _Totals) -> Table:
+    accounts = {"read": len(study.sheet)} | {fate.words: rows for fate, rows in totals.fates.items()}
+    return table("Rows of the file", [{"Rows": words, "Number": rows} for words, rows in accounts.items()])
 
 
 def choices_of(study: Study) -> Choices:
@@ -90,49 +126,63 @@ def choices_of(study: Study) -> Choices:
 
 
 def find_animal(study: Study, text: str) -> tuple[Ints, list[Plot]]:
-    """The rows of the animal with this tag, or of all whose tags hold the text; and the sizes of the first few."""
-    wanted, tags = fold(text), [tag.casefold() for tag in study.tags or ()]
+    """The rows of the animal with this tag, or of all whose tags hold the text; and their sizes, if they are few."""
+    wanted = fold(text)
+    tags = [tag.casefold() for tag in study.tags or ()]
     found = [at for at, tag in enumerate(tags) if tag == wanted] or [at for at, tag in enumerate(tags) if wanted in tag]
     rows = study.rows[found] if study.row_animal is None else study.sheet.rows[np.isin(study.row_animal, found)]
-    series, captures = [], study.captures
-    for colour, animal in enumerate(found if len(found) <= 4 else ()):
-        if (
-            captures is not None
-            and study.tags
-            and (own := (captures.animal == animal) & np.isfinite(captures.size)).any()
-        ):
-            track = Series(style="line", x=captures.occasion[own], y=captures.size[own], colour=colour)
-            series += [track, track.model_copy(update={"style": "points", "name": study.tags[animal]})]
+    series = _size_tracks(study, found) if len(found) <= _MOST_TRACKS else []
+    if not series:
+        return rows, []
     plot = Plot(
         title="Sizes of this animal", y_label=study.spec.size or "Size", x_names=study.occasions.labels, series=series
     )
-    return rows, [plot] * bool(series)
+    return rows, [plot]
+
+
+def _size_tracks(study: Study, animals: list[int]) -> list[Series]:
+    captures = study.captures
+    if captures is None or not study.tags:
+        return []
+    series = []
+    for colour, animal in enumerate(animals):
+        own = (captures.animal == animal) & np.isfinite(captures.size)
+        if own.any():
+            track = Series(style="line", x=captures.occasion[own], y=captures.size[own], colour=colour)
+            series += [track, track.model_copy(update={"style": "points", "name": study.tags[animal]})]
+    return series
 
 
 def size_histogram(study: Study) -> Plot | None:
-    if study.captures is None or not (measured := np.isfinite(study.captures.size)).any():
+    if study.captures is None:
+        return None
+    measured = np.isfinite(study.captures.size)
+    if not measured.any():
         return None
     sizes = study.captures.size[measured]
     edges = np.histogram_bin_edges(sizes, 40, tuple(np.quantile(sizes, [0.001, 0.999])))
-    middles, series = (edges[1:] + edges[:-1]) / 2, []
-    sex = study.traits["sex"].codes[study.captures.animal[measured]] if study.spec.sex else None
-    series.append(Series(style="bars", x=middles, y=np.histogram(sizes, edges)[0], colour=7))
-    for code, name in enumerate(("Females", "Males") if sex is not None else ()):
-        series.append(
-            Series(style="line", x=middles, y=np.histogram(sizes[sex == code], edges)[0], name=name, colour=code)
-        )
+    middles = (edges[1:] + edges[:-1]) / 2
+    series = [Series(style="bars", x=middles, y=np.histogram(sizes, edges)[0], colour=7)]
+    if study.spec.sex:
+        sex = study.traits["sex"].codes[study.captures.animal[measured]]
+        for code, name in enumerate(("Females", "Males")):
+            heights = np.histogram(sizes[sex == code], edges)[0]
+            series.append(Series(style="line", x=middles, y=heights, name=name, colour=code))
     return Plot(title="Sizes", x_label=study.spec.size or "Size", y_label="Captures", series=series)
 
 
-def _by_occasion(study: Study, caught: Floats, new: Floats) -> Table:
-    columns = {"Caught": caught, "New": new, "Recaptured": caught - new}
+def _by_occasion(study: Study, totals: _Totals) -> Table:
+    columns = {"Caught": totals.caught, "New": totals.new, "Recaptured": totals.caught - totals.new}
     seen = study.seen
     for name in study.groups:
         trait = study.traits[name]
-        for code in np.unique(trait.codes) if len(trait.levels) <= 12 else ():
-            columns[f"{name} {trait.levels[code]}"] = (study.count * (trait.codes == code)) @ seen
-    for code, state in enumerate(study.states if len(study.states) > 1 else (), 1):
-        columns[f"{'stage' if study.spec.stages else 'state'} {state}"] = study.count @ (study.codes == code)
+        if len(trait.levels) <= _MOST_LEVELS:
+            for code in np.unique(trait.codes):
+                columns[f"{name} {trait.levels[code]}"] = (study.count * (trait.codes == code)) @ seen
+    if len(study.states) > 1:
+        noun = "stage" if study.spec.stages else "state"
+        for code, state in enumerate(study.states, 1):
+            columns[f"{noun} {state}"] = study.count @ (study.codes == code)
     counts = np.column_stack(list(columns.values())).round().astype(int)
     rows = [
         [label, *row]
@@ -149,15 +199,11 @@ def _by_occasion(study: Study, caught: Floats, new: Floats) -> Table:
 def _m_table(study: Study) -> Table:
     released, next_caught = m_array(study)
     labels = study.occasions.labels
-    rows = [
-        [
-            labels[at],
-            round(released[at]),
-            *[""] * at,
-            *next_caught[at, at + 1 :].round().astype(int),
-            round(released[at] - next_caught[at].sum()),
-        ]
-        for at in range(len(labels) - 1)
-    ]
+    rows = []
+    for at, label in enumerate(labels[:-1]):
+        earlier = [""] * at
+        later = next_caught[at, at + 1 :].round().astype(int)
+        never = round(released[at] - next_caught[at].sum())
+        rows.append([label, round(released[at]), *earlier, *later, never])
     note = "The animals released on each occasion, by the occasion on which they were next caught."
     return Table(title="m-array", columns=["Released in", "Released", *labels[1:], "Never"], rows=rows, note=note)
