@@ -20,6 +20,7 @@ from engine.data.sheet import Column, Sheet
 from engine.data.spec import DataSpec
 
 _MOST_GROUPS = 2  # besides sex and species; each multiplies the models to compare
+_SURELY_DEAD = DEAD_WORDS - {"removed", "collected", "tot"}
 
 
 def log_roles(
@@ -27,7 +28,8 @@ def log_roles(
 ) -> Keys:
     used = [sheet.find(name) for name in (*taken, *given.columns()) if name not in tag.within]
     free = [column for column in sheet.columns if column not in used]
-    size, named = size_column(sheet), species_column(sheet, given.changed(id=tag.names))
+    size = size_column(sheet)
+    named = species_column(sheet, given.changed(id=tag.names))
     species = named.name if named else None
     kinds = [named.name] if named and len(set(label_codes(named)) - {-1}) > 1 else []
     masses = [
@@ -48,9 +50,11 @@ def _is_known_age(column: Column, steps: Steps, timing: Timing) -> bool:
     """Years of age rise by one a year. Ringers' codes and age classes do not."""
     if "age" not in hints(column.name) or not is_numeric(column) or timing.dates is None:
         return False
-    age, dates = column.each(rough_number), timing.dates
+    age = column.each(rough_number)
+    dates = timing.dates
     years = np.where(np.isnan(dates.day), dates.year, dates.day / 365.25)
-    passed, aged = (own[steps.after] - own[steps.before] for own in (years, age))
+    passed = years[steps.after] - years[steps.before]
+    aged = age[steps.after] - age[steps.before]
     telling = (passed > 0.75) & ~np.isnan(aged)
     if telling.sum() < 3:
         return bool(re.search(r"\b(known|true|years?|yrs?)\b", plain_words(column.name)))
@@ -81,7 +85,7 @@ def _is_nested(one: Column, other: Column) -> bool:
 
 
 def _deaths(columns: list[Column], steps: Steps) -> Keys:
-    """A death is an animal's last row. The dead in a nest are not its mother."""
+    """The keys of the column that marks deaths. A death is an animal's last row, as the dead in a nest are not."""
 
     def is_final(dead: Mask) -> bool:
         return bool(dead.any() and dead[steps.before].sum() <= max(0.1 * dead.sum(), 1) and not dead.all())
@@ -102,6 +106,4 @@ def _says_dead(text: str, is_named: bool) -> bool:
     words = plain(text).split()
     if is_named and fold(text) in DEAD:
         return True
-    return (
-        0 < len(words) <= 3 and bool(set(words) & DEAD_WORDS - {"removed", "collected", "tot"}) and "not" not in words
-    )
+    return 0 < len(words) <= 3 and bool(set(words) & _SURELY_DEAD) and "not" not in words

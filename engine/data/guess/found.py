@@ -14,7 +14,10 @@ SURE = 2.0  # the merit from which a reading needs no question
 
 @dataclass(frozen=True)
 class Guess:
-    """`keys` are those of a DataSpec. With a `question`, they lack what it asks for. `merit` ranks rival readings."""
+    """One reading of a sheet, as the `keys` of a DataSpec.
+
+    With a `question`, the keys lack what it asks for. `merit` ranks rival readings.
+    """
 
     keys: Keys
     merit: float
@@ -22,7 +25,7 @@ class Guess:
 
 
 def question(sheet: Sheet, words: str, key: str, offers: list[Offer]) -> InputError:
-    """`words` are the question, and then the reason for asking it."""
+    """The error that asks for a key. `words` are the question, and then the reason for asking it."""
     advice = (
         f"Its columns are {quoted(sheet.names, 12)}. "
         f'Answer in a recipe, under [data]: {key} = "COLUMN", with guess = true for the rest.'

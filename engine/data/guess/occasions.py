@@ -14,6 +14,7 @@ from engine.data.columns.yes_no import NO, is_no
 from engine.data.guess.found import Keys
 from engine.data.sheet import Column
 
+_FEWEST = 3  # occasions
 _UNITS = {
     "day": "day night dia jour nuit tag nacht giorno dag",
     "week": "week wk semana semaine woche settimana",
@@ -55,41 +56,61 @@ def _is_coded(column: Column) -> bool:
 
 def occasion_columns(columns: list[Column]) -> list[Column]:
     """The longest series of headings. Of "SVL 2015" and "Mass 2015", only one is the occasion."""
+    runs = _yes_no_runs(columns)
+    # Seasons differ in their names, as "spring 2019" and "autumn 2019" do, but stand side by side.
+    seasons = [[column for column in run if years_in([column.name])] for run in runs]
+    best = max([*_series(columns), *seasons], key=lambda own: (len(own), all(map(_is_yes_or_no, own))))
+    if best:
+        best = _completed(best, runs)
+    if len(best) < _FEWEST:
+        best = max(runs, key=len)
+    if len(best) > _FEWEST and _counts_animals(best[-1]):
+        best = best[:-1]
+    return best if len(best) >= _FEWEST else []
+
+
+def _series(columns: list[Column]) -> list[list[Column]]:
+    """The columns that are headed by a time or a number, grouped by what their headings share."""
     series: defaultdict[str, list[Column]] = defaultdict(list)
     for column in columns:
         is_time = date_in(column.name) or month_in(column.name) or year_of(column.name)
         if is_time or (re.search(r"\d", column.name) and _is_coded(column)):
             series[stem(column.name)].append(column)
-    # Seasons differ in their names, as "spring 2019" and "autumn 2019" do, but stand side by side.
+    return list(series.values())
+
+
+def _yes_no_runs(columns: list[Column]) -> list[list[Column]]:
+    """The runs of neighbouring columns that could each be an occasion. Some are empty."""
     runs: list[list[Column]] = [[]]
     for column in columns:
         if _could_be_occasion(column):
             runs[-1].append(column)
         else:
             runs.append([])
-    seasons = [[column for column in run if years_in([column.name])] for run in runs]
-    best = max([*series.values(), *seasons], key=lambda own: (len(own), all(map(_is_yes_or_no, own))))
+    return runs
+
+
+def _completed(series: list[Column], runs: list[list[Column]]) -> list[Column]:
+    """A series with the yes-or-no columns in or beside it that belong to it."""
+    around = next((run for run in runs if series[0] in run and series[-1] in run), series)
     # A series with other yes-or-no columns in between, such as the J of "J F M A M J J", is only part of something.
-    around = next((run for run in runs if best and best[0] in run and best[-1] in run), best)
-    is_broken = bool(best) and around.index(best[-1]) - around.index(best[0]) >= len(best)
-    if is_broken and not is_timed([column.name for column in best]):
-        best = around
-    best = _with_ends(best, around)
-    best = best if len(best) >= 3 else max(runs, key=len)
-    # Nobody catches every animal on the last occasion: a last column without a miss counts the animals.
-    if (
-        len(best) > 3
-        and len(best[0].codes) >= 10
-        and stem(best[-1].name) in ("column", "v")
-        and best[-1].each(is_capture, bool).all()
-    ):
-        best = best[:-1]
-    return best if len(best) >= 3 else []
+    is_broken = around.index(series[-1]) - around.index(series[0]) >= len(series)
+    if is_broken and not is_timed([column.name for column in series]):
+        series = around
+    return _with_ends(series, around)
+
+
+def _counts_animals(last: Column) -> bool:
+    """Nobody catches every animal on the last occasion: a last column without a miss counts the animals."""
+    return len(last.codes) >= 10 and stem(last.name) in ("column", "v") and bool(last.each(is_capture, bool).all())
 
 
 def _with_ends(series: list[Column], run: list[Column]) -> list[Column]:
-    """ "Marking" before "Recapture 1" is an occasion too, if it has the capture of the rows that have no other."""
-    if not series or not set(series) <= set(run) or is_timed([column.name for column in series]):
+    """A series with the column before or after it, if that has the capture of the rows that have no other.
+
+    So "Marking" before "Recapture 1" is an occasion too.
+    """
+    if not set(series) <= set(run) or is_timed([column.name for column in series]):
         return series
     empty = ~np.any([column.each(is_capture, bool) for column in series], axis=0)
     first, last = run.index(series[0]), run.index(series[-1])
@@ -106,11 +127,13 @@ def total_rows(occasions: list[Column]) -> Mask:
     """The few rows of large numbers among rows of yes and no: totals, or the effort."""
     large = np.mean([column.each(to_number) > 2 for column in occasions], axis=0) >= 0.5
     is_few = 0 < large.sum() <= 0.1 * len(large)
-    return large & (is_few and guess_cells([column.take(~large) for column in occasions]) == "seen")
+    if is_few and guess_cells([column.take(~large) for column in occasions]) == "seen":
+        return large
+    return np.zeros_like(large)
 
 
 def counts_down(names: list[str]) -> bool:
-    """Headings such as "Visit 6" to "Visit 1" have the latest first. Years and dates are put in order anyway."""
+    """Whether the latest comes first, as in "Visit 6" to "Visit 1". Years and dates are put in order anyway."""
     numbers = [re.findall(r"\d+", name) for name in names]
     if len(names) < 3 or is_timed(names) or len(set(map(stem, names))) > 1 or any(len(own) != 1 for own in numbers):
         return False
@@ -122,7 +145,10 @@ def numbered_times(names: list[str]) -> Keys:
     stems = {stem(name) for name in names} - {""}
     unit = next((unit for unit, words in _UNITS.items() if stems and stems <= set(words.split())), None)
     numbers = [int(match[0]) for name in names if (match := re.search(r"\d+", name))]
-    if not unit or len(numbers) < 3 or (gaps := np.diff(numbers)).min() <= 0 or years_in(names):
+    if not unit or len(numbers) < 3 or years_in(names):
+        return {}
+    gaps = np.diff(numbers)
+    if gaps.min() <= 0:
         return {}
     is_uneven = len(numbers) == len(names) and gaps.max() > 1
     return {"time_unit": unit, "intervals": gaps.tolist() if is_uneven else None}

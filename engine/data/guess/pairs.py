@@ -12,7 +12,7 @@ from engine.core.words import listing
 from engine.data.columns.dates import date_part, read_dates
 from engine.data.columns.headings import hints, is_only, plain_words
 from engine.data.guess.found import Keys
-from engine.data.guess.tag import could_be_tag, heading_merit
+from engine.data.guess.tag import CALLED_TAG, could_be_tag, heading_merit
 from engine.data.mends import is_void, lacks_own
 from engine.data.sheet import Column, Sheet
 from engine.data.spec import DataSpec
@@ -23,18 +23,20 @@ _OF_TAGS = {"tag", "animal", "number", "creature", "limb", "new", "recapture", "
 
 def split_columns(sheet: Sheet, given: DataSpec) -> Keys:
     """The keys that put such columns together again."""
-    dated = [own for own in sheet.columns if "date" in hints(own.name) and not hints(own.name) & {"dead", "young"}]
-    dated = [own for own in dated if not _NO_CAPTURE.search(plain_words(own.name))]
-    pairs = [] if given.date else [pair for pair in _taking_turns(dated) if _are_complete(*pair)][:1]
-    pairs += (
-        []
-        if given.id
-        else [pair for pair in _taking_turns(_partial_tags(sheet)) if _share_tags(*pair, bool(sheet.joined))][:1]
-    )
+    pairs = []
+    if not given.date:
+        pairs += [pair for pair in _taking_turns(_capture_dates(sheet)) if _are_complete(*pair)][:1]
+    if not given.id:
+        pairs += [pair for pair in _taking_turns(_partial_tags(sheet)) if _share_tags(*pair, bool(sheet.joined))][:1]
     keys: Keys = {"fill_from": {one.name: other.name for one, other in pairs}}
     if not pairs:
         keys = {"fill_down": _written_once(sheet)}
     return {key: value for key, value in keys.items() if value and key not in given.written()}
+
+
+def _capture_dates(sheet: Sheet) -> list[Column]:
+    dated = [own for own in sheet.columns if "date" in hints(own.name) and not hints(own.name) & {"dead", "young"}]
+    return [own for own in dated if not _NO_CAPTURE.search(plain_words(own.name))]
 
 
 def _taking_turns(columns: list[Column]) -> Iterator[tuple[Column, Column]]:
@@ -59,11 +61,11 @@ def _partial_tags(sheet: Sheet) -> list[Column]:
 
 
 def _share_tags(one: Column, other: Column, in_sheets: bool) -> bool:
-    """Unless both are called tags, one must have each tag once, as a column of markings has."""
+    """Whether two columns hold the same tags. Unless both are called tags, one must have each once, as markings do."""
     if all(re.search(r"\b(fe)?male", plain_words(column.name)) for column in (one, other)):
         return False  # each sex may have its own numbers
     named = min(heading_merit(one.name), heading_merit(other.name))
-    if in_sheets and named >= 2:
+    if in_sheets and named >= CALLED_TAG:
         return True  # each sheet has its own heading, and may have its own animals
     has_markings = any(len(own.texts) > 0.9 * (~is_void(own)).sum() for own in (one, other))
     shared = len(set(one.texts) & set(other.texts))
@@ -71,7 +73,8 @@ def _share_tags(one: Column, other: Column, in_sheets: bool) -> bool:
 
 
 def _is_gappy(column: Column) -> bool:
-    return bool((lacking := lacks_own(column)).mean() > 0.3 and not lacking[0])
+    lacking = lacks_own(column)
+    return bool(lacking.mean() > 0.3 and not lacking[0])
 
 
 def _gappy_times(sheet: Sheet) -> list[Column]:
@@ -79,7 +82,8 @@ def _gappy_times(sheet: Sheet) -> list[Column]:
     parts = [date_part(sheet.names, part) for part in ("year", "month", "day")]
     named = [own for own in sheet.columns if own.name in parts and len(plain_words(own.name).split()) == 1]
     dated = [own for own in sheet.columns if "date" in hints(own.name) and own not in named]
-    return list(filter(_is_gappy, named + dated * (len(dated) == 1)))
+    times = named + dated if len(dated) == 1 else named
+    return list(filter(_is_gappy, times))
 
 
 def _with_their_blocks(sheet: Sheet, times: list[Column]) -> list[str]:
@@ -105,7 +109,7 @@ def _is_in_order(sheet: Sheet, column: Column) -> bool:
 
 
 def _written_once(sheet: Sheet) -> list[str]:
-    """Those whose values stand only in the first of their rows, unless a full column of years contradicts that."""
+    """The columns whose values stand only in the first of their rows, unless a full column of years says no."""
     gappy = _gappy_times(sheet)
     years = [own for own in sheet.columns if is_only(own.name, "year") and own not in gappy]
     found = []
@@ -119,7 +123,14 @@ def _written_once(sheet: Sheet) -> list[str]:
 
 
 def fill_offers(sheet: Sheet, has_dates: bool) -> list[Offer]:
-    """For a sheet that made no sense. An empty tag is more often an unmarked animal, so it is never filled unasked."""
-    tags = [own.name for own in sheet.columns if heading_merit(own.name) >= 2 and _is_gappy(own)]
-    names = _with_their_blocks(sheet, _gappy_times(sheet)) or tags * (has_dates and len(tags) == 1)
-    return [offer(f"An empty {listing(names, last='or')} means the one above", "data", fill_down=names)] * bool(names)
+    """The offer to fill the gaps of a sheet that made no sense.
+
+    An empty tag is more often an unmarked animal, so it is never filled unasked.
+    """
+    tags = [own.name for own in sheet.columns if heading_merit(own.name) >= CALLED_TAG and _is_gappy(own)]
+    names = _with_their_blocks(sheet, _gappy_times(sheet))
+    if not names and has_dates and len(tags) == 1:
+        names = tags
+    if not names:
+        return []
+    return [offer(f"An empty {listing(names, last='or')} means the one above", "data", fill_down=names)]

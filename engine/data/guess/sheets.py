@@ -17,7 +17,7 @@ from engine.data.captures.wide_headings import years_in
 from engine.data.columns.headings import plain_words
 from engine.data.guess.found import SURE, Guess
 from engine.data.guess.roles import guess_roles
-from engine.data.guess.tag import heading_merit
+from engine.data.guess.tag import CALLED_TAG, heading_merit
 from engine.data.guess.when import timings
 from engine.data.mends import mended
 from engine.data.sheet import Column, Sheet
@@ -51,26 +51,17 @@ def guess_file(given: DataSpec, read: Read) -> Guess:
     first = read(given)
     if given.sheet or given.sheets or len(first.sheets) < 2:
         return guess_roles(first, given)
-    sheets, options = [], []
-    for name in first.sheets[:_MOST_SHEETS]:
-        with suppress(InputError):  # notes, charts and sheets without the user's columns
-            sheets.append(read(given.changed(sheet=name)))
-            if name not in first.hidden_sheets:
-                options.append(_Option(sheets[-1], guess_roles(sheets[-1], given)))
-    for family in _families([option.sheet for option in options if not _is_aside(option.sheet)]):
-        with suppress(InputError):
-            joined = read(given.changed(sheets=[sheet.sheet for sheet in family]))
-            options.append(_Option(joined, guess_roles(joined, given)))
+    sheets, options = _options(first, given, read)
     if not options:
         return guess_roles(first, given)
     best = max(options, key=lambda option: option.rank)
     sheet, guess = best
     unread = [own for own in sheets if own.sheet not in best.read]
-    studies = [own for own in options if own.sheet in unread and not own.guess.question and not _is_aside(own.sheet)]
-    if not guess.question and (
-        question := _what_is_left_out(best, unread, given) or _other_captures(best, studies, given)
-    ):
-        return Guess({}, guess.merit, question)
+    if not guess.question:
+        sound = [own for own in options if not own.guess.question]
+        studies = [own for own in sound if own.sheet in unread and not _is_aside(own.sheet)]
+        if question := _what_is_left_out(best, unread, given) or _other_captures(best, studies, given):
+            return Guess({}, guess.merit, question)
     if sheet.joined:
         return replace(guess, keys={"sheets": sheet.joined} | guess.keys)
     # Naming the sheet would silence the warning that another, such as a corrected copy, has the same columns.
@@ -80,8 +71,24 @@ def guess_file(given: DataSpec, read: Read) -> Guess:
     return replace(guess, keys={"sheet": sheet.sheet} | guess.keys)
 
 
+def _options(first: Sheet, given: DataSpec, read: Read) -> tuple[list[Sheet], list[_Option]]:
+    """A workbook's readable sheets, and a guess at each visible one and at each family of them read together."""
+    sheets, options = [], []
+    for name in first.sheets[:_MOST_SHEETS]:
+        with suppress(InputError):  # notes, charts and sheets without the user's columns
+            sheet = read(given.changed(sheet=name))
+            sheets.append(sheet)
+            if name not in first.hidden_sheets:
+                options.append(_Option(sheet, guess_roles(sheet, given)))
+    for family in _families([option.sheet for option in options if not _is_aside(option.sheet)]):
+        with suppress(InputError):
+            joined = read(given.changed(sheets=[sheet.sheet for sheet in family]))
+            options.append(_Option(joined, guess_roles(joined, given)))
+    return sheets, options
+
+
 def _is_aside(sheet: Sheet) -> bool:
-    """An example, a copy or a list of the dead may have the columns of the captures."""
+    """Whether a sheet is named as an example, a copy or a list of the dead, which may have the captures' columns."""
     name = plain_words(sheet.sheet)
     return bool(_COPY.search(name) or (_ASIDE.search(name) and not _PLAIN.sub("", _ASIDE.sub("", name)).strip()))
 
@@ -91,10 +98,15 @@ def _what_is_left_out(best: _Option, unread: list[Sheet], given: DataSpec) -> In
     spec = given.changed(**best.guess.keys)
     if not (spec.id and spec.date):
         return None
-    tags, years = best.sheet.column(spec.id[-1]), years_of(best.sheet, spec)
+    tags = best.sheet.column(spec.id[-1])
+    years = years_of(best.sheet, spec)
     marked, later = [], []
     for other in (own for own in unread if not _is_aside(own)):
-        if not (column := _same_tags(tags, other)) or not (its_years := years_of(other, DataSpec(file=given.file))):
+        column = _same_tags(tags, other)
+        if not column:
+            continue
+        its_years = years_of(other, DataSpec(file=given.file))
+        if not its_years:
             continue
         is_list = len(column.texts) > max(1.15 * len(tags.texts), 0.9 * len(other))
         if is_list and len(set(tags.texts) & set(column.texts)) > 0.8 * len(tags.texts):
@@ -103,11 +115,10 @@ def _what_is_left_out(best: _Option, unread: list[Sheet], given: DataSpec) -> In
             later.append(other.sheet)
     if not (marked or later):
         return None
-    why = (
-        f"{quoted(marked)} has the same tags and more, as if it held the first captures."
-        if marked
-        else f"The same tags are in {quoted(later)}, in other years."
-    )
+    if marked:
+        why = f"{quoted(marked)} has the same tags and more, as if it held the first captures."
+    else:
+        why = f"The same tags are in {quoted(later)}, in other years."
     return _whole_study(best, [*marked, *later], why)
 
 
@@ -120,7 +131,7 @@ def _other_captures(best: _Option, studies: list[_Option], given: DataSpec) -> I
 
 
 class _Captures(NamedTuple):
-    """`days` pairs each tag with the days of a log, or with the headings of a wide sheet."""
+    """The tags of a sheet. `days` pairs each with the days of a log, or with the headings of a wide sheet."""
 
     tags: set[str]
     days: set[tuple[str, object]]
@@ -162,14 +173,15 @@ def _whole_study(best: _Option, others: list[str], why: str) -> InputError:
 def _same_tags(tags: Column, other: Sheet) -> Column | None:
     """The column of another sheet that has a fair share of these tags."""
     known = set(tags.texts) - {""}
-    named = [own for own in other.columns if fold(own.name) == fold(tags.name) or heading_merit(own.name) >= 2]
-    return next(
-        (own for own in named if len(known & set(own.texts)) >= max(3, 0.15 * min(len(own.texts), len(known)))), None
-    )
+    named = [own for own in other.columns if fold(own.name) == fold(tags.name) or heading_merit(own.name) >= CALLED_TAG]
+    for column in named:
+        if len(known & set(column.texts)) >= max(3, 0.15 * min(len(column.texts), len(known))):
+            return column
+    return None
 
 
 def years_of(sheet: Sheet, spec: DataSpec) -> set[int]:
-    """Of the captures; not of births."""
+    """The years of a sheet's captures: from its dates, unless those are of births, or else from its name."""
     found = timings(sheet, spec)
     if not found or found[0].dates is None or re.search("(?i)birth|born|hatch|dob", " ".join(found[0].names)):
         return set(years_in([sheet.sheet]))
@@ -181,7 +193,10 @@ def _headings(sheet: Sheet) -> set[str]:
 
 
 def _are_alike(one: Sheet, other: Sheet) -> bool:
-    """Columns are added over the years. So sheets that are named after years need only have those of the smaller."""
+    """Whether two sheets have one layout.
+
+    Columns are added over the years. So sheets that are named after years need only have those of the smaller.
+    """
     own, others = _headings(one), _headings(other)
     if years_in([one.sheet, other.sheet]) and (own <= others or others <= own):
         return True
@@ -201,12 +216,15 @@ def _families(sheets: list[Sheet]) -> list[list[Sheet]]:
 
 
 def _is_extract(sheet: Sheet, longer: Sheet) -> bool:
-    """Such as the females alone. A sheet with nearly all the rows may be the cleaned one."""
+    """Whether a sheet is a part of another, such as its females. One with nearly all the rows may be the clean one."""
     return 10 <= len(sheet) < 0.8 * len(longer) and _share_repeated(sheet, longer) == 1
 
 
 def _share_repeated(sheet: Sheet, longer: Sheet) -> float:
-    """By the three most varied columns, so that a copy with corrections is still known. Years apart are no copies."""
+    """The share of a sheet's rows that a longer one has too.
+
+    Only the three most varied columns count, so that a copy with corrections is still known. Years apart are no copies.
+    """
     if len(set(years_in([sheet.sheet, longer.sheet]))) == 2:
         return 0
     shared = [column for column in sheet.columns if fold(column.name) in _headings(longer)]

@@ -37,27 +37,52 @@ _OUTCOMES = {"dead", "recapture", "seen", "count", "date", "other_date", "aspect
 
 
 def guess_table(sheet: Sheet, given: DataSpec) -> Guess | None:
+    """The sheet as a table of histories or as a wide sheet; None where it has the columns of neither."""
     free = [column for column in sheet.columns if column not in map(sheet.find, given.columns())]
-    history = sheet.column(given.history) if given.history else None if given.wide else _history_column(free)
-    occasions = [sheet.column(name) for name in given.wide] or ([] if given.history else occasion_columns(free))
-    keys: Keys
-    if history and not (occasions and (_is_too_short(history, occasions) or "history" not in hints(history.name))):
-        keys, codes, used = {"history": history.name}, _history_codes(history), [history, *occasions]
-    elif occasions:
-        if (totals := total_rows(occasions) & ~_tagged(sheet.columns)).any() and not given.leave_out:
-            found = guess_table(sheet.take(~totals), given)
-            left_out = {"leave_out": sheet.rows[totals].tolist()}
-            return found and replace(found, keys=found.keys | left_out)
-        if not given.wide and counts_down([column.name for column in occasions]):
-            occasions = occasions[::-1]
-        names = [column.name for column in occasions]
-        keys = {"wide": names, "cells": guess_cells(occasions)} | ({} if given.intervals else numbered_times(names))
-        keys["pool_years"] = bool(years_in(names)) and not is_timed(names) and not given.intervals
-        codes, used = np.column_stack([column.each(is_capture, np.int8) for column in occasions]), occasions
-    else:
+    history, occasions = _capture_columns(sheet, free, given)
+    free = [own for own in free if own is not history and own not in occasions and own.name != ADDED[1]]
+    if history:
+        return _with_roles(sheet, {"history": history.name}, _history_codes(history), free, given)
+    if not occasions:
         return None
-    free = [own for own in free if own not in used and own.name != ADDED[1]]
-    keys |= _counts(sheet, free, codes)
+    totals = total_rows(occasions) & ~_tagged(sheet.columns)
+    if totals.any() and not given.leave_out:
+        found = guess_table(sheet.take(~totals), given)
+        if found is None:
+            return None
+        return replace(found, keys=found.keys | {"leave_out": sheet.rows[totals].tolist()})
+    if not given.wide and counts_down([column.name for column in occasions]):
+        occasions = occasions[::-1]
+    codes = np.column_stack([column.each(is_capture, np.int8) for column in occasions])
+    return _with_roles(sheet, _wide_keys(occasions, given), codes, free, given)
+
+
+def _capture_columns(sheet: Sheet, free: list[Column], given: DataSpec) -> tuple[Column | None, list[Column]]:
+    """The column of histories, if that is the one to read, and the columns of occasions."""
+    if given.history:
+        history: Column | None = sheet.column(given.history)
+        occasions = [sheet.column(name) for name in given.wide]
+    elif given.wide:
+        return None, [sheet.column(name) for name in given.wide]
+    else:
+        history, occasions = _history_column(free), occasion_columns(free)
+    if history and occasions and (_is_too_short(history, occasions) or "history" not in hints(history.name)):
+        return None, occasions
+    return history, occasions
+
+
+def _wide_keys(occasions: list[Column], given: DataSpec) -> Keys:
+    names = [column.name for column in occasions]
+    keys: Keys = {"wide": names, "cells": guess_cells(occasions)}
+    if not given.intervals:
+        keys |= numbered_times(names)
+    keys["pool_years"] = bool(years_in(names)) and not is_timed(names) and not given.intervals
+    return keys
+
+
+def _with_roles(sheet: Sheet, keys: Keys, codes: Ints, free: list[Column], given: DataSpec) -> Guess:
+    """The guess that adds the roles of the `free` columns to the `keys` of the captures."""
+    keys = keys | _counts(sheet, free, codes)
     # Columns that only may be counts get no role, so that the reading asks about them.
     counting = [keys["frequency"], *keys["frequencies"], *(own.name for own in possible_counts(sheet, free, codes))]
     # What was measured in a later year exists only for survivors, so it is no covariate.
@@ -69,11 +94,16 @@ def guess_table(sheet: Sheet, given: DataSpec) -> Guess | None:
     keys |= _other_roles(sheet, free, codes, given)
     if any(counting) and is_pooled(codes):  # a row of many animals has no measurements of its own
         keys["covariates"] = []
-    if given.layout not in ("wide", "histories") and (doubt := _why_not_animals(sheet, keys, free, codes)):
+    if "wide" in keys and given.layout not in ("wide", "histories") and (doubt := _why_not_animals(sheet, keys, codes)):
         offers = [offer("Each row is an animal", "data", **{key: value for key, value in keys.items() if value})]
         words = f"Is each row an animal, and each of {quoted(keys['wide'], 3)} an occasion? {doubt}"
         return Guess({}, 0, question(sheet, words, "wide", offers))
-    return Guess(keys, 2 * SURE + bool(keys.get("id")) + ("history" in keys))
+    merit = 2 * SURE
+    if keys["id"]:
+        merit += 1
+    if "history" in keys:
+        merit += 1
+    return Guess(keys, merit)
 
 
 def _tagged(columns: list[Column]) -> Mask:
@@ -113,7 +143,8 @@ def _is_history(column: Column) -> bool:
 
 def _history_codes(column: Column) -> Ints:
     width = min(max(map(len, column.texts)), 400)
-    codes = [[ord(sign) * (sign not in "0.") for sign in text.rjust(width, "0")[:width]] for text in column.texts]
+    histories = [text.rjust(width, "0")[:width] for text in column.texts]
+    codes = [[0 if sign in "0." else ord(sign) for sign in history] for history in histories]
     found: Ints = np.array(codes)[column.codes]
     return found
 
@@ -122,7 +153,7 @@ def _counts(sheet: Sheet, free: list[Column], codes: Ints) -> Keys:
     released = (column for column in free if column.name.lower() == "freq" and set(column.texts) <= {"1", "-1"})
     one = count_column(sheet, free, codes) or next(released, None)
     several = [] if one else group_counts(sheet, free, codes)
-    return {"frequency": one and one.name, "frequencies": [column.name for column in several]}
+    return {"frequency": one.name if one else None, "frequencies": [column.name for column in several]}
 
 
 def _other_roles(sheet: Sheet, free: list[Column], codes: Ints, given: DataSpec) -> Keys:
@@ -132,7 +163,8 @@ def _other_roles(sheet: Sheet, free: list[Column], codes: Ints, given: DataSpec)
         free.remove(column)
         return column.name
 
-    sex, species = claim(sex_column(sheet)), species_column(sheet, given)
+    sex = claim(sex_column(sheet))
+    species = species_column(sheet, given)
     kinds = [claim(species)] if species in free and species and len(species.texts) > 1 else []
     tags = [own for own in free if len(own.texts) > 0.8 * len(sheet) and heading_merit(own.name) > 0]
     tag = claim(max(tags, key=lambda own: heading_merit(own.name), default=None))
@@ -165,56 +197,82 @@ def _foretells(column: Column, again: Ints) -> bool:
     return bool(((np.bincount(codes, again) == animals) & (again.mean() ** animals < 1e-3)).any())
 
 
-def _why_not_animals(sheet: Sheet, keys: Keys, free: list[Column], codes: Ints) -> str:
-    """Counts by site and year, and the presence of species, are laid out just as captures are."""
-    if "wide" not in keys:
-        return ""
-    is_tagged = bool(keys["id"] and hints(keys["id"]) & {"tag", "animal"})
-    for column in () if is_tagged else sheet.columns:
-        kinds = hints(column.name) & {"place", "species", "thing", "date", "year"}
-        is_row_name = len(column.texts) > 0.9 * len(sheet) > 4 and not is_only(column.name, "count")
-        if (
-            kinds
-            and is_row_name
-            and column.name not in keys["wide"]
-            and not (keys["id"] and kinds <= {"date", "thing"})
-        ):
-            return f'Each row has its own "{column.name}".'
-    is_sparse = (codes != 0).mean() < (0.8 if keys["cells"] == "states" else 0.5 * (len(sheet) >= 100))
-    if keys["cells"] != "seen" and not keys["id"] and not is_sparse:
+def _why_not_animals(sheet: Sheet, keys: Keys, codes: Ints) -> str:
+    """Why the rows of a wide sheet may be no animals; or nothing.
+
+    Counts by site and year, and the presence of species, are laid out just as captures are.
+    """
+    tag, headings, cells = keys["id"], keys["wide"], keys["cells"]
+    caught = codes != 0
+    if column := _names_other_things(sheet, tag, headings):
+        return f'Each row has its own "{column.name}".'
+    if cells != "seen" and not tag and not _is_sparse(caught, cells):
         return "The cells could as well be counts or measurements of something else."
-    inner = keys["wide"][1:-1] if len(keys["wide"]) > 4 else keys["wide"]  # the first may be "Marking"
-    are_numbered = len({stem(name) for name in inner}) == 1 and re.search(r"\d", inner[0])
-    if not (are_numbered or is_timed(keys["wide"]) or years_in(keys["wide"])):
+    if not _look_like_times(headings):
         return "The headings do not look like times."
-    if keys["id"] and unnumbered(keys["id"]) in sheet.repeated:
+    if tag and unnumbered(tag) in sheet.repeated:
         return "The sheet seems to hold several tables side by side. Put them below each other."
-    if sheet.header_row and keys["wide"][0].startswith("column "):
+    if sheet.header_row and headings[0].startswith("column "):
         return "These columns have no headings."
-    if len(sheet) >= 10 and not ((codes != 0).sum(axis=1) > 1).any():
+    if len(sheet) >= 10 and not (caught.sum(axis=1) > 1).any():
         return "No animal would ever have been caught again."
-    if len(sheet) >= 10 and (codes != 0).mean() > 0.97 and not (keys["id"] and keys["cells"] == "states"):
+    if len(sheet) >= 10 and caught.mean() > 0.97 and not (tag and cells == "states"):
         return "Hardly any cell is a miss."
     return ""
 
 
+def _names_other_things(sheet: Sheet, tag: str | None, occasions: list[str]) -> Column | None:
+    """The column that makes each row a site, a species or the like, where no tag makes it an animal."""
+    if tag and hints(tag) & {"tag", "animal"}:
+        return None
+    for column in sheet.columns:
+        kinds = hints(column.name) & {"place", "species", "thing", "date", "year"}
+        is_row_name = len(column.texts) > 0.9 * len(sheet) > 4 and not is_only(column.name, "count")
+        may_be_of_animal = tag and kinds <= {"date", "thing"}
+        if kinds and is_row_name and column.name not in occasions and not may_be_of_animal:
+            return column
+    return None
+
+
+def _is_sparse(caught: Mask, cells: str) -> bool:
+    if cells == "states":
+        return bool(caught.mean() < 0.8)
+    return len(caught) >= 100 and bool(caught.mean() < 0.5)
+
+
+def _look_like_times(headings: list[str]) -> bool:
+    inner = headings[1:-1] if len(headings) > 4 else headings  # the first may be "Marking"
+    are_numbered = len({stem(name) for name in inner}) == 1 and re.search(r"\d", inner[0])
+    return bool(are_numbered or is_timed(headings) or years_in(headings))
+
+
 def inp_keys(sheet: Sheet) -> Keys:
-    """Frequencies come first, are whole numbers unless the first are not, and end once every row has had an animal."""
+    """The keys that say which numbers of an .inp are frequencies, and which covariates."""
     columns = sheet.columns[1:]
-    frequencies = 0
-    has_animals = np.zeros(len(sheet), bool)
-    is_weighted = any(to_number(text) % 1 > 0 for column in columns[:1] for text in column.texts)
-    for column in columns:
-        values = column.each(lambda text: np.nan if is_missing(text) else to_number(text))
-        pooled = frequencies and np.abs(columns[0].each(to_number)).max() > 1
-        fits = (values == np.round(values)).all() or (np.isfinite(values).all() and is_weighted)
-        if not fits or (frequencies and has_animals.all() and not (pooled and not is_weighted)):
-            break
-        frequencies += 1
-        has_animals |= values != 0
     if 1 < len(sheet.group_labels) <= len(columns):
         return inp_roles(len(sheet.group_labels), len(columns)) | {"groups": {"group": sheet.group_labels}}
-    return inp_roles(max(frequencies, 1), len(columns))
+    return inp_roles(max(_frequency_columns(columns), 1), len(columns))
+
+
+def _frequency_columns(columns: list[Column]) -> int:
+    """How many of the columns are frequencies.
+
+    These come first, and are whole numbers unless the first are not. They end once every row has had an animal, except
+    where rows pool several animals.
+    """
+    if not columns:
+        return 0
+    first = columns[0].each(to_number)
+    is_weighted = any(to_number(text) % 1 > 0 for text in columns[0].texts)
+    pools_animals = np.abs(first).max() > 1 and not is_weighted
+    has_animals = np.zeros(len(first), bool)
+    for at, column in enumerate(columns):
+        values = column.each(lambda text: np.nan if is_missing(text) else to_number(text))
+        fits = (values == np.round(values)).all() or (np.isfinite(values).all() and is_weighted)
+        if not fits or (at > 0 and has_animals.all() and not pools_animals):
+            return at
+        has_animals |= values != 0
+    return len(columns)
 
 
 def inp_roles(frequencies: int, columns: int) -> dict[str, Any]:

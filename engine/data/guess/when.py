@@ -22,7 +22,10 @@ _MOST = 5
 
 
 class Timing(NamedTuple):
-    """`merit` is what the headings and the cells say for it, before any tag is known."""
+    """One way to tell when each capture was made.
+
+    `merit` is what the headings and the cells say for it, before any tag is known.
+    """
 
     keys: Keys
     dates: Dates | None
@@ -36,7 +39,7 @@ class Timing(NamedTuple):
 
 
 def timings(sheet: Sheet, given: DataSpec) -> list[Timing]:
-    """The likeliest first."""
+    """The ways to tell when each capture was made, the likeliest first."""
     if given.trip:
         return [_trips(sheet, sheet.column(given.trip))._replace(merit=0)]
     if given.date:
@@ -49,7 +52,7 @@ def timings(sheet: Sheet, given: DataSpec) -> list[Timing]:
         numbered = [name for timing in found for name in timing.names]
         named = [own for own in free if own.name not in numbered and (_names_occasions(own) or _is_sheet(sheet, own))]
         found += [_trips(sheet, column) for column in named]
-        found = [own._replace(merit=own.merit - any(_restarts(own, other) for other in found)) for own in found]
+        found = [_below_outer(timing, found) for timing in found]
     return sorted(found, key=lambda timing: -timing.merit)[:_MOST]
 
 
@@ -71,42 +74,59 @@ def _share_dated(dates: Dates) -> float:
 
 
 def _one_column(sheet: Sheet, column: Column, given: DataSpec) -> Timing | None:
-    hinted, texts = hints(column.name), [text for text in column.texts[:60] if not is_missing(text)]
+    texts = [text for text in column.texts[:60] if not is_missing(text)]
     few = Sheet(sheet.name, [Column.of(column.name, texts)], np.arange(len(texts)))
     if not texts or (_read(few, (column.name,), given).year >= 0).mean() < 0.5:
         return None
     dates, is_open = _read_anyhow(sheet, (column.name,), given)
-    share, has_days = _share_dated(dates), bool(np.isfinite(dates.day).any())
+    hinted = hints(column.name)
+    share = _share_dated(dates)
     is_number = sum(bool(re.fullmatch(r"\d+([.,]\d+)?", text)) for text in texts) > len(texts) / 2
+    if share < 0.3:
+        return _numbered_occasions(column, dates) if is_number else None
+    has_days = bool(np.isfinite(dates.day).any())
     is_named = bool(hinted & {"date", "year"})
-    if share < 0.3:  # occasions numbered 1, 2, 3, or years of two digits
-        is_numbered = bool(hinted & {"occasion", "year", "date"} or column.name.lower() in ("time", "t"))
-        if not (is_numbered and is_number and len(column.texts) > 1 and dates.year.max() < 400):
-            return None
-        merit = -3 + ("year" in hinted) / 2 + ("occasion" in hinted) / 4 - ("day" in hinted) / 2
-        return Timing({"date": column.name}, dates, dates.when, merit + 3 * np.log((dates.year >= 0).mean()))
     # Tags, masses and running numbers may lie among the years, or among a spreadsheet's serial dates.
-    is_plain_year = (
-        not has_days
-        and (not hinted - {"occasion"} or _is_sheet(sheet, column))
-        and share > 0.95
-        and len(column.texts) <= 60
-    )
+    could_be_year = not hinted - {"occasion"} or _is_sheet(sheet, column)
+    is_plain_year = not has_days and could_be_year and share > 0.95 and len(column.texts) <= 60
     is_compact = all(len(text) == 8 for text in texts) and share > 0.95 and not hinted & {"tag", "animal", "number"}
     if is_number and not (is_named or is_plain_year or is_compact):
         return None
-    merit = has_days + is_named / 2 + is_only(column.name, "date") / 4 - is_open / 2 - (is_number and has_days) / 4
+    merit = _points(
+        (1, has_days),
+        (0.5, is_named),
+        (0.25, is_only(column.name, "date")),
+        (-0.5, is_open),
+        (-0.25, is_number and has_days),
+    )
     merit += 3 * np.log(share) - _penalty(column.name)
     return Timing({"date": column.name}, dates, dates.when, merit)
 
 
+def _numbered_occasions(column: Column, dates: Dates) -> Timing | None:
+    """A column of numbers as occasions 1, 2, 3, or as years of two digits."""
+    hinted = hints(column.name)
+    is_named = bool(hinted & {"occasion", "year", "date"} or column.name.lower() in ("time", "t"))
+    if not (is_named and len(column.texts) > 1 and dates.year.max() < 400):
+        return None
+    merit = -3 + _points((0.5, "year" in hinted), (0.25, "occasion" in hinted), (-0.5, "day" in hinted))
+    return Timing({"date": column.name}, dates, dates.when, merit + 3 * np.log((dates.year >= 0).mean()))
+
+
 def _penalty(name: str) -> float:
+    """What a heading loses for naming another date, such as a birth's, less what it gains for naming the capture."""
     is_capture = bool(re.search("(?i)capt|seen|sight|obs|enc|recov|trap", name))
-    return 1.5 * ("other_date" in hints(name)) - is_capture / 8
+    return _points((1.5, "other_date" in hints(name)), (-0.125, is_capture))
+
+
+def _points(*signs: tuple[float, bool]) -> float:
+    """The sum of the weights of the signs that are there."""
+    return sum(weight for weight, is_there in signs if is_there)
 
 
 def _several_columns(sheet: Sheet, names: list[str], given: DataSpec) -> list[Timing]:
-    year, found = date_part(names, "year"), []
+    year = date_part(names, "year")
+    found = []
     options = [
         (date_parts(names), 1.4),
         ([year, date_part(names, "day_of_year")], 1.2),
@@ -115,7 +135,8 @@ def _several_columns(sheet: Sheet, names: list[str], given: DataSpec) -> list[Ti
     for parts, merit in options:
         if parts and all(parts) and len(set(parts)) == len(parts):
             dates = _read(sheet, tuple(parts), given)
-            if (share := min(_share_dated(dates), np.isfinite(dates.day).mean())) > 0.3:
+            share = min(_share_dated(dates), np.isfinite(dates.day).mean())
+            if share > 0.3:
                 found.append(Timing({"date": parts}, dates, dates.when, merit + 3 * np.log(share) - _penalty(year)))
     return found
 
@@ -129,6 +150,13 @@ def _names_occasions(column: Column) -> bool:
     hinted = hints(column.name)
     is_named = bool(hinted & {"occasion", "year", "month"}) and not hinted & {"length", "mass", "aspect", "count"}
     return is_named and 1 < len(column.texts) <= 400
+
+
+def _below_outer(timing: Timing, rivals: list[Timing]) -> Timing:
+    """The timing, with less merit if it only counts within the occasions of a rival."""
+    if any(_restarts(timing, rival) for rival in rivals):
+        return timing._replace(merit=timing.merit - 1)
+    return timing
 
 
 def _restarts(inner: Timing, outer: Timing) -> bool:
