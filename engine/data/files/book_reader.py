@@ -27,7 +27,8 @@ def read_book(book: Workbook, spec: TableSpec, expected: Sequence[str], progress
         return joined([_read_part(book, name, spec, own, progress) for name in names])
     if spec.sheet is not None:
         return _read_one(book, book.spelt(spec.sheet), spec, expected, progress)
-    chosen, notices = _choose(book, expected, "data" if isinstance(spec, DataSpec) else "self")
+    target = "data" if isinstance(spec, DataSpec) else "self"
+    chosen, notices = _choose(book, expected, target)
     sheet = _read_one(book, chosen, spec, expected, progress)
     return replace(sheet, notices=sheet.notices + notices)
 
@@ -63,10 +64,10 @@ def _choose(book: Workbook, expected: Sequence[str], target: str) -> tuple[str, 
         # Columns that no other sheet has name a hidden sheet as surely as its own name would.
         fitting = [name for name in book.readable(book.hidden)[0] if book.has_columns(name, expected)]
     if not (filled or fitting):
-        advice = f"Name a hidden sheet: {quoted(book.hidden, last='or')}." if book.hidden else ""
-        raise InputError(
-            "The workbook is empty, or has only a header.", book.name, advice or "Check that it was saved whole."
-        )
+        advice = "Check that it was saved whole."
+        if book.hidden:
+            advice = f"Name a hidden sheet: {quoted(book.hidden, last='or')}."
+        raise InputError("The workbook is empty, or has only a header.", book.name, advice)
     chosen = max(fitting or filled, key=lambda name: book.page(name).height)
     others = [name for name in fitting if name != chosen]
     if not others and not (refused and not expected):
@@ -74,9 +75,8 @@ def _choose(book: Workbook, expected: Sequence[str], target: str) -> tuple[str, 
     message = (
         f'Only the sheet "{chosen}" was read, not {quoted([*others, *refused])}. Choose the sheet if that is wrong.'
     )
-    return chosen, [
-        Notice(code="sheet_guessed", message=message, offers=_offers(chosen, fitting, target) if expected else [])
-    ]
+    offers = _offers(chosen, fitting, target) if expected else []
+    return chosen, [Notice(code="sheet_guessed", message=message, offers=offers)]
 
 
 def _offers(chosen: str, alike: list[str], target: str) -> list[Offer]:
@@ -100,7 +100,8 @@ def _serials_as_dates(sheet: Sheet) -> Sheet:
     dated = [column for column in sheet.columns if _has_serials(column)]
     if not dated:
         return sheet
-    message = f"This workbook counts days from 1904, and the numbers in {quoted(c.name for c in dated)} were read so."
+    names = quoted(column.name for column in dated)
+    message = f"This workbook counts days from 1904, and the numbers in {names} were read so."
     return replace(
         sheet,
         columns=[column.relabelled(_from_1904) if column in dated else column for column in sheet.columns],

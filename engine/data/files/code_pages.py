@@ -19,15 +19,17 @@ _MOST_LINES, _MOST_WORDS = 5000, 300
 
 @dataclass(frozen=True)
 class _Alphabet:
-    """`letters` are those beyond ASCII, the commonest first."""
+    """The spelling of a language. `letters` are those beyond ASCII, the commonest first."""
 
     letters: str
     is_latin: bool = True
 
     def chance(self, before: str, own: str, after: str) -> float:
+        """The log chance of a character between these neighbours."""
         if own in _SIGNS:
             is_inside = before.isalpha() and after.isalpha() and own not in "’´–\xa0"
-            return _SIGN + _MISPLACED * (is_inside or not (before + after).isascii())
+            is_misplaced = is_inside or not (before + after).isascii()
+            return _SIGN + _MISPLACED if is_misplaced else _SIGN
         rank = self.letters.find(own.lower())
         if rank < 0:
             return _FOREIGN if self.is_latin and own in _BORROWED else _STRANGE
@@ -36,9 +38,11 @@ class _Alphabet:
         if own.isupper():
             chance += _MISPLACED if before.islower() or (before.isupper() and after.islower()) else -1
         latin = [other.isascii() for other in (before, after) if other.isalpha()]
-        if self.is_latin:  # accents stand among plain letters
-            return chance - (3 if not any(latin) else 0 if all(latin) else 0.7)
-        return chance + _MISPLACED * any(latin)
+        if not self.is_latin:
+            return chance + _MISPLACED if any(latin) else chance
+        if not any(latin):  # accents stand among plain letters
+            return chance - 3
+        return chance if all(latin) else chance - 0.7
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class _Characters:
         code = int.from_bytes(own.encode(self.standard, "ignore"))
         chance = next((chance for first, last, chance in self.ranges if first <= code <= last), _STRANGE)
         touches_latin = any(other.isascii() and other.isalpha() for other in (before, after))
-        return chance - 3 * touches_latin
+        return chance - 3 if touches_latin else chance
 
 
 _WESTERN = [

@@ -33,21 +33,25 @@ def unfenced(text: str) -> str:
 
 
 def text_chunks(text: str, separator: str, name: str) -> Iterator[Grid]:
-    """pandas splits a plain block several times as fast as `records` does, into the same cells."""
+    """The cells of a text, a block at a time. pandas splits a plain block as `records` does, several times as fast."""
     width = usual_width(first_lines(text), separator)
     start, line = 0, 1
     while start < len(text) and separator != " " and separator.isascii():
         end = text.find("\n", start + _BLOCK) + 1 or len(text)
         block = text[start:end]
-        content = block.encode() + b"\n" * (not block.endswith("\n"))
-        if (lengths := _row_lengths(content, separator)) is None:
+        content = block.encode()
+        if not block.endswith("\n"):
+            content += b"\n"
+        lengths = _row_lengths(content, separator)
+        if lengths is None:
             break
         has_comment = block.startswith("#") or "\n#" in block
         if 1 < width <= LIMITS["columns"] and (lengths == width).all() and not has_comment:
             yield Grid(_plain_columns(content, separator), lengths)
         else:
             yield from chunks_of(records(block, separator, name, width, line), name)
-        start, line = end, line + len(lengths)
+        start = end
+        line += len(lengths)
     yield from chunks_of(records(text[start:], separator, name, width, line), name)
 
 
@@ -83,7 +87,7 @@ def _plain_columns(content: bytes, separator: str) -> list[Column]:
 
 
 def records(text: str, separator: str, name: str, width: int, first_line: int = 1) -> Iterator[list[str]]:
-    """`width` is the usual number of cells. A comment comes whole, as one cell."""
+    """The rows of a text. `width` is their usual number of cells. A comment comes whole, as one cell."""
     if separator == " ":
         text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
     lines = io.StringIO(text).readlines()
@@ -91,7 +95,10 @@ def records(text: str, separator: str, name: str, width: int, first_line: int = 
 
     def fed() -> Iterator[str]:
         for at, line in enumerate(lines):
-            yield _prepared(lines, at, separator, width) if at == start and ('"' in line or "#" in line) else line
+            if at == start and ('"' in line or "#" in line):
+                yield _prepared(lines, at, separator, width)
+            else:
+                yield line
 
     reader = csv.reader(fed(), delimiter=separator, skipinitialspace=True)
     try:
@@ -122,8 +129,10 @@ def _prepared(lines: list[str], at: int, separator: str, width: int) -> str:
     line = lines[at]
     if line.startswith("#") and _is_comment(line, separator, width):
         return '"' + line.rstrip().replace('"', '""') + '"\n'
-    if separator == " " and len((before := line.partition(" # ")[0].rstrip()).split()) == width and '"' not in before:
-        return before + "\n"
+    if separator == " ":
+        before_comment = line.partition(" # ")[0].rstrip()
+        if len(before_comment.split()) == width and '"' not in before_comment:
+            return before_comment + "\n"
     mark = re.escape(separator)
     if not re.search(rf'(?:^|{mark}) *" *(?:{mark}|$)', line):
         return line
@@ -135,7 +144,10 @@ def _prepared(lines: list[str], at: int, separator: str, width: int) -> str:
 
 
 def _is_comment(line: str, separator: str, width: int) -> bool:
-    """A tag such as #12 and a heading such as "# eggs" start rows that are as wide as the others."""
+    """Whether a line that starts with # is a comment.
+
+    A tag such as #12 and a heading such as "# eggs" start rows that are as wide as the others.
+    """
     is_spaced = bool(re.match(r"#+\s", line))
     if separator == " ":
         return is_spaced or (len(line.split()) != width and not line[1:2].isdigit())
@@ -159,7 +171,7 @@ def _opens_cell(lines: list[str], with_dittos: str, separator: str, width: int) 
 
 
 def _first_record(lines: list[str], separator: str) -> list[str] | None:
-    """None where the quotes are not as the rules of CSV have them."""
+    """The cells of the first record; None where the quotes are not as the rules of CSV have them."""
     try:
         return next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:

@@ -26,7 +26,7 @@ _PLAIN: dict[int, int | None] = {
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`lengths` are the numbers of cells that the rows had before they were padded to one width."""
+    """Cells without headings. `lengths` are the numbers of cells that the rows had before they were padded."""
 
     columns: list[Column]
     lengths: Ints
@@ -40,7 +40,7 @@ class Grid:
 
 
 def chunks_of(records: Iterator[list[str]], name: str) -> Iterator[Grid]:
-    """So that the cells are never all held as separate strings."""
+    """The records as grids of a few thousand rows, so that the cells are never all held as separate strings."""
     while chunk := list(itertools.islice(records, _CHUNK)):
         lengths = np.array([len(record) for record in chunk])
         within_limit("columns", int(lengths.max()), name, SPLIT)
@@ -66,14 +66,19 @@ def stacked(chunks: Iterable[Grid], name: str, progress: Progress) -> Grid:
     height = width = 0
     for chunk in chunks:
         parts.append(chunk)
-        height, width = height + len(chunk), max(width, len(chunk.columns))
+        height += len(chunk)
+        width = max(width, len(chunk.columns))
         within_table_limits(height - 1, width, name)  # the header is no row
         progress.report(0.0, f"Reading row {height:,}")
     columns = []
     for at in range(width):
-        pieces = [part.columns[at] if at < len(part.columns) else Column.of_one("", "", len(part)) for part in parts]
-        columns.append(_cleaned(Column.end_to_end("", pieces)))
+        columns.append(_cleaned(Column.end_to_end("", [_column_at(part, at) for part in parts])))
     return Grid(columns, np.concatenate([part.lengths for part in parts] or [np.zeros(0, int)]))
+
+
+def _column_at(grid: Grid, at: int) -> Column:
+    """A grid's column, which is blank beyond its width."""
+    return grid.columns[at] if at < len(grid.columns) else Column.of_one("", "", len(grid))
 
 
 def _cleaned(column: Column) -> Column:

@@ -25,13 +25,14 @@ def header_line(text: str) -> int | None:
 
 
 def is_headed(sheet: Sheet, expected: Sequence[str]) -> bool:
-    """A recipe that names the file's own headings gets the table as it stands."""
+    """Whether to read a sheet in this format. A recipe that names the file's own headings gets it as it stands."""
     names_its_own = any(_kind(name) in ("H", "S") or name.upper() in ("H", "S") for name in expected)
     return _are_headed(sheet.names) and (HISTORY in expected or not names_its_own)
 
 
 def _kind(name: str) -> str:
-    return label[1].upper().lstrip("$") if (label := _LABEL.match(name)) else ""
+    label = _LABEL.match(name)
+    return label[1].upper().lstrip("$") if label else ""
 
 
 def _are_headed(names: list[str]) -> bool:
@@ -49,7 +50,7 @@ def as_histories(sheet: Sheet) -> Sheet:
             raise InputError("Annuli has no model of left censoring.", where, "Remove the column, or these rows.")
     columns = [_history(sheet, of_kind("H")), _frequency(sheet, of_kind("S"), of_kind("RC")), *of_kind("COV", "")]
     names = numbered([re.sub(r"(?i)^\$?COV:\s*(?=\w)", "", column.name) for column in columns])
-    return replace(sheet, columns=[replace(c, name=name) for c, name in zip(columns, names, strict=True)], repeated=[])
+    return replace(sheet, columns=columns, repeated=[]).renamed(names)
 
 
 def _history(sheet: Sheet, columns: list[Column]) -> Column:
@@ -62,7 +63,8 @@ def _history(sheet: Sheet, columns: list[Column]) -> Column:
                 sheet.place(column.name, sheet.rows[odd]),
                 "Write 0 for a miss, and letters for the codes above 9.",
             )
-    return Column.of(HISTORY, ["".join(codes) for codes in zip(*(c.each(str, object) for c in columns), strict=True)])
+    by_occasion = [column.each(str, object) for column in columns]
+    return Column.of(HISTORY, ["".join(codes) for codes in zip(*by_occasion, strict=True)])
 
 
 def _frequency(sheet: Sheet, counts: list[Column], censoring: list[Column]) -> Column:

@@ -25,7 +25,7 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """`row` is the header's number, or 0. `above` is the number of rows before the table's first."""
+    """The names of a table's columns. `row` is their row's number, or 0, and `above` counts the rows over the data."""
 
     names: Row
     row: int
@@ -42,7 +42,7 @@ def given_header(head: list[Row], row: int, separator: str) -> Header:
 
 
 def find_header(head: list[Row], expected: Sequence[str], separator: str) -> Header:
-    """`expected` are names that it should have."""
+    """The header among a table's first rows. `expected` are names that it should have."""
     at = _row_with(head, expected)
     if at is None:
         at = _likeliest_row(head)
@@ -70,13 +70,16 @@ def holds_values(row: Row, below: list[Row]) -> bool:
     if not below or _are_occasions(row, below):
         return False
     pairs = _with_columns(row, below)
-    for form in (_DATE, _HISTORY, _YEAR) if len(below) > 1 else ():
-        if any(len(cells) == len(below) and all(map(form.fullmatch, [cell, *cells])) for cell, cells in pairs):
-            return True
+    if len(below) > 1 and any(len(cells) == len(below) and _are_of_one_form([cell, *cells]) for cell, cells in pairs):
+        return True
     if _names_values(row, below):
         return False
     has_value = any(_is_value(cell) and _mostly(cells, _is_value) for cell, cells in pairs)
     return has_value or (any(row) and all(cell in cells for cell, cells in pairs if cell))
+
+
+def _are_of_one_form(cells: list[str]) -> bool:
+    return any(all(map(form.fullmatch, cells)) for form in (_DATE, _HISTORY, _YEAR))
 
 
 def _is_value(cell: str) -> bool:
@@ -121,12 +124,8 @@ def _are_occasions(row: Row, below: list[Row]) -> bool:
             return True
     are_marks = [all(own in ("0", "1") or not _is_value(own) for own in cells) for _, cells in pairs]
     above_marks = [int(cell) for cell, is_mark in zip(row, are_marks, strict=True) if is_mark and _is_count(cell)]
-    if (
-        len(set(above_marks)) > 1
-        and above_marks[0] < above_marks[1]
-        and 0 not in above_marks[1:]
-        and max(above_marks) > 1
-    ):
+    starts_rising = len(above_marks) > 1 and above_marks[0] < above_marks[1]
+    if starts_rising and 0 not in above_marks[1:] and max(above_marks) > 1:
         return True
     # Three cells may count up by chance, so there the row's words must be unlike those below too.
     has_data_word = any(cell in cells or _has_digit(cell) for cell, cells in pairs if not _is_value(cell))
@@ -154,6 +153,7 @@ def _fullness(row: Row) -> int:
 
 
 def _row_with(head: list[Row], expected: Sequence[str]) -> int | None:
+    """The position of the row that has most of the expected names, if it has over half."""
     wanted = {fold(name) for name in expected}
     found = [len(wanted & {fold(cell) for cell in row}) for row in head]
     if max(found) <= len(wanted) / 2:
@@ -204,7 +204,10 @@ def _is_heading_row(row: Row, below: list[Row]) -> bool:
 
 
 def _above_values(head: list[Row], first: int, expected: Sequence[str], separator: str) -> Header:
-    """The row `first` holds values. Above it are emptier rows, and perhaps a header with gaps or behind #."""
+    """The header of a table whose row `first` holds values.
+
+    Above that are emptier rows, and perhaps a header with gaps or behind #.
+    """
     below = _table_rows(head[first:])
     width = max(sum(map(bool, row)) for row in below)
     for at in reversed(range(first)):
@@ -215,15 +218,23 @@ def _above_values(head: list[Row], first: int, expected: Sequence[str], separato
             first = at
         elif _fullness(row) >= max(2, width / 2) and _is_heading_row(row, below):
             return Header(_names(head, at, separator), at + 1, at + 1)
+    if not separator:
+        return Header([], 0, first)
+    return _in_comment(head[:first], below, expected, separator)
+
+
+def _in_comment(above: list[Row], below: list[Row], expected: Sequence[str], separator: str) -> Header:
+    """The header in the last of the comments above a table that has names for its columns, if any does."""
     length = Counter(map(len, below)).most_common(1)[0][0]
-    for at in reversed(range(first if separator else 0)):
-        if is_comment(head[at]):
-            names = _comment_names(head[at][0], below, separator)
+    for at in reversed(range(len(above))):
+        if is_comment(above[at]):
+            names = _comment_names(above[at][0], below, separator)
             # secr names its own four columns, and not always the covariates after them.
             is_known = bool({"session", *map(fold, expected)} & set(map(fold, names[:4])))
             if 1 < len(names) == length or (is_known and 2 < len(names) < length):
-                return Header([*names, *[""] * (length - len(names))], at + 1, first)
-    return Header([], 0, first)
+                unnamed = [""] * (length - len(names))
+                return Header(names + unnamed, at + 1, len(above))
+    return Header([], 0, len(above))
 
 
 def _comment_names(comment: str, below: list[Row], separator: str) -> Row:
@@ -234,10 +245,12 @@ def _comment_names(comment: str, below: list[Row], separator: str) -> Row:
 
 
 def _names(head: list[Row], at: int, separator: str) -> Row:
-    names, below = list(head[at]), _table_rows(head[at + 1 :])
+    names = list(head[at])
+    below = _table_rows(head[at + 1 :])
     if separator and names and re.match(r"#+ *[^\W\d]", names[0]):
         is_count = _mostly(_with_columns(names, below)[0][1], _is_value)  # as in "# eggs"
-        names[0] = names[0] if is_count else names[0].lstrip("# ")
+        if not is_count:
+            names[0] = names[0].lstrip("# ")
     band = head[at - 1] if at else []
     if len(band) == len(names) and _fullness(band) > 1 and not names[0]:
         # Beside a band over some columns, the others are often named in the band's row.

@@ -10,6 +10,7 @@ from engine.data.limits import within_limit, within_table_limits
 from engine.data.sheet import Column, Sheet, row_notice
 
 HISTORY = "history"
+_Record = tuple[int, list[str]]  # the line on which it starts, and its words
 _HEAD = 200_000  # characters
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?|NA|\.")
@@ -31,7 +32,7 @@ _OTHER_FORMATS = {
 
 
 def without_comments(text: str) -> str:
-    """The lines keep their numbers."""
+    """The text without its /* comments */. The lines keep their numbers."""
     return _COMMENT.sub(_blanked, text)
 
 
@@ -44,7 +45,10 @@ def _head(text: str) -> str:
 
 
 def is_inp(name: str, text: str) -> bool:
-    """The content decides. The name only gives a faulty .inp the benefit of the doubt, and so its own messages."""
+    """Whether a text is an .inp file.
+
+    The content decides. The name only gives a faulty .inp the benefit of the doubt, and so its own messages.
+    """
     head = _head(text)
     lines = [line.strip() for line in head.split("\n") if line.strip()][:200]
     is_named = name.lower().endswith(".inp")
@@ -83,7 +87,7 @@ def _could_be_record(line: str) -> bool:
 
 
 def _group_labels(text: str) -> list[str]:
-    """In the order of the frequency columns, with "" for a group that has none."""
+    """The groups' labels in the order of the frequency columns, with "" for a group that has none."""
     labels = {
         int(found["group"]): found["label"].strip(" \t\"'") for found in _STATEMENT.finditer(text) if found["group"]
     }
@@ -91,7 +95,7 @@ def _group_labels(text: str) -> list[str]:
 
 
 def _refuse_too_large(text: str, name: str) -> None:
-    """Judged by the first records, before all are parsed."""
+    """Refuse a file that its first records show to be past a limit, before all are parsed."""
     if len(text) <= _HEAD:
         return
     records = [words for _, words in _records(_head(text))[:-1]]  # the last may be cut
@@ -109,6 +113,26 @@ def read_inp(text: str, name: str) -> Sheet:
     _refuse_too_large(text, name)
     with_statements = without_comments(text)
     bare = _STATEMENT.sub(_blanked, with_statements)
+    _refuse_unreadable(bare, name)
+    records = _without_heading(_records(bare.replace('"', " ").replace("−", "-")))
+    if not records:
+        raise InputError("There are no capture histories in this file.", name, "Each row should read like 10110 1;")
+    within_limit("rows", len(records), name, "Pool identical histories with a frequency.")
+    width = _one_width(records, name)
+    names = [HISTORY, *(f"column {index}" for index in range(1, width))]
+    cells = zip(*(words for _, words in records), strict=True)
+    columns = [Column.of(title, texts) for title, texts in zip(names, cells, strict=True)]
+    rows = np.array([line for line, _ in records])
+    notices = []
+    if bare.count(";") == len(records) - 1 > 0 and bare.rpartition(";")[2].strip(' \t\n"') and not bare.endswith("\n"):
+        message = "The last history has no semicolon and no line end: the file may be cut short"
+        notices.append(row_notice("truncated", message, rows[-1:], "Check that it was copied whole."))
+    labels = _group_labels(with_statements)
+    stated = stated_keys(text[:_HEAD], width - 1)
+    return Sheet(name, columns, rows, " ", is_inp=True, notices=notices, group_labels=labels, stated_keys=stated)
+
+
+def _refuse_unreadable(bare: str, name: str) -> None:
     if (opened := bare.find("/*")) >= 0:
         line = bare.count("\n", 0, opened) + 1
         raise InputError("A comment opens and never closes.", f"{name}, row {line}", "End it with */.")
@@ -120,34 +144,32 @@ def read_inp(text: str, name: str) -> Sheet:
                 "Annuli reads live recaptures: one character for each occasion.",
                 code="other_format",
             )
-    records = _records(bare.replace('"', " ").replace("−", "-"))
-    if len(records) > 1 and _is_heading(records[0][1], records[1][1]):
-        records = records[1:]
-        if _has_row_names([words for _, words in records]):
-            records = [(line, words[1:]) for line, words in records]
-    if not records:
-        raise InputError("There are no capture histories in this file.", name, "Each row should read like 10110 1;")
-    within_limit("rows", len(records), name, "Pool identical histories with a frequency.")
-    widths = np.array([len(words) for _, words in records])
-    width = int(np.bincount(widths).argmax())
+
+
+def _without_heading(records: list[_Record]) -> list[_Record]:
+    """The records without the names of columns and rows that R writes."""
+    if len(records) < 2 or not _is_heading(records[0][1], records[1][1]):
+        return records
+    records = records[1:]
+    if _has_row_names([words for _, words in records]):
+        return [(line, words[1:]) for line, words in records]
+    return records
+
+
+def _one_width(records: list[_Record], name: str) -> int:
+    """The number of words in a record, which all must share."""
+    width = int(np.bincount([len(words) for _, words in records]).argmax())
     within_limit("columns", width, name, "Check that every history ends with a semicolon.")
     for line, words in records:
         if len(words) != width:
             raise InputError(
-                f'"{" ".join(words)[:60]}" has {len(words) - 1} numbers after its history; the others have {width - 1}.',
+                f'"{" ".join(words)[:60]}" has {len(words) - 1} numbers after its history; '
+                f"the others have {width - 1}.",
                 f"{name}, row {line}",
                 "Give every history the same frequencies and covariates, and check that the file is not cut short.",
                 rows=[line],
             )
-    names = [HISTORY, *(f"column {index}" for index in range(1, width))]
-    cells = zip(*(words for _, words in records), strict=True)
-    columns = [Column.of(title, texts) for title, texts in zip(names, cells, strict=True)]
-    rows, notices = np.array([line for line, _ in records]), []
-    if bare.count(";") == len(records) - 1 > 0 and bare.rpartition(";")[2].strip(' \t\n"') and not bare.endswith("\n"):
-        message = "The last history has no semicolon and no line end: the file may be cut short"
-        notices.append(row_notice("truncated", message, rows[-1:], "Check that it was copied whole."))
-    labels, stated = _group_labels(with_statements), stated_keys(text[:_HEAD], width - 1)
-    return Sheet(name, columns, rows, " ", is_inp=True, notices=notices, group_labels=labels, stated_keys=stated)
+    return width
 
 
 def _is_heading(words: list[str], below: list[str]) -> bool:
@@ -166,7 +188,7 @@ def _has_row_names(records: list[list[str]]) -> bool:
     return len({len(words[1]) for words in records}) == 1 and len(records[0][1]) > 1
 
 
-def _records(text: str) -> list[tuple[int, list[str]]]:
+def _records(text: str) -> list[_Record]:
     """A record ends at a semicolon, or at the end of its line unless the file wraps its records over several."""
     pieces = [
         (number, part.split(), index < len(parts) - 1)
@@ -174,7 +196,7 @@ def _records(text: str) -> list[tuple[int, list[str]]]:
         for index, part in enumerate(parts)
     ]
     by_line = [(number, words) for number, words, _ in pieces if words]
-    wrapped: list[tuple[int, list[str]]] = []
+    wrapped: list[_Record] = []
     is_open = False
     for number, words, closes in pieces:
         if words and is_open:
@@ -183,7 +205,7 @@ def _records(text: str) -> list[tuple[int, list[str]]]:
             wrapped.append((number, list(words)))
         is_open = (is_open or bool(words)) and not closes
 
-    def alike(records: list[tuple[int, list[str]]]) -> bool:
+    def alike(records: list[_Record]) -> bool:
         return len({(len(words), len(words[0])) for _, words in records}) == 1
 
     return wrapped if ";" in text and len(wrapped) > 1 and alike(wrapped) and not alike(by_line) else by_line

@@ -14,7 +14,10 @@ CONTINUED = "... "  # starts a comment that carries on the one before
 
 
 def stated_keys(head: str, numbers: int) -> dict[str, Any]:
-    """`numbers` follow each history. Names that no longer fit them are left out; intervals that do not are refused later."""
+    """The keys that a file's comments state, where so many `numbers` follow each history.
+
+    Names that no longer fit the numbers are left out; intervals that do not fit are refused later.
+    """
     comments = re.findall(r"/\*\s*(.*?)\s*\*/", re.sub(rf" \*/\n/\* {re.escape(CONTINUED)}", " ", head), re.DOTALL)
 
     def after(start: str) -> list[str]:
@@ -22,9 +25,12 @@ def stated_keys(head: str, numbers: int) -> dict[str, Any]:
 
     keys: dict[str, Any] = {}
     if found := next(filter(None, (re.fullmatch(r"Intervals \((.+?)\):(.*)", own) for own in comments)), None):
+        unit = found[1]
         gaps = [float(gap) for gap in re.findall(r"\d*\.?\d+(?:e[-+]\d+)?", found[2])]
-        keys |= {"time_unit": found[1]} if found[1] != "year" else {}
-        keys |= {"intervals": gaps} if set(gaps) != {1} and min(gaps, default=0) > 0 else {}
+        if unit != "year":
+            keys["time_unit"] = unit
+        if set(gaps) != {1} and min(gaps, default=0) > 0:
+            keys["intervals"] = gaps
     levels, names = after(FREQUENCIES), after(COVARIATES)
     if levels and len({*levels, *names}) == len(levels) + len(names) == numbers:
         keys |= {"groups": _as_groups(levels), "covariates": names}
@@ -36,22 +42,28 @@ def _as_groups(levels: list[str]) -> dict[str, list[str]] | None:
     if len(levels) == 1:
         return None
     tables = [dict(re.findall(r"([^=]+)=(.*?)(?: (?=[^ =]+=)|$)", level)) for level in levels]
-    if tables[0] and all(
-        table.keys() == tables[0].keys() and all(own and "=" not in own for own in table.values()) for table in tables
-    ):
+    have_same_names = all(table.keys() == tables[0].keys() for table in tables)
+    are_plain = all(level and "=" not in level for table in tables for level in table.values())
+    if tables[0] and have_same_names and are_plain:
         return {name: [table[name] for table in tables] for name in tables[0]}
     return {"group": levels}
 
 
 def disagreements(sheet: Sheet, spec: DataSpec) -> Iterator[Notice]:
-    """The keys hold, but should not go against the file unnoticed."""
+    """The warnings where the keys go against the file's heading. The keys hold, but not unnoticed."""
     stated = sheet.stated_keys
     if "intervals" in stated and not spec.intervals:
         gaps = listing((f"{gap:g}" for gap in stated["intervals"]), 8)
-        message = f"The file's heading gives the intervals {gaps}, but the occasions are taken as equally far apart. Give the intervals."
+        message = (
+            f"The file's heading gives the intervals {gaps}, but the occasions are taken as equally far apart. "
+            "Give the intervals."
+        )
         yield Notice(code="heading_differs", message=message)
     for name, levels in (stated.get("groups") or {}).items():
         given = spec.groups.get(name, ()) if isinstance(spec.groups, dict) else ()
         if any(own != level and own in levels for own, level in zip(given, levels, strict=False)):
-            message = f"The file's heading has the groups in the order {listing(levels)}, but they are taken as {listing(given)}."
+            message = (
+                f"The file's heading has the groups in the order {listing(levels)}, "
+                f"but they are taken as {listing(given)}."
+            )
             yield Notice(code="heading_differs", message=message)

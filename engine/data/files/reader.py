@@ -24,7 +24,7 @@ _PREVIEW_BYTES, _PREVIEW_ROWS = 200_000, 30
 def read_sheet(
     content: bytes, name: str, spec: TableSpec, expected: Sequence[str] = (), progress: Progress | None = None
 ) -> Sheet:
-    """`expected` are column names that help to find the sheet and the header."""
+    """The table in a file. `expected` are column names that help to find the sheet and the header."""
     within_limit("bytes in a file", len(content), name, SPLIT)
     progress = progress or Progress()
     if is_workbook(content):
@@ -59,12 +59,15 @@ def _table_text(content: bytes, name: str, spec: TableSpec) -> tuple[str, str]:
         raise InputError("This is a web page, not a table.", name, "Open it in a spreadsheet and save it as .xlsx.")
     within_limit("rows", _rows_in(text), name, SPLIT)
     text = delimited.unfenced(text)
-    return inp.without_comments(text) if headed.header_line(text) else text, guessed
+    if headed.header_line(text):
+        text = inp.without_comments(text)
+    return text, guessed
 
 
 def _rows_in(text: str) -> int:
     """The lines below the header. They are counted in a moment, where parsing them could take minutes."""
-    return text.count("\n") - text.endswith("\n")
+    line_ends = text.count("\n")
+    return line_ends - 1 if text.endswith("\n") else line_ends
 
 
 def _separator(text: str, spec: TableSpec) -> str:
@@ -83,7 +86,7 @@ class Preview:
 
 
 def preview(content: bytes, name: str, spec: TableSpec) -> Preview:
-    """Reads only the start of the file, so it is quick whatever the size."""
+    """A text file's first rows. Only its start is read, so this is quick whatever the size."""
     if is_workbook(content):
         raise InputError("A workbook has no encoding or separator to choose.", name, "They are for text files.")
     text, guessed = _table_text(start_of(content, _PREVIEW_BYTES), name, spec)

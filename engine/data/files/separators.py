@@ -40,11 +40,12 @@ def _evenness(lines: list[str], separator: str) -> float:
     share = max(counts.values(), default=0) / len(lines)
     ragged = 0.5 * counts.total() / len(lines)
     # Commas may be decimal marks, so they win only where they split more lines alike.
-    return (share + ragged) * (0.8 if separator == "," else 1.0)
+    weight = 0.8 if separator == "," else 1.0
+    return (share + ragged) * weight
 
 
 def _of_few_rows(lines: list[str]) -> str:
-    """Where no mark splits most lines: a short table under many notes, spaces, or a single column."""
+    """The separator where no mark splits most lines: of a short table under many notes, spaces, or a single column."""
     for separator in "\t;|,":
         last = {line.count(separator) for line in lines[-3:]}
         if len(last) == 1 and last != {0}:

@@ -21,6 +21,7 @@ _DITTOS = frozenset(['"', "“", "”", "〃", "''"])
 
 
 def as_sheet(grid: Grid, name: str, header_row: int | None, expected: Sequence[str], separator: str = "") -> Sheet:
+    """The table in a grid. Only a text file has a `separator`."""
     head = grid.head(_HEAD + (header_row or 0))
     if not grid.columns or (header_row or 0) > len(head):
         raise InputError("There is no table here.", name, "Check the sheet and the header row.")
@@ -28,19 +29,15 @@ def as_sheet(grid: Grid, name: str, header_row: int | None, expected: Sequence[s
     titles = [" ".join(title.split()) for title in header.names]
     rows = np.arange(len(grid)) + 1
     filled = np.array([~column.among({""}) for column in grid.columns])
-    used = filled.any(axis=0) & (rows > header.above)
-    is_data, notices = _data_rows(grid, filled, used, head, header, separator)
-    skipped, used = rows[used & ~is_data].tolist(), is_data
+    below_header = filled.any(axis=0) & (rows > header.above)
+    used, notices = _data_rows(grid, filled, below_header, head, header, separator)
+    skipped = rows[below_header & ~used].tolist()
     filled &= used
     if separator and titles and used.any():
         if _has_row_names(grid, filled, used, len(titles)):
             titles.insert(0, "")
-        elif (spilled := filled[len(titles) :].any(axis=0)).any():
-            raise InputError(
-                f"There are more cells than the {len(titles)} column names, so the values may be in the wrong columns.",
-                Sheet(name, [], rows).place(rows=rows[spilled]),
-                f'Look for a "{separator}" inside a value and put that value in quotes, or name the extra column.',
-            )
+        else:
+            _refuse_spilled(name, filled, len(titles), separator)
         notices += _uneven_rows(grid.lengths[used], rows[used], len(titles), separator)
     if header.row:  # files joined end to end repeat their header
         used &= ~_rows_like(grid, head[header.row - 1])
@@ -55,11 +52,22 @@ def as_sheet(grid: Grid, name: str, header_row: int | None, expected: Sequence[s
     return _dittos_filled(sheet)
 
 
+def _refuse_spilled(name: str, filled: Mask, width: int, separator: str) -> None:
+    spilled = np.flatnonzero(filled[width:].any(axis=0)) + 1
+    if len(spilled):
+        raise InputError(
+            f"There are more cells than the {width} column names, so the values may be in the wrong columns.",
+            Sheet(name, [], spilled).place(rows=spilled),
+            f'Look for a "{separator}" inside a value and put that value in quotes, or name the extra column.',
+        )
+
+
 def _data_rows(
     grid: Grid, filled: Mask, used: Mask, head: list[list[str]], header: Header, separator: str
 ) -> tuple[Mask, list[Notice]]:
     """The `used` rows without comments, a rule or units under the header, and totals; and the notes that say so."""
-    used, notices = used.copy(), []
+    used = used.copy()
+    notices = []
 
     def set_aside(code: str, message: str, places: Ints) -> None:
         used[places] = False
@@ -74,7 +82,8 @@ def _data_rows(
         return used, notices
     top = np.flatnonzero(used[: len(head)])
     if len(top) and all(_RULE.fullmatch(cell) for cell in head[top[0]] if cell):
-        used[top[0]], top = False, top[1:]
+        used[top[0]] = False
+        top = top[1:]
     if len(top) and is_units(head[top[0]], head[top[0] + 1 :]):
         set_aside("units_row", "The row of units is no part of the table", top[:1])
     last = np.flatnonzero(used)[-1:]
@@ -84,7 +93,7 @@ def _data_rows(
 
 
 def _is_total(grid: Grid, used: Mask, last: int) -> bool:
-    """By its word; or, whatever it is called, as three of its numbers are the sums of their columns."""
+    """Whether the last row is one of totals: by its word, or as three of its numbers are the sums of their columns."""
     if _TOTAL.fullmatch(next(column[last] for column in grid.columns if column[last])):
         return True
     numbered = [own for own in grid.columns if own[last].isdecimal() and int(own[last]) > 1 and len(own.texts) < 100]
@@ -119,14 +128,16 @@ def _rows_like(grid: Grid, cells: list[str]) -> Mask:
 
 def _without_merged_copies(grid: Grid, titles: list[str], filled: Mask, used: Mask) -> tuple[list[str], Mask]:
     """A heading that was merged over two columns only to make room still names one column."""
-    own, filled = list(titles), filled.copy()
+    own = list(titles)
+    filled = filled.copy()
     for at in range(1, len(titles)):
         if not titles[at] or titles[at] != titles[at - 1] or re.search(r"\d", titles[at]):  # occasions all count
             continue
         left, right = (grid.columns[place].take(used) for place in (at - 1, at))
         is_copy = left.texts == right.texts and np.array_equal(left.codes, right.codes)
         if is_copy or not filled[at].any():
-            own[at], filled[at] = "", False
+            own[at] = ""
+            filled[at] = False
     return own, filled
 
 
@@ -147,12 +158,15 @@ def _dittos_filled(sheet: Sheet) -> Sheet:
     # Where other cells stand in single quotes, '' is an empty one.
     has_quoted = any(re.fullmatch("'.+'", text) for column in sheet.columns for text in column.texts[:20])
     marks = _DITTOS - {"''"} if has_quoted else _DITTOS
-    columns, changed = [], np.zeros(len(sheet), bool)
+    columns = []
+    changed = np.zeros(len(sheet), bool)
     for column in sheet.columns:
         if column in marked:
             dittos = column.among(marks)
             column = column.filled_down(dittos)
             changed |= dittos & ~column.among(marks)
         columns.append(column)
-    notices = [row_notice("ditto_marks", "Ditto marks were read as the cell above", sheet.rows[changed])]
-    return replace(sheet, columns=columns, notices=sheet.notices + notices if changed.any() else sheet.notices)
+    notices = list(sheet.notices)
+    if changed.any():
+        notices.append(row_notice("ditto_marks", "Ditto marks were read as the cell above", sheet.rows[changed]))
+    return replace(sheet, columns=columns, notices=notices)

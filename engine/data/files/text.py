@@ -17,23 +17,28 @@ _MARKS = [
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """Return the text, with plain line ends, and the code page if it had to be guessed."""
-    guessed = ""
+    """The text, with plain line ends, and the code page if it had to be guessed."""
     chosen = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding) or _unmarked(content)
-    if not chosen and (mixed := _mostly_utf8(content)):
-        content, chosen, guessed = mixed, "utf-8", "UTF-8 mixed with cp1252"
-    elif not chosen:
+    if chosen:
+        guessed = ""
+    elif mixed := _mostly_utf8(content):
+        content = mixed
+        chosen = "utf-8"
+        guessed = "UTF-8 mixed with cp1252"
+    else:
         chosen = guessed = likeliest_page(content)
     try:
         text = content.decode(chosen)
     except LookupError:
         raise InputError(f'There is no encoding "{chosen}".', name, 'Try "utf-8", "cp1252" or "mac_roman".') from None
     except UnicodeError:
-        raise InputError(
-            f"The file is not whole {chosen} text: it may be cut short, or not be a table at all.",
-            name,
-            "Choose another encoding." if chosen == encoding else "Save it again as CSV UTF-8 or as a workbook.",
-        ) from None
+        what = f"The file is not whole {chosen} text: it may be cut short, or not be a table at all."
+        advice = "Choose another encoding." if chosen == encoding else "Save it again as CSV UTF-8 or as a workbook."
+        raise InputError(what, name, advice) from None
+    return _tidied(text, name), guessed
+
+
+def _tidied(text: str, name: str) -> str:
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
     if "\x00" in text or re.search(r"[\x01-\x08\x0e-\x19]", text[:4000]):
         raise InputError(
@@ -43,7 +48,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         raise InputError("The file is empty.", name, "Check that it was saved and copied whole.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.isascii() else unicodedata.normalize("NFC", text), guessed
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def start_of(content: bytes, size: int) -> bytes:
@@ -57,6 +62,7 @@ def start_of(content: bytes, size: int) -> bytes:
 
 
 def _unmarked(content: bytes) -> str | None:
+    """The Unicode encoding of a file without a byte order mark, if it is in one."""
     head = content[:2000]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 10 * min(even, odd):

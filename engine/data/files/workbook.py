@@ -63,7 +63,8 @@ class Page:
 
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
-        self.name, self.counts_from_1904 = name, False
+        self.name = name
+        self.counts_from_1904 = False
         self._pages: dict[str, Page] = {}
         self._surveys: dict[str, Survey] = {}
         self._paths: dict[str, str] = {}
@@ -80,10 +81,12 @@ class Workbook:
         self._shared_size = sum(own.file_size for own in archive.infolist() if not xlsx.is_sheet(own.filename))
         self._within_unpacked_limit(0)
         if xlsx.MAIN in archive.namelist():
-            self._paths, self.counts_from_1904 = xlsx.sheet_paths(archive), xlsx.counts_from_1904(archive)
+            self._paths = xlsx.sheet_paths(archive)
+            self.counts_from_1904 = xlsx.counts_from_1904(archive)
         elif ods.MAIN in archive.namelist():
             self._surveys, trimmed = ods.survey_sheets(archive)
-            content, self.counts_from_1904 = trimmed or content, ods.counts_from_1904(archive)
+            content = trimmed or content
+            self.counts_from_1904 = ods.counts_from_1904(archive)
         return _calamine(content)
 
     def _open_xls(self, content: bytes) -> Any:
@@ -123,22 +126,29 @@ class Workbook:
             return self._pages[name]
 
     def _read_page(self, name: str) -> Page:
-        survey, trimmed = self._surveys.get(name, Survey()), None
+        survey = self._surveys.get(name, Survey())
+        trimmed = None
         if path := self._paths.get(name):
             self._within_unpacked_limit(self._archive.getinfo(path).file_size)
             survey, trimmed = xlsx.survey_sheet(self._archive, path)
         within_table_limits(survey.size[0] - 1, survey.size[1], f'{self.name}, sheet "{name}"')
-        cells = (_calamine(trimmed) if trimmed else self._book).get_sheet_by_name(name)
+        book = _calamine(trimmed) if trimmed else self._book
+        cells = book.get_sheet_by_name(name)
         top = {fold(text) for row in itertools.islice(_rows(cells, survey), _TOP) for text in row}
-        return Page(survey, cells, survey.size[0] if survey.strays else cells.height, top)
+        height = survey.size[0] if survey.strays else cells.height
+        return Page(survey, cells, height, top)
 
     def grid(self, name: str, progress: Progress) -> Grid:
         with self._lock:
             page = self.page(name)
             if page.grid is None:
-                merged = page.survey.merged or (page.height and page.cells.merged_cell_ranges) or []
-                rows = _merges_filled(_rows(page.cells, page.survey), merged, (page.cells.start or (0, 0))[1])
-                page.grid, page.cells = stacked(chunks_of(rows, self.name), self.name, progress), None
+                merged = page.survey.merged
+                if page.height and not merged:
+                    merged = page.cells.merged_cell_ranges or []
+                _, left = page.cells.start or (0, 0)
+                rows = _merges_filled(_rows(page.cells, page.survey), merged, left)
+                page.grid = stacked(chunks_of(rows, self.name), self.name, progress)
+                page.cells = None
             return page.grid
 
     def readable(self, names: Sequence[str]) -> tuple[list[str], dict[str, InputError]]:
@@ -146,7 +156,8 @@ class Workbook:
         filled, refused = [], {}
         for name in names:
             try:
-                filled += [name] if self.page(name).height > 1 else []
+                if self.page(name).height > 1:
+                    filled.append(name)
             except InputError as error:
                 refused[name] = error
         return filled, refused
@@ -162,7 +173,7 @@ class Workbook:
 
 
 def _rows(cells: Any, survey: Survey) -> Iterator[list[str]]:
-    """With the errors, which calamine gives as empty cells, and without the strays."""
+    """A sheet's rows of text: with the errors, which calamine gives as empty cells, and without the strays."""
     if not cells.height:
         return
     left = cells.start[1]
@@ -180,7 +191,7 @@ def _rows(cells: Any, survey: Survey) -> Iterator[list[str]]:
 
 
 def _merges_filled(rows: Iterator[list[str]], merged: list[tuple[Place, Place]], left: int) -> Iterator[list[str]]:
-    """`left` is the column of each row's first cell."""
+    """The rows, with a merged cell's text in all the cells that it covers. `left` is the column of each row's first."""
     starting: dict[int, list[tuple[int, range]]] = defaultdict(list)
     for (top, first), (bottom, last) in merged:
         if first >= left:

@@ -20,7 +20,10 @@ def counts_from_1904(archive: zipfile.ZipFile) -> bool:
 
 
 def survey_sheets(archive: zipfile.ZipFile) -> tuple[dict[str, Survey], bytes | None]:
-    """Also, if need be, the workbook without strays and oversized sheets: calamine lays out all sheets at once."""
+    """A survey of each sheet; and, if need be, the workbook without strays and oversized sheets.
+
+    That is needed because calamine lays out all sheets at once.
+    """
     xml = archive.read(MAIN)
     surveys, cuts = {}, []
     for table in _TABLE.finditer(xml):
@@ -34,15 +37,17 @@ def survey_sheets(archive: zipfile.ZipFile) -> tuple[dict[str, Survey], bytes | 
 
 
 def _survey(xml: bytes, start: int, end: int) -> tuple[Survey, list[tuple[int, int, bytes]]]:
-    """Also the changes that blank the strays."""
+    """A survey of the sheet between these offsets, and the changes that blank its strays."""
     survey = Survey()
     places: list[Place] = []
     starts: list[int] = []
-    row, column, height = -1, 0, 1
+    row, column = -1, 0
+    height = 1  # the times that the row is repeated
     for part in _PART.finditer(xml, start, end):
         kind, attributes = part.groups()
         if kind == b"table-row":
-            row, column, height = row + height, 0, _number(attributes, b"rows-repeated")
+            row, column = row + height, 0
+            height = _number(attributes, b"rows-repeated")
             continue
         width = _number(attributes, b"columns-repeated")
         if b"value-type" in attributes:
@@ -53,9 +58,10 @@ def _survey(xml: bytes, start: int, end: int) -> tuple[Survey, list[tuple[int, i
         if b"-spanned" in attributes:
             last = row + _number(attributes, b"rows-spanned") - 1, column + _number(attributes, b"columns-spanned") - 1
             survey.merged.append(((row, column), last))
-        if text := _error(xml, part):
+        text = _error(xml, part)
+        if text and height * width <= LIMITS["rows"]:
             cells = ((row + down, column + across) for down in range(height) for across in range(width))
-            survey.errors |= dict.fromkeys(cells, text) if height * width <= LIMITS["rows"] else {}
+            survey.errors |= dict.fromkeys(cells, text)
         column += width
     is_stray = survey.measure(places)
     strays = [at for at, own in zip(starts, is_stray, strict=True) if own]

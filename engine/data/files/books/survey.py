@@ -15,7 +15,10 @@ _FAR_ROWS, _FAR_COLUMNS = 1000, 50
 
 @dataclass
 class Survey:
-    """`end` is the last row and column that hold more than `strays`, and `size` the height and width, where known."""
+    """What one sheet holds besides its values.
+
+    `end` is the last row and column that hold more than `strays`, and `size` the height and width, where known.
+    """
 
     errors: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
@@ -48,8 +51,9 @@ def _lone_and_far(lines: Ints, far: int) -> Mask:
 
 
 def cell_name(place: Place) -> str:
-    """Such as B7."""
-    letters, number = "", place[1] + 1
+    """A cell's name as a spreadsheet shows it, such as B7."""
+    letters = ""
+    number = place[1] + 1
     while number:
         number, rest = divmod(number - 1, 26)
         letters = chr(ord("A") + rest) + letters
@@ -57,8 +61,9 @@ def cell_name(place: Place) -> str:
 
 
 def replaced(content: bytes, changes: list[tuple[int, int, bytes]]) -> bytes:
-    """With each span, from a start to an end, replaced. A span inside another goes with it."""
-    parts, done = [], 0
+    """The content with each span, from a start to an end, replaced. A span inside another goes with it."""
+    parts = []
+    done = 0
     for start, end, new in sorted(changes):
         if start >= done:
             parts += [content[done:start], new]

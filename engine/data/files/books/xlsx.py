@@ -39,7 +39,7 @@ def counts_from_1904(archive: zipfile.ZipFile) -> bool:
 
 
 def survey_sheet(archive: zipfile.ZipFile, path: str) -> tuple[Survey, bytes | None]:
-    """Also, if the sheet has strays, a workbook in which it has none and the other sheets are blank."""
+    """A survey of a sheet; and, if it has strays, a workbook in which it has none and the other sheets are blank."""
     xml = archive.read(path)
     survey = Survey(errors=_errors(xml) if b't="e"' in xml else {})
     if dimension := _DIMENSION.search(xml[:5000]):
@@ -50,7 +50,8 @@ def survey_sheet(archive: zipfile.ZipFile, path: str) -> tuple[Survey, bytes | N
     survey.measure([_place(*cell) for cell in _FILLED.findall(xml)])
     if not survey.strays:
         return survey, None
-    strays, cuts = set(survey.strays), []
+    strays = set(survey.strays)
+    cuts = []
     for cell in _FILLED.finditer(xml):
         if _place(*cell.groups()) in strays and (end := _CELL_END.search(xml, cell.end())):
             cuts.append((cell.start(), end.end(), b""))
