@@ -47,12 +47,18 @@ GUESSES = {
         {"id": "Ring", "date": ["Capture year", "Capture month", "Capture day"]},
     ),
     "no header": ("a,2015,1.5\nb,2015,2.5\na,2016,3.5\nc,2016,4.5\n", {"id": "column 1", "date": "column 2"}),
-    "pasted wide sheet": ("Tag\t2015\t2016\t2017\n101\t1\t0\t1\n102\t0\t1\t1\n", {"id": "Tag", "wide": YEARS, "cells": "seen"}),
-    "numbered occasions": ("Tag,t1,t2,t3\na,1,0,1\nb,0,1,1\n", {"id": "Tag", "wide": ["t1", "t2", "t3"], "cells": "seen"}),
+    "pasted wide sheet": (
+        "Tag\t2015\t2016\t2017\n101\t1\t0\t1\n102\t0\t1\t1\n",
+        {"id": "Tag", "wide": YEARS, "cells": "seen"},
+    ),
+    "numbered occasions": (
+        "Tag,t1,t2,t3\na,1,0,1\nb,0,1,1\n",
+        {"id": "Tag", "wide": ["t1", "t2", "t3"], "cells": "seen"},
+    ),
     "histories": ("ch,freq,sex\n0110,2,F\n1010,1,M\n", {"history": "ch", "frequency": "freq", "sex": "sex"}),
     "unnamed states": ("code,mass\nA0B,1.5\n0BB,2\nAA0,3\n", {"history": "code", "covariates": ["mass"]}),
     "inp": ("110 1 0 12;\n011 0 1 15;\n", {"groups": {"group": ["1", "2"]}, "covariates": ["covariate1"]}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", GUESSES)
@@ -114,17 +120,29 @@ def test_a_slip_in_a_recipe_is_refused(keys, words):
 
 @pytest.mark.parametrize(
     "limit",
-    ["bytes in a file", "bytes in an unpacked workbook", "rows", "columns", "cells", "occasions", "animal-occasions", "states"],
-)  # fmt: skip
+    [
+        "bytes in a file",
+        "bytes in an unpacked workbook",
+        "rows",
+        "columns",
+        "cells",
+        "occasions",
+        "animal-occasions",
+        "states",
+    ],
+)
 @pytest.mark.parametrize(
     ("rows", "keys"),
     [
-        ([["Tag", "Year", "Pond"], *([tag, 2015 + at, tag] for at, tag in enumerate("abc"))], {"id": "Tag", "date": "Year", "state": "Pond"}),
+        (
+            [["Tag", "Year", "Pond"], *([tag, 2015 + at, tag] for at, tag in enumerate("abc"))],
+            {"id": "Tag", "date": "Year", "state": "Pond"},
+        ),
         ([["Tag", *YEARS], ["a", "A", "B", "C"], ["b", "A", "", ""], ["c", "B", "", ""]], {"wide": YEARS}),
         ([["ch", "a", "b"], *[["ABC", 1, 1]] * 3], {"history": "ch"}),
     ],
     ids=["log", "wide", "histories"],
-)  # fmt: skip
+)
 def test_past_a_limit(monkeypatch, limit, rows, keys):
     monkeypatch.setitem(LIMITS, limit, 2)
     with pytest.raises(InputError, match=f"{limit} are over the limit of 2") as caught:

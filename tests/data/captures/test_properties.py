@@ -76,8 +76,8 @@ def test_exports_read_back(rows):
         assert [2014 + time for time in back.unsampled] == found.unsampled
 
 
-CELLS = ["", "Tag", "Date", "ch", "Sex", "SVL", "Site", "2015", "2016", "2017", "0110", "101", "1", "0", "F", "A", "1,5",
-         "-2", "03/04/2020", "2020-06-19", "Total", '"', ";", "/*", "²", "é", ".", "1e999"]  # fmt: skip
+CELLS = ["", "Tag", "Date", "ch", "Sex", "SVL", "Site", "2015", "2016", "2017", "0110", "101", "1", "0", "F", "A",
+         "1,5", "-2", "03/04/2020", "2020-06-19", "Total", '"', ";", "/*", "²", "é", ".", "1e999"]  # fmt: skip
 
 
 @settings(seeded, max_examples=300)

@@ -250,7 +250,8 @@ def test_the_quick_way_gives_the_same_cells_as_the_careful_one(rows, quoting):
 
 HEADED = {
     "one column": "H: S: RC: $COV:sex COV:mass\n/* 1, 2; */\n1020 4 0 F 3.5\n0110 2 -1 M 4 /* lost */\n",
-    "several": "/* two\nlines */\nH:2001\tH:\tH:\tH:\tS:\tRC:\t$COV:sex\tCOV:mass\n1\t0\t2\t0\t4\t0\tF\t3.5\n0\t1\t1\t0\t2\t1\tM\t4\n",
+    "several": "/* two\nlines */\nH:2001\tH:\tH:\tH:\tS:\tRC:\t$COV:sex\tCOV:mass\n"
+    "1\t0\t2\t0\t4\t0\tF\t3.5\n0\t1\t1\t0\t2\t1\tM\t4\n",
     "commas": "H:,S:,$COV:sex,COV:mass\n1020,4,F,3.5\n0110,-2,M,4\n",
 }
 
