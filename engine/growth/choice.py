@@ -18,7 +18,7 @@ from engine.core.results import Row
 from engine.growth import curves
 from engine.growth.ages import known_ages_test, oldest_seen, seen_at_age
 from engine.growth.fit import Optimum, Peak, settled, with_errors
-from engine.growth.kernels.sizes import LI
+from engine.growth.kernels.columns import LI
 from engine.growth.model import Form
 from engine.growth.near import fit_near
 from engine.growth.quantities import at_peak

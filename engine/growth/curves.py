@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
+from engine.growth.kernels.columns import L0, LI, LOGIT_K, SHAPE
 from engine.growth.kernels.curves import ages_with_left, shares_left
-from engine.growth.kernels.sizes import L0, LI, LOGIT_K, SHAPE
 from engine.growth.model import Model
 
 

@@ -15,7 +15,7 @@ from engine.core.words import count, number
 from engine.data.sheet import row_notice
 from engine.data.study import Study
 from engine.growth import curves
-from engine.growth.kernels.sizes import L0, LI, LOGIT_K, SD_K, SD_L0, SD_LI, SD_SIZE
+from engine.growth.kernels.columns import L0, LI, LOGIT_K, SD_K, SD_L0, SD_LI, SD_SIZE
 from engine.growth.model import Model
 from engine.growth.mortality import band
 from engine.growth.quantities import Estimates

@@ -9,8 +9,8 @@ import numpy as np
 from engine.core.arrays import Floats, Ints, Mask
 from engine.data.study import first_and_last
 from engine.growth.coordinates import Coordinates
-from engine.growth.kernels.likelihood import YOUNG, Animals, likelihood
-from engine.growth.kernels.sizes import HAZARD, L0, LI, RESIDENTS, SHAPE
+from engine.growth.kernels.columns import HAZARD, L0, LI, RESIDENTS, SHAPE, YOUNG
+from engine.growth.kernels.likelihood import Animals, likelihood
 from engine.growth.spec import CURVES, FIRST_AGE, GROWTH, HAZARDS, Prior
 from engine.inference.link_functions import expit
 
@@ -110,9 +110,9 @@ class Form:
         """Each parameter's place among a group's, its name and its labels."""
         found = [*enumerate(GROWTH), *((SHAPE, name) for name in CURVES[self.curve])] if self.curve else []
         found += enumerate(FIRST_AGE if self.has_waves else FIRST_AGE[:2], len(GROWTH))
-        found += enumerate(HAZARDS[self.hazard] if self.hazard else (), HAZARD)
+        found += enumerate(HAZARDS[self.hazard] if self.hazard else (), HAZARD.start)
         found += [(RESIDENTS, "residents")] if self.transients else []
-        young = [(YOUNG + age, "phi", {"true_age": age}) for age in range(self.truncation)]
+        young = [(YOUNG.start + age, "phi", {"true_age": age}) for age in range(self.truncation)]
         return [*((column, name, {}) for column, name in found), *young]
 
 
@@ -304,7 +304,7 @@ def assemble(
 ) -> Model:
     hazard, truncation = form.hazard, form.truncation
     everyone, fixed = list(range(len(records.groups))), fixed or {}
-    free, constants = [], np.ones(YOUNG + truncation)
+    free, constants = [], np.ones(YOUNG.start + truncation)
     for column, name, labels in form.columns():
         if name in fixed:
             constants[column] = fixed[name]

@@ -7,7 +7,7 @@ from engine.core.progress import Progress
 from engine.growth import curves
 from engine.growth.coordinates import SHARES, SIGNED
 from engine.growth.fit import Optimum, Peak, climb, first_guess
-from engine.growth.kernels.sizes import L0, LI
+from engine.growth.kernels.columns import L0, LI
 from engine.growth.model import Model
 from engine.inference.link_functions import logit
 

@@ -16,7 +16,7 @@ from engine.core.progress import Progress
 from engine.core.results import Notice, Row
 from engine.core.words import number
 from engine.growth.fit import Peak, climb
-from engine.growth.kernels.sizes import LI
+from engine.growth.kernels.columns import LI
 from engine.growth.quantities import Estimates, quantities
 from engine.inference.fitting.edges import reaching
 from engine.inference.link_functions import Z95, expit

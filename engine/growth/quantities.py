@@ -13,8 +13,7 @@ from engine.growth import curves
 from engine.growth.coordinates import POSITIVE, SHARES, SIGNED
 from engine.growth.fit import Peak
 from engine.growth.kernels import hazards
-from engine.growth.kernels.likelihood import YOUNG
-from engine.growth.kernels.sizes import HAZARD
+from engine.growth.kernels.columns import HAZARD
 from engine.growth.model import Model
 from engine.growth.spec import WORDS
 from engine.inference.curvature import leans_on
@@ -43,7 +42,7 @@ class Quantity(NamedTuple):
 
 def hazard_curves(model: Model, thetas: Floats, group: int, ages: Floats) -> tuple[Floats, Floats]:
     """The hazard's integral and the hazard: theta x age."""
-    own = np.ascontiguousarray(model.parameters(thetas)[:, group, HAZARD:YOUNG])
+    own = np.ascontiguousarray(model.parameters(thetas)[:, group, HAZARD])
     return hazards.curves(model.animals.hazard, own, np.asarray(ages, float))
 
 
