@@ -10,9 +10,9 @@ from engine.data.columns.numbers import numbers
 from engine.data.sheet import row_notice
 from engine.data.spec import DAYS
 from engine.data.study import NOT_SAMPLED, Fate, Study
-from engine.growth.coordinates import is_possible
-from engine.growth.members import Members
-from engine.growth.model import Detection, Records
+from engine.growth.model.coordinates import is_possible
+from engine.growth.model.members import Members
+from engine.growth.model.records import Detection, Records
 from engine.growth.spec import Growth, GrowthSurvival
 from engine.inference.designs.block import Covariates, make_block
 from engine.inference.designs.cells import Cells, Classes
@@ -21,14 +21,15 @@ from engine.inference.designs.histories import need_recaptures
 from engine.inference.designs.parameters import PARAMETERS
 
 _OLDEST = 300
-_P_AGES = 100
+_P_AGES = 100  # the ages at first capture for which p is laid out
+_NEARLY_WHOLE = 0.2  # years
 
 
 def years_of(study: Study) -> Ints:
     """Each occasion's year, from 0."""
     years = study.occasions.elapsed * DAYS.get(study.spec.time_unit, np.nan) / DAYS["year"]
     whole = np.round(np.nan_to_num(years)).astype(int)
-    if not (np.abs(years - whole) < 0.2).all() or (np.diff(whole) < 1).any() or whole[-1] > _OLDEST:
+    if not (np.abs(years - whole) < _NEARLY_WHOLE).all() or (np.diff(whole) < 1).any() or whole[-1] > _OLDEST:
         raise InputError(
             "Age is counted in whole years here, and these occasions are not whole years apart.",
             study.sheet.name,
@@ -37,12 +38,12 @@ def years_of(study: Study) -> Ints:
     return whole
 
 
-def _refuse(study: Study, what: str, rows: Ints, advice: str, code: str, column: str = "") -> InputError:
+def _refuse(study: Study, what: str, rows: Ints, advice: str, column: str = "") -> InputError:
     offers = [offer("Leave these rows out", "data", leave_out=[*study.spec.leave_out, *np.unique(rows)])]
-    return InputError(what, study.sheet.place(column, rows), advice, code=code, rows=rows, offers=offers)
+    return InputError(what, study.sheet.place(column, rows), advice, code="impossible_value", rows=rows, offers=offers)
 
 
-def _check(study: Study, spec: Growth, use_growth: bool) -> None:
+def _need_a_clue_to_age(study: Study, spec: Growth, use_growth: bool) -> None:
     if study.captures is None or (use_growth and np.isnan(study.captures.size).all()):
         raise InputError(
             "Growth needs sizes, and these data have none.",
@@ -50,55 +51,48 @@ def _check(study: Study, spec: Growth, use_growth: bool) -> None:
             "Use a capture log, and name its size column (size).",
             code="no_sizes",
         )
-    if (
-        not use_growth
-        and (study.birth is None or np.isnan(study.birth).all())
-        and "age_mean" not in spec.fixed
-        and study.spec.age is None
-    ):
+    has_births = study.birth is not None and not np.isnan(study.birth).all()
+    if not use_growth and not has_births and "age_mean" not in spec.fixed and study.spec.age is None:
         raise InputError(
             "Without sizes or known ages, nothing tells the animals' age.",
             study.sheet.name,
             "Name the age column, or use growth.",
         )
-    own = (study.fates <= Fate.REPEAT_CAPTURES) & np.isin(study.row_animal, study.row_animal[study.origin])  # type: ignore[arg-type,index]
-    for name, what in ((study.spec.age, "age"), (study.spec.size if use_growth else None, "size")):
-        if name and (wrong := own & (numbers(study.sheet, study.sheet.column(name))[0] < 0)).any():
-            raise _refuse(
-                study,
-                f"A known {what} is negative.",
-                study.sheet.rows[wrong],
-                "Correct it, or leave the cell empty.",
-                "impossible_value",
-                name,
-            )
+
+
+def _refuse_negative(study: Study, column: str | None, what: str) -> None:
+    if not column:
+        return
+    assert study.row_animal is not None
+    is_used = (study.fates <= Fate.REPEAT_CAPTURES) & np.isin(study.row_animal, study.row_animal[study.origin])
+    wrong = is_used & (numbers(study.sheet, study.sheet.column(column))[0] < 0)
+    if wrong.any():
+        advice = "Correct it, or leave the cell empty."
+        raise _refuse(study, f"A known {what} is negative.", study.sheet.rows[wrong], advice, column)
+
+
+def _check(study: Study, spec: Growth, use_growth: bool) -> None:
+    _need_a_clue_to_age(study, spec, use_growth)
+    _refuse_negative(study, study.spec.age, "age")
+    if use_growth:
+        _refuse_negative(study, study.spec.size, "size")
     for name, value in spec.fixed.items():
         if not is_possible(name, value):
             raise InputError(f"{name} cannot be {value:g}.", "key fixed", "Give a value within its range.")
 
 
 def _first_ages(study: Study, first_years: Floats, notices: list[Notice]) -> Ints:
+    """The ages at first capture, in whole years; -1 where unknown. Any doubt about them joins `notices`."""
     if study.birth is None:
         return np.full(len(study), -1)
     ages = first_years - study.birth
     ages[ages <= -1] = np.nan  # caught before its birth: the data's own warning names it
     whole = np.maximum(np.floor(ages + 0.5), 0)
     if (wrong := whole > _OLDEST).any():
-        raise _refuse(
-            study,
-            f"A known age is over {_OLDEST} years.",
-            study.rows_of(wrong),
-            "Give ages in years.",
-            "impossible_value",
-        )
-    if (rounded := np.abs(ages - whole) > 0.2).any():
-        notices.append(
-            row_notice(
-                "ages_rounded",
-                f"The known ages of {count(rounded.sum(), 'animal')} were rounded to whole years",
-                study.rows[rounded],
-            )
-        )
+        raise _refuse(study, f"A known age is over {_OLDEST} years.", study.rows_of(wrong), "Give ages in years.")
+    if (rounded := np.abs(ages - whole) > _NEARLY_WHOLE).any():
+        message = f"The known ages of {count(rounded.sum(), 'animal')} were rounded to whole years"
+        notices.append(row_notice("ages_rounded", message, study.rows[rounded]))
     return np.nan_to_num(whole, nan=-1).astype(int)
 
 
@@ -106,9 +100,12 @@ def prepare(study: Study, spec: Growth) -> tuple[Records, Detection, list[Notice
     joint = spec if isinstance(spec, GrowthSurvival) else None
     _check(study, spec, not joint or joint.use_growth)
     assert study.captures is not None
-    years, notices = years_of(study), list(study.notices)
-    seen, sizes = np.zeros((len(study), years[-1] + 1), bool), np.full((len(study), years[-1] + 1), np.nan)
-    seen[:, years], sizes[study.captures.animal, years[study.captures.occasion]] = study.seen, study.captures.size
+    years = years_of(study)
+    seen = np.zeros((len(study), years[-1] + 1), bool)
+    seen[:, years] = study.seen
+    sizes = np.full(seen.shape, np.nan)
+    sizes[study.captures.animal, years[study.captures.occasion]] = study.captures.size
+    notices = list(study.notices)
     first = study.seen.argmax(axis=1)
     ages = _first_ages(study, study.years[first], notices)
     if joint or (ages < 0).all():
@@ -120,9 +117,11 @@ def prepare(study: Study, spec: Growth) -> tuple[Records, Detection, list[Notice
         kind, group, detection = classes.of_animal, members.group[classes.example], _detection(classes, joint, years)
     else:
         kind, group = members.group, np.arange(len(members.groups))
-        detection = Detection.constant(len(group), seen.shape[1], False)
-    known = seen[each], sizes[each], study.lost[each], ages[each]
-    return Records(*known, kind, group, members.groups, each, members.chance), detection, notices
+        detection = Detection.left_out(len(group), seen.shape[1])
+    records = Records(
+        seen[each], sizes[each], study.lost[each], ages[each], kind, group, members.groups, each, members.chance
+    )
+    return records, detection, notices
 
 
 def _detection(classes: Classes, spec: GrowthSurvival, years: Ints) -> Detection:
@@ -155,9 +154,9 @@ def _detection(classes: Classes, spec: GrowthSurvival, years: Ints) -> Detection
         raise error.within("key p") from None
     rows = np.full((len(classes.example), years[-1] + 1, ages), len(block.fixed))
     rows[cells.group, years[cells.occasion], age] = block.row_of_cell
-    names = formula.variables + ["time"] * any(
-        cells.variable(name).numeric and classes.bases(name) == ["time"] for name in formula.variables
-    )
+    names = list(formula.variables)
+    if any(cells.variable(name).numeric and classes.bases(name) == ["time"] for name in formula.variables):
+        names.append("time")
     labels = [
         {name: cells.variable(name)[example] for name in names}
         for example in np.unique(block.row_of_cell, return_index=True)[1][block.free]

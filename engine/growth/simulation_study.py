@@ -1,171 +1,111 @@
 """Can a study of this design detect senescence? The simulations of Reinke et al.'s Figure 1."""
 
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.context import Context
 from engine.core import threads
-from engine.core.arrays import Floats
-from engine.core.citations import cite
+from engine.core.arrays import Floats, Ints, Mask
 from engine.core.errors import InputError
 from engine.core.estimates import estimate_row
 from engine.core.progress import Progress
-from engine.core.results import Notice, Plot, Result, Row, Series, Table, table
-from engine.core.words import count, number
-from engine.growth.fit import find_peak
-from engine.growth.model import Detection, Form, Records, assemble
+from engine.core.results import Plot, Result, Row, Table
+from engine.growth.fitting.fit import LEANING, find_peak
+from engine.growth.model.form import Form
+from engine.growth.model.joint import assemble
+from engine.growth.model.records import Detection, Records
 from engine.growth.simulate import simulate
 from engine.growth.spec import SenescenceStudy
+from engine.growth.wording.simulations import MODELS, WITH_GROWTH, case_label, present, preview
 from engine.inference.curvature import leans_on
 from engine.inference.link_functions import Z95
 
-_MODELS = ("with growth", "ages only")
-_FIGURES = {
-    "mean": "Mean beta1",
-    "bias": "Bias",
-    "mse": "Mean squared error",
-    "coverage": "Coverage",
-    "power": "Ageing detected",
-}
+_STARTS = 2
 
 
-def _label(known: float | str) -> str:
-    return f"{known} only" if isinstance(known, str) else f"{known:.0%}"
+class _Job(NamedTuple):
+    """The places of one fit among the data sets, the cases of known ages and the models."""
+
+    dataset: int
+    case: int
+    model: int
 
 
-def _one(
-    spec: SenescenceStudy, dataset: int, known: float | str, use_growth: bool, progress: Progress
-) -> tuple[float, float]:
-    """beta1 and its standard error, or NaN where the fit fails. Every case sees the same simulated animals."""
-    rng = np.random.default_rng([spec.seed, dataset])
+class _Rate(NamedTuple):
+    """beta1 and its standard error."""
+
+    estimate: float
+    se: float
+
+
+_FAILED = _Rate(np.nan, np.nan)
+
+
+def _is_known(known: float | str, ages: Ints, truncation_age: int, rng: np.random.Generator) -> Mask:
+    if not isinstance(known, str):
+        return rng.random(len(ages)) < known
+    return ages <= 1 if known == "young" else ages > truncation_age
+
+
+def _fit(spec: SenescenceStudy, job: _Job, progress: Progress) -> _Rate:
+    """The rate of ageing in one simulated study. Every case and model sees the same simulated animals."""
+    rng = np.random.default_rng([spec.seed, job.dataset])
     seen, sizes, ages = simulate(spec, rng)
-    is_known = (
-        (ages <= 1 if known == "young" else ages > spec.truncation_age)
-        if isinstance(known, str)
-        else rng.random(len(ages)) < known
-    )
+    is_known = _is_known(spec.known[job.case], ages, spec.truncation_age, rng)
     records = Records.of_one_group(seen, sizes, np.where(is_known, ages, -1))
-    form = Form("gompertz", spec.truncation_age, "von_bertalanffy" if use_growth else None)
+    curve = "von_bertalanffy" if MODELS[job.model] == WITH_GROWTH else None
+    form = Form("gompertz", spec.truncation_age, curve)
     try:
-        peak = find_peak(assemble(records, Detection.constant(1, spec.years), form), 2, spec.seed, progress)
+        peak = find_peak(assemble(records, Detection.constant(1, spec.years), form), _STARTS, spec.seed, progress)
     except InputError:
-        return np.nan, np.nan
+        return _FAILED
     at = [own.name for own in peak.model.free].index("beta1")
-    if not (peak.converged and peak.is_resolved) or leans_on(np.eye(len(peak.theta))[at], peak.curvature.flat, 0.02):
-        return np.nan, np.nan
-    return peak.model.natural(peak.theta)[at], float(
-        np.linalg.norm(peak.curvature.factor[at]) * peak.model.coordinates.span[at]
-    )
+    if not (peak.converged and peak.is_resolved) or leans_on(np.eye(len(peak.theta))[at], peak.curvature.flat, LEANING):
+        return _FAILED
+    return _Rate(peak.model.natural(peak.theta)[at], peak.se(at) * peak.model.coordinates.span[at])
 
 
-def _figures(spec: SenescenceStudy, found: Floats) -> list[Row]:
-    """`found` is data set x case x model x (estimate, SE)."""
-    rows = []
-    for case, model in np.ndindex(found.shape[1:3]):
-        estimates, errors = found[np.isfinite(found[:, case, model, 0]), case, model].T
-        labels = {"known": _label(spec.known[case]), "model": _MODELS[model], "fits": len(estimates)}
+def _mean_row(name: str, labels: Row, values: Floats | Mask) -> Row:
+    """A mean over the data sets, with the simulation's own error."""
+    if not len(values):
+        return estimate_row(name, labels, "confounded")
+    mean = values.mean()
+    se = values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    return estimate_row(name, labels, "estimated", mean, se, mean - Z95 * se, mean + Z95 * se)
+
+
+def _figures(spec: SenescenceStudy, all_estimates: Floats, all_errors: Floats) -> Iterator[Row]:
+    """How well beta1 is estimated, from arrays that are data set x case x model, with NaN where there is no fit."""
+    for case, model in np.ndindex(all_estimates.shape[1:]):
+        is_fitted = np.isfinite(all_estimates[:, case, model])
+        estimates, errors = all_estimates[is_fitted, case, model], all_errors[is_fitted, case, model]
+        labels = {"known": case_label(spec.known[case]), "model": MODELS[model], "fits": len(estimates)}
         gaps = estimates - spec.beta1
-        for name, x in zip(
-            _FIGURES, (estimates, gaps, gaps**2, np.abs(gaps) <= Z95 * errors, estimates > Z95 * errors), strict=True
-        ):
-            se = x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
-            rows.append(
-                estimate_row(name, labels, "estimated", x.mean(), se, x.mean() - Z95 * se, x.mean() + Z95 * se)
-                if len(x)
-                else estimate_row(name, labels, "confounded")
-            )
-    return rows
-
-
-def _shown(spec: SenescenceStudy, rows: list[Row]) -> tuple[list[Plot], Table]:
-    plots, x = [], np.arange(len(spec.known))
-    for name, level in (("mean", spec.beta1), ("mse", 0), ("coverage", 0.95)):
-        series = [Series(style="guide", x=[-0.5, len(x) - 0.5], y=[level] * 2)]
-        for colour, model in enumerate(_MODELS):
-            y, lower, upper = (
-                [row[key] for row in rows if (row["parameter"], row["model"]) == (name, model)]
-                for key in ("estimate", "lower", "upper")
-            )
-            series.append(
-                Series(
-                    style="points",
-                    x=x + 0.2 * colour - 0.1,
-                    y=y,
-                    lower=lower,
-                    upper=upper,
-                    name=model.capitalize(),
-                    colour=colour,
-                )
-            )
-        plots.append(
-            Plot(
-                title=_FIGURES[name],
-                x_label="Animals of known age",
-                y_label=_FIGURES[name],
-                x_names=list(map(_label, spec.known)),
-                series=series,
-            )
-        )
-    lines = [
-        {"Known ages": rows[at]["known"], "Model": rows[at]["model"], "Fits": rows[at]["fits"]}
-        | {_FIGURES[row["parameter"]]: row["estimate"] for row in rows[at : at + len(_FIGURES)]}
-        for at in range(0, len(rows), len(_FIGURES))
-    ]
-    note = f"The true beta1 is {spec.beta1:g}. Coverage is the share of 95% limits that hold it, and ageing is detected where the lower limit is above 0."
-    return plots, table(
-        "Estimates of the rate of ageing in simulated data",
-        lines,
-        note,
-        {"Coverage": ".0%", "Ageing detected": ".0%", "Bias": "+.3f"},
-    )
+        yield _mean_row("mean", labels, estimates)
+        yield _mean_row("bias", labels, gaps)
+        yield _mean_row("mse", labels, gaps**2)
+        yield _mean_row("coverage", labels, np.abs(gaps) <= Z95 * errors)
+        yield _mean_row("power", labels, estimates > Z95 * errors)
 
 
 def run(spec: SenescenceStudy, context: Context) -> Result:
-    found, done = np.full((spec.datasets_, len(spec.known), 2, 2), np.nan), 0
-    jobs = list(np.ndindex(found.shape[:3]))
+    shape = (spec.datasets_, len(spec.known), len(MODELS))
+    estimates, errors = np.full(shape, np.nan), np.full(shape, np.nan)
+    jobs = [_Job(*places) for places in np.ndindex(shape)]
+    done = 0
 
-    def preview() -> list[Plot | Table]:
-        plots, lines = _shown(spec, _figures(spec, found))
-        return [plots[0], lines]
+    def so_far() -> list[Plot | Table]:
+        return preview(spec, list(_figures(spec, estimates, errors)))
 
     def report() -> None:
-        context.progress.report(done / len(jobs), f"Fitted {done:,} of {len(jobs):,} simulated studies", preview)
+        context.progress.report(done / len(jobs), f"Fitted {done:,} of {len(jobs):,} simulated studies", so_far)
 
-    for index, outcome in threads.each(
-        lambda job, own: _one(spec, job[0], spec.known[job[1]], not job[2], own), jobs, context.progress, report
-    ):
-        found[jobs[index]], done = outcome, done + 1
-    rows, failed = _figures(spec, found), int(np.isnan(found[..., 0]).sum())
-    plots, lines = _shown(spec, rows)
-
-    def span(name: str, model: str, style: str) -> str:
-        values = [
-            row["estimate"]
-            for row in rows
-            if (row["parameter"], row["model"]) == (name, model) and row["estimate"] is not None
-        ]
-        return " to ".join(dict.fromkeys(format(pick(values), style) for pick in (min, max))) if values else "none"
-
-    message = (
-        f"{failed:,} of {len(jobs):,} fits gave no usable beta1 and are left out, so the figures flatter those cases."
-    )
-    return Result(
-        kind="senescence_study",
-        summary=f"With growth, ageing was detected in {span('power', _MODELS[0], '.0%')} of {count(spec.datasets_, 'simulated study', 'simulated studies')}, and the mean beta1 was {span('mean', _MODELS[0], '.3f')} for a true {number(spec.beta1)}. "
-        f"From ages alone it was detected in {span('power', _MODELS[1], '.0%')}, with a mean of {span('mean', _MODELS[1], '.3f')}.",
-        values={"fits": len(jobs), "failed": failed},
-        estimates=rows,
-        warnings=[Notice(code="not_converged", message=message)] * bool(failed),
-        plots=plots,
-        tables=[lines],
-        notes=[
-            "All these data are simulated from the model that is then fitted, so a real study will do less well. The whiskers are the simulation's own error."
-        ],
-        methods=f"Following Reinke et al. (2020), we simulated {count(spec.datasets_, 'study', 'studies')} (seed {spec.seed}) and fitted each by maximum likelihood, with and without growth. The design was "
-        + ", ".join(
-            f"{key} {spec.get(key):g}"
-            for key in spec.recipe_keys()
-            if isinstance(spec.get(key), (int, float)) and key not in ("seed", "datasets")
-        )
-        + ".",
-        citations=cite("reinke"),
-    )
+    for index, rate in threads.each(partial(_fit, spec), jobs, context.progress, report):
+        estimates[jobs[index]] = rate.estimate
+        errors[jobs[index]] = rate.se
+        done += 1
+    rows = list(_figures(spec, estimates, errors))
+    return present(spec, rows, fits=len(jobs), failed=int(np.isnan(estimates).sum()))

@@ -10,7 +10,7 @@ from engine.core.words import nearest
 from engine.data.spec import CaptureAnalysis
 from engine.inference.designs.spec import FormulaText, Modelled
 
-# In the order in which the kernels take them.
+# The parameters, curves and hazards are in the order in which the kernels take them.
 GROWTH = ("mean_L0", "mean_LI", "mean_logit_K", "sd_L0", "sd_LI", "sd_logit_K", "sd_measurement")
 FIRST_AGE = ("age_mean", "age_size", "late_mean", "late_size", "late_share", "age_onset")
 # With the parameter of its shape, where a curve has one.
@@ -70,11 +70,17 @@ WORDS = {
     "phi": "survival of the young",
     "residents": "share of residents among the newly marked",
 }
+
+
+def _short_name(hazard: object) -> object:
+    """A hazard's name as it is stored, so that "Gompertz-Makeham" is "makeham"."""
+    if not isinstance(hazard, str):
+        return hazard
+    return hazard.lower().removeprefix("gompertz_").removeprefix("gompertz-")
+
+
 HazardName = Annotated[
-    Literal["constant", "gompertz", "makeham", "weibull", "logistic", "siler"],
-    BeforeValidator(
-        lambda name: name.lower().removeprefix("gompertz_").removeprefix("gompertz-") if isinstance(name, str) else name
-    ),
+    Literal["constant", "gompertz", "makeham", "weibull", "logistic", "siler"], BeforeValidator(_short_name)
 ]
 
 
@@ -85,9 +91,8 @@ class Prior(Spec):
 
     @model_validator(mode="after")
     def _one(self) -> Self:
-        if sum(map(bool, (self.uniform, self.normal, self.half_t))) != 1 or (
-            self.uniform and self.uniform[0] >= self.uniform[1]
-        ):
+        given = [pair for pair in (self.uniform, self.normal, self.half_t) if pair]
+        if len(given) != 1 or (self.uniform and self.uniform[0] >= self.uniform[1]):
             raise refusal("A prior is one of uniform = [low, high], normal = [mean, sd] and half_t = [df, scale].")
         return self
 
@@ -124,7 +129,8 @@ class Growth(CaptureAnalysis):
         "Whether the known ages are a random sample of all ages (shared) or not. By default a test decides."
     )
     first_ages: Literal["simple", "flexible"] | None = about(
-        "The ages at first capture are negative binomial (simple), or come in two waves from some age on. By default the data decide."
+        "The ages at first capture are negative binomial (simple), or come in two waves from some age on. "
+        "By default the data decide."
     )
     at_size: PositiveFloat | None = about("Give the age at which an average animal reaches this size.")
     method: Literal["mle", "bayes"] = about(
@@ -182,7 +188,8 @@ class GrowthSurvival(Growth, Modelled):
         "How mortality changes with age. Several are ranked by AICc.", ("gompertz",), min_length=1
     )
     truncation_age: Many[Annotated[int, Field(ge=0, le=100)]] = about(
-        "The hazard holds from this age, such as maturity; each younger age has its own survival. By default it is chosen from the data.",
+        "The hazard holds from this age, such as maturity; each younger age has its own survival. "
+        "By default it is chosen from the data.",
         (),
     )
     transients: bool | None = about("Whether some newly marked animals only pass through. By default a test decides.")

@@ -10,13 +10,14 @@ from support import codes, row, rows, run, study, warning
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress
-from engine.growth.fit import find_peak
-from engine.growth.model import Form, assemble
+from engine.growth.fitting.fit import find_peak
+from engine.growth.model.form import Form
+from engine.growth.model.joint import assemble
 from engine.growth.prepare import prepare
 from engine.growth.simulate import simulate
 from engine.growth.spec import GrowthSurvival, SenescenceStudy
 
-# As engine.growth.fit does; pytest puts its own filters first.
+# As engine.growth.fitting.fit does; pytest puts its own filters first.
 pytestmark = pytest.mark.filterwarnings("ignore:.*line search")
 COLUMNS = {"id": "id", "date": "year", "size": "size", "age": "age", "sex": "sex"}
 TRUE = {"mean_L0": 30, "mean_LI": 150, "mean_logit_K": 1.2, "sd_LI": 10, "sd_logit_K": 0.2, "sd_measurement": 2}

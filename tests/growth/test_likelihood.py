@@ -6,9 +6,10 @@ from pytest import approx
 from scipy import integrate, special, stats
 from support import study
 
-from engine.growth.coordinates import default_priors
 from engine.growth.kernels import hazards
-from engine.growth.model import Form, assemble
+from engine.growth.model.coordinates import default_priors
+from engine.growth.model.form import Form
+from engine.growth.model.joint import assemble
 from engine.growth.prepare import prepare
 from engine.growth.spec import CURVES, FIRST_AGE, HAZARDS, Growth, GrowthSurvival, Prior
 

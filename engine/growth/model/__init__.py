@@ -1,0 +1,1 @@
+"""The joint model: its records, its forms, its parameters and its likelihood."""

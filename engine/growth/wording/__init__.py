@@ -1,0 +1,1 @@
+"""An answer as sentences, tables, plots and methods."""
