@@ -76,9 +76,9 @@ def many_undated(sheet: Sheet, undated: Mask, tagged: Mask, spec: DataSpec) -> I
 
 def sheets_without(sheet: Sheet, spec: DataSpec) -> Iterator[Notice]:
     """The sheets, of several read together, that have no tag or no date. They may have another heading for it."""
-    if not sheet.joined:
+    sheet_names = next(filter(sheet.names_sheets, reversed(sheet.columns)), None)
+    if sheet_names is None:  # there is one sheet, or the user has renamed them
         return
-    sheet_names = next(filter(sheet.names_sheets, reversed(sheet.columns)))
     for column in map(sheet.column, (spec.id[-1], *spec.date[:1])):
         filled_by_sheet = np.bincount(sheet_names.codes, column.each(bool, bool))
         empty = filled_by_sheet[sheet_names.codes] == 0

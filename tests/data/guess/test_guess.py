@@ -311,6 +311,11 @@ def test_a_sheet_with_another_heading_for_the_tag_is_not_lost():
     assert histories(answered(book, question, 'It is "PIT" there', "book.xlsx", **keys)) == RIGHT
 
 
+def test_the_names_of_joined_sheets_can_be_merged():
+    keys = {"sheets": list(YEARS), "id": "animal", "date": "date", "merge": {"Sheet": {"2012": "second year"}}}
+    assert histories(read(workbook(YEARS), "book.xlsx", **keys)) == RIGHT
+
+
 @pytest.mark.parametrize("name", ["Example", "Dead recoveries", "Carcasses"])
 def test_a_sheet_of_the_same_layout_that_is_no_part_of_the_study(name):
     aside = PLAIN[:30].assign(date=pd.Timestamp("2016-01-01"))
