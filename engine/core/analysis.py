@@ -66,6 +66,10 @@ class SoFar(Protocol):
         """An analysis of these kinds to build on, whose id `suits`: the one in view, or else the last."""
 
 
+def needs_captures() -> InputError:
+    return InputError("This needs capture data.", code="needs_captures")
+
+
 def nothing_to_build_on(what: str) -> InputError:
     return InputError(f"This builds on {what}, and the project has none yet.", advice="Add that first.")
 

@@ -7,8 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
-from engine.core.analysis import Analysis, Keys, SoFar
-from engine.core.errors import InputError
+from engine.core.analysis import Analysis, Keys, SoFar, needs_captures
 from engine.core.spec import Condition, Label, Many, Range, Spec, about, condition_words, refusal
 from engine.core.words import nearest
 
@@ -287,5 +286,5 @@ class CaptureAnalysis(Subset, Checked):
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         if so_far.captures is None:
-            raise InputError("This needs capture data.", code="needs_captures")
+            raise needs_captures()
         return {"data": so_far.captures}
