@@ -40,7 +40,7 @@ class Juvenile(Analysis):
     description = Description(
         "Juvenile survival",
         page="juveniles",
-        module="engine.comparative.juvenile",
+        module="engine.comparative.analyses.juvenile.run",
         questions=(
             Question(
                 "How many juveniles must survive?",
@@ -93,7 +93,7 @@ class LifeHistory(TraitTable, Analysis):
     description = Description(
         "Many populations",
         page="species",
-        module="engine.comparative.life_history",
+        module="engine.comparative.analyses.life_history.run",
         questions=(
             Question(
                 "How do species compare?",
@@ -185,14 +185,14 @@ class Phylogenetic(TraitTable, Analysis):
 
 class Contrasts(Phylogenetic):
     description = Description(
-        "Independent contrasts", page="species", module="engine.comparative.contrasts", kernels="growth"
+        "Independent contrasts", page="species", module="engine.comparative.analyses.contrasts.run", kernels="growth"
     )
     kind: Literal["contrasts"] = "contrasts"
 
 
 class Pgls(Phylogenetic):
     description = Description(
-        "Phylogenetic regression", page="species", module="engine.comparative.pgls", kernels="growth"
+        "Phylogenetic regression", page="species", module="engine.comparative.analyses.pgls.run", kernels="growth"
     )
     kind: Literal["pgls"] = "pgls"
     pagel_lambda: float | None = about("Hold Pagel's lambda at a value instead of estimating it.", ge=0, le=1)

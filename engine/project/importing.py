@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from engine.comparative.traits import guess_columns
+from engine.comparative.table.columns import guess_columns
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.trust import doubts

@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from engine.comparative.columns import guess_columns
 from engine.comparative.spec import COLUMNS, JUVENILE_START, NAME_COLUMNS, TRAIT_WORDS, NamesToPair
+from engine.comparative.table.columns import guess_columns
 from engine.core.results import Offer
 from engine.core.words import capital, fold
 from engine.data.columns.numbers import is_numeric

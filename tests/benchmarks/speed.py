@@ -204,7 +204,7 @@ def projection():
 
 
 def phylogeny(tips, kind, peer_name=""):
-    from engine.comparative import matching
+    from engine.comparative.joining import matching
 
     rng = np.random.default_rng(1)
     clades, height = [(f"t{n}", 0.0, [n]) for n in range(tips)], 0.0

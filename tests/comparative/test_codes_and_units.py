@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 from support import codes, run, warning
 
-from engine.comparative.columns import guess_columns
+from engine.comparative.table.columns import guess_columns
 
 NAMES, STAR = "abcdefg", "(a,b,c,d,e,f,g);"
 X, Y = np.array([2.0, 5, 9, 14, 20, 33]), np.array([1.0, 3, 2, 6, 5, 9, 4])

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import stats
 from support import codes, run
 
-from engine.comparative.traits import guess_columns
+from engine.comparative.table.columns import guess_columns
 from engine.core.errors import InputError
 
 

@@ -6,7 +6,7 @@ from comparative.test_life_history import populations
 from comparative.test_phylogeny import analysed, assert_slope, shared
 from support import codes, warning
 
-from engine.comparative.likeness import suggestions
+from engine.comparative.joining.likeness import suggestions
 from engine.core.errors import InputError
 
 SHAPE, COVARIANCE = "(({}:1,{}:1,{}:1):1,({}:1,{}:1):1);", shared([1] * 5, abc=1, de=1)

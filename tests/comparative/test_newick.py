@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.comparative.newick import read_trees
+from engine.comparative.trees.newick import read_trees
 from engine.core.errors import InputError
 
 

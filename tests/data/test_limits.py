@@ -3,7 +3,7 @@
 import pytest
 from support import run, study
 
-from engine.comparative.newick import read_trees
+from engine.comparative.trees.newick import read_trees
 from engine.core.errors import InputError
 from engine.data.limits import LIMITS
 from engine.project.recipe import read_recipe

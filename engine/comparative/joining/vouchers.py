@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from engine.comparative.kernels import passes
-from engine.comparative.taxa import key
-from engine.comparative.tree import Tree
+from engine.comparative.table.taxa import key
+from engine.comparative.trees.tree import Tree
 from engine.core.arrays import Floats
 
 # After these words a name is of no one species.

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.comparative.as_read import columns_as_read, rows_as_read
-from engine.comparative.linear import Line, correlation, dummies, f_test
-from engine.comparative.populations import populations
+from engine.comparative.regression.linear import Line, correlation, dummies, f_test
 from engine.comparative.spec import LifeHistory
-from engine.comparative.taxa import key as name_key
-from engine.comparative.traits import Traits, is_known
+from engine.comparative.table.as_read import columns_as_read, rows_as_read
+from engine.comparative.table.populations import populations
+from engine.comparative.table.taxa import key as name_key
+from engine.comparative.table.traits import Traits, is_known
 from engine.context import Context
 from engine.core.arrays import Floats
 from engine.core.citations import cite

@@ -2,8 +2,8 @@
 
 import re
 
-from engine.comparative.columns import guess_columns
 from engine.comparative.spec import NAME_COLUMNS
+from engine.comparative.table.columns import guess_columns
 from engine.core.words import fold, heading_words
 from engine.data.columns.numbers import is_missing, is_numeric
 from engine.data.sheet import Column, Sheet

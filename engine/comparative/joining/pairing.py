@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.comparative.kinship import without_coincidences
-from engine.comparative.likeness import SPELLING, Suggestion, suggestions
+from engine.comparative.joining.kinship import without_coincidences
+from engine.comparative.joining.likeness import SPELLING, Suggestion, suggestions
+from engine.comparative.joining.vouchers import one_tip_each, voucher_tips
 from engine.comparative.spec import Phylogenetic
-from engine.comparative.taxa import key
-from engine.comparative.traits import Traits
-from engine.comparative.tree import Tree
-from engine.comparative.vouchers import one_tip_each, voucher_tips
+from engine.comparative.table.taxa import key
+from engine.comparative.table.traits import Traits
+from engine.comparative.trees.tree import Tree
 from engine.core.arrays import Ints
 from engine.core.errors import InputError
 from engine.core.results import Notice, Offer, offer

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.comparative.as_read import columns_as_read, rows_as_read
+from engine.comparative.joining.pairing import Pairing, pair
 from engine.comparative.kernels import passes
-from engine.comparative.newick import read_trees
-from engine.comparative.pairing import Pairing, pair
 from engine.comparative.spec import NamesToPair, Phylogenetic
-from engine.comparative.taxa import key
-from engine.comparative.traits import Traits, is_known
-from engine.comparative.tree import Sample, Tree, from_taxonomy, means_by
+from engine.comparative.table.as_read import columns_as_read, rows_as_read
+from engine.comparative.table.taxa import key
+from engine.comparative.table.traits import Traits, is_known
+from engine.comparative.trees.newick import read_trees
+from engine.comparative.trees.tree import Sample, Tree, from_taxonomy, means_by
 from engine.context import Context
 from engine.core.arrays import Floats, Ints, Mask
 from engine.core.errors import InputError

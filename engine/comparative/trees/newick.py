@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from engine.comparative.tree import Tree
+from engine.comparative.trees.tree import Tree
 from engine.core.errors import InputError
 from engine.data.limits import within_limit
 

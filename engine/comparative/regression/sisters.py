@@ -11,10 +11,10 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from scipy.special import stdtrit
 
+from engine.comparative.joining.matching import UNIT_LENGTHS, Matched
 from engine.comparative.kernels import passes
-from engine.comparative.linear import Line
-from engine.comparative.matching import UNIT_LENGTHS, Matched
-from engine.comparative.tree import Sample, means_by
+from engine.comparative.regression.linear import Line
+from engine.comparative.trees.tree import Sample, means_by
 from engine.core.arrays import Floats, Ints, Mask
 from engine.core.errors import InputError
 from engine.core.results import Notice, Row, offer

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from engine.comparative.taxa import key
-from engine.comparative.vouchers import UNNAMED, words_of
+from engine.comparative.joining.vouchers import UNNAMED, words_of
+from engine.comparative.table.taxa import key
 
 SPELLING, OTHER_GENUS = "spelling", "another genus"
 _SOUNDS = (("ae", "e"), ("oe", "e"), ("ph", "f"), ("y", "i"))

@@ -6,10 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from engine.comparative.coding import one_column, refuse_unknown_logs
-from engine.comparative.life_history import BUILT_IN, BUILT_IN_NOTE, JUVENILE
-from engine.comparative.linear import Line, correlation
-from engine.comparative.matching import (
+from engine.comparative.analyses.life_history.run import BUILT_IN, BUILT_IN_NOTE, JUVENILE
+from engine.comparative.joining.matching import (
     LENGTH_WORDS,
     Matched,
     match,
@@ -18,11 +16,13 @@ from engine.comparative.matching import (
     trees_of,
     warnings_of,
 )
-from engine.comparative.populations import trait_table
-from engine.comparative.sisters import Guard, Slope, averaging_method
+from engine.comparative.regression.coding import one_column, refuse_unknown_logs
+from engine.comparative.regression.linear import Line, correlation
+from engine.comparative.regression.sisters import Guard, Slope, averaging_method
 from engine.comparative.spec import Contrasts
-from engine.comparative.traits import Traits
-from engine.comparative.tree import Sample, Tree, drawing
+from engine.comparative.table.populations import trait_table
+from engine.comparative.table.traits import Traits
+from engine.comparative.trees.tree import Sample, Tree, drawing
 from engine.context import Context
 from engine.core.arrays import Floats, Ints
 from engine.core.citations import cite

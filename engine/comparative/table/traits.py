@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.comparative.codes import without_codes
-from engine.comparative.columns import guess_columns
 from engine.comparative.spec import NAME_COLUMNS, TRAIT_WORDS, LifeHistory, Phylogenetic
-from engine.comparative.taxa import binomial, name_columns, trinomial
-from engine.comparative.units import Unit
+from engine.comparative.table.codes import without_codes
+from engine.comparative.table.taxa import binomial, name_columns, trinomial
+from engine.comparative.table.units import Unit
 from engine.context import Context
 from engine.core.arrays import Floats, Mask
 from engine.core.errors import InputError
@@ -20,8 +19,6 @@ from engine.data.columns.numbers import is_numeric, measurements
 from engine.data.columns.variables import UNKNOWN, Variable, find_name
 from engine.data.mends import kept_rows, mended
 from engine.data.sheet import Column, Sheet
-
-__all__ = ["Traits", "guess_columns", "is_known", "read_traits", "with_columns"]
 
 
 @dataclass(frozen=True, eq=False)

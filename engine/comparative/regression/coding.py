@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.comparative.matching import Matched
+from engine.comparative.joining.matching import Matched
 from engine.comparative.spec import Phylogenetic
-from engine.comparative.traits import Traits
+from engine.comparative.table.traits import Traits
 from engine.core.arrays import Floats, Mask
 from engine.core.errors import InputError
 from engine.core.results import Notice

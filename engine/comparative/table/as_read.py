@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from engine.comparative.spec import NAME_COLUMNS
-from engine.comparative.traits import Traits, is_known
-from engine.comparative.units import stated_unit
+from engine.comparative.table.traits import Traits, is_known
+from engine.comparative.table.units import stated_unit
 from engine.core.results import Row, Table, table
 from engine.core.words import capital, listing, number
 from engine.data.columns.variables import UNKNOWN, find_name

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.comparative import units
-from engine.comparative.columns import guess_columns
 from engine.comparative.estimator import fault, juvenile_survival
 from engine.comparative.spec import COLUMNS, NAME_COLUMNS, LifeHistory, Phylogenetic
-from engine.comparative.taxa import species_column
-from engine.comparative.traits import Traits, read_traits, with_columns
+from engine.comparative.table import units
+from engine.comparative.table.columns import guess_columns
+from engine.comparative.table.taxa import species_column
+from engine.comparative.table.traits import Traits, read_traits, with_columns
 from engine.context import Context
 from engine.core.arrays import Floats
 from engine.core.errors import InputError

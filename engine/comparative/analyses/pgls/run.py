@@ -7,11 +7,8 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from engine.comparative.coding import coded, levels_of, one_column, refuse_unknown_logs
-from engine.comparative.contrasts import MOST_TIPS_DRAWN
-from engine.comparative.kernels import passes
-from engine.comparative.linear import Line, with_intercept
-from engine.comparative.matching import (
+from engine.comparative.analyses.contrasts.run import MOST_TIPS_DRAWN
+from engine.comparative.joining.matching import (
     LENGTH_WORDS,
     Matched,
     match,
@@ -20,10 +17,13 @@ from engine.comparative.matching import (
     trees_of,
     warnings_of,
 )
-from engine.comparative.populations import trait_table
-from engine.comparative.sisters import Guard, Slope, averaging_method
+from engine.comparative.kernels import passes
+from engine.comparative.regression.coding import coded, levels_of, one_column, refuse_unknown_logs
+from engine.comparative.regression.linear import Line, with_intercept
+from engine.comparative.regression.sisters import Guard, Slope, averaging_method
 from engine.comparative.spec import Pgls
-from engine.comparative.tree import Sample, Tree, drawing
+from engine.comparative.table.populations import trait_table
+from engine.comparative.trees.tree import Sample, Tree, drawing
 from engine.context import Context
 from engine.core.arrays import Floats, Ints
 from engine.core.citations import cite

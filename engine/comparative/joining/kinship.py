@@ -7,10 +7,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from engine.comparative.likeness import OTHER_GENUS, Suggestion
-from engine.comparative.taxa import key
-from engine.comparative.traits import Traits
-from engine.comparative.tree import Tree
+from engine.comparative.joining.likeness import OTHER_GENUS, Suggestion
+from engine.comparative.table.taxa import key
+from engine.comparative.table.traits import Traits
+from engine.comparative.trees.tree import Tree
 from engine.core.arrays import Ints
 from engine.core.words import heading_words
 

@@ -1,0 +1,1 @@
+"""Independent contrasts (Felsenstein 1985), of each trait against one other, on one tree or several."""

@@ -1,0 +1,1 @@
+"""How many juveniles must survive, in one population?"""

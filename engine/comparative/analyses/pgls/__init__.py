@@ -1,0 +1,1 @@
+"""Phylogenetic generalised least squares with Pagel's lambda, by maximum likelihood."""

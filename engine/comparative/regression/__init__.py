@@ -1,0 +1,1 @@
+"""What the regressions share: traits as columns, least squares, and the check on close sisters."""
