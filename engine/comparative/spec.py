@@ -75,7 +75,9 @@ class Juvenile(Analysis):
         states = so_far.results[source].details.states
         adults = {"stratum": states[-1]} if len(states) > 1 else {}
         link = link_for_females(source, so_far.results[source], ("S", "phi"), **adults)
-        return JUVENILE_START | {"adult_survival": link} if link else JUVENILE_START
+        if not link:
+            return JUVENILE_START
+        return JUVENILE_START | {"adult_survival": link}
 
 
 def _needs_table() -> InputError:

@@ -16,6 +16,7 @@ from engine.core.words import heading_words
 
 # In lists of vertebrates, two unrelated names share an epithet about once in 3,000 pairs.
 _FEW_PAIRS = 500
+_FEWEST_MOVED = 3  # names, for their genus to have moved as one
 
 
 def _genus(name: str) -> str:
@@ -28,32 +29,42 @@ def _taxa_of_rows(traits: Traits) -> list[set[str]]:
     for column in traits.sheet.columns:
         if heading_words(column.name).split()[-1:] == ["family"]:
             for own, family in zip(taxa, column.each(key, object), strict=True):
-                own.update([family] * bool(family))
+                if family:
+                    own.add(family)
     return taxa
+
+
+def _taxa_under(parent: list[int], node: Ints, taxa: list[set[str]]) -> defaultdict[int, set[str]]:
+    """For each node, the genera and families of the rows whose tips lie under it."""
+    under: defaultdict[int, set[str]] = defaultdict(set)
+    for row in np.flatnonzero(node >= 0).tolist():
+        at = int(node[row])
+        while at >= 0 and not taxa[row] <= under[at]:
+            under[at] |= taxa[row]
+            at = parent[at]
+    return under
 
 
 def without_coincidences(
     unmatched: dict[str, list[Suggestion]], traits: Traits, tree: Tree, node: Ints, spare: int
 ) -> dict[str, list[Suggestion]]:
-    """In long lists, a tip of another genus must lie beside the name's relatives, or its genus must have moved as one."""
+    """The suggestions that are more than chance.
+
+    In long lists, a tip of another genus must lie beside the name's relatives, or its genus must have moved as one.
+    """
     if len(unmatched) * spare <= _FEW_PAIRS:
         return unmatched
     parent, taxa = tree.parent.tolist(), _taxa_of_rows(traits)
-    taxa_under: defaultdict[int, set[str]] = defaultdict(set)
-    for row in np.flatnonzero(node >= 0).tolist():
-        at = int(node[row])
-        while at >= 0 and not taxa[row] <= taxa_under[at]:
-            taxa_under[at] |= taxa[row]
-            at = parent[at]
+    taxa_under = _taxa_under(parent, node, taxa)
     taxa_of = dict(zip(traits.species, taxa, strict=True))
     tip_of = {tree.names[tip]: tip for tip in tree.tips.tolist()}
     lacking = Counter(map(_genus, unmatched))
-    moves = Counter(
-        move for name, tips in unmatched.items() for move in {(_genus(name), _genus(own.tip)) for own in tips}
-    )
+    moves: Counter[tuple[str, str]] = Counter()
+    for name, tips in unmatched.items():
+        moves.update({(_genus(name), _genus(own.tip)) for own in tips})
 
     def is_likely(name: str, tip: str) -> bool:
-        if moves[_genus(name), _genus(tip)] >= max(3, lacking[_genus(name)] / 3):
+        if moves[_genus(name), _genus(tip)] >= max(_FEWEST_MOVED, lacking[_genus(name)] / 3):
             return True
         at = tip_of[tip]
         while at and not taxa_under[at]:

@@ -22,7 +22,10 @@ class Suggestion(NamedTuple):
 
 
 class _Name(NamedTuple):
-    """A name of one word has only an epithet. `numbers` tell such names as "Lizard 01" and "Lizard 02" apart."""
+    """A name in its parts.
+
+    One of a single word has only an epithet. `numbers` tell such names as "Lizard 01" and "Lizard 02" apart.
+    """
 
     genus: str
     epithet: str
@@ -37,12 +40,12 @@ class _Name(NamedTuple):
 
     @property
     def stem(self) -> str:
-        """Without its gender, so that niger, nigra and nigrum are alike."""
+        """The epithet without its gender, so that niger, nigra and nigrum are alike."""
         return re.sub("er$", "r", _GENDER.sub("", _as_spoken(self.epithet)))
 
     @property
     def drawers(self) -> list[tuple[str, ...]]:
-        """Names that are alike share one of these, as one slip leaves the start or the end of a word."""
+        """The keys to file it under. Like names share one, as a slip leaves the start or the end of a word."""
         own = (self.genus, self.numbers)
         return [(self.stem,), (*own, self.epithet[:2], ""), (*own, "", self.epithet[-2:])]
 
@@ -58,16 +61,23 @@ def _as_spoken(word: str) -> str:
     return re.sub(r"([a-z])\1", r"\1", word)
 
 
-def _is_slip(a: str, b: str) -> bool:
-    """A letter added, dropped, swapped with the next or, in a longer word, changed: alba and alta are two species."""
-    if min(len(a), len(b)) < 3 or abs(len(a) - len(b)) > 1 or {_as_spoken(a)[:4], _as_spoken(b)[:4]} in _OPPOSITES:
+def _is_slip(name: str, other: str) -> bool:
+    """Whether a letter was added, dropped, swapped with the next or changed.
+
+    A change counts only in a longer word: alba and alta are two species.
+    """
+    if min(len(name), len(other)) < 3 or abs(len(name) - len(other)) > 1:
         return False
-    same = next((at for at, (own, other) in enumerate(zip(a, b, strict=False)) if own != other), min(len(a), len(b)))
-    longer, shorter = sorted((a[same:], b[same:]), key=len, reverse=True)
+    if {_as_spoken(name)[:4], _as_spoken(other)[:4]} in _OPPOSITES:
+        return False
+    same = 0
+    while same < min(len(name), len(other)) and name[same] == other[same]:
+        same += 1
+    longer, shorter = sorted((name[same:], other[same:]), key=len, reverse=True)
     if len(longer) > len(shorter):
         return longer[1:] == shorter and (same > 0 or len(shorter) > 5)
     is_swapped = longer[:2] == shorter[:2][::-1] and longer[2:] == shorter[2:]
-    return is_swapped or (longer[1:] == shorter[1:] and len(a) > 4)
+    return is_swapped or (longer[1:] == shorter[1:] and len(name) > 4)
 
 
 def _likeness(name: _Name, tip: _Name) -> str | None:

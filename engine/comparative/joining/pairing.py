@@ -23,11 +23,11 @@ _SCATTERED = "one of its vouchers"
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """`node` is each row's tip, or -1. `unmatched` has the tips that each other name may mean, of those `spare`."""
+    """The rows of a table against the tips of a tree."""
 
-    node: Ints
-    unmatched: dict[str, list[Suggestion]]
-    spare: list[str]
+    node: Ints  # each row's tip, or -1
+    unmatched: dict[str, list[Suggestion]]  # the tips that each name without one may mean
+    spare: list[str]  # the tips that no row has
     warnings: list[Notice]
 
 
@@ -41,49 +41,39 @@ def _readings(spec: Phylogenetic, traits: Traits) -> list[list[str]]:
     if "genus" in traits.columns:
         typed = list(map(key, traits.cells("species")))
         genera = Counter(cell for cell, _ in set(zip(typed, species, strict=True)))
-        readings = [names + [cell] * (genera[cell] == 1) for names, cell in zip(readings, typed, strict=True)]
-    return [[paired[name] for name in names if name in paired] + names for names in readings] if paired else readings
+        for names, cell in zip(readings, typed, strict=True):
+            if genera[cell] == 1:
+                names.append(cell)
+    if not paired:
+        return readings
+    return [[paired[name] for name in names if name in paired] + names for names in readings]
 
 
 def pair(spec: Phylogenetic, traits: Traits, tree: Tree) -> Pairing:
     readings = _readings(spec, traits)
     wanted = {name for names in readings for name in names}
     tips = {tip: key(tree.names[tip]) for tip in tree.tips.tolist() if tree.names[tip]}
-    node_of = {name: tip for tip, name in tips.items() if name in wanted}
-    if twice := {name for tip, name in tips.items() if node_of.get(name, tip) != tip}:
-        raise InputError(
-            f"The tree has more than one tip called {quoted(sorted(twice), 4)}.",
-            tree.title,
-            "Give each tip its own name.",
-            code="bad_tree",
-        )
+    node_of = _tips_by_name(tree, tips, wanted)
+
     lacking = {name for names in readings if not any(name in node_of for name in names) for name in names}
     others = [tip for tip, name in tips.items() if name not in wanted] if lacking else []
     vouchers = {name: own for name, own in voucher_tips(tree, others, wanted).items() if name in lacking}
     chosen = one_tip_each(tree, vouchers, node_of.values()) if vouchers else {}
     node_of |= chosen
-    node = np.array([next((node_of[name] for name in names if name in node_of), -1) for names in readings], np.int64)
+    node = np.array([_first_tip(names, node_of) for names in readings], np.int64)
 
-    scattered, absent_rows = defaultdict(list), []
-    for row in np.flatnonzero(node < 0).tolist():
-        if name := next((name for name in readings[row] if name in vouchers), None):
-            scattered[name].append(row)
-        else:
-            absent_rows.append(row)
+    scattered, absent_rows = _rows_without_tips(node, readings, vouchers)
     taken = {*node.tolist(), *(tip for own in vouchers.values() for tip in own)}
     spare = [tree.names[tip] for tip in sorted(tips.keys() - taken, key=tips.__getitem__)]
-    absent = list(dict.fromkeys(traits.species[row] for row in absent_rows))
-    unmatched = without_coincidences(suggestions(absent, spare), traits, tree, node, len(spare)) if absent else {}
 
     warnings = [_voucher_notice(tree, vouchers, chosen)] if chosen else []
-    if absent:
+    unmatched = {}
+    if absent_rows:
+        absent = dict.fromkeys(traits.species[row] for row in absent_rows)
+        unmatched = without_coincidences(suggestions(absent, spare), traits, tree, node, len(spare))
         warnings.append(_absent_notice(tree, unmatched, traits.sheet.rows[absent_rows]))
     elif spare and not spec.keep:
-        were = "was" if len(spare) == 1 else "were"
-        message = (
-            f"{count(len(spare), 'tip')} of {tree.title} without a row in the table {were} pruned: {quoted(spare, 5)}."
-        )
-        warnings.append(Notice(code="unmatched_species", message=message))
+        warnings.append(_pruned_notice(tree, spare))
     if scattered:
         choices = {
             traits.taxa[rows[0]]: [Suggestion(tree.names[tip], _SCATTERED) for tip in vouchers[name]]
@@ -93,6 +83,44 @@ def pair(spec: Phylogenetic, traits: Traits, tree: Tree) -> Pairing:
         warnings.append(_scattered_notice(tree, choices, traits.sheet.rows[rows]))
         unmatched = choices | unmatched
     return Pairing(node, unmatched, spare, warnings)
+
+
+def _tips_by_name(tree: Tree, tips: dict[int, str], wanted: set[str]) -> dict[str, int]:
+    """The tip of each wanted name that the tree has exactly."""
+    node_of = {name: tip for tip, name in tips.items() if name in wanted}
+    if twice := {name for tip, name in tips.items() if node_of.get(name, tip) != tip}:
+        raise InputError(
+            f"The tree has more than one tip called {quoted(sorted(twice), 4)}.",
+            tree.title,
+            "Give each tip its own name.",
+            code="bad_tree",
+        )
+    return node_of
+
+
+def _first_tip(names: list[str], node_of: dict[str, int]) -> int:
+    return next((node_of[name] for name in names if name in node_of), -1)
+
+
+def _rows_without_tips(
+    node: Ints, readings: list[list[str]], vouchers: dict[str, list[int]]
+) -> tuple[dict[str, list[int]], list[int]]:
+    """The rows whose vouchers are scattered over the tree, by name; and those that the tree lacks altogether."""
+    scattered, absent = defaultdict(list), []
+    for row in np.flatnonzero(node < 0).tolist():
+        if name := next((name for name in readings[row] if name in vouchers), None):
+            scattered[name].append(row)
+        else:
+            absent.append(row)
+    return scattered, absent
+
+
+def _pruned_notice(tree: Tree, spare: list[str]) -> Notice:
+    were = "was" if len(spare) == 1 else "were"
+    message = (
+        f"{count(len(spare), 'tip')} of {tree.title} without a row in the table {were} pruned: {quoted(spare, 5)}."
+    )
+    return Notice(code="unmatched_species", message=message)
 
 
 def _voucher_notice(tree: Tree, vouchers: dict[str, list[int]], chosen: dict[str, int]) -> Notice:
@@ -119,7 +147,10 @@ def _scattered_notice(tree: Tree, choices: dict[str, list[Suggestion]], rows: In
 
 
 def _absent_notice(tree: Tree, unmatched: dict[str, list[Suggestion]], rows: Ints) -> Notice:
-    """A pairing is offered where the name has no other likely tip. In another genus, no other name may want it."""
+    """The warning about names that have no tip.
+
+    A pairing is offered where the name has no other likely tip. In another genus, no other name may want it.
+    """
     claims = Counter(own for tips in unmatched.values() for own in tips)
     clear = {
         name: tips[0]

@@ -60,7 +60,8 @@ def one_tip_each(tree: Tree, vouchers: dict[str, list[int]], others: Iterable[in
     """
     used = np.zeros(len(tree.parent))
     used[[*others, *(tip for tips in vouchers.values() for tip in tips)]] = 1
-    used_under, depth = passes.sum_up(tree.parent, used), passes.depths(tree.parent, np.nan_to_num(tree.length))
+    used_under = passes.sum_up(tree.parent, used)
+    depth = passes.depths(tree.parent, np.nan_to_num(tree.length))
     return {
         name: sorted(tips, key=lambda tip: depth[tip])[(len(tips) - 1) // 2]
         for name, tips in vouchers.items()

@@ -11,22 +11,29 @@ from engine.core.results import Notice
 from engine.core.words import count, fold, quoted
 from engine.data.columns.variables import UNKNOWN, Variable
 
+_MOST_LEVELS = 12
+
 
 def levels_of(variable: Variable) -> list[str]:
     return sorted((level for level in variable.present() if level != UNKNOWN), key=fold)
 
 
 def coded(matched: Matched, name: str, axis: str, rows: Mask) -> dict[str, Floats]:
-    """A trait's columns under their words, for these rows. Text is coded 0/1 against their first level in the alphabet."""
+    """A trait's columns under their words, for these rows.
+
+    Text is coded 0/1 against the rows' first level in the alphabet.
+    """
     traits = matched.traits
     variable, words = traits.variable(name), traits.words(name)
     if not variable.numeric:
         levels = _levels_used(matched, name, variable, rows)
         return {
-            f"{words} ({level} = 1)": 1.0 * (variable.codes == variable.levels.index(level)) for level in levels[1:]
+            f"{words} ({level} = 1)": (variable.codes == variable.levels.index(level)).astype(float)
+            for level in levels[1:]
         }
     values = np.where(rows, variable.values(), np.nan)
-    if not {fold(axis), fold(name)} & set(map(fold, matched.spec.log)):
+    logged = set(map(fold, matched.spec.log))
+    if fold(axis) not in logged and fold(name) not in logged:
         return {words: values}
     if (wrong := values <= 0).any():
         raise InputError(
@@ -39,7 +46,7 @@ def coded(matched: Matched, name: str, axis: str, rows: Mask) -> dict[str, Float
 
 def _levels_used(matched: Matched, name: str, variable: Variable, rows: Mask) -> list[str]:
     levels = levels_of(variable.take(rows))
-    if not 1 < len(levels) <= 12:
+    if not 1 < len(levels) <= _MOST_LEVELS:
         raise InputError(
             f'"{name}" is text with {count(len(levels), "level")} among the species of {matched.tree.title}.',
             matched.traits.sheet.name,
@@ -47,13 +54,18 @@ def _levels_used(matched: Matched, name: str, variable: Variable, rows: Mask) ->
             code="too_few",
         )
     if dropped := [level for level in levels_of(variable) if level not in levels]:
-        message = f'In {name}, no species of {quoted(dropped, 5, "or")} has both a tip in {matched.tree.title} and the other traits, so that was dropped. The slopes compare with "{levels[0]}".'
+        message = (
+            f"In {name}, no species of {quoted(dropped, 5, 'or')} has both a tip in {matched.tree.title} "
+            f'and the other traits, so that was dropped. The slopes compare with "{levels[0]}".'
+        )
         matched.warnings.append(Notice(code="level_left_out", message=message))
     return levels
 
 
 def one_column(matched: Matched, name: str, axis: str, rows: Mask) -> tuple[str, Floats]:
-    if len(columns := coded(matched, name, axis, rows)) > 1:
+    """The words and values of a trait that must take a single column."""
+    columns = coded(matched, name, axis, rows)
+    if len(columns) > 1:
         raise InputError(
             f'"{name}" has {len(columns) + 1} levels, and only two can be coded 0 and 1.',
             matched.traits.sheet.name,

@@ -21,9 +21,11 @@ from engine.core.results import Notice, Row, offer
 from engine.core.words import listing, quoted, with_limits
 
 # Distances, as shares of the mean variance of the tree's contrasts.
-_SHORT, _NEARLY_ZERO, _ZERO = 0.05, 1e-3, 1e-14
+_SHORT = 0.05
+_NEARLY_ZERO = 1e-3
+_ZERO = 1e-14
 _FALSE_ALARMS = 0.01  # the chance that Brownian traits give any short contrast that stands out
-_WIDER = 2.0
+_WIDER = 2.0  # the ratio of two intervals' widths at which they are said to differ
 
 
 class Slope(NamedTuple):
@@ -51,12 +53,16 @@ class _Averaged:
     @property
     def names(self) -> str:
         first, *others = self.sisters or [[]]
-        return quoted(first, 4) + f" (likewise {listing((' + '.join(own[:3]) for own in others), 3)})" * bool(others)
+        if not others:
+            return quoted(first, 4)
+        likewise = listing((" + ".join(own[:3]) for own in others), 3)
+        return f"{quoted(first, 4)} (likewise {likewise})"
 
 
 def _averaged(sample: Sample, nodes: Ints, variances: Floats) -> _Averaged:
     """Average the tips that make the contrasts at these nodes, and no more distant ones of a polytomy."""
-    tree, reach = sample.tree, np.full(len(sample.tree.parent), -1.0)
+    tree = sample.tree
+    reach = np.full(len(tree.parent), -1.0)
     np.maximum.at(reach, nodes, variances)
     owners = passes.gathered(tree.parent, tree.length, reach)[sample.tips]
     _, first, group = np.unique(owners, return_index=True, return_inverse=True)
@@ -75,22 +81,28 @@ def _stand_out(found: Floats, short: Mask) -> Mask:
     if len(long) < max(found.shape[1], 2):
         return np.zeros(len(short), bool)
     if found.shape[1] > 1:
-        found = np.column_stack([found, found[:, -1] - found[:, :-1] @ Line.fit(long[:, :-1], long[:, -1]).b])
+        slopes = Line.fit(long[:, :-1], long[:, -1]).b
+        residuals = found[:, -1] - found[:, :-1] @ slopes
+        found = np.column_stack([found, residuals])
     df = max(len(long) - max(long.shape[1] - 1, 0), 1)
     tests = short.sum() * max(found.shape[1], 1)
     bound = stdtrit(df, _FALSE_ALARMS / tests / 2) ** 2
-    return short & (found**2 > bound * (found[~short] ** 2).sum(axis=0) / df).any(axis=1)
+    long_squares = (found[~short] ** 2).sum(axis=0)
+    return short & (found**2 > bound * long_squares / df).any(axis=1)
 
 
 def _is_moved(given: Slope, rival: Slope) -> bool:
     return bool(rival.estimate < given.lower or rival.estimate > given.upper)
 
 
+def _is_clear(slope: Slope) -> bool:
+    return bool(slope.lower > 0 or slope.upper < 0)
+
+
 def _is_swayed(given: Slope, rival: Slope) -> bool:
     """Whether the limits, or what they say of a link, rest on the sisters."""
     narrow, wide = sorted((given.upper - given.lower, rival.upper - rival.lower))
-    is_clear = [own.lower > 0 or own.upper < 0 for own in (given, rival)]
-    return bool(wide > _WIDER * narrow or is_clear[0] != is_clear[1] or _is_moved(rival, given))
+    return bool(wide > _WIDER * narrow or _is_clear(given) != _is_clear(rival) or _is_moved(rival, given))
 
 
 def _in_words(slopes: list[Slope]) -> str:
@@ -99,8 +111,9 @@ def _in_words(slopes: list[Slope]) -> str:
 
 def averaging_method(warnings: list[Notice]) -> str:
     """A sentence for the methods, if any sisters were averaged."""
-    was_done = any(own.code in ("sisters_averaged", "zero_sisters") for own in warnings)
-    return " Sisters that differed more than their branches of zero or nearly zero allow were averaged." * was_done
+    if any(warning.code in ("sisters_averaged", "zero_sisters") for warning in warnings):
+        return " Sisters that differed more than their branches of zero or nearly zero allow were averaged."
+    return ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,14 +130,21 @@ class Guard(Generic[Fit]):
             return self.fit(sample)
         sample = self._without_zeros(sample)
         found, variances, nodes = sample.contrasts()
-        distances, given = variances / variances.mean(), self.fit(sample)
+        distances = variances / variances.mean()
+        given = self.fit(sample)
         short, tiny = distances < _SHORT, distances < _NEARLY_ZERO
         if tiny.any() and (~short).sum() + 1 < self.fewest:
             names = _averaged(sample, nodes[tiny], variances[tiny]).names
-            message = f"In {sample.tree.title}, {names} are nearly at distance zero, and may decide the slope. The other tips are too few to check that."
+            message = (
+                f"In {sample.tree.title}, {names} are nearly at distance zero, and may decide the slope. "
+                "The other tips are too few to check that."
+            )
             self._warn("too_few_to_check", message)
             return given
-        if not short.any() or not (suspect := _stand_out(found, short)).any():
+        if not short.any():
+            return given
+        suspect = _stand_out(found, short)
+        if not suspect.any():
             return given
         averaged = _averaged(sample, nodes[suspect], variances[suspect])
         if not averaged.sisters or len(averaged.sample.tips) < self.fewest:
@@ -138,7 +158,8 @@ class Guard(Generic[Fit]):
     def _without_zeros(self, sample: Sample) -> Sample:
         """At distance zero there is no other answer than the one without their contrast."""
         _, variances, nodes = sample.contrasts()
-        if not (zero := variances <= _ZERO * variances.mean()).any():
+        zero = variances <= _ZERO * variances.mean()
+        if not zero.any():
             return sample
         averaged = _averaged(sample, nodes[zero], variances[zero])
         if len(averaged.sample.tips) < self.fewest:
@@ -149,7 +170,10 @@ class Guard(Generic[Fit]):
                 code="zero_branches",
                 offers=[UNIT_LENGTHS],
             )
-        message = f"In {sample.tree.title}, {averaged.names} are at distance zero, where any difference would have infinite weight. They count as one tip, with their mean."
+        message = (
+            f"In {sample.tree.title}, {averaged.names} are at distance zero, "
+            "where any difference would have infinite weight. They count as one tip, with their mean."
+        )
         if self.matched.spec.average_sisters:
             self._warn("sisters_averaged", message)
         else:
@@ -166,7 +190,10 @@ class Guard(Generic[Fit]):
             self._warn("sisters_averaged", f"{cause} They count as one tip, with their mean. {apart}")
             return rival
         pairs = list(zip(given.slopes, rival.slopes, strict=True))
-        message = f"{cause} Without the weight of that difference the slope is {_in_words(rival.slopes)}, instead of {_in_words(given.slopes)}."
+        message = (
+            f"{cause} Without the weight of that difference the slope is {_in_words(rival.slopes)}, "
+            f"instead of {_in_words(given.slopes)}."
+        )
         if any(_is_moved(*own) for own in pairs):
             self._warn("close_sisters", message, "Average these sisters")
         elif any(_is_swayed(*own) for own in pairs):

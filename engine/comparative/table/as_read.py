@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.comparative.spec import NAME_COLUMNS
 from engine.comparative.table.traits import Traits, is_known
-from engine.comparative.table.units import stated_unit
+from engine.comparative.table.units import Unit, stated_unit
 from engine.core.results import Row, Table, table
 from engine.core.words import capital, listing, number
 from engine.data.columns.variables import UNKNOWN, find_name
@@ -26,7 +26,7 @@ def columns_as_read(traits: Traits, names: Iterable[str]) -> Table:
     """A line for the species' names and one for each trait."""
     parts = [traits.columns[role] for role in ("genus", "species", "subspecies") if role in traits.columns]
     named = {"Trait": "Species", "Column": " + ".join(parts), "Unit in the file": "", "Used as": "names"}
-    lines = [named | {"Values": listing(dict.fromkeys(traits.taxa), 2)}] * bool(parts)
+    lines = [named | {"Values": listing(dict.fromkeys(traits.taxa), 2)}] if parts else []
     lines += [_line(traits, name) for name in dict.fromkeys(names) if name not in NAME_COLUMNS]
     return table("How the columns were read", lines)
 
@@ -39,8 +39,7 @@ def _line(traits: Traits, name: str) -> Row:
         unit, used = "", "groups"
         values = listing((level for level in variable.present() if level != UNKNOWN), 4)
     else:
-        own = traits.units.get(derived) if derived else stated_unit(heading)
-        unit = "" if own is None else f"{own.name} ({own.source})" if own.source else own.name
+        unit = _unit_words(traits.units.get(derived) if derived else stated_unit(heading))
         used = _UNITS_USED[derived] if derived else "numbers, unchanged"
         numbers = variable.values()[known]
         values = f"{number(numbers.min(), 3)} to {number(numbers.max(), 3)}" if len(numbers) else ""
@@ -54,13 +53,20 @@ def _line(traits: Traits, name: str) -> Row:
     }
 
 
+def _unit_words(unit: Unit | None) -> str:
+    if unit is None:
+        return ""
+    return f"{unit.name} ({unit.source})" if unit.source else unit.name
+
+
 def rows_as_read(title: str, traits: Traits, names: Iterable[str], beside: dict[str, list[str]]) -> Table:
     """Each row with the values that were used. `beside` are columns to put after the species."""
     columns: dict[str, list[Any]] = {"Row": traits.sheet.rows.tolist(), "Species": traits.taxa} | beside
     formats = {}
     for name in dict.fromkeys(names):
         variable, heading = traits.variable(name), _heading(traits, name)
-        heading += " (trait)" * (heading in columns)
+        if heading in columns:
+            heading += " (trait)"
         if variable.numeric:
             columns[heading] = np.where(is_known(variable), variable.values(), None).tolist()  # type: ignore[call-overload]
             formats[heading] = ".6g" if name not in traits.derived else ".4g"

@@ -27,16 +27,19 @@ def _value(text: str) -> float:
 
 
 def _verdict(code: float, uses: int, others: Floats, heading: str) -> str:
-    """Whether it is a code: "sure", "likely", or "" for a real value. `others` are the column's values that look like no code."""
+    """Whether a number is a code: "sure", "likely", or "" for a real value.
+
+    `others` are the column's values that look like no code.
+    """
     if not len(others):
         return "sure" if code <= -99 else ""
-    spread, varied = np.ptp(others), len(np.unique(others)) > 2
+    spread = np.ptp(others)
     is_far = code < others.min() - spread or code > others.max() + spread
     is_wrong_sign = code < 0 <= others.min() and not _SIGNED.search(heading)
     is_far_below = code < -180 and (is_far or code < 5 * others.min())  # down to -180 it could be a longitude
     if code <= -99 and (is_wrong_sign or is_far_below):
         return "sure"
-    if not varied:
+    if len(np.unique(others)) <= 2:  # too few to tell what is unusual
         return ""
     if code == -1:
         is_code = is_wrong_sign and (bool(_POSITIVE.search(heading)) or (uses > 1 and others.min() > 0))
@@ -75,9 +78,13 @@ def without_codes(sheet: Sheet, spec: TraitTable, target: str) -> tuple[Sheet, d
         codes = _codes(column, declared) | {text: "sure" for text in words if text in column.texts}
         if codes and column.name not in spared:
             notices[column.name] = _notice(sheet, column, codes, spec, target)
-            column = column.relabelled(lambda text, gone=codes: "" if text in gone else text)  # type: ignore[misc]
+            column = _blanked(column, codes)
         columns.append(column)
     return replace(sheet, columns=columns), notices
+
+
+def _blanked(column: Column, codes: dict[str, str]) -> Column:
+    return column.relabelled(lambda text: "" if text in codes else text)
 
 
 def _notice(sheet: Sheet, column: Column, codes: dict[str, str], spec: TraitTable, target: str) -> Notice:

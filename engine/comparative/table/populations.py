@@ -11,19 +11,53 @@ from engine.comparative.table.columns import guess_columns
 from engine.comparative.table.taxa import species_column
 from engine.comparative.table.traits import Traits, read_traits, with_columns
 from engine.context import Context
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Mask
 from engine.core.errors import InputError
 from engine.core.results import offer
 from engine.core.words import count, listing
 from engine.data.columns.numbers import is_missing, numbers
 from engine.data.sheet import row_notice
 
-_NEEDED = ("adult_survival", "age_at_maturity", "clutch_size", "clutches_per_year")
+JUVENILE, ADULT = "juvenile_survival", "adult_survival"
+SIZES = ("offspring_size", "female_size")
+BUILT_IN = (ADULT, "eggs_per_year", "age_at_maturity", "clutches_per_year", "clutch_size")
+BUILT_IN_NOTE = (
+    "Juvenile survival is calculated from adult survival, age at maturity and the clutches, "
+    "so its correlations with those follow in part from the formula itself. "
+    "Only other traits, such as size and reproductive mode, are independent evidence."
+)
+_NEEDED = (ADULT, "age_at_maturity", "clutch_size", "clutches_per_year")
+_EVEN_SEX_RATIO = 0.5
 
 
 def populations(spec: LifeHistory, context: Context, target: str = "self") -> Traits:
     """The usable rows, with their juvenile survival. `target` is the analysis that offers change."""
-    table = read_traits(spec, [name for name in spec.columns.values() if name] or list(_NEEDED), context, target)
+    table = _with_needed_columns(spec, context, target)
+    rates = _rates(table, spec, target)
+    usable = _usable_rows(table, _faults(table, rates, spec), target)
+    rates = {name: values[usable] for name, values in rates.items()}
+    rates.setdefault("female_share", np.full(usable.sum(), _EVEN_SEX_RATIO))
+    derived = {
+        JUVENILE: juvenile_survival(rates, spec.census),
+        "eggs_per_year": rates["clutch_size"] * rates["clutches_per_year"],
+    }
+    table = replace(table.take(usable), derived=derived | {name: rates[name] for name in _NEEDED})
+    impossible = derived[JUVENILE] > 1
+    if impossible.any():
+        message = f"The juvenile survival needed is above 1 for {listing(np.array(table.taxa)[impossible], 4)}"
+        advice = "No survival could replace those adults. They stay in the tests unless you leave them out."
+        table.notices.append(row_notice("impossible_survival", message, table.sheet.rows[impossible], advice))
+    return table
+
+
+def independent_traits(table: Traits) -> list[str]:
+    """The standard traits of this table that do not go into juvenile survival."""
+    return [name for name in (*SIZES, "mode") if name in table.columns]
+
+
+def _with_needed_columns(spec: LifeHistory, context: Context, target: str) -> Traits:
+    expected = [name for name in spec.columns.values() if name] or list(_NEEDED)
+    table = read_traits(spec, expected, context, target)
     table = with_columns(table, guess_columns(table.sheet.names, spec.columns), spec.columns)
     if missing := [name for name in _NEEDED if name not in table.columns]:
         raise InputError(
@@ -32,8 +66,11 @@ def populations(spec: LifeHistory, context: Context, target: str = "self") -> Tr
             f'Say which it is, such as columns = {{ {missing[0]} = "..." }}.',
             code="incomplete",
         )
-    values = _rates(table, spec, target)
-    reasons = _faults(table, values, spec)
+    return table
+
+
+def _usable_rows(table: Traits, reasons: dict[int, str], target: str) -> Mask:
+    """The rows without a fault. The others are listed in the table's `unusable`, with a warning."""
     if len(reasons) == len(table):
         raise _nothing_usable(table, reasons[0], target)
     usable = ~np.isin(np.arange(len(table)), list(reasons))
@@ -41,19 +78,10 @@ def populations(spec: LifeHistory, context: Context, target: str = "self") -> Tr
         {"Row": int(table.sheet.rows[at]), "Species": table.taxa[at], "Why": reasons[at]} for at in sorted(reasons)
     )
     if reasons:
-        message, first = f"{count(len(reasons), 'population')} could not be used", reasons[min(reasons)]
-        table.notices.append(row_notice("unusable_rows", message, table.sheet.rows[~usable], f"In the first, {first}."))
-    values = {"female_share": np.full(usable.sum(), 0.5)} | {name: own[usable] for name, own in values.items()}
-    derived = {
-        "juvenile_survival": juvenile_survival(values, spec.census),
-        "eggs_per_year": values["clutch_size"] * values["clutches_per_year"],
-    }
-    table = replace(table.take(usable), derived=derived | {name: values[name] for name in _NEEDED})
-    if (over := derived["juvenile_survival"] > 1).any():
-        message = f"The juvenile survival needed is above 1 for {listing(np.array(table.taxa)[over], 4)}"
-        advice = "No survival could replace those adults. They stay in the tests unless you leave them out."
-        table.notices.append(row_notice("impossible_survival", message, table.sheet.rows[over], advice))
-    return table
+        message = f"{count(len(reasons), 'population')} could not be used"
+        advice = f"In the first, {reasons[min(reasons)]}."
+        table.notices.append(row_notice("unusable_rows", message, table.sheet.rows[~usable], advice))
+    return usable
 
 
 def _rates(table: Traits, spec: LifeHistory, target: str) -> dict[str, Floats]:
@@ -68,7 +96,7 @@ def _rates(table: Traits, spec: LifeHistory, target: str) -> dict[str, Floats]:
     if "female_share" in table.columns:
         column = table.column("female_share")
         values["female_share"], table.units["female_share"] = units.as_shares(sheet, column, None)
-        values["female_share"][column.each(is_missing, bool)] = 0.5
+        values["female_share"][column.each(is_missing, bool)] = _EVEN_SEX_RATIO
     for name, unit in table.units.items():
         table.notices.extend(units.conversion_notice(table.columns[name], unit))
     table.notices.extend(units.maturity_doubt(maturity.name, age_unit, ages, survival, target))
@@ -81,8 +109,13 @@ def _faults(table: Traits, values: dict[str, Floats], spec: LifeHistory) -> dict
     for name, own in values.items():
         column = table.column(name)
         for index, value in enumerate(own.tolist()):
-            gap = "is missing" if is_missing(column[index]) else f'is "{column[index]}", which is no number'
-            if reason := gap if np.isnan(value) else fault(name, value, spec.census):
+            if not np.isnan(value):
+                reason = fault(name, value, spec.census)
+            elif is_missing(column[index]):
+                reason = "is missing"
+            else:
+                reason = f'is "{column[index]}", which is no number'
+            if reason:
                 reasons.setdefault(index, f"{COLUMNS[name]} {reason}")
     return reasons
 
@@ -90,7 +123,8 @@ def _faults(table: Traits, values: dict[str, Floats], spec: LifeHistory) -> dict
 def _nothing_usable(table: Traits, reason: str, target: str) -> InputError:
     advice, offers = "Check which column is which.", []
     if reason.startswith(COLUMNS["age_at_maturity"]) and "beyond" in reason:
-        advice, offers = "Say which unit it is in (maturity_unit).", units.maturity_offers(target)[:-1]
+        advice = "Say which unit it is in (maturity_unit)."
+        offers = units.maturity_offers(target)[:-1]  # all but years
     elif reason.startswith(COLUMNS["adult_survival"]) and "%" in reason:
         advice = 'Check which column is which, or say that it is in percent (survival_unit = "percent").'
         offers = [offer("It is in percent", target, survival_unit="percent")]
@@ -99,13 +133,16 @@ def _nothing_usable(table: Traits, reason: str, target: str) -> InputError:
 
 
 def trait_table(spec: Phylogenetic, context: Context) -> Traits:
+    """The rows that a phylogenetic analysis keeps, of its own file or of a life-history analysis's."""
     chosen = {"genus": spec.genus, "subspecies": spec.subspecies, "species": spec.species or None}
     if spec.of is None:
-        table, earlier = read_traits(spec, [*spec.x, spec.y], context, "self"), {}
+        table = read_traits(spec, [*spec.x, spec.y], context, "self")
+        earlier = {}
         named = {role: name for role, name in guess_columns(table.sheet.names, {}).items() if role in NAME_COLUMNS}
         guessed = named | {"species": species_column(table.sheet)}
     elif isinstance(source := context.spec(spec.of), LifeHistory):
-        table, earlier = populations(source, context, spec.of), source.columns
+        table = populations(source, context, spec.of)
+        earlier = source.columns
         guessed = guess_columns(table.sheet.names, earlier)
     else:
         raise InputError(f'"{source.name}" is no life-history analysis.', "key of", "Choose one, or a file.")

@@ -20,7 +20,10 @@ def key(name: str) -> str:
 
 
 def species_column(sheet: Sheet) -> str:
-    """By its heading; or else the first column of text, unless that is a higher rank and another has the names."""
+    """The column of species names.
+
+    It is known by its heading; or else it is the first of text, unless that is a higher rank and another has the names.
+    """
     if guessed := guess_columns(sheet.names, {}).get("species"):
         return guessed
     texts = [column.name for column in sheet.columns if not is_numeric(column)] or sheet.names
@@ -44,8 +47,9 @@ def name_columns(sheet: Sheet, guessed: dict[str, str], chosen: dict[str, str]) 
 
 
 def _hold_binomials(first: Column, second: Column) -> bool:
-    """Whatever their headings: single words with a capital, and then single words without."""
-    genera, epithets = ([text for text in column.texts if not is_missing(text)] for column in (first, second))
+    """Whether two columns hold single words with a capital and then single words without, whatever their headings."""
+    genera = [text for text in first.texts if not is_missing(text)]
+    epithets = [text for text in second.texts if not is_missing(text)]
     are_genera = all(re.fullmatch("[A-Z][a-z]+", text) and not _ENDING_OF_A_RANK.search(text) for text in genera)
     are_epithets = all(re.fullmatch("[a-z-]{3,}", text) for text in epithets)
     is_other_rank = _HIGHER_RANK.search(heading_words(first.name))
@@ -53,7 +57,7 @@ def _hold_binomials(first: Column, second: Column) -> bool:
 
 
 def binomial(genus: str, species: str) -> str:
-    """The genus goes before an epithet, and spells out its own initial. A whole name stays as it is."""
+    """A species' whole name. The genus goes before an epithet or spells out its initial; a whole name stays."""
     words = species.replace("_", " ").split()
     if is_missing(genus) or not words or key(species).startswith(key(genus) + " ") or species == genus:
         return species

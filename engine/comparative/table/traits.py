@@ -23,8 +23,9 @@ from engine.data.sheet import Column, Sheet
 
 @dataclass(frozen=True, eq=False)
 class Traits:
-    """`columns` maps standard names to the sheet's. `derived` are traits that no column holds as they are used.
+    """A sheet whose columns are read as traits, with the warnings that reading them has raised.
 
+    `columns` maps standard names to the sheet's. `derived` are traits that no column holds as they are used.
     `coded` has the warning about each column's codes for missing values, which is given once the column is used.
     """
 
@@ -61,9 +62,8 @@ class Traits:
         return list(map(trinomial, self.species, self.cells("subspecies")))
 
     def take(self, chosen: Mask) -> "Traits":
-        return replace(
-            self, sheet=self.sheet.take(chosen), derived={name: values[chosen] for name, values in self.derived.items()}
-        )
+        derived = {name: values[chosen] for name, values in self.derived.items()}
+        return replace(self, sheet=self.sheet.take(chosen), derived=derived)
 
     def column(self, name: str) -> Column:
         """The column of a trait that is about to be used."""
@@ -89,7 +89,9 @@ class Traits:
             return Variable.of(self.derived[derived], numeric=True)
         column = self.column(name)
         found: list[Notice] = []
-        if is_numeric(column) if numeric is None else numeric:
+        if numeric is None:
+            numeric = is_numeric(column)
+        if numeric:
             variable = Variable.of(measurements(self.sheet, column.name, found), numeric=True)
         else:
             variable = labels(self.sheet, column, None, found)
@@ -98,11 +100,9 @@ class Traits:
 
 
 def is_known(variable: Variable) -> Mask:
-    return (
-        np.isfinite(variable.values())
-        if variable.numeric
-        else np.array([level != UNKNOWN for level in variable.levels])[variable.codes]
-    )
+    if variable.numeric:
+        return np.isfinite(variable.values())
+    return np.array([level != UNKNOWN for level in variable.levels])[variable.codes]
 
 
 def read_traits(spec: LifeHistory | Phylogenetic, expected: list[str], context: Context, target: str) -> Traits:

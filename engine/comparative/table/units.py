@@ -49,12 +49,17 @@ def stated_unit(heading: str) -> Unit:
 
 def in_years(sheet: Sheet, column: Column, chosen: str | None) -> tuple[Floats, Unit]:
     stated = time_unit(column.name)
-    unit = Unit(chosen or stated or "years", "your choice" if chosen else "its heading" if stated else "assumed")
+    if chosen:
+        unit = Unit(chosen, "your choice")
+    elif stated:
+        unit = Unit(stated, "its heading")
+    else:
+        unit = Unit("years", "assumed")
     return numbers(sheet, column)[0] / PER_YEAR[unit.name], unit
 
 
 def as_shares(sheet: Sheet, column: Column, chosen: str | None) -> tuple[Floats, Unit]:
-    """A cell with its own % is a percentage, whatever the rest are."""
+    """A column as shares from 0 to 1, and its unit. A cell with its own % is a percentage, whatever the rest are."""
     has_sign = column.each(lambda text: text.endswith("%"), bool)
     values = numbers(sheet, column.relabelled(lambda text: text.removesuffix("%").strip()))[0]
     plain = values[np.isfinite(values) & ~has_sign]
@@ -88,7 +93,7 @@ def maturity_offers(target: str) -> list[Offer]:
 
 
 def maturity_doubt(heading: str, unit: Unit, ages: Floats, survival: Floats, target: str) -> list[Notice]:
-    """Ages that the animals could hardly live to, if they were years."""
+    """A warning about ages that the animals could hardly live to, if they were years."""
     known = (ages > 0) & (survival >= 0) & (survival < 1)
     if unit.name != "years" or unit.source == "your choice" or not known.any():
         return []

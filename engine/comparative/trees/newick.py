@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 
@@ -26,12 +26,14 @@ def _label(token: str) -> str:
     return token[1:-1].replace("''", "'") if token[0] in "'\"" else token
 
 
+def _is_comment(token: str) -> bool:
+    return token[0] == "[" and len(token) > 1
+
+
 class _Reader:
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
-        self.tokens: Tokens = (
-            match for match in _TOKEN.finditer(text) if not (match[1][0] == "[" and len(match[1]) > 1)
-        )
+        self.tokens: Tokens = (match for match in _TOKEN.finditer(text) if not _is_comment(match[1]))
 
     def broken(self, what: str, at: int) -> InputError:
         line, column = self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
@@ -43,26 +45,34 @@ class _Reader:
             code="bad_tree",
         )
 
+    def until(self, end: str) -> list[str]:
+        """The tokens before the next `end`, which is taken too."""
+        return list(takewhile(lambda token: token != end, (match[1] for match in self.tokens)))
+
     def command(self) -> list[str]:
-        """The tokens up to the next semicolon."""
-        return list(iter(lambda: match[1] if (match := next(self.tokens, None)) else ";", ";"))
+        return self.until(";")
+
+    def branch_length(self, token: str, at: int) -> float:
+        try:
+            length = float(token)
+        except ValueError:
+            raise self.broken("A branch length is no number", at) from None
+        if not math.isfinite(length):
+            raise self.broken("A branch length is not finite", at)
+        if cut := _DECIMAL_COMMA.match(self.text, at):
+            raise self.broken(f'The branch length "{cut[0]}" has a decimal comma, where a point is needed', at)
+        return length
 
     def tree(self) -> Tree | None:
-        """Nodes are numbered as they open, so that each follows its parent."""
+        """The next tree, if there is one. Nodes are numbered as they open, so that each follows its parent."""
         parent, length, names = [-1], [math.nan], [""]
-        node, last = 0, ""
+        node = 0
+        last = ""  # the token before: a sign, "name" or "length"
         for match in self.tokens:
             token, at = match[1], match.start(1)
             if last == ":":
-                try:
-                    length[node] = float(token)
-                except ValueError:
-                    raise self.broken("A branch length is no number", at) from None
-                if not math.isfinite(length[node]):
-                    raise self.broken("A branch length is not finite", at)
+                length[node] = self.branch_length(token, at)
                 token = "length"
-                if cut := _DECIMAL_COMMA.match(self.text, at):
-                    raise self.broken(f'The branch length "{cut[0]}" has a decimal comma, where a point is needed', at)
             elif token == "(" and last in ("", "(", ","):
                 parent.append(node)
                 node = len(parent) - 1
@@ -80,9 +90,12 @@ class _Reader:
             elif token in (",", ")", ";"):
                 raise self.broken("The parentheses do not pair up", at)
             elif token not in _SIGNS and token not in "[]'\"" and last != "length" and last:
-                names[node], token = f"{names[node]} {_label(token)}".lstrip(), "name"
-            elif token != ":" or last in ("length", ""):
-                raise self.broken(f'"{token[:30]}" does not belong here' if last else "A tree must start with (", at)
+                names[node] = f"{names[node]} {_label(token)}".lstrip()
+                token = "name"
+            elif not last:
+                raise self.broken("A tree must start with (", at)
+            elif token != ":" or last == "length":
+                raise self.broken(f'"{token[:30]}" does not belong here', at)
             if len(parent) > len(names):
                 names.append("")
                 length.append(math.nan)
@@ -92,7 +105,8 @@ class _Reader:
         return Tree(np.array(parent), np.array(length), names, self.name) if last else None
 
     def translation(self) -> dict[str, str]:
-        entries = [list(map(_label, words)) for is_comma, words in groupby(self.command(), ",".__eq__) if not is_comma]
+        runs = groupby(self.command(), lambda token: token == ",")
+        entries = [list(map(_label, words)) for is_comma, words in runs if not is_comma]
         return {entry[0]: " ".join(entry[1:]) for entry in entries}
 
     def matrix_taxa(self, start: int) -> list[str]:
@@ -107,7 +121,10 @@ class _Reader:
         return list(taxa)
 
     def nexus(self) -> Iterator[Tree]:
-        """A tip is a key of its own block's TRANSLATE table, or else a taxon's name, or else its place among the taxa."""
+        """The trees of a NEXUS file.
+
+        A tip is a key of its own block's TRANSLATE table, or else a taxon's name, or else its place among the taxa.
+        """
         taxa: list[str] = []
         taxa_by_title: dict[str, list[str]] = {}
         translation: dict[str, str] = {}
@@ -115,9 +132,7 @@ class _Reader:
         for match in self.tokens:
             word = match[1].lower()
             if word in ("tree", "utree"):
-                title = " ".join(
-                    map(_label, iter(lambda: found[1] if (found := next(self.tokens, None)) else "=", "="))
-                ).lstrip("* ")
+                title = " ".join(map(_label, self.until("="))).lstrip("* ")
                 if tree := self.tree():
                     meant = _by_number(taxa) | translation
                     yield replace(tree, names=[meant.get(name, name) for name in tree.names], title=title)
@@ -156,7 +171,7 @@ def _setting(command: list[str], name: str) -> str:
 
 
 def _tips_in(text: str) -> int:
-    """Near enough, without parsing: a tree has a comma between each two tips, and BEAST's comments are full of them."""
+    """A rough count, without parsing: a comma lies between each two tips, and BEAST's comments are full of them."""
     return re.sub(r"\[[^\]\[]*\]", "", text).count(",")
 
 
@@ -170,8 +185,13 @@ def read_trees(text: str, name: str) -> list[Tree]:
         return [replace(trees[0], title=name)]
     # Results are labelled by title, so no two may share one.
     uses = Counter(tree.title for tree in trees)
-    titles = [
-        number if tree.title == name else tree.title + f" ({number})" * (uses[tree.title] > 1)
-        for number, tree in enumerate(trees, 1)
-    ]
-    return [replace(tree, title=f"{name}, {title}") for tree, title in zip(trees, titles, strict=True)]
+    titled = []
+    for number, tree in enumerate(trees, 1):
+        if tree.title == name:
+            title = str(number)
+        elif uses[tree.title] > 1:
+            title = f"{tree.title} ({number})"
+        else:
+            title = tree.title
+        titled.append(replace(tree, title=f"{name}, {title}"))
+    return titled

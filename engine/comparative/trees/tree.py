@@ -6,12 +6,14 @@ import numpy as np
 
 from engine.comparative.kernels import passes
 from engine.core.arrays import Floats, Ints
-from engine.core.results import Plot, Series
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Node 0 is the root, and every node follows its parent. A length is NaN where none was given."""
+    """A rooted tree, with an entry for each node.
+
+    Node 0 is the root, and every node follows its parent. A length is NaN where none was given.
+    """
 
     parent: Ints
     length: Floats
@@ -27,20 +29,26 @@ class Tree:
         return np.flatnonzero(self.children == 0)
 
     def with_tips(self, nodes: Ints, names: list[str]) -> tuple["Tree", Ints]:
-        """The tree of these tips alone, and where they lie in it. A tip named twice becomes a node with a tip for each."""
+        """The tree of these tips alone, and where they lie in it.
+
+        A tip named twice becomes a node with a tip for each.
+        """
         size = len(self.parent)
         parent, length = np.append(self.parent, nodes), np.append(self.length, np.zeros(len(nodes)))
         is_tip = np.arange(len(parent)) >= size
         alive = passes.sum_up(parent, is_tip.astype(float)) > 0
         kept = is_tip | (np.bincount(parent[1:][alive[1:]], minlength=len(parent)) > 1)
         above, distance = passes.bridged(parent, length, kept)
-        number = np.append(np.cumsum(kept) - 1, -1)
-        return Tree(number[above[kept]], distance[kept], [""] * int(kept[:size].sum()) + names, self.title), number[
-            size:-1
-        ]
+        number = np.append(np.cumsum(kept) - 1, -1)  # the last is for the root's parent, -1
+        inner_names = [""] * int(kept[:size].sum())
+        pruned = Tree(number[above[kept]], distance[kept], inner_names + names, self.title)
+        return pruned, number[size:-1]
 
     def with_lengths(self, kind: str) -> "Tree":
-        """Grafen's (1989) height of a node is its tips less one, scaled so that the root's is 1."""
+        """The tree with "given", "unit" or "grafen" branch lengths.
+
+        Grafen's (1989) height of a node is its tips less one, scaled so that the root's is 1.
+        """
         if kind == "grafen":
             tips = passes.sum_up(self.parent, (self.children == 0).astype(float))
             return replace(self, length=(tips[self.parent] - tips) / (tips[0] - 1))
@@ -73,62 +81,19 @@ def means_by(groups: Ints, values: Floats) -> tuple[Ints, Floats]:
 
 
 def from_taxonomy(ranks: list[list[str]], species: list[str]) -> Tree:
-    """A node for each taxon; a rank that is blank is passed over."""
-    parent, names, nodes = [-1], [""], {}
+    """A tree with a node for each taxon; a rank that is blank is passed over."""
+    parent, names = [-1], [""]
+    nodes: dict[tuple[int, int, str], int] = {}
     for path in zip(*ranks, species, strict=True):
         at = 0
         for rank, name in enumerate(path):
-            key = (-1 if rank == len(ranks) else at, rank, name)  # a species goes where its first row puts it
-            if name and key not in nodes:
+            if not name:
+                continue
+            is_species = rank == len(ranks)
+            key = (-1 if is_species else at, rank, name)  # a species goes where its first row puts it
+            if key not in nodes:
                 nodes[key] = len(parent)
                 parent.append(at)
-                names.append(name if rank == len(ranks) else "")
-            at = nodes[key] if name else at
+                names.append(name if is_species else "")
+            at = nodes[key]
     return Tree(np.array(parent), np.full(len(parent), np.nan), names, "taxonomy")
-
-
-def drawing(tree: Tree, tips: Ints, traits: dict[str, Floats]) -> Plot:
-    """The tree, with a bar for each trait beside its tips."""
-    parent, depth = tree.parent, passes.depths(tree.parent, tree.length)
-    x, size = depth / depth.max(), passes.sum_up(parent, (tree.children == 0).astype(float))
-    start, used = np.zeros(len(parent)), np.zeros(len(parent))
-    for node in range(1, len(parent)):
-        start[node] = start[parent[node]] + used[parent[node]]
-        used[parent[node]] += size[node]
-    y, gap = -(start + (size - 1) / 2), np.full(len(parent) - 1, np.nan)
-    elbows = [
-        np.column_stack(points).ravel()
-        for points in ((x[parent[1:]], x[parent[1:]], x[1:], gap), (y[parent[1:]], y[1:], y[1:], gap))
-    ]
-    series = [Series(style="line", x=elbows[0], y=elbows[1], colour=-1)]
-    for colour, (name, values) in enumerate(traits.items()):
-        left, gap = np.full(len(tips), 1.05 + 0.3 * colour), np.full(len(tips), np.nan)
-        right = left + 0.02 + 0.23 * (values - values.min()) / (np.ptp(values) or 1)
-        ends = [np.column_stack(points).ravel() for points in ((left, right, gap), (y[tips], y[tips], gap))]
-        series.append(
-            Series(
-                style="line",
-                x=ends[0],
-                y=ends[1],
-                name=f"{name} ({values.min():.3g} to {values.max():.3g})",
-                colour=colour,
-            )
-        )
-    edge = 1.05 + 0.3 * len(traits)
-    series.append(
-        Series(
-            style="names",
-            x=np.full(len(tips), edge),
-            y=y[tips],
-            labels=[tree.names[tip].replace("_", " ") for tip in tips],
-            colour=-1,
-        )
-    )
-    return Plot(
-        title=f"The tree ({tree.title})",
-        series=series,
-        diagram=True,
-        x_range=(-0.02, edge + 0.7),
-        y_range=(-len(tips), 1),
-        height=max(1.0, len(tips) / 18),
-    )
