@@ -7,7 +7,10 @@ from engine.core.results import Details, Result
 
 @dataclass(frozen=True)
 class Choices:
-    """`times` names each occasion number. `states` is empty where there is only one."""
+    """The groups, covariates, occasions and states of a data set.
+
+    `times` names each occasion number. `states` is empty where there is only one.
+    """
 
     groups: dict[str, list[str]] = field(default_factory=dict)
     covariates: list[str] = field(default_factory=list)

@@ -24,7 +24,8 @@ class InputError(ValueError):
         self.offers = list(offers)
 
     def __str__(self) -> str:
-        return f"{self.where + ': ' if self.where else ''}{self.what} {self.advice}".strip()
+        place = f"{self.where}: " if self.where else ""
+        return f"{place}{self.what} {self.advice}".strip()
 
     def within(self, place: str) -> "InputError":
         """The same error, with the larger place that it lies in."""

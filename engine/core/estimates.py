@@ -20,18 +20,35 @@ _PLAINER = {
     'newly_marked "other"': "residents",
     "sex M − F": "males less females",
 }
+_HEADINGS = {
+    "Time": "time elapsed",
+    "tostratum": "to",
+    "tostage": "to",
+    "age": "time since marking",
+    "Age": "time since marking",
+    "true_age": "age",
+    "just_caught": "just caught",
+}
+_NUMBER_HEADINGS = dict(zip(NUMBERS, ("Estimate", "SE", "Lower 95%", "Upper 95%"), strict=True))
+_OCCASION_LABELS = ("time", "cohort")  # whose values are occasion numbers
+_AXES = ("time", "true_age", "age", "Age", "cohort")  # the labels that a plot may run along, best first
+_MOST_SPELT_OUT = 3  # estimates in a sentence
 _MOST_SERIES = 12
 _GREY = 7  # in the palette
 
 
 def estimate_row(parameter: str, labels: Mapping[str, Any], estimability: str, *numbers: float | None) -> Row:
-    """`numbers` are the estimate, its standard error and its limits, as far as they exist."""
-    named = dict(zip(NUMBERS, [*numbers, None, None, None, None], strict=False))
+    """The row of one estimate. `numbers` are its value, standard error and limits, as far as they exist."""
+    named = dict.fromkeys(NUMBERS) | dict(zip(NUMBERS, numbers, strict=False))
     return {"parameter": parameter, **labels, **named, "estimability": estimability}
 
 
 def labels_of(row: Row) -> dict[str, Any]:
     return {key: value for key, value in row.items() if key not in (*NUMBERS, "parameter", "estimability", "trust")}
+
+
+def _all_labels(rows: Iterable[Row]) -> list[str]:
+    return list(dict.fromkeys(label for row in rows for label in labels_of(row)))
 
 
 def identity(row: Row) -> Row:
@@ -78,80 +95,92 @@ class Wording:
         return asdict(self)
 
     def heading(self, label: str) -> str:
-        words = {
-            "time": self.occasion,
-            "Time": "time elapsed",
-            "stratum": self.state,
-            "tostratum": "to",
-            "tostage": "to",
-        }
-        words |= {
-            "age": "time since marking",
-            "Age": "time since marking",
-            "true_age": "age",
-            "just_caught": "just caught",
-        }
-        return words.get(label, label)
+        if label == "time":
+            return self.occasion
+        if label == "stratum":
+            return self.state
+        return _HEADINGS.get(label, label)
 
     def level(self, label: str, value: Any) -> str:
-        if label in ("time", "cohort"):
+        if label in _OCCASION_LABELS:
             return self.times.get(str(value), str(value))
         return f"{value:.4g}" if isinstance(value, float) else str(value)
 
     def describe(self, labels: Mapping[str, Any]) -> str:
-        shown = {label: value for label, value in labels.items() if label != "Time" or "time" not in labels}
-        parts = (
-            f'{label} "{value}"' if label in self.pooled else f"{self.heading(label)} {self.level(label, value)}"
-            for label, value in shown.items()
-        )
-        text = ", ".join(
-            part.removeprefix("stage ")
-            if "tostratum" in labels and part.startswith("stage ")
-            else _PLAINER.get(part, part)
-            for part in parts
-        )
-        return text.replace(", to ", " to ")
+        """Labels in words, such as "females, year 2003"."""
+        parts = []
+        for label, value in labels.items():
+            if label == "Time" and "time" in labels:
+                continue
+            part = self._label_words(label, value)
+            if "tostratum" in labels and part.startswith("stage "):
+                parts.append(part.removeprefix("stage "))
+            else:
+                parts.append(_PLAINER.get(part, part))
+        return ", ".join(parts).replace(", to ", " to ")
+
+    def _label_words(self, label: str, value: Any) -> str:
+        if label in self.pooled:
+            return f'{label} "{value}"'
+        return f"{self.heading(label)} {self.level(label, value)}"
 
     def name(self, row: Row, words: str = "") -> str:
+        words = words or row["parameter"]
         where = self.describe(labels_of(row))
-        return f"{words or row['parameter']}{f' ({where})' if where else ''}"
+        return f"{words} ({where})" if where else words
 
     def sentence(self, words: str, rows: Sequence[Row], unit: str = "", digits: int = 2) -> str:
         """What a parameter's estimates come to: each of a few, or the range of many."""
-        if not (usable := known(rows)):
-            return f"{capital(words)} {'is fixed' if all(r['estimability'] == 'fixed' for r in rows) else 'cannot be estimated'}."
-        if not (quotable := list(filter(is_quotable, usable))):
-            return f"{capital(words)} is not to be quoted."
-        rest = " The other estimates are not to be quoted." * (len(quotable) < len(usable))
+        subject, usable = capital(words), known(rows)
+        if not usable:
+            is_fixed = all(row["estimability"] == "fixed" for row in rows)
+            return f"{subject} is fixed." if is_fixed else f"{subject} cannot be estimated."
         # The means of covariates are in the tables.
-        usable = [{key: value for key, value in row.items() if key not in self.covariates} for row in quotable]
+        quotable = [self._without_covariates(row) for row in usable if is_quotable(row)]
+        if not quotable:
+            return f"{subject} is not to be quoted."
+        if len(quotable) <= _MOST_SPELT_OUT:
+            sentence = f"{subject} is {self._each(quotable, unit, digits)}."
+        else:
+            sentence = f"{subject} ranges {self._range(quotable, unit)}."
+        if len(quotable) < len(usable):
+            sentence += " The other estimates are not to be quoted."
+        return sentence
 
-        def part(row: Row, unit: str) -> str:
+    def _without_covariates(self, row: Row) -> Row:
+        return {key: value for key, value in row.items() if key not in self.covariates}
+
+    def _each(self, rows: Sequence[Row], unit: str, digits: int) -> str:
+        """Every estimate with its limits. Only the first has the unit."""
+        parts = []
+        for index, row in enumerate(rows):
+            quoted = quote(row, unit if index == 0 else "", digits)
             where = self.describe(labels_of(row))
-            return f"{quote(row, unit, digits)}{f' for {where}' if where else ''}"
+            parts.append(f"{quoted} for {where}" if where else quoted)
+        return listing(parts)
 
-        if len(usable) <= 3:
-            parts = listing(part(row, "" if index else unit) for index, row in enumerate(usable))
-            return f"{capital(words)} is {parts}.{rest}"
-        low, high = (pick(usable, key=lambda row: row["estimate"]) for pick in (min, max))
-        ends = [
-            f"{number(row['estimate'])}{text} ({self.describe(labels_of(row))})"
-            for row, text in ((low, ""), (high, f" {unit}".rstrip()))
-        ]
-        return f"{capital(words)} ranges from {ends[0]} to {ends[1]}.{rest}"
+    def _range(self, rows: Sequence[Row], unit: str) -> str:
+        low = min(rows, key=lambda row: row["estimate"])
+        high = max(rows, key=lambda row: row["estimate"])
+        lowest = number(low["estimate"])
+        highest = f"{number(high['estimate'])} {unit}".rstrip()
+        return f"from {lowest} ({self.describe(labels_of(low))}) to {highest} ({self.describe(labels_of(high))})"
 
     def table(self, title: str, rows: Sequence[Row], note: str = "", names: Mapping[str, str] | None = None) -> Table:
-        """With `names`, the rows are of several parameters, which these words name."""
-        labels = list(dict.fromkeys(label for row in rows for label in labels_of(row)))
-        remarks = any(row["estimability"] != "estimated" for row in rows)
-        numbers = dict(zip(NUMBERS, ("Estimate", "SE", "Lower 95%", "Upper 95%"), strict=True))
-        lines = [
-            ({"Parameter": capital(names.get(row["parameter"], row["parameter"]))} if names is not None else {})
-            | {capital(self.heading(label)): self.level(label, row[label]) if label in row else "" for label in labels}
-            | {heading: row[key] for key, heading in numbers.items()}
-            | ({"Note": _REMARKS[row["estimability"]]} if remarks else {})
-            for row in rows
-        ]
+        """A table of estimates. With `names`, the rows are of several parameters, which these words name."""
+        headings = {label: capital(self.heading(label)) for label in _all_labels(rows)}
+        has_remarks = any(row["estimability"] != "estimated" for row in rows)
+        lines = []
+        for row in rows:
+            line: Row = {}
+            if names is not None:
+                line["Parameter"] = capital(names.get(row["parameter"], row["parameter"]))
+            for label, heading in headings.items():
+                line[heading] = self.level(label, row[label]) if label in row else ""
+            line |= {heading: row[key] for key, heading in _NUMBER_HEADINGS.items()}
+            if has_remarks:
+                line["Note"] = _REMARKS[row["estimability"]]
+            lines.append(line)
         about = [identity(row) | {"estimability": row["estimability"]} for row in rows]
         return table(title, lines, note).model_copy(update={"about": about})
 
@@ -160,66 +189,75 @@ class Wording:
     ) -> Plot:
         """Estimates with their limits, along time where they have it, with a colour for each group."""
         rows = known(rows)
-        present = [
-            label
-            for label in ("time", "true_age", "age", "Age", "cohort")
-            if rows and all(label in row for row in rows)
-        ]
-        along = along or next(iter(present), "")
+        along = along or _shared_axis(rows)
         if not along:
             names = [self.describe(labels_of(row)) or "all animals" for row in rows]
             series = by_trust(rows, range(len(rows)))
             return Plot(title=title, y_label=y_label, x_names=names, y_range=y_range, series=series)
-        # A label that follows from the axis, such as a covariate of occasions, makes no series of its own.
-        apart = [
-            label
-            for label in dict.fromkeys(label for row in rows for label in labels_of(row))
-            if len({(row[along], row.get(label)) for row in rows}) > len({row[along] for row in rows})
-            and label != "time"
-        ]
-        apart = [label for label in apart if label not in self.covariates]
-        groups: dict[str, list[Row]] = {}
-        for row in rows:
-            groups.setdefault(self.describe({label: row[label] for label in apart if label in row}), []).append(row)
+        groups = self._groups(rows, along)
         shown = list(groups.items())[:_MOST_SERIES]
-        steps = sorted({row[along] for row in rows})
-        is_time = along in ("time", "cohort")
-        steps = list(range(steps[0], steps[-1] + 1)) if is_time else steps
-        gap = 1 if is_time else (steps[-1] - steps[0]) / max(len(steps) - 1, 1)
-        series = []
-        for index, (name, own) in enumerate(shown):
-            dodge = 0.5 * gap * (index - (len(shown) - 1) / 2) / max(len(shown), 3)
-            series += by_trust(own, [row[along] - is_time * steps[0] + dodge for row in own], name, index)
         if len(shown) < len(groups):
             title += f" (the first {len(shown)} of {len(groups)} groups)"
-        names = [self.level(along, step) for step in steps] if is_time else []
-        return Plot(
-            title=title,
-            x_label=capital(self.heading(along)),
-            y_label=y_label,
-            series=series,
-            x_names=names,
-            y_range=y_range,
-        )
+        steps = sorted({row[along] for row in rows})
+        if along in _OCCASION_LABELS:
+            origin, gap = steps[0], 1
+            names = [self.level(along, step) for step in range(steps[0], steps[-1] + 1)]
+        else:
+            origin, gap = 0, (steps[-1] - steps[0]) / max(len(steps) - 1, 1)
+            names = []
+        series = []
+        for index, (name, own) in enumerate(shown):
+            dodge = 0.5 * gap * (index - (len(shown) - 1) / 2) / max(len(shown), 3)  # so that groups do not overlap
+            series += by_trust(own, [row[along] - origin + dodge for row in own], name, index)
+        x_label = capital(self.heading(along))
+        return Plot(title=title, x_label=x_label, y_label=y_label, series=series, x_names=names, y_range=y_range)
+
+    def _groups(self, rows: Sequence[Row], along: str) -> dict[str, list[Row]]:
+        """The rows of each series, under its name."""
+        steps = len({row[along] for row in rows})
+        apart = []
+        for label in _all_labels(rows):
+            # A label that follows from the axis, such as a covariate of occasions, makes no series of its own.
+            follows_axis = len({(row[along], row.get(label)) for row in rows}) == steps
+            if not follows_axis and label != "time" and label not in self.covariates:
+                apart.append(label)
+        groups: dict[str, list[Row]] = {}
+        for row in rows:
+            name = self.describe({label: row[label] for label in apart if label in row})
+            groups.setdefault(name, []).append(row)
+        return groups
+
+
+def _shared_axis(rows: Sequence[Row]) -> str:
+    """The best label that all the rows have to plot them along, or ""."""
+    for label in _AXES:
+        if rows and all(label in row for row in rows):
+            return label
+    return ""
 
 
 def by_trust(rows: Sequence[Row], x: Iterable[float], name: str = "", colour: int = 0) -> list[Series]:
     """Points, with those that are not to be quoted apart, in grey."""
-    places, series = list(x), []
-    for wanted, words, own in ((True, name, colour), (False, f"{name} (do not quote)".strip(), _GREY)):
-        if chosen := [at for at, row in enumerate(rows) if is_quotable(row) == wanted]:
-            series.append(points([rows[at] for at in chosen], [places[at] for at in chosen], words, own))
+    places = list(x)
+
+    def part(chosen: list[int], name: str, colour: int) -> Series:
+        return points([rows[at] for at in chosen], [places[at] for at in chosen], name, colour)
+
+    series = []
+    if quotable := [at for at, row in enumerate(rows) if is_quotable(row)]:
+        series.append(part(quotable, name, colour))
+    if others := [at for at, row in enumerate(rows) if not is_quotable(row)]:
+        series.append(part(others, f"{name} (do not quote)".strip(), _GREY))
     return series
 
 
 def points(rows: Sequence[Row], x: Iterable[float], name: str = "", colour: int = 0) -> Series:
-    y, lower, upper = ([row[key] for row in rows] for key in ("estimate", "lower", "upper"))
     return Series(
         style="points",
         x=list(x),
-        y=y,
-        lower=lower,
-        upper=upper,
+        y=[row["estimate"] for row in rows],
+        lower=[row["lower"] for row in rows],
+        upper=[row["upper"] for row in rows],
         name=name,
         colour=colour,
         labels=[quote(row) for row in rows],

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from engine.core.results import Plot, Result, Table
 
 Preview = Callable[[], list[Plot | Table]]
+_QUIET_SECONDS = 0.15  # between reports
 
 
 class Cancelled(Exception):
@@ -16,7 +17,7 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Update:
-    """`answer` is the result as it stands before its checks."""
+    """How far a job has got. `answer` is the result as it stands before its checks."""
 
     share: float
     message: str
@@ -25,7 +26,7 @@ class Update:
 
 
 class Progress:
-    """Passed to every job. `listener` hears of it a few times a second, on the job's thread."""
+    """A job's means to report and to be cancelled. `listener` hears of it a few times a second, on the job's thread."""
 
     def __init__(self, listener: Callable[[Update], None] | None = None, stop: threading.Event | None = None) -> None:
         self._listener = listener
@@ -40,9 +41,9 @@ class Progress:
             raise Cancelled
 
     def report(self, share: float, message: str, preview: Preview | None = None) -> None:
-        """`preview` is called only when someone is there to see it."""
+        """Say how far the job has got. `preview` is called only when someone is there to see it."""
         self.check()
-        if self._listener and time.monotonic() - self._heard > 0.15:
+        if self._listener and time.monotonic() - self._heard > _QUIET_SECONDS:
             self._listener(Update(share, message, preview() if preview else []))
             self._heard = time.monotonic()
 

@@ -100,8 +100,9 @@ class Titled(Part):
 
 
 class Table(Titled):
-    """`formats` maps a column to a format specification, or "p" for a P value.
+    """Rows of cells under named columns.
 
+    `formats` maps a column to a format specification, or "p" for a P value.
     In a table of estimates, `about` says which one each row shows.
     """
 
@@ -123,8 +124,9 @@ def table(
 
 
 class Series(Part):
-    """Limits are whiskers on points and bars, and a band around a line. A None breaks a line.
+    """One set of marks in a plot.
 
+    Limits are whiskers on points and bars, and a band around a line. A None breaks a line.
     A "thread" is a thin, faint line, and a "guide" a dashed grey one. `labels` name the points on hovering, or are the
     words of a "text" series. Series of one `colour` (an index into the palette; -1 is ink) belong together.
     """
@@ -140,7 +142,7 @@ class Series(Part):
 
 
 class Plot(Titled):
-    """With `x_names`, x counts those categories from 0. A `diagram` has no axes."""
+    """Series on shared axes. With `x_names`, x counts those categories from 0. A `diagram` has no axes."""
 
     x_label: str = ""
     y_label: str = ""
@@ -207,8 +209,9 @@ class Details(Part):
 
 
 class Result(Part):
-    """`values` and `estimates` are for programs; the summary, plots and tables show them to people.
+    """All that an analysis found.
 
+    `values` and `estimates` are for programs; the summary, plots and tables show them to people.
     `members` are the fits of a model set.
     """
 

@@ -4,12 +4,20 @@ from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
-from pydantic_core import PydanticCustomError
+from pydantic_core import ErrorDetails, PydanticCustomError
 
 from engine.core.errors import InputError
 from engine.core.words import capital, listing, nearest
 
 T = TypeVar("T")
+# pydantic's words and ours, in the order in which they are replaced.
+_RECIPE_TERMS = {
+    "Input should": "it should",
+    "a valid ": "a ",
+    "tuple": "list",
+    "dictionary": "table",
+    "a string": "text in quotes",
+}
 
 
 def _listed(value: Any) -> Any:
@@ -68,16 +76,17 @@ class Spec(BaseModel):
 
     def get(self, key: str) -> Any:
         """One key's value as a recipe holds it, default or not."""
-        return self.model_dump(mode="json", by_alias=True, exclude_none=True, include={self.recipe_keys()[key]}).get(
-            key
-        )
+        attribute = self.recipe_keys()[key]
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True, include={attribute}).get(key)
 
     def changed(self, /, **changes: Any) -> Self:
         """A validated copy with some keys replaced; None restores a key's default, and {"+": table} adds to a table."""
         written = self.written()
         for key, value in changes.items():
-            adds = isinstance(value, dict) and list(value) == ["+"]
-            written[key] = written.get(key, {}) | value["+"] if adds else value
+            if isinstance(value, dict) and list(value) == ["+"]:
+                written[key] = written.get(key, {}) | value["+"]
+            else:
+                written[key] = value
         return self.read({key: value for key, value in written.items() if value is not None})
 
     def mapped(self, keys: str, change: Callable[[str], str]) -> Self:
@@ -93,33 +102,47 @@ class Spec(BaseModel):
             return change(value) if wanted and isinstance(value, str) else value
 
         named = getattr(self, keys)
-        return self.model_copy(update={n: visit(getattr(self, n), n in named) for n in type(self).model_fields})
+        values = {name: visit(getattr(self, name), name in named) for name in type(self).model_fields}
+        return self.model_copy(update=values)
 
     def collected(self, keys: str) -> list[str]:
+        """Every "link_keys" or "file_keys" value, at any depth, once each."""
         found: dict[str, str] = {}
         self.mapped(keys, lambda value: found.setdefault(value, value))
         return list(found)
 
 
 def _explained(error: ValidationError, given: Any) -> InputError:
-    # A union reports once for each of its members: the deepest complaint is about the one that the user meant.
-    fault = max(error.errors(), key=lambda e: (e["type"] == "refusal", len(e["loc"]), "_type" not in e["type"]))
-    path, value = "", given
-    for step in fault["loc"]:
-        if isinstance(value, dict) and step in value:
-            path, value = f"{path}.{step}", value[step]
-        elif isinstance(value, (list, tuple)) and isinstance(step, int) and step < len(value):
-            path, value = f"{path}[{step + 1}]", value[step]
-    where = f"key {path.lstrip('.')}" if path else ""
+    fault = max(error.errors(), key=_relevance)
+    where = _key_at(fault["loc"], given)
     if fault["type"] == "refusal":
         return InputError(fault["msg"], where)
     if fault["type"] == "missing":
         return InputError(f'The key "{fault["loc"][-1]}" is missing.', where, "Add it.")
-    wanted = fault["msg"].replace("Input should", "it should").replace("a valid ", "a ").replace("tuple", "list")
-    wanted = wanted.replace("dictionary", "table").replace("a string", "text in quotes").split(", unable")[0]
-    return InputError(
-        f"{str(fault['input'])[:60]!r} will not do.", where, capital(wanted.split(" or instance")[0]) + "."
-    )
+    return InputError(f"{str(fault['input'])[:60]!r} will not do.", where, _in_recipe_terms(fault["msg"]))
+
+
+def _relevance(fault: ErrorDetails) -> tuple[bool, int, bool]:
+    """A sort key. A union reports once for each member: the deepest complaint is about the one that the user meant."""
+    return fault["type"] == "refusal", len(fault["loc"]), "_type" not in fault["type"]
+
+
+def _key_at(steps: tuple[int | str, ...], given: Any) -> str:
+    """The place of a fault, by those of pydantic's steps that are in what the user wrote."""
+    path, value = "", given
+    for step in steps:
+        if isinstance(value, dict) and step in value:
+            path, value = f"{path}.{step}", value[step]
+        elif isinstance(value, (list, tuple)) and isinstance(step, int) and step < len(value):
+            path, value = f"{path}[{step + 1}]", value[step]
+    return f"key {path.lstrip('.')}" if path else ""
+
+
+def _in_recipe_terms(message: str) -> str:
+    for pythons, ours in _RECIPE_TERMS.items():
+        message = message.replace(pythons, ours)
+    wanted = message.partition(", unable")[0].partition(" or instance")[0]
+    return f"{capital(wanted)}."
 
 
 class Range(Spec):

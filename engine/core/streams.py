@@ -8,22 +8,23 @@ from typing import TextIO
 
 
 def prepare() -> None:
-    """Windows gives a windowed program no streams at all."""
+    """Make sure of both streams: Windows gives a windowed program no streams at all."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
-        if hasattr(stream := getattr(sys, name), "reconfigure"):
+        stream = getattr(sys, name)
+        if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
 
 
 def _give_up(stream: TextIO) -> None:
-    """Or Python would try once more as it exits, and complain."""
+    """Send a failed stream to nowhere, or Python would try once more as it exits, and complain."""
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def tell(message: str, end: str = "\n") -> None:
-    """On standard error, if that can be done."""
+    """Print on standard error, if that can be done."""
     try:
         print(message, end=end, file=sys.stderr, flush=True)
     except OSError:

@@ -14,8 +14,10 @@ R = TypeVar("R")
 
 
 def cores() -> int:
-    if wanted := os.environ.get("ANNULI_THREADS", "").strip("0"):
-        return int(os.environ["ANNULI_THREADS"]) if wanted.isdigit() else 1
+    """The number of threads to use: ANNULI_THREADS, or every core where that is unset or 0."""
+    wanted = os.environ.get("ANNULI_THREADS", "")
+    if wanted.strip("0"):
+        return int(wanted) if wanted.isdigit() else 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -23,7 +25,8 @@ def each(
     work: Callable[[T, Progress], R], items: Sequence[T], progress: Progress, tick: Callable[[], None] | None = None
 ) -> Iterator[tuple[int, R]]:
     """Yield each item's position and outcome as it finishes. `tick` is called meanwhile, on the caller's thread."""
-    stop, patience = threading.Event(), sys.getswitchinterval()
+    stop = threading.Event()
+    patience = sys.getswitchinterval()
     # A thread that comes back from a kernel would wait 5 ms for Python's lock, which is longer than most kernels run.
     sys.setswitchinterval(min(patience, 2e-4))
     with ThreadPoolExecutor(cores(), "annuli") as pool:

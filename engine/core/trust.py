@@ -49,26 +49,29 @@ def is_checked(result: Result) -> bool:
 
 
 def trust_sentence(result: Result) -> str:
+    if result.trust == "unreliable" and result.kind == "data":
+        return "Unreliable: mend these data before you use them."
     if result.trust == "unreliable":
-        return "Unreliable: " + (
-            "mend these data before you use them." if result.kind == "data" else "do not quote its numbers."
-        )
+        return "Unreliable: do not quote its numbers."
     if not is_checked(result):
         return "Not yet checked."
     if any(notice.severity == "grave" for notice in result.warnings):
         return "Caution: some of its numbers are not to be quoted."
-    return (
-        "Sound: no check found a reason for doubt."
-        if result.trust == "sound"
-        else "Caution: usable, with the reasons given."
-    )
+    if result.trust == "sound":
+        return "Sound: no check found a reason for doubt."
+    return "Caution: usable, with the reasons given."
 
 
 def judged(result: Result) -> Result:
     """The result with its warnings ranked and its trust marked on every part. An unreliable one loses its verdict."""
     warnings = sorted(result.warnings, key=lambda notice: -_ORDER.index(_TRUST[notice.severity]))
-    serious, fatal = doubts(warnings), _fatal(result, warnings)
-    trust: Trust = "unreliable" if fatal else "caution" if serious else "sound"
+    serious = doubts(warnings)
+    fatal = _fatal(result, warnings)
+    trust: Trust = "sound"
+    if fatal:
+        trust = "unreliable"
+    elif serious:
+        trust = "caution"
     whole = [notice for notice in serious if notice.concerns is None]
     result = result.but(
         trust=trust,
@@ -110,19 +113,21 @@ def _judged_member(member: Result, whole: list[Notice]) -> Result:
 
 
 def _marked(table: Table, notices: list[Notice], trust: Trust) -> Table:
-    """With a column of trust, where it lists estimates of which any is in doubt."""
+    """The table with a column of trust, where it lists estimates of which any is in doubt."""
     trusts = [trust_of(row, notices) for row in table.about]
     shown = [own for own, row in zip(trusts, table.about, strict=True) if row["estimability"] != "confounded"]
     changes: dict[str, object] = {"is_quotable": trust != "unreliable" and set(shown) != {"unreliable"}}
     if worst(shown) != "sound":
-        width = len(table.columns) - (table.columns[-1] == _COLUMN)
+        width = len(table.columns)
+        if table.columns[-1] == _COLUMN:  # it has been judged before
+            width -= 1
         changes["columns"] = [*table.columns[:width], _COLUMN]
         changes["rows"] = [[*line[:width], TRUST_WORDS[own]] for line, own in zip(table.rows, trusts, strict=True)]
     return table.model_copy(update=changes)
 
 
 def with_trust_column(table: Table) -> Table:
-    """For a table that goes out without its heading."""
+    """The table with "do not quote" on each row if need be, for when it goes out without its heading."""
     if table.is_quotable or table.columns[-1] == _COLUMN:
         return table
     rows = [[*line, TRUST_WORDS["unreliable"]] for line in table.rows]
@@ -130,20 +135,20 @@ def with_trust_column(table: Table) -> Table:
 
 
 def passed_on(source: Result, link: str, rows: Sequence[Row], to: list[Row] | None = None) -> list[Notice]:
-    """The doubts about some estimates of the analysis `link`, as doubts about all, or `to` some, of what builds on them."""
+    """The doubts about some estimates of the analysis `link`, as doubts about what builds on them.
+
+    They concern all of that, or only the estimates `to`.
+    """
     found = []
     for notice in doubts(source.warnings):
         if notice.concerns is None or any(is_about(notice, row) for row in rows):
-            found.append(
-                notice.model_copy(
-                    update={
-                        "code": "linked_not_converged" if notice.code == "not_converged" else notice.code,
-                        "message": notice.message if notice.of_data else f'From "{source.name}": {notice.message}',
-                        "offers": [_aimed_at(offer, link) for offer in notice.offers],
-                        "concerns": to,
-                    }
-                )
-            )
+            changes = {
+                "code": "linked_not_converged" if notice.code == "not_converged" else notice.code,
+                "message": notice.message if notice.of_data else f'From "{source.name}": {notice.message}',
+                "offers": [_aimed_at(offer, link) for offer in notice.offers],
+                "concerns": to,
+            }
+            found.append(notice.model_copy(update=changes))
     return found
 
 

@@ -21,7 +21,7 @@ def unaccented(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    """Without letter case, stray spaces and accents."""
+    """Text without letter case, stray spaces and accents."""
     return unaccented(fold(text))
 
 
@@ -47,12 +47,15 @@ def quoted(items: Iterable[object], most: int = 8, last: str = "and") -> str:
 
 
 def count(number: float, noun: str, plural: str = "") -> str:
-    return f"{round(number):,} {noun if number == 1 else plural or noun + 's'}"
+    if number != 1:
+        noun = plural or f"{noun}s"
+    return f"{round(number):,} {noun}"
 
 
 def row_list(rows: Iterable[int]) -> str:
     numbers = sorted({int(row) for row in rows})
-    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(numbers, 6)}"
+    noun = "row" if len(numbers) == 1 else "rows"
+    return f"{noun} {listing(numbers, 6)}"
 
 
 def nearest(word: str, choices: Iterable[object]) -> str:
@@ -73,7 +76,8 @@ def number(value: float | None, digits: int = 2) -> str:
         return "0"
     if size < 1e-4 or size >= 1e9:
         return f"{value:.{digits}g}"
-    decimals = max(0, digits - 1 - math.floor(math.log10(size if size > 0.5 else float(f"{size:.{digits}g}"))))
+    rounded = size if size > 0.5 else float(f"{size:.{digits}g}")  # 0.0999 has the decimals of 0.10
+    decimals = max(0, digits - 1 - math.floor(math.log10(rounded)))
     if 1 <= size < 2:
         decimals = max(decimals, 2)
     while 0.99 < size < 0.999995 and round(size, decimals) == 1:
@@ -92,15 +96,21 @@ def with_limits(value: float | None, lower: float | None, upper: float | None, u
 
 def chance_words(chance: float) -> str:
     """A simulated chance as a percentage, which never claims certainty."""
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    if chance > 0.99:
+        return "over 99%"
+    if chance < 0.01:
+        return "under 1%"
+    return f"{chance:.0%}"
 
 
 def p_value(p: float) -> str:
-    return "P < 0.001" if p < 0.001 else f"P = {p:.3f}" if p < 0.1 else f"P = {p:.2f}"
+    if p < 0.001:
+        return "P < 0.001"
+    return f"P = {p:.3f}" if p < 0.1 else f"P = {p:.2f}"
 
 
 def capital(text: str) -> str:
-    """A name with capitals of its own, such as pH or bodyMass, stays as it is."""
+    """Text with a first capital. A name with capitals of its own, such as pH or bodyMass, stays as it is."""
     return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
 
 
