@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 import zipfile
 import zlib
@@ -26,6 +27,9 @@ FORMAT = 2
 SUFFIX = ".annuli"
 _INDEX = "project.json"
 _UNPACKED = "bytes in an unpacked project"
+# The header before each entry of a zip: its mark, checksum, packed size, and the lengths of its name and extra field.
+_ENTRY_MARK = b"PK\x03\x04"
+_ENTRY_HEADER = struct.Struct("<14xII4xHH")
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class Stored:
 def packed(stored: Stored, path: Path) -> bytes:
     """The content of a project file that is to lie at `path`."""
     project, files = stored.project, stored.project.used_files()
-    results = {a.id: stored.results[a.id] for a in project.analyses if a.id in stored.results}
+    results = {own.id: stored.results[own.id] for own in project.analyses if own.id in stored.results}
     index = {
         "format": FORMAT,
         "version": VERSION,
@@ -79,7 +83,7 @@ def packed(stored: Stored, path: Path) -> bytes:
 
 
 def save(stored: Stored, path: Path) -> None:
-    """Over whatever is there, so only for files that are Annuli's own."""
+    """Write a project over whatever is there, so only for files that are Annuli's own."""
     write_files({path: packed(stored, path)}, always)
 
 
@@ -88,7 +92,7 @@ def is_project(path: Path) -> bool:
 
 
 def load(path: Path, inputs: Inputs | None = None) -> Stored:
-    """As much as can be read. The caller decides what to do about any `damage`."""
+    """As much of a project file as can be read. The caller decides what to do about any `damage`."""
     entries = _entries((inputs or Inputs()).read(path), path.name)
     try:
         index = json.loads(entries[_INDEX])
@@ -111,24 +115,13 @@ def _newer(index: Any, path: Path) -> InputError:
     return InputError(what, path.name, "Install that version or a later one to open it.", code="newer_version")
 
 
-def _assembled(index: Any, entries: dict[str, bytes], path: Path) -> Stored:
-    def numbers(version: str) -> list[int]:
-        return [int(part) for part in version.split(".") if part.isdigit()]
+def _version_numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".") if part.isdigit()]
 
-    files = {name: File.of(entries[entry]) for name, entry in index["files"].items() if entry in entries}
-    # Format 1 does not say where a file came from. One of its name beside the project is likely to be it.
-    places = index.get("origins", {name: {"path": name} for name in files})
-    files = {name: replace(file, origin=origins.read(places.get(name), path)) for name, file in files.items()}
-    damage = [f'the file "{name}"' for name in index["files"] if name not in files]
-    try:
-        datasets = {name: DataSpec.read(keys) for name, keys in index["datasets"].items()}
-        analyses = tuple(map(read_analysis, index["analyses"]))
-    except InputError:
-        if numbers(index["version"]) > numbers(VERSION):  # it uses a key or a kind that came later
-            raise _newer(index, path) from None
-        raise
-    project = Project(str(index["title"]), str(index["notes"]), datasets, analyses, files)
-    project.refuse_circles()
+
+def _assembled(index: Any, entries: dict[str, bytes], path: Path) -> Stored:
+    project = _stored_project(index, _stored_files(index, entries, path), path)
+    damage = [f'the file "{name}"' for name in index["files"] if name not in project.files]
     results = {}
     for link, about in index["results"].items():
         try:
@@ -136,11 +129,32 @@ def _assembled(index: Any, entries: dict[str, bytes], path: Path) -> Stored:
             results[link] = result if index["format"] > 1 else _unchecked(result)
         except (KeyError, ValueError):
             damage.append(f'the result of "{project.analysis(link).name}"')
-    return Stored(project, results, frozenset(link for link in results if index["results"][link]["outdated"]), damage)
+    outdated = frozenset(link for link in results if index["results"][link]["outdated"])
+    return Stored(project, results, outdated, damage)
+
+
+def _stored_files(index: Any, entries: dict[str, bytes], path: Path) -> dict[str, File]:
+    files = {name: File.of(entries[entry]) for name, entry in index["files"].items() if entry in entries}
+    # Format 1 does not say where a file came from. One of its name beside the project is likely to be it.
+    places = index.get("origins", {name: {"path": name} for name in files})
+    return {name: replace(file, origin=origins.read(places.get(name), path)) for name, file in files.items()}
+
+
+def _stored_project(index: Any, files: dict[str, File], path: Path) -> Project:
+    try:
+        datasets = {name: DataSpec.read(keys) for name, keys in index["datasets"].items()}
+        analyses = tuple(map(read_analysis, index["analyses"]))
+    except InputError:
+        if _version_numbers(index["version"]) > _version_numbers(VERSION):  # it uses a key or a kind that came later
+            raise _newer(index, path) from None
+        raise
+    project = Project(str(index["title"]), str(index["notes"]), datasets, analyses, files)
+    project.refuse_circles()
+    return project
 
 
 def _unchecked(result: Result) -> Result:
-    """Format 1 has no trust, and its results were not checked."""
+    """A result of format 1, marked as unchecked. That format has no trust, and its results were not checked."""
     message = "Not yet checked: an earlier version of Annuli made this result, without testing it. Run it again."
     return judged(result.but(warnings=[Notice(code=NOT_CHECKED, message=message), *result.warnings]))
 
@@ -149,9 +163,8 @@ def _entries(content: bytes, name: str) -> dict[str, bytes]:
     entries = {}
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
-        within_limit(
-            _UNPACKED, sum(entry.file_size for entry in archive.infolist()), name, "Annuli saves no such file."
-        )
+        size = sum(entry.file_size for entry in archive.infolist())
+        within_limit(_UNPACKED, size, name, "Annuli saves no such file.")
         for entry in archive.infolist():
             with archive.open(entry) as stream:
                 entries[entry.filename] = stream.read(entry.file_size + 1)
@@ -164,15 +177,21 @@ def _entries(content: bytes, name: str) -> dict[str, bytes]:
 
 def _scavenged(content: bytes) -> dict[str, bytes]:
     """The entries that are still whole, found by their own headers, as the zip's directory may be what is lost."""
-    entries, at, room = {}, -1, LIMITS[_UNPACKED]
-    while 0 <= (at := content.find(b"PK\x03\x04", at + 1)) <= len(content) - 30 and room > 0:
-        checksum, packed, _, name_length, extra = struct.unpack_from("<IIIHH", content, at + 14)
-        start = at + 30 + name_length + extra
+    entries = {}
+    room = LIMITS[_UNPACKED]
+    for header in re.finditer(_ENTRY_MARK, content):
+        name_start = header.start() + _ENTRY_HEADER.size
+        if name_start > len(content) or room <= 0:
+            break
+        checksum, packed_size, name_length, extra_length = _ENTRY_HEADER.unpack_from(content, header.start())
+        start = name_start + name_length + extra_length
+        deflated = memoryview(content)[start : start + packed_size]
         try:
-            data = zlib.decompressobj(-15).decompress(memoryview(content)[start : start + packed], room)
+            data = zlib.decompressobj(-zlib.MAX_WBITS).decompress(deflated, room)
         except zlib.error:
             continue
         room -= len(data)
         if zlib.crc32(data) == checksum:
-            entries[content[at + 30 : at + 30 + name_length].decode(errors="replace")] = data
+            name = content[name_start : name_start + name_length].decode(errors="replace")
+            entries[name] = data
     return entries

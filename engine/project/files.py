@@ -19,6 +19,7 @@ WAITS = (0.05, 0.1, 0.25, 0.6, 1.0)  # seconds
 _DEVICES = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)", re.IGNORECASE)
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*\ud800-\udfff]+')
 _SHORT_PATH = 200  # Windows stops at 260 characters, and a draft's name may be longer than the file's
+_LONGEST_STEM = 120  # bytes
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ def on_disk(path: Path) -> Path:
 
 
 def patiently(action: Callable[[], T]) -> T:
-    """On Windows, virus scanners and sync clients hold a file for a moment, and access is denied meanwhile."""
-    for seconds in WAITS if IS_WINDOWS else ():
+    """Try again while access is denied: on Windows, virus scanners and sync clients hold a file for a moment."""
+    waits = WAITS if IS_WINDOWS else ()
+    for seconds in waits:
         try:
             return action()
         except PermissionError:
@@ -74,9 +76,9 @@ def read_file(path: Path) -> bytes:
             raise InputError("This is a folder or a device, not a file.", str(path), "Choose a file.")
         within_limit("bytes in a file", own.stat().st_size, path.name, SPLIT)
         return patiently(own.read_bytes)
-    except (FileNotFoundError, NotADirectoryError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except InputError:
+        raise
+    except (FileNotFoundError, NotADirectoryError, ValueError):
         raise InputError("There is no such file.", str(path), "Check its name and folder.") from None
     except OSError as error:
         raise InputError(
@@ -87,7 +89,7 @@ def read_file(path: Path) -> bytes:
 
 
 def digest_of(path: Path) -> str | None:
-    """None where it cannot be read."""
+    """A file's digest, or None where it cannot be read."""
     try:
         return File.of(read_file(path)).digest
     except InputError:
@@ -95,7 +97,7 @@ def digest_of(path: Path) -> str | None:
 
 
 def is_same_file(one: Path, other: Path) -> bool:
-    """However the two are spelt or linked."""
+    """Whether two paths lead to one file, however they are spelt or linked."""
     try:
         return os.path.samefile(on_disk(one), on_disk(other))
     except (OSError, ValueError):
@@ -132,7 +134,7 @@ class Inputs:
 
 
 def as_unicode(name: str) -> str:
-    """A name from an old code page reaches us with halves of characters in it, which no document can hold."""
+    """A name without the halves of characters that an old code page leaves in it, which no document can hold."""
     return re.sub(r"[\ud800-\udfff]", "\ufffd", name)
 
 
@@ -144,12 +146,14 @@ def is_reserved(name: str) -> bool:
 def safe_stem(name: str) -> str:
     """A name, yet without its ending, that every system takes and that stays in its folder."""
     name = _FORBIDDEN.sub("_", unicodedata.normalize("NFC", name)).strip(". ")
-    name = name.encode()[:120].decode(errors="ignore").strip(". ")
-    return f"_{name}" if _DEVICES.match(name) else name or "untitled"
+    name = name.encode()[:_LONGEST_STEM].decode(errors="ignore").strip(". ")
+    if _DEVICES.match(name):
+        return f"_{name}"
+    return name or "untitled"
 
 
 def safe_name(name: str) -> str:
-    """The same for a name with its ending."""
+    """A name with its ending that every system takes and that stays in its folder."""
     stem, suffix = os.path.splitext(name)
     return safe_stem(stem) + suffix if re.fullmatch(r"\.[A-Za-z0-9]{1,11}", suffix) else safe_stem(name)
 
@@ -157,7 +161,8 @@ def safe_name(name: str) -> str:
 def unused(name: str, taken: Iterable[str], is_file: bool = False) -> str:
     """The name itself, or with the first number that sets it apart."""
     stem, suffix = os.path.splitext(name) if is_file else (name, "")
-    names, number = {other.casefold() for other in taken}, 1
+    names = {other.casefold() for other in taken}
+    number = 1
     while name.casefold() in names:
         number += 1
         name = f"{stem} {number}{suffix}"

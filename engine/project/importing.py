@@ -17,20 +17,25 @@ from engine.project.files import unused
 from engine.project.project import Project
 from engine.project.runner import Runner
 
+_TREE_SUFFIXES = (".nwk", ".newick", ".tre", ".tree", ".nex", ".nexus")
 # A bracket that holds a list, and then either opens another or ends the tree.
 _NEWICK = re.compile(rb"\(\s*\(|\([^(),]*,[^()]*(\(|\)[^(),;\n]*;?\s*$)")
 
 
 def is_tree(name: str, content: bytes) -> bool:
-    """The content decides. The name only gives a faulty tree the benefit of the doubt, and so its own messages."""
+    """Whether a file holds a phylogeny.
+
+    The content decides. The name only gives a faulty tree the benefit of the doubt, and so its own messages.
+    """
     if is_workbook(content):
         return False
     head = content[:100_000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     head = re.sub(rb"\[[^\[\]]*\]", b"", head).strip().lower()  # a tree's comments
     if head.startswith((b"#nexus", b"((")) or _NEWICK.match(head):
         return True
-    is_table = len(head.splitlines()) > 1 and not (head.startswith(b"begin") or b"((" in head or head.endswith(b");"))
-    return PurePath(name).suffix.lower() in (".nwk", ".newick", ".tre", ".tree", ".nex", ".nexus") and not is_table
+    has_signs_of_tree = head.startswith(b"begin") or b"((" in head or head.endswith(b");")
+    is_table = len(head.splitlines()) > 1 and not has_signs_of_tree
+    return PurePath(name).suffix.lower() in _TREE_SUFFIXES and not is_table
 
 
 def guess_table(
@@ -47,23 +52,28 @@ def guess_table(
         return "life_history", {}
     if wanted == "traits" or ("species" in columns and not _has_captures(sheet)):
         numeric = [column.name for column in sheet.columns if is_numeric(column)] or sheet.names
-        return "contrasts", {"x": numeric[:-1][:1], "y": numeric[min(1, len(numeric) - 1)]}
+        if len(numeric) == 1:
+            return "contrasts", {"x": [], "y": numeric[0]}
+        return "contrasts", {"x": [numeric[0]], "y": numeric[1]}
     keys = runner.settled(project, DataSpec(file=file, guess=True), progress)[0].written()
     return "data", {key: value for key, value in keys.items() if key != "file"}
 
 
 def _has_captures(sheet: Sheet) -> bool:
-    """A table of traits may have a year of publication, but each species has about one row."""
+    """Whether a table of species is one of captures. One of traits may have a year, but about one row a species."""
     keys = guess_roles(sheet, DataSpec(file=sheet.name)).keys
     species = sheet.column(guess_columns(sheet.names, {})["species"])
-    return bool(keys.keys() & {"id", "history", "wide"} or ("date" in keys and len(species.texts) < len(sheet) / 3))
+    if keys.keys() & {"id", "history", "wide"}:
+        return True
+    return "date" in keys and len(species.texts) < len(sheet) / 3
 
 
 def is_plain(name: str, content: bytes, keys: dict[str, object], runner: Runner, progress: Progress) -> bool:
     """Whether a file can be assessed with these guessed keys before the user has looked at it."""
     project, dataset = with_data(Project(), name, content, keys)
     try:
-        study, summary = runner.study(project, dataset, progress), runner.summary(project, dataset, progress)
+        study = runner.study(project, dataset, progress)
+        summary = runner.summary(project, dataset, progress)
     except InputError:
         return False
     has_unnamed_columns = (

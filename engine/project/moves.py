@@ -24,7 +24,7 @@ def meaning(text: str) -> object:
 
 
 def _is_restyled(old: Column, new: Column) -> bool:
-    """Several cells that differ only in style show that the file was saved anew; one or two are edits."""
+    """Whether the file was saved anew: several cells that differ only in style show that; one or two are edits."""
     meanings = set(map(meaning, set(new.texts) - set(old.texts)))
     return sum(meaning(text) in meanings for text in set(old.texts) - set(new.texts)) >= _FEWEST_RESTYLED
 
@@ -42,17 +42,21 @@ def _by_cells(columns: list[Column], restyled: list[bool]) -> dict[tuple[object,
 
 
 class Moves(NamedTuple):
-    """`kept` counts the rows that are unchanged. `places` has the new position of each that can be told for certain."""
+    """What became of the old file's rows."""
 
-    kept: int
-    places: dict[int, int]
+    kept: int  # how many are unchanged
+    places: dict[int, int]  # the new position of each that can be told for certain
 
 
 def moves(old: Sheet, new: Sheet) -> Moves:
     own = old.columns[:-1] if old.joined else old.columns  # the last only numbers the rows of each sheet
     pairs = [(column, twin) for column in own if (twin := new.only(column.name))]
-    columns, twins, restyled = [one for one, _ in pairs], [one for _, one in pairs], [_is_restyled(*p) for p in pairs]
-    after, rows, kept = _by_cells(twins, restyled), old.rows.tolist(), 0
+    columns = [column for column, _ in pairs]
+    twins = [twin for _, twin in pairs]
+    restyled = [_is_restyled(column, twin) for column, twin in pairs]
+    after = _by_cells(twins, restyled)
+    rows = old.rows.tolist()
+    kept = 0
     places: dict[int, int] = {}
     for cells, before in _by_cells(columns, restyled).items():
         now = after.get(cells, [])
@@ -68,17 +72,27 @@ def _are_copies(columns: list[Column], positions: list[int]) -> bool:
 
 
 def with_mends_moved(spec: T, old: Sheet, new: Sheet) -> tuple[T, list[Notice]]:
-    """A mend follows its row by the row's content, as the new file may be in another order."""
-    places, notices = moves(old, new).places, []
+    """The specification for the new file, and a warning of any mends that were dropped.
 
-    def moved(fix: Correction) -> dict[str, Any]:
-        at, column = places[fix.row], new.only(fix.column)
-        was = column[at] if column and fix.was is not None and meaning(column[at]) == meaning(fix.was) else fix.was
-        return fix.changed(row=int(new.rows[at]), was=was).written()
-
-    if gone := [row for row in (*spec.leave_out, *(fix.row for fix in spec.corrections)) if row not in places]:
-        message = f"The mends to {row_list(gone)} of the old file were dropped, as those rows have changed or gone. If they still need mending, mend them again."
+    A mend follows its row by the row's content, as the new file may be in another order.
+    """
+    places = moves(old, new).places
+    mended_rows = [*spec.leave_out, *(fix.row for fix in spec.corrections)]
+    notices = []
+    if gone := [row for row in mended_rows if row not in places]:
+        message = (
+            f"The mends to {row_list(gone)} of the old file were dropped, as those rows have changed or gone. "
+            "If they still need mending, mend them again."
+        )
         notices.append(Notice(code="mends_dropped", message=message))
     leave_out = [int(new.rows[places[row]]) for row in spec.leave_out if row in places]
-    corrections = [moved(fix) for fix in spec.corrections if fix.row in places]
+    corrections = [_moved(fix, new, places[fix.row]) for fix in spec.corrections if fix.row in places]
     return spec.changed(leave_out=leave_out, corrections=corrections), notices
+
+
+def _moved(fix: Correction, new: Sheet, at: int) -> dict[str, Any]:
+    """A correction's keys for its row's new position, with the cell that it expects in the new file's style."""
+    column, was = new.only(fix.column), fix.was
+    if column and was is not None and meaning(column[at]) == meaning(was):
+        was = column[at]
+    return fix.changed(row=int(new.rows[at]), was=was).written()

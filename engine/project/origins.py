@@ -22,8 +22,10 @@ def written(origin: Origin | None, project_file: Path) -> dict[str, str]:
 def read(keys: Any, project_file: Path) -> Origin | None:
     if not isinstance(keys, dict) or not keys:
         return None
-    key, relative = str(keys.get("key", "")), PureWindowsPath(str(keys.get("path", "")))
-    if relative.anchor or not relative.parts or any(":" in part or not part.strip(". ") for part in relative.parts):
+    key = str(keys.get("key", ""))
+    relative = PureWindowsPath(str(keys.get("path", "")))
+    leaves_folder = relative.anchor or any(":" in part or not part.strip(". ") for part in relative.parts)
+    if leaves_folder or not relative.parts:
         return Origin(key, None)
     path = project_file.parent.joinpath(*relative.parts)
     return Origin.of(path) if os.path.isfile(on_disk(path)) else Origin(key, None)

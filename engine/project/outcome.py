@@ -28,14 +28,13 @@ class Outcome:
     inputs: Inputs = field(default_factory=Inputs, compare=False)  # the files that were read
 
     def rankings(self) -> list[Table]:
-        """Those that no single model set shows."""
-        sets = [len(result.members) for result in self.results.values() if result.kind == "model_set"]
-        groups = families(self.results.values())
-        return [
-            ranking_table(fits)
-            for fits in groups
-            if len(fits) not in sets or any(f.name != f.details.notation for f in fits)
-        ]
+        """The rankings of comparable fits that no single model set shows."""
+        set_sizes = [len(result.members) for result in self.results.values() if result.kind == "model_set"]
+
+        def is_one_set(fits: list[Result]) -> bool:
+            return len(fits) in set_sizes and all(fit.name == fit.details.notation for fit in fits)
+
+        return [ranking_table(fits) for fits in families(self.results.values()) if not is_one_set(fits)]
 
 
 def run_project(project: Project, runner: Runner, progress: Progress) -> Outcome:
@@ -83,7 +82,9 @@ def run_with_data(project: Project, data: Path | None, inputs: Inputs, progress:
     project, guesses = with_guesses(project.with_origins(inputs), runner, progress)
     outcome = run_project(project, runner, progress)
     for name, summary in outcome.data.items():
-        more = notices[name] + _changed_on_disk(project, name, inputs) + ([guesses[name]] if name in guesses else [])
+        more = notices[name] + _changed_on_disk(project, name, inputs)
+        if name in guesses:
+            more.append(guesses[name])
         outcome.data[name] = judged(summary.but(warnings=more + summary.warnings))
     return replace(outcome, inputs=inputs)
 
@@ -93,7 +94,10 @@ def _changed_on_disk(project: Project, dataset: str, inputs: Inputs) -> list[Not
     path = file.origin.path if file.origin else None
     if path is None or path in inputs or digest_of(path) in (None, file.digest):
         return []
-    message = f"{path.name} has changed on the disk. These results are from the project's own copy; --data takes the file as it is now."
+    message = (
+        f"{path.name} has changed on the disk. These results are from the project's own copy; "
+        "--data takes the file as it is now."
+    )
     return [Notice(code="file_changed", message=message)]
 
 
@@ -114,7 +118,8 @@ def with_guesses(project: Project, runner: Runner, progress: Progress) -> tuple[
 def _with_table(project: Project, data: Path, inputs: Inputs) -> Project:
     """Without capture data, the new file stands in for the one table that the analyses read."""
     names = {name for analysis in project.analyses if (name := getattr(analysis, "file", None))}
-    if len(names) != 1 or any(getattr(a, "leave_out", ()) or getattr(a, "corrections", ()) for a in project.analyses):
+    has_mends = any(getattr(own, "leave_out", ()) or getattr(own, "corrections", ()) for own in project.analyses)
+    if len(names) != 1 or has_mends:
         raise InputError(
             "There is no [data] table for --data to replace.", advice="Change the file in the recipe instead."
         )

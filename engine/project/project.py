@@ -14,7 +14,7 @@ from engine.project.kinds import KINDS, read_analysis
 
 @dataclass(frozen=True)
 class Project:
-    """Specifications name their files by the keys of `files`."""
+    """All that the user has set up. Specifications name their files by the keys of `files`."""
 
     title: str = ""
     notes: str = ""
@@ -29,7 +29,8 @@ class Project:
         return next((analysis for analysis in self.analyses if analysis.id == link), None)
 
     def analysis(self, link: str) -> Analysis:
-        if (analysis := self.find(link)) is None:
+        analysis = self.find(link)
+        if analysis is None:
             raise InputError(
                 "This builds on an analysis that has been deleted.",
                 advice="Choose another, or undo the deletion.",
@@ -38,22 +39,21 @@ class Project:
         return analysis
 
     def dataset(self, name: str) -> DataSpec:
-        if name not in self.datasets:
-            advice = (
-                nearest(name, self.datasets)
-                if self.datasets
-                else "Add capture data to the project ([data] in a recipe)."
-            )
-            raise InputError(
-                "There are no capture data." if name == DEFAULT else f'There is no data set "{name}".', advice=advice
-            )
-        return self.datasets[name]
+        if name in self.datasets:
+            return self.datasets[name]
+        what = "There are no capture data." if name == DEFAULT else f'There is no data set "{name}".'
+        if self.datasets:
+            raise InputError(what, advice=nearest(name, self.datasets))
+        raise InputError(what, advice="Add capture data to the project ([data] in a recipe).")
 
     def dependents(self, key: str, is_data: bool = False) -> list[Analysis]:
         """The analyses that build on an analysis or a data set, directly or not."""
-        found = [a for a in self.analyses if key in (a.datasets() if is_data else a.links())]
-        for analysis in found:
-            found += [a for a in self.analyses if analysis.id in a.links() and a not in found]
+        if is_data:
+            found = [analysis for analysis in self.analyses if key in analysis.datasets()]
+        else:
+            found = [analysis for analysis in self.analyses if key in analysis.links()]
+        for source in found:  # which grows as it is walked
+            found += [other for other in self.analyses if source.id in other.links() and other not in found]
         return found
 
     def used_files(self) -> dict[str, File]:
@@ -61,9 +61,11 @@ class Project:
         return {name: self.files[name] for spec in specs for name in spec.collected("file_keys") if name in self.files}
 
     def with_file(self, name: str, content: bytes) -> tuple["Project", str]:
-        """Also gives the file's name in the project, which differs where another file has that name."""
-        name, file, files = as_unicode(name), File.of(content), self.used_files()
-        name = name if files.get(name) == file else unused(name, files, is_file=True)
+        """The project with this file, and the file's name there, which differs where another file has that name."""
+        name = as_unicode(name)
+        file, used = File.of(content), self.used_files()
+        if used.get(name) != file:
+            name = unused(name, used, is_file=True)
         return replace(self, files=self.files | {name: file}), name
 
     def with_origins(self, inputs: Inputs) -> "Project":

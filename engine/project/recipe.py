@@ -3,9 +3,11 @@
 import os
 import tomllib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from engine.core.analysis import Analysis
 from engine.core.errors import InputError
 from engine.core.spec import Label, Many, Spec
 from engine.core.words import fold, nearest
@@ -18,6 +20,7 @@ from engine.project.project import Project
 from engine.project.writing import Contents, exists, holds
 
 S = TypeVar("S", bound=Spec)
+_LARGEST_UNNAMED = 1_000_000  # bytes in a recipe that does not end in .toml
 
 
 class _Recipe(Spec):
@@ -36,9 +39,13 @@ def _toml(text: str) -> dict[str, Any]:
 
 
 def read_recipe(path: Path, spare_data: bool = False, inputs: Inputs | None = None) -> Project:
-    """With `spare_data`, the default data set's file may be absent, as it is about to be replaced."""
+    """The project of a recipe file.
+
+    With `spare_data`, the default data set's file may be absent, as it is about to be replaced.
+    """
     read = (inputs or Inputs()).read
-    within_limit("bytes in a recipe", len(written := read(path)), path.name, "Keep data in files of their own.")
+    written = read(path)
+    within_limit("bytes in a recipe", len(written), path.name, "Keep data in files of their own.")
     try:
         keys = _toml(decode(written, path.name)[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -53,16 +60,17 @@ def read_recipe(path: Path, spare_data: bool = False, inputs: Inputs | None = No
 
 
 def is_recipe(path: Path) -> bool:
-    """By its ending, or else by what it holds."""
+    """Whether a file is a recipe, by its ending or else by what it holds."""
     if path.suffix.lower() == ".toml":
         return True
     content = read_file(path)
+    if len(content) >= _LARGEST_UNNAMED:
+        return False
     try:
-        return len(content) < 1_000_000 and bool(
-            _toml(decode(content, path.name)[0]).keys() & _Recipe.recipe_keys().keys()
-        )
+        keys = _toml(decode(content, path.name)[0])
     except (tomllib.TOMLDecodeError, RecursionError, InputError):
         return False
+    return any(key in keys for key in _Recipe.recipe_keys())
 
 
 def recipe_for_sheet(path: Path, inputs: Inputs) -> Project:
@@ -71,60 +79,88 @@ def recipe_for_sheet(path: Path, inputs: Inputs) -> Project:
     return from_keys(keys, lambda _: inputs.read(path), path.name)
 
 
+class _FileLoader:
+    """Reads the files that specifications name by path, once each, and gives them their names in the project."""
+
+    def __init__(self, content: Callable[[str], bytes]) -> None:
+        self.files: dict[str, File] = {}
+        self._content = content
+        self._names: dict[str, str] = {}  # by path
+
+    def loaded(self, spec: S, optional: bool = False) -> S:
+        return spec.mapped("file_keys", lambda path: self._name_of(path, optional))
+
+    def _name_of(self, path: str, optional: bool) -> str:
+        if path not in self._names:
+            try:
+                file = File.of(self._content(path))
+            except InputError:
+                if optional:
+                    return path
+                raise
+            last_part = path.replace("\\", "/").rpartition("/")[2]
+            name = unused(as_unicode(last_part), self.files, is_file=True)
+            self.files[name] = file
+            self._names[path] = name
+        return self._names[path]
+
+
 def from_keys(keys: dict[str, Any], content: Callable[[str], bytes], where: str, spare_data: bool = False) -> Project:
-    """`content` gives the bytes of a file that the recipe names."""
+    """The project of a recipe's keys. `content` gives the bytes of a file that the recipe names."""
     recipe = _Recipe.read(keys, where)
-    if recipe.data is not None and DEFAULT in recipe.datasets:
-        raise InputError(
-            f'"{DEFAULT}" is the name of the [data] table.', f"{where}, [datasets.{DEFAULT}]", "Choose another name."
-        )
-    files: dict[str, File] = {}
-    names: dict[str, str] = {}
-
-    def loaded(spec: S, optional: bool = False) -> S:
-        def load(path: str) -> str:
-            if path not in names:
-                name = unused(as_unicode(path.replace("\\", "/").rsplit("/", 1)[-1]), files, is_file=True)
-                try:
-                    files[name], names[path] = File.of(content(path)), name
-                except InputError:
-                    if not optional:
-                        raise
-            return names.get(path, path)
-
-        return spec.mapped("file_keys", load)
-
-    tables = ({} if recipe.data is None else {DEFAULT: recipe.data}) | recipe.datasets
-    datasets = {
-        name: loaded(
-            DataSpec.read(table, f"{where}, [{'datasets.' * (name != DEFAULT)}{name}]"), spare_data and name == DEFAULT
-        )
-        for name, table in tables.items()
-    }
+    loader = _FileLoader(content)
+    datasets = {}
+    for name, table in _data_tables(recipe, where).items():
+        heading = name if name == DEFAULT else f"datasets.{name}"
+        spec = DataSpec.read(table, f"{where}, [{heading}]")
+        datasets[name] = loader.loaded(spec, optional=spare_data and name == DEFAULT)
+    named = _named_analyses(recipe, where)
+    ids = {analysis.name: analysis.id for analysis, _ in named}
     analyses = []
-    ids: dict[str, str] = {}
-    for number, table in enumerate(recipe.analysis, 1):
-        place = f'{where}, analysis "{table["name"]}"' if "name" in table else f"{where}, analysis {number}"
-        analysis = read_analysis(table | {"id": f"a{number}"}, place)
-        name = analysis.name or unused(
-            KINDS[analysis.kind].description.title, [*ids, *(str(t.get("name")) for t in recipe.analysis)]
-        )
-        if name in ids:
-            raise InputError("Two analyses have this name.", place, "Rename one.")
-        ids[name] = analysis.id
-        analyses.append((analysis.changed(name=name), place))
-
-    def link(name: str, place: str) -> str:
-        if (found := ids.get(name) or next((ids[other] for other in ids if fold(other) == fold(name)), None)) is None:
-            raise InputError(f'There is no analysis "{name}" to build on.', place, nearest(name, ids))
-        return found
-
-    linked = tuple(loaded(a.mapped("link_keys", lambda name, place=place: link(name, place))) for a, place in analyses)  # type: ignore[misc]
-    project = Project(recipe.title, recipe.notes, datasets, linked, files)
+    for analysis, place in named:
+        linked = analysis.mapped("link_keys", partial(_id_of, ids, place))
+        analyses.append(loader.loaded(linked))
+    project = Project(recipe.title, recipe.notes, datasets, tuple(analyses), loader.files)
     if not project:
         raise InputError("The recipe has neither data nor analyses.", where, "Add a [data] table or an [[analysis]].")
     project.refuse_circles()
     return project
+
+
+def _data_tables(recipe: _Recipe, where: str) -> dict[str, dict[str, Any]]:
+    if recipe.data is None:
+        return recipe.datasets
+    if DEFAULT in recipe.datasets:
+        raise InputError(
+            f'"{DEFAULT}" is the name of the [data] table.', f"{where}, [datasets.{DEFAULT}]", "Choose another name."
+        )
+    return {DEFAULT: recipe.data} | recipe.datasets
+
+
+def _named_analyses(recipe: _Recipe, where: str) -> list[tuple[Analysis, str]]:
+    """Each analysis with an id and a name of its own, and its place in the recipe. Its links are still names."""
+    written_names = [str(table.get("name")) for table in recipe.analysis]
+    taken: list[str] = []
+    analyses = []
+    for number, table in enumerate(recipe.analysis, 1):
+        place = f'{where}, analysis "{table["name"]}"' if "name" in table else f"{where}, analysis {number}"
+        analysis = read_analysis(table | {"id": f"a{number}"}, place)
+        name = analysis.name or unused(KINDS[analysis.kind].description.title, taken + written_names)
+        if name in taken:
+            raise InputError("Two analyses have this name.", place, "Rename one.")
+        taken.append(name)
+        analyses.append((analysis.changed(name=name), place))
+    return analyses
+
+
+def _id_of(ids: dict[str, str], place: str, name: str) -> str:
+    """The id of the analysis of this name, or else of the first that differs only in letter case and spacing."""
+    if name in ids:
+        return ids[name]
+    for other, link in ids.items():
+        if fold(other) == fold(name):
+            return link
+    raise InputError(f'There is no analysis "{name}" to build on.', place, nearest(name, ids))
 
 
 def recipe_files(project: Project, path: Path) -> Contents:
@@ -154,16 +190,18 @@ def recipe_files(project: Project, path: Path) -> Contents:
 
 
 def _data_folder(recipe: Path, data: dict[str, bytes]) -> str:
-    """The first in which no file would be replaced: the user may have added a season to an earlier export."""
+    """The first folder in which no file would be replaced: the user may have added a season to an earlier export."""
 
     def is_free(folder: Path) -> bool:
         in_the_way = [name for name in data if exists(folder / name) and not holds(folder / name, data[name])]
         return not (in_the_way or os.path.isfile(folder))
 
     taken: list[str] = []
-    while not is_free(recipe.parent / (name := unused(f"{safe_stem(recipe.stem)} data", taken))):
+    while True:
+        name = unused(f"{safe_stem(recipe.stem)} data", taken)
+        if is_free(recipe.parent / name):
+            return name
         taken.append(name)
-    return name
 
 
 def _inline(value: Any) -> str:
@@ -171,6 +209,15 @@ def _inline(value: Any) -> str:
     import tomli_w
 
     if isinstance(value, dict):
-        pairs = [f"{tomli_w.dumps({key: 0})[:-5]} = {_inline(item)}" for key, item in value.items() if item is not None]
+        pairs = [f"{_toml_key(key)} = {_inline(item)}" for key, item in value.items() if item is not None]
         return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
-    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else tomli_w.dumps({"x": value})[4:-1]
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").removesuffix("\n")
+
+
+def _toml_key(key: str) -> str:
+    """A key, in quotes if it needs them."""
+    import tomli_w
+
+    return tomli_w.dumps({key: 0}).removesuffix(" = 0\n")

@@ -73,7 +73,7 @@ def _file(project: Project, name: str) -> File:
 class DataView:
     """As much of a data set as could be read: the table as it is in the file, as mended, and as histories.
 
-    Where keys were to be guessed, it holds nothing but the `settled` specification, which is to take the place of the old.
+    Where keys were to be guessed, it holds nothing but the `settled` specification, which is to replace the old.
     """
 
     raw: Sheet | None = None
@@ -95,17 +95,13 @@ class Runner:
     def sheet(self, project: Project, name: str, spec: TableSpec, expected: Sequence[str], progress: Progress) -> Sheet:
         """The table as it was read, without the mends."""
         from engine.data.files.reader import read_sheet
+        from engine.data.sheet import Sheet
 
         file = _file(project, name)
         key = _digest(name, file.digest, spec.reading_keys())
         # The expected columns only help to find the table, so the last one found will do if it has them.
         found = self.sheets.peek(key)
-        if (
-            found is not None
-            and not isinstance(found, InputError)
-            and not found.is_inp
-            and set(expected) <= set(found.names)
-        ):
+        if isinstance(found, Sheet) and not found.is_inp and set(expected) <= set(found.names):
             return found
         own_key = _digest(key, isinstance(spec, DataSpec), *expected)
         sheet = self.sheets.get(own_key, lambda: read_sheet(file.content, name, spec, expected, progress), progress)
@@ -118,16 +114,16 @@ class Runner:
         return self.sheet(project, spec.file, spec, spec.columns(), progress)
 
     def settled(self, project: Project, spec: DataSpec, progress: Progress) -> tuple[DataSpec, InputError | None]:
-        """With all that `guess` can fill in. Where that leaves a question, the specification still says `guess`."""
+        """The specification with all that `guess` can fill in. Where that leaves a question, it still says `guess`."""
         from engine.data.guess.sheets import guess_file
 
         if not spec.guess:
             return spec, None
-        found = self.guesses.get(
-            _digest(_described(project, spec)),
-            lambda: guess_file(spec, lambda own: self.data_sheet(project, own, progress)),
-            progress,
-        )
+
+        def guess() -> Guess:
+            return guess_file(spec, lambda own: self.data_sheet(project, own, progress))
+
+        found = self.guesses.get(_digest(_described(project, spec)), guess, progress)
         return spec.changed(**found.keys, guess=bool(found.question)), found.question
 
     def study(self, project: Project, name: str, progress: Progress) -> Study:
@@ -136,36 +132,40 @@ class Runner:
         spec, question = self.settled(project, project.dataset(name), progress)
         if question:
             raise question
-        return self.studies.get(
-            data_fingerprint(project, name),
-            lambda: load_study(self.data_sheet(project, spec, progress), spec),
-            progress,
-        )
+
+        def load() -> Study:
+            return load_study(self.data_sheet(project, spec, progress), spec)
+
+        return self.studies.get(data_fingerprint(project, name), load, progress)
 
     def summary(self, project: Project, name: str, progress: Progress) -> Result:
         from engine.data.overview.summary import summarise
 
-        project.dataset(name)
-        return self.results.get(
-            data_fingerprint(project, name), lambda: judged(summarise(self.study(project, name, progress))), progress
-        ).but(name=name)
+        def work() -> Result:
+            return judged(summarise(self.study(project, name, progress)))
+
+        project.dataset(name)  # refuses a name that is not there
+        return self.results.get(data_fingerprint(project, name), work, progress).but(name=name)
 
     def view(self, project: Project, name: str, progress: Progress) -> DataView:
         from engine.data.captures.load import shown_sheet
         from engine.data.overview.summary import size_histogram
 
-        spec, view = project.dataset(name), DataView()
+        spec = project.dataset(name)
+        raw = None
         try:
-            if (settled := self.settled(project, spec, progress)[0]) != spec:
+            settled, _ = self.settled(project, spec, progress)
+            if settled != spec:
                 return DataView(settled=settled)
             raw = self.data_sheet(project, spec, progress)
-            view = DataView(raw, raw)
             study = self.study(project, name, progress)
             return DataView(raw, study.sheet, study, self.summary(project, name, progress), size_histogram(study))
         except InputError as error:
-            with suppress(InputError):
-                view = replace(view, sheet=view.raw and shown_sheet(view.raw, spec))
-            return replace(view, error=error)
+            sheet = raw
+            if raw:
+                with suppress(InputError):
+                    sheet = shown_sheet(raw, spec)
+            return DataView(raw, sheet, error=error)
 
     def known(self, its_fingerprint: str, spec: Analysis) -> Result | InputError | None:
         """The analysis's outcome, if it is up to date."""
@@ -173,7 +173,8 @@ class Runner:
         return _named(outcome, spec) if isinstance(outcome, Result) else outcome
 
     def run(self, project: Project, link: str, progress: Progress) -> Result:
-        spec, key = project.analysis(link).completed(project.analyses), fingerprint(project, link)
+        spec = project.analysis(link).completed(project.analyses)
+        key = fingerprint(project, link)
         stored = self.results.peek(key)
         if isinstance(stored, Result) and (stored.version != VERSION or not is_checked(stored)):
             self.results.forget(key)  # another version's result is shown, but never built on
@@ -181,7 +182,8 @@ class Runner:
         def work() -> Result:
             for name in spec.datasets():
                 self.study(project, name, progress)
-            context, started = _Context(self, project, spec, progress), time.perf_counter()
+            context = _Context(self, project, spec, progress)
+            started = time.perf_counter()
             result = context.finished(run_analysis(spec, context))
             return result.but(seconds=time.perf_counter() - started - context.elsewhere)
 
@@ -197,22 +199,27 @@ def _named(result: Result, spec: Analysis) -> Result:
 
 @dataclass
 class _Context:
-    """`elsewhere` is the time spent in other analyses."""
+    """What one running analysis may ask of its project (see engine/context.py)."""
 
     runner: Runner
     project: Project
     analysis: Analysis
     progress: Progress
-    elsewhere: float = 0.0
+    elsewhere: float = 0.0  # seconds spent in other analyses
     remarks: list[str] = field(default_factory=list)
     doubts: list[Notice] = field(default_factory=list)
 
+    @property
+    def _skips_checks(self) -> bool:
+        return isinstance(self.analysis, Checked) and not self.analysis.checks
+
     def finished(self, result: Result) -> Result:
-        """With the doubts about its data, and judged."""
-        is_skipped = isinstance(self.analysis, Checked) and not self.analysis.checks
-        warnings = once_each([*self.doubts, *result.warnings, *[_SKIPPED] * is_skipped])
+        """The result with the doubts about its data, and judged."""
+        warnings = [*self.doubts, *result.warnings]
+        if self._skips_checks:
+            warnings.append(_SKIPPED)
         notes = [*result.notes, *dict.fromkeys(self.remarks)]
-        return _named(judged(result.but(name="", warnings=warnings, notes=notes)), self.analysis)
+        return _named(judged(result.but(name="", warnings=once_each(warnings), notes=notes)), self.analysis)
 
     def first_answer(self, make: Callable[[], Result]) -> None:
         def unchecked() -> Result:
@@ -252,7 +259,8 @@ class _Context:
         return self.project.analysis(link)
 
     def result(self, link: str) -> Result:
-        name, started = self.spec(link).name, time.perf_counter()
+        name = self.spec(link).name
+        started = time.perf_counter()
         try:
             return self.runner.run(self.project, link, self.progress)
         except InputError as error:
@@ -261,7 +269,8 @@ class _Context:
             self.elsewhere += time.perf_counter() - started
 
     def unlisted(self, keys: dict[str, Any]) -> Result:
-        own, started = read_analysis(keys | {"id": "(unlisted)"}), time.perf_counter()
+        own = read_analysis(keys | {"id": "(unlisted)"})
+        started = time.perf_counter()
         try:
             return self.runner.run(replace(self.project, analyses=(own,)), own.id, self.progress.silent())
         finally:
@@ -269,7 +278,10 @@ class _Context:
 
     def on_subset(self, link: str, subset: Subset) -> Result:
         changes = subset.written() | {"keep": {"+": subset.get("keep")}}
-        if isinstance(self.analysis, Checked) and not self.analysis.checks:
+        if self._skips_checks:
             changes["checks"] = False
-        analyses = tuple(a.changed(**changes) if isinstance(a, CaptureAnalysis) else a for a in self.project.analyses)
+        analyses = tuple(
+            analysis.changed(**changes) if isinstance(analysis, CaptureAnalysis) else analysis
+            for analysis in self.project.analyses
+        )
         return self.runner.run(replace(self.project, analyses=analyses), link, self.progress.silent())

@@ -1,6 +1,5 @@
 """A season may come as a column or a sheet, which the settings for the old file know nothing of."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.core.errors import InputError
@@ -30,38 +29,40 @@ class Comparison:
         return self.new.dataset(self.dataset)
 
     def sheets(self) -> tuple[Sheet, Sheet]:
-        before, after = (
-            self.runner.data_sheet(own, own.dataset(self.dataset), self.progress) for own in (self.old, self.new)
-        )
+        before = self.runner.data_sheet(self.old, self.old.dataset(self.dataset), self.progress)
+        after = self.runner.data_sheet(self.new, self.spec, self.progress)
         return before, after
 
     def _alone(self, project: Project, name: str) -> Sheet | None:
-        with suppress(InputError):  # such as one that has only its header
-            return self.runner.data_sheet(
-                project, DataSpec(file=project.dataset(self.dataset).file, sheet=name), self.progress
-            )
-        return None
+        """One sheet of the data set's workbook, if it can be read."""
+        try:
+            spec = DataSpec(file=project.dataset(self.dataset).file, sheet=name)
+            return self.runner.data_sheet(project, spec, self.progress)
+        except InputError:  # such as one that has only its header
+            return None
 
     def unread_columns(self) -> list[str]:
-        """Those that are new, or no longer empty."""
+        """The columns without a role that are new, or no longer empty."""
         before, after = self.sheets()
         known = [*ADDED, *(found.name for name in self.spec.columns() if (found := after.only(name)))]
-        others = [column for column in after.columns if column.name not in known and any(column.texts)]
-        return [own.name for own in others if not ((twin := before.only(own.name)) and any(twin.texts))]
+
+        def was_filled(name: str) -> bool:
+            twin = before.only(name)
+            return any(twin.texts) if twin else False
+
+        others = [column.name for column in after.columns if column.name not in known and any(column.texts)]
+        return [name for name in others if not was_filled(name)]
 
     def unread_sheets(self) -> list[str]:
-        """Those that are new or have changed, and that no data set of the project reads."""
+        """The sheets that are new or have changed, and that no data set of the project reads."""
         before, after = self.sheets()
         others = [spec for spec in self.new.datasets.values() if spec.file == self.spec.file]
         read = {after.sheet, *after.joined, *(name for spec in others for name in (spec.sheet, *spec.sheets))}
-        return [
-            name
-            for name in after.sheets
-            if name not in read
-            and (
-                name not in before.sheets or _cells(self._alone(self.old, name)) != _cells(self._alone(self.new, name))
-            )
-        ]
+        unread = [name for name in after.sheets if name not in read]
+        return [name for name in unread if name not in before.sheets or self._has_changed(name)]
+
+    def _has_changed(self, sheet: str) -> bool:
+        return _cells(self._alone(self.old, sheet)) != _cells(self._alone(self.new, sheet))
 
     def _guessed(self, **keys: object) -> DataSpec:
         spec = self.spec
@@ -69,34 +70,44 @@ class Comparison:
         return self.runner.settled(self.new, fresh.changed(**keys), self.progress)[0]
 
     def season_columns(self) -> list[str]:
-        """Those of the unread that a fresh guess takes for occasions."""
+        """The unread columns that a fresh guess takes for occasions."""
         spec = self.spec
-        if not (spec.wide and (columns := self.unread_columns())):
+        columns = self.unread_columns() if spec.wide else []
+        if not columns:
             return []
         guessed = self._guessed(sheet=spec.sheet, sheets=spec.sheets, header_row=spec.header_row)
         return [name for name in columns if name in guessed.wide]
 
     def season_sheets(self) -> list[str]:
-        """Those of the unread that a fresh guess joins, and that are of other years. The same years are another site's."""
-        if not (names := self.unread_sheets()):
+        """The unread sheets of other years that a fresh guess joins. The same years are another site's."""
+        names = self.unread_sheets()
+        if not names:
             return []
-        after, joined = self.sheets()[1], self._guessed().sheets
-        years, found = years_of(after, self.spec), []
+        _, after = self.sheets()
+        joined = self._guessed().sheets
+        years = years_of(after, self.spec)
+        found = []
         for name in names:
             if name in joined and after.sheet in joined and (sheet := self._alone(self.new, name)):
-                own = years_of(sheet, DataSpec(file=self.spec.file))
-                found += [name] * (len(own - years) > len(own) / 2)
+                own_years = years_of(sheet, DataSpec(file=self.spec.file))
+                if len(own_years - years) > len(own_years) / 2:
+                    found.append(name)
         return found
 
     def reads_all_of_its_kind(self) -> bool:
-        """Not so where the user has picked one site's sheet among several: a new one may be any site's."""
+        """Whether the data set read every sheet of the old file that has its columns.
+
+        Not so where the user has picked one site's sheet among several: a new one may be any site's.
+        """
         before = self.sheets()[0]
         others = [self._alone(self.old, name) for name in before.sheets if name not in (before.sheet, *before.joined)]
         return not any(sheet and all(map(sheet.only, self.spec.columns())) for sheet in others)
 
 
 def _cells(sheet: Sheet | None) -> object:
-    return sheet and [(column.name, column.each(str, object).tolist()) for column in sheet.columns]
+    if not sheet:
+        return sheet
+    return [(column.name, column.each(str, object).tolist()) for column in sheet.columns]
 
 
 def with_new_seasons(change: Comparison) -> Project:
@@ -105,17 +116,21 @@ def with_new_seasons(change: Comparison) -> Project:
         known = [sheet.column(name).name for name in spec.wide]
         is_leftward = sheet.names.index(known[0]) > sheet.names.index(known[-1])  # the latest season first
         spec = spec.changed(wide=sorted([*known, *columns], key=sheet.names.index, reverse=is_leftward))
-    if (sheets := change.season_sheets()) and change.reads_all_of_its_kind():
+    sheets = change.season_sheets()
+    if sheets and change.reads_all_of_its_kind():
         # At the end, so that the rows keep their numbers, and with them their mends.
         spec = spec.changed(sheet=None, sheets=[*(sheet.joined or [sheet.sheet]), *sheets])
     return change.new.with_dataset(change.dataset, spec)
 
 
 def seasons_not_read(change: Comparison) -> list[Notice]:
-    """A script's keys stand as they are written, so it gets a warning instead."""
-    found = {}
-    with suppress(InputError):  # it has its turn when the data are read
-        found = {} if change.spec.guess else {"wide": change.season_columns(), "sheets": change.season_sheets()}
+    """Warnings of new seasons, for a script, whose keys stand as they are written."""
+    try:
+        if change.spec.guess:
+            return []
+        found = {"wide": change.season_columns(), "sheets": change.season_sheets()}
+    except InputError:  # it has its turn when the data are read
+        return []
     message = "The new file also has {}, which is not read. If that is a new season, add it to {}."
     return [
         Notice(code="season_not_read", message=message.format(listing(names), key))

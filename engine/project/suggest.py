@@ -47,7 +47,7 @@ class Situation:
 
     @property
     def of_captures(self) -> set[str]:
-        return {own.id for name in self.project.datasets for own in self.project.dependents(name, True)}
+        return {own.id for name in self.project.datasets for own in self.project.dependents(name, is_data=True)}
 
     def source(self, kinds: Collection[str], suits: Callable[[str], bool] = bool) -> str | None:
         latest_first = [analysis.id for analysis in reversed(self.analyses)]
@@ -75,6 +75,14 @@ def _trait_table(project: Project, link: str) -> str | None:
     return getattr(analysis, "of", None) or link
 
 
+def _analyses_meant(target: str, project: Project, now: Situation) -> list[str]:
+    if target == "self":
+        return [now.analysis]
+    if target == "fits":
+        return [own.id for own in project.analyses if isinstance(own, Ranked) and own.data == now.dataset]
+    return [target]
+
+
 def take_offer(offer: Offer, now: Situation) -> Project:
     project = now.project
     for edit in offer.edits:
@@ -85,7 +93,6 @@ def take_offer(offer: Offer, now: Situation) -> Project:
         elif edit.target == "new":
             project = project.with_new(suggest(edit.changes, now))
         else:
-            every_fit = [a.id for a in project.analyses if isinstance(a, Ranked) and a.data == now.dataset]
-            for link in {"self": [now.analysis], "fits": every_fit}.get(edit.target, [edit.target]):
+            for link in _analyses_meant(edit.target, project, now):
                 project = project.with_changed(link, edit.changes)
     return project

@@ -9,18 +9,21 @@ _DEPTH = 500
 
 @dataclass
 class History:
-    """Each step holds the words for an edit and the project on the far side of it."""
+    """A project with its steps back and forward: each the words for an edit, and the project on its far side."""
 
     project: Project = field(default_factory=Project)
     done: list[tuple[str, Project]] = field(default_factory=list)
     undone: list[tuple[str, Project]] = field(default_factory=list)
 
     def push(self, project: Project, words: str, continues: bool = False) -> None:
-        """An edit that `continues` the last, such as a drag, is undone with it."""
-        if project != self.project:
-            if not (continues and self.done and not self.undone and self.done[-1][0] == words):
-                self.done = [*self.done[-_DEPTH:], (words, self.project)]
-            self.project, self.undone = project, []
+        """Make an edit. One that `continues` the last, such as a drag, is undone with it."""
+        if project == self.project:
+            return
+        joins_last = continues and self.done and not self.undone and self.done[-1][0] == words
+        if not joins_last:
+            self.done = [*self.done[-_DEPTH:], (words, self.project)]
+        self.project = project
+        self.undone = []
 
     def undo(self) -> None:
         self._move(self.done, self.undone)

@@ -10,6 +10,7 @@ from engine.core.results import Notice
 from engine.core.words import count, listing, quoted
 from engine.data.sheet import Sheet
 from engine.data.spec import DataSpec, TableSpec
+from engine.data.study import Study
 from engine.project.files import File, as_unicode, unused
 from engine.project.moves import meaning, moves, with_mends_moved
 from engine.project.project import Project
@@ -26,7 +27,8 @@ def with_new_file(
     spec = before.changed(file=file)
     notices: list[Notice] = []
     if before.leave_out or before.corrections:
-        old, new = runner.data_sheet(project, before, progress), runner.data_sheet(updated, spec, progress)
+        old = runner.data_sheet(project, before, progress)
+        new = runner.data_sheet(updated, spec, progress)
         spec, notices = with_mends_moved(spec, old, new)
     return replace(updated, datasets=project.datasets | {dataset: spec}), notices
 
@@ -39,14 +41,14 @@ def with_changed_file(
     updated = replace(project, files=project.files | {name: File.of(content)})
     notices: list[Notice] = []
 
+    def read(own: Project, spec: Any) -> Sheet:
+        expected = spec.columns() if isinstance(spec, DataSpec) else ()
+        return runner.sheet(own, spec.file, spec, expected, progress)
+
     def followed(before: Any) -> Any:
         spec = before.mapped("file_keys", lambda own: name if own == old_name else own)
         if getattr(before, "file", None) != old_name or not isinstance(before, TableSpec):
             return spec
-
-        def read(own: Project, keys: Any) -> Sheet:
-            return runner.sheet(own, keys.file, keys, keys.columns() if isinstance(keys, DataSpec) else (), progress)
-
         with suppress(InputError):  # the comparison then says what is wrong
             spec = _with_settings_moved(spec, read(project, before), runner.sheet(updated, name, spec, (), progress))
         if spec.leave_out or spec.corrections:
@@ -63,7 +65,8 @@ def with_changed_file(
 
 
 def _with_settings_moved(spec: Any, old: Sheet, new: Sheet) -> Any:
-    if not (spec.sheet or spec.sheets) and len(old.sheets) == 1 < len(new.sheets) and old.sheet in new.sheets:
+    has_gained_sheets = len(old.sheets) == 1 and len(new.sheets) > 1
+    if has_gained_sheets and old.sheet in new.sheets and not (spec.sheet or spec.sheets):
         return spec.changed(sheet=old.sheet)  # or a longer sheet would take its place
     if not isinstance(spec, DataSpec):
         return spec
@@ -73,30 +76,42 @@ def _with_settings_moved(spec: Any, old: Sheet, new: Sheet) -> Any:
 
 
 def _heading_now(name: str, new: Sheet) -> str:
-    """A spreadsheet may have rewritten a date that heads a column."""
+    """A column's heading in the new file, where a spreadsheet may have rewritten a date."""
     alike = [own for own in new.names if meaning(own) == meaning(name)]
     return alike[0] if len(alike) == 1 and not new.only(name) else name
 
 
 def what_changed(old: Project, new: Project, dataset: str, runner: Runner, progress: Progress) -> str:
-    before, after = (runner.study(project, dataset, progress) for project in (old, new))
+    before = runner.study(old, dataset, progress)
+    after = runner.study(new, dataset, progress)
     change = Comparison(old, new, dataset, runner, progress)
     old_sheet, new_sheet = change.sheets()
     kept = moves(old_sheet, new_sheet).kept
+    new_rows, lost_rows = len(after.sheet) - kept, len(before.sheet) - kept
     sentences = [
-        f"The new file has {count(len(after.sheet) - kept, 'new row')}, and {count(len(before.sheet) - kept, 'old row')} changed or gone."
+        f"The new file has {count(new_rows, 'new row')}, and {count(lost_rows, 'old row')} changed or gone.",
+        f"There are {count(after.count.sum(), 'animal')}, where there were {round(before.count.sum()):,}.",
     ]
-    sentences.append(f"There are {count(after.count.sum(), 'animal')}, where there were {round(before.count.sum()):,}.")
-    for words, have, lack in (("New", after, before), ("No longer there", before, after)):
-        if labels := [label for label in have.occasions.labels if label not in lack.occasions.labels]:
-            sentences.append(f"{words}: {have.occasions.noun}{'s' * (len(labels) > 1)} {listing(labels)}.")
+    if gained := _occasions_only_in(after, before):
+        sentences.append(f"New: {gained}.")
+    if lost := _occasions_only_in(before, after):
+        sentences.append(f"No longer there: {lost}.")
     if new_sheet.stated_keys and new_sheet.stated_keys != old_sheet.stated_keys:
         sentences.append("Its heading gives other intervals or columns, which now hold.")
     if added := [name for name in new_sheet.joined if name not in (old_sheet.sheet, *old_sheet.joined)]:
         sentences.append(f"Sheets that are now read too: {quoted(added)}.")
-    for what, names in (("columns", change.unread_columns()), ("or changed sheets", change.unread_sheets())):
-        if names:
-            sentences.append(
-                f"New {what} that are not read: {quoted(names)}. If they belong here, add them in the data panel."
-            )
+    advice = "If they belong here, add them in the data panel."
+    if columns := change.unread_columns():
+        sentences.append(f"New columns that are not read: {quoted(columns)}. {advice}")
+    if sheets := change.unread_sheets():
+        sentences.append(f"New or changed sheets that are not read: {quoted(sheets)}. {advice}")
     return " ".join(sentences)
+
+
+def _occasions_only_in(study: Study, other: Study) -> str:
+    """The occasions that the other study lacks, in words, or ""."""
+    labels = [label for label in study.occasions.labels if label not in other.occasions.labels]
+    if not labels:
+        return ""
+    noun = study.occasions.noun if len(labels) == 1 else f"{study.occasions.noun}s"
+    return f"{noun} {listing(labels)}"

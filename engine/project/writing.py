@@ -36,14 +36,17 @@ def never(_: Path) -> bool:
 
 
 def always(_: Path) -> bool:
-    """For files that are Annuli's own."""
+    """The leave for files that are Annuli's own."""
     return True
 
 
 def write_files(
     contents: Contents, leave: Leave = never, progress: Progress | None = None, makes_folders: bool = False
 ) -> None:
-    """Each file is first written as a draft beside its place. Only when all are on the disk do they take their places."""
+    """Write all of these files or none.
+
+    Each is first written as a draft beside its place. Only when all are on the disk do they take their places.
+    """
     for path in contents:
         check_place(path, makes_folders)
     changes = {path: content for path, content in contents.items() if not holds(path, content)}
@@ -59,7 +62,8 @@ def write_files(
         if progress:
             progress.check()
         for done, (path, draft) in enumerate(drafts.items()):
-            with _explained(path, "Some of the other files are new." if done else "Nothing was changed."):
+            state = "Some of the other files are new." if done > 0 else "Nothing was changed."
+            with _explained(path, state):
                 patiently(partial(os.replace, draft, _target(path)))
     finally:
         for draft in drafts.values():
@@ -68,7 +72,10 @@ def write_files(
 
 
 def _target(path: Path) -> Path:
-    """Through a link, which thus stays one. Other paths are not resolved, as some of Windows' drives cannot do it."""
+    """Where a file is really written: through a link, which thus stays one.
+
+    Other paths are not resolved, as some of Windows' drives cannot do it.
+    """
     return on_disk(Path(os.path.realpath(path)) if os.path.islink(on_disk(path)) else path.absolute())
 
 
@@ -89,7 +96,8 @@ def holds(path: Path, content: bytes) -> bool:
 
 def check_place(path: Path, makes_folders: bool = False) -> None:
     """Refuse a path at which no file can be."""
-    if "\x00" in str(path) or (files.IS_WINDOWS and any(map(is_reserved, path.parts[bool(path.anchor) :]))):
+    names = path.parts[1:] if path.anchor else path.parts
+    if "\x00" in str(path) or (files.IS_WINDOWS and any(map(is_reserved, names))):
         advice = 'Avoid the names CON, PRN, AUX, NUL, COM1 and LPT1, and the signs < > : " | ? *'
         raise InputError("Windows does not allow this name.", str(path), advice, code="not_written")
     if exists(path) and not os.path.isfile(on_disk(path)):
