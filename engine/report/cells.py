@@ -5,6 +5,8 @@ from typing import Any
 from engine.core.results import Table
 from engine.core.words import number
 
+ROWS_SAMPLED = 200  # to judge a column by
+
 
 def cell_text(value: Any, style: str = "") -> str:
     if value is None:
@@ -16,16 +18,19 @@ def cell_text(value: Any, style: str = "") -> str:
     if isinstance(value, int) and not style:
         return f"{value:,}" if abs(value) >= 10_000 else str(value)
     try:
-        text = (
-            format(value, style)
-            if style
-            else f"{value:.3f}"
-            if 0.01 <= abs(value) < 1 and abs(value) < 0.9995
-            else number(value, 3 if abs(value) < 1 else 4)
-        )
+        text = format(value, style) if style else _usual_text(value)
     except ValueError:
         text = str(value)
-    return text[1:] if text.startswith("-") and not text.strip("-0.") else text
+    is_negative_zero = text.startswith("-") and not text.strip("-0.")
+    return text[1:] if is_negative_zero else text
+
+
+def _usual_text(value: float) -> str:
+    """A share to three decimals, unless that would make it 1; any other number by significant digits."""
+    size = abs(value)
+    if 0.01 <= size < 0.9995:
+        return f"{value:.3f}"
+    return number(value, 3 if size < 1 else 4)
 
 
 def texts(table: Table) -> list[list[str]]:
@@ -35,7 +40,8 @@ def texts(table: Table) -> list[list[str]]:
 
 def is_numeric(table: Table) -> list[bool]:
     """The columns that are set to the right."""
-    return [any(not isinstance(row[index], str) for row in table.rows[:200]) for index in range(len(table.columns))]
+    sample = table.rows[:ROWS_SAMPLED]
+    return [any(not isinstance(row[index], str) for row in sample) for index in range(len(table.columns))]
 
 
 def as_text(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """A report as a list of blocks, which the HTML, Word and PDF writers set in their own ways."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from engine.core.results import Plot, Result, Table
@@ -12,7 +12,12 @@ from engine.report.cells import is_numeric, texts
 from engine.report.text import printable
 from engine.version import VERSION
 
-_MOST_ROWS, _MOST_COLUMNS = 120, 13
+_MOST_ROWS = 120
+_MOST_COLUMNS = 13
+# In letters: a cell this short is kept on one line, and a longer word or heading than these may be broken.
+_SHORT_CELL = 8
+_LONGEST_WORD = 22
+_LONGEST_HEADING = 12
 Look = Literal["title", "heading", "caption", "summary", "grave", "warning", "body", "note"]
 _LOOKS: dict[str, Look] = {"grave": "grave", "caution": "warning", "note": "note"}
 
@@ -23,7 +28,7 @@ class Words(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """The first row is the header."""
+    """A table's cells as text. The first row is the header."""
 
     rows: list[list[str]]
     is_right: list[bool]
@@ -31,23 +36,25 @@ class Grid(NamedTuple):
     def widths(self, page: float, letter: float, margin: float) -> list[float]:
         """Each column's width. On a full page, columns of long text give way down to their longest word."""
         columns = list(zip(*self.rows, strict=True))
-        least = [
-            margin
-            + letter
-            * min(
-                max((len(word) for text in column for word in (text.split() if len(text) > 8 else [text])), default=1),
-                22,
-            )
-            for column in columns
-        ]
-        wanted = [
-            max(low, margin + letter * max(min(len(column[0]), 12), *map(len, column[1:]), 0))
-            for low, column in zip(least, columns, strict=True)
-        ]
-        share = min(max((page - sum(least)) / (sum(wanted) - sum(least) or 1), 0), 1)
-        return [
-            (low + share * (high - low)) * min(page / sum(least), 1) for low, high in zip(least, wanted, strict=True)
-        ]
+        least = [margin + letter * _fewest_letters(column) for column in columns]
+        unbroken = [margin + letter * _wanted_letters(column) for column in columns]
+        wanted = list(map(max, least, unbroken))
+        room, asked = page - sum(least), sum(wanted) - sum(least)
+        share = min(max(room / (asked or 1), 0), 1)
+        squeeze = min(page / sum(least), 1)
+        return [(low + share * (high - low)) * squeeze for low, high in zip(least, wanted, strict=True)]
+
+
+def _fewest_letters(column: Sequence[str]) -> int:
+    pieces = []
+    for text in column:
+        pieces += text.split() if len(text) > _SHORT_CELL else [text]
+    return min(max(map(len, pieces), default=1), _LONGEST_WORD)
+
+
+def _wanted_letters(column: Sequence[str]) -> int:
+    heading, *cells = column
+    return max([min(len(heading), _LONGEST_HEADING), *map(len, cells)])
 
 
 Block = Words | Grid | Plot
@@ -61,10 +68,10 @@ def _table(table: Table) -> Iterator[Block]:
     for start in range(1, max(len(table.columns), 2), _MOST_COLUMNS - 1):
         chosen = [0, *range(start, min(start + _MOST_COLUMNS - 1, len(table.columns)))]
         yield Grid([[printable(row[index]) for index in chosen] for row in rows], [right[index] for index in chosen])
-    more = f" These are the first {_MOST_ROWS} of {len(table.rows):,} rows; the workbook has them all." * (
-        len(table.rows) > _MOST_ROWS
-    )
-    yield Words("note", (table.note + more).strip())
+    note = table.note
+    if len(table.rows) > _MOST_ROWS:
+        note += f" These are the first {_MOST_ROWS} of {len(table.rows):,} rows; the workbook has them all."
+    yield Words("note", note.strip())
 
 
 def _section(title: str, result: Result, own_notes: str = "") -> Iterator[Block]:
@@ -75,7 +82,8 @@ def _section(title: str, result: Result, own_notes: str = "") -> Iterator[Block]
         yield Words(_LOOKS[warning.severity], f"{SEVERITY_WORDS[warning.severity]}: {warning.message}")
     yield from (Words("body", text) for text in (*own_notes.split("\n"), *result.notes))
     if result.methods:
-        yield from (Words("caption", "Methods"), Words("body", f"{result.methods} We used Annuli {result.version}."))
+        yield Words("caption", "Methods")
+        yield Words("body", f"{result.methods} We used Annuli {result.version}.")
     yield from result.plots
     for table in result.tables:
         yield from _table(table)
@@ -103,5 +111,10 @@ def _blocks(outcome: Outcome) -> Iterator[Block]:
 
 
 def document(outcome: Outcome) -> list[Block]:
-    blocks = (block for block in _blocks(outcome) if not isinstance(block, Words) or block.text.strip())
-    return [block._replace(text=printable(block.text)) if isinstance(block, Words) else block for block in blocks]
+    blocks: list[Block] = []
+    for block in _blocks(outcome):
+        if not isinstance(block, Words):
+            blocks.append(block)
+        elif block.text.strip():
+            blocks.append(Words(block.style, printable(block.text)))
+    return blocks

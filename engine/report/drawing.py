@@ -32,11 +32,13 @@ def category_ticks(plot: Plot, characters: float) -> list[tuple[int, str]]:
 
 
 def x_range(plot: Plot) -> tuple[float, float] | None:
-    return plot.x_range or ((-0.6, len(plot.x_names) - 0.4) if plot.x_names else None)
+    if plot.x_range is None and plot.x_names:
+        return -0.6, len(plot.x_names) - 0.4
+    return plot.x_range
 
 
 def y_range(plot: Plot) -> tuple[float, float] | None:
-    """With a little room, so that a point on the edge shows whole."""
+    """The plot's range with a little room, so that a point on the edge shows whole."""
     if plot.y_range is None:
         return None
     low, high = plot.y_range
@@ -44,15 +46,15 @@ def y_range(plot: Plot) -> tuple[float, float] | None:
 
 
 def data_behind(plot: Plot) -> Table:
+    def place(x: float | None) -> object:
+        """The category at x, or else x itself."""
+        if plot.x_names and x is not None and 0 <= round(x) < len(plot.x_names):
+            return plot.x_names[round(x)]
+        return x
+
     def line(series: Series, at: int) -> list[object]:
-        x = series.x[at]
-        name = plot.x_names[round(x)] if plot.x_names and x is not None and 0 <= round(x) < len(plot.x_names) else x
-        return [
-            series.name,
-            name,
-            series.y[at],
-            *(own[at] if own else "" for own in (series.lower, series.upper, series.labels)),
-        ]
+        optional = [own[at] if own else "" for own in (series.lower, series.upper, series.labels)]
+        return [series.name, place(series.x[at]), series.y[at], *optional]
 
     rows = [
         line(series, at)

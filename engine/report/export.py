@@ -18,13 +18,16 @@ from engine.report.figures import FORMATS, Style, figure
 from engine.report.sheets import as_csv, as_workbook, sections
 
 _WRITERS = {".html": "page", ".docx": "word", ".pdf": "pdf"}
-REPORTS = ("report.html", "report.docx", "report.pdf", "tables.xlsx")
+_PAGE = "report.html"
+REPORTS = (_PAGE, "report.docx", "report.pdf", "tables.xlsx")
 _LIST = b"\n<!-- Digests of the files of this export: "
+_END_OF_LIST = b" -->\n"
 
 
 def report(outcome: Outcome, path: Path, progress: Progress) -> bytes:
-    """The file's ending says which kind."""
-    if (suffix := path.suffix.lower()) == ".xlsx":
+    """The report as the kind of file that the path's ending names."""
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
         return as_workbook(list(sections(outcome)))
     blocks = document(outcome)
 
@@ -39,46 +42,59 @@ def report(outcome: Outcome, path: Path, progress: Progress) -> bytes:
 def folder_files(outcome: Outcome, folder: Path, progress: Progress) -> Contents:
     """The report in every form, each table as CSV, and each figure in every form with its data."""
     contents = {folder / name: report(outcome, folder / name, progress) for name in REPORTS}
+    contents |= _table_files(outcome, folder / "tables")
+    contents |= _figure_files(outcome, folder / "figures", progress)
+    marks = [_mark(path.name, content) for path, content in contents.items()]
+    contents[folder / _PAGE] += _LIST + b" ".join(marks) + _END_OF_LIST
+    return contents
+
+
+def _new_stem(section: str, title: str, taken: list[str]) -> str:
+    """A file name, without its ending, which then joins those `taken`."""
+    stem = unused(safe_stem(f"{section[:50]} - {title[:60]}".replace(".", " ")), taken)
+    taken.append(stem)
+    return stem
+
+
+def _table_files(outcome: Outcome, folder: Path) -> dict[Path, bytes]:
+    contents = {}
     stems: list[str] = []
+    for section in sections(outcome):
+        for table in section.tables:
+            contents[folder / f"{_new_stem(section.name, table.title, stems)}.csv"] = as_csv(table)
+    return contents
 
-    def stem(section: str, title: str) -> str:
-        stems.append(unused(safe_stem(f"{section[:50]} - {title[:60]}".replace(".", " ")), stems))
-        return stems[-1]
 
-    for name, _, tables in sections(outcome):
-        for table in tables:
-            contents[folder / "tables" / f"{stem(name, table.title)}.csv"] = as_csv(table)
-    plots = [
-        (result.name, plot) for result in (*outcome.data.values(), *outcome.results.values()) for plot in result.plots
-    ]
-    stems.clear()
+def _figure_files(outcome: Outcome, folder: Path, progress: Progress) -> dict[Path, bytes]:
+    results = [*outcome.data.values(), *outcome.results.values()]
+    plots = [(result.name, plot) for result in results for plot in result.plots]
+    contents = {}
+    stems: list[str] = []
     for index, (name, plot) in enumerate(plots):
         progress.report(index / len(plots), "Drawing the figures")
-        own = stem(name, plot.title)
-        contents[folder / "figures" / f"{own}.csv"] = as_csv(data_behind(plot))
+        stem = _new_stem(name, plot.title, stems)
+        contents[folder / f"{stem}.csv"] = as_csv(data_behind(plot))
         for kind in FORMATS:
-            contents[folder / "figures" / f"{own}.{kind}"] = figure(plot, kind, Style())
-    marks = [_mark(path.name, content) for path, content in contents.items()]
-    contents[folder / REPORTS[0]] += _LIST + b" ".join(marks) + b" -->\n"
+            contents[folder / f"{stem}.{kind}"] = figure(plot, kind, Style())
     return contents
 
 
 def _mark(name: str, content: bytes) -> bytes:
-    """With the name, as a copy that the user has named is theirs."""
+    """A file's digest. It covers the name, as a copy that the user has named is theirs."""
     return hashlib.sha256(os.fsencode(name) + content).hexdigest()[:16].encode()
 
 
 def own_files(folder: Path) -> set[Path] | None:
     """The files that are still as an earlier export wrote them. None where there is no web page that lists them."""
     try:
-        page, is_listed, listed = read_file(folder / REPORTS[0]).rpartition(_LIST)
+        page, is_listed, listed = read_file(folder / _PAGE).rpartition(_LIST)
     except InputError:
         return None
     if not is_listed:
         return None
-    marks, _, added = listed.partition(b" -->\n")
-    found = {folder / REPORTS[0]} if _mark(REPORTS[0], page + added) in marks.split() else set()
-    paths = [folder / name for name in REPORTS[1:]]
+    marks, _, added = listed.partition(_END_OF_LIST)
+    found = {folder / _PAGE} if _mark(_PAGE, page + added) in marks.split() else set()
+    paths = [folder / name for name in REPORTS if name != _PAGE]
     paths += [folder / part / path.name for part in ("tables", "figures") for path in on_disk(folder / part).glob("*")]
     for path in paths:
         with suppress(InputError):

@@ -5,10 +5,11 @@ import math
 import re
 import string
 import textwrap
+from typing import Any
 
 import numpy as np
 
-from engine.core.arrays import Mask, distinct
+from engine.core.arrays import Floats, Ints, Mask, distinct
 from engine.core.errors import InputError
 from engine.core.results import Table
 from engine.core.words import listing
@@ -21,6 +22,7 @@ from engine.report.sheets import as_csv
 from engine.report.text import printable
 
 _MARK_LINE = 240  # characters
+_MOST_GROUPS = 500
 
 
 def _not_sampled(study: Study) -> Mask:
@@ -31,26 +33,30 @@ def _not_sampled(study: Study) -> Mask:
         if all(name == "time" or find_name(name, study.traits) for name in condition):
             cells = np.ones_like(found)
             for name, match in condition.items():
-                cells &= (
-                    Variable.of(numbers).matches(match, name)
-                    if name == "time"
-                    else trait(study, name).matches(match, name)[:, None]
-                )
+                if name == "time":
+                    cells &= Variable.of(numbers).matches(match, name)
+                else:
+                    cells &= trait(study, name).matches(match, name)[:, None]
             found |= cells
     return found
 
 
-def _histories(study: Study) -> tuple[list[str], dict[str, str]]:
-    """One character an occasion, a dot where nobody looked, and the letter of each state."""
+def _state_letters(study: Study) -> dict[str, str]:
+    """Each state's initial, or A, B, C... where the initials are alike or are signs that a history cannot hold."""
     initials = [state[0] for state in study.states]
-    is_usable = len({letter.upper() for letter in initials}) == len(initials) and re.fullmatch(
-        "[A-Za-z1-9]+", "".join(initials)
-    )
-    letters = dict(zip(study.states, initials if is_usable else string.ascii_uppercase, strict=False))
+    are_distinct = len({letter.upper() for letter in initials}) == len(initials)
+    if are_distinct and re.fullmatch("[A-Za-z1-9]+", "".join(initials)):
+        return dict(zip(study.states, initials, strict=True))
+    return dict(zip(study.states, string.ascii_uppercase, strict=False))
+
+
+def _histories(study: Study) -> list[str]:
+    """The histories with one character an occasion: a state's letter, 0, or a dot where nobody looked."""
+    letters = _state_letters(study)
     signs = {MISSED: "0", NOT_SAMPLED: ".", STATE_UNKNOWN: "?"} | dict(enumerate(letters.values(), 1))
+    in_order = np.array([signs[code] for code in range(STATE_UNKNOWN, len(letters) + 1)], "S1")
     codes = np.where(_not_sampled(study) & ~study.seen, NOT_SAMPLED, study.codes)
-    text = np.array([signs[code] for code in range(STATE_UNKNOWN, len(letters) + 1)], "S1")[codes - STATE_UNKNOWN]
-    return [row.tobytes().decode() for row in text], letters
+    return [row.tobytes().decode() for row in in_order[codes - STATE_UNKNOWN]]
 
 
 def _frequencies(study: Study) -> list[float]:
@@ -59,10 +65,9 @@ def _frequencies(study: Study) -> list[float]:
 
 
 def histories_csv(study: Study) -> bytes:
-    columns = ({"tag": list(study.tags)} if study.tags else {}) | {
-        "ch": _histories(study)[0],
-        "freq": _frequencies(study),
-    }
+    columns: dict[str, list[Any]] = {"tag": list(study.tags)} if study.tags else {}
+    columns["ch"] = _histories(study)
+    columns["freq"] = _frequencies(study)
     for name, own in study.traits.items():
         levels = ["" if own.numeric and math.isnan(level) else level for level in own.levels]
         columns[unused(name, columns)] = np.array(levels, object)[own.codes].tolist()
@@ -70,60 +75,87 @@ def histories_csv(study: Study) -> bytes:
 
 
 def _comments(text: str) -> list[str]:
-    """Each is closed on its own line. Bytes are counted, to be safe, and a letter outside ASCII has up to four."""
+    """Text as MARK's comments, each closed on its own line.
+
+    Bytes are counted, to be safe, and a letter outside ASCII has up to four.
+    """
     text = " ".join(printable(text).replace("*/", "* /").replace("/*", "/ *").replace(";", ",").split())
     room = _MARK_LINE - len(f"/* {CONTINUED} */")
+    if len(text.encode()) <= room:
+        return [f"/* {text} */"]
     letters = room if text.isascii() else room // 4
-    first, *rest = [text] if len(text.encode()) <= room else textwrap.wrap(text, letters, break_on_hyphens=False)
+    first, *rest = textwrap.wrap(text, letters, break_on_hyphens=False)
     return [f"/* {first} */", *(f"/* {CONTINUED}{part} */" for part in rest)]
 
 
 def _with_tag(record: str, tag: list[str]) -> list[str]:
-    """On one line if it fits. A record runs on to its semicolon, so a long one is broken between its numbers."""
-    if len((line := " ".join([*tag, record])).encode()) <= _MARK_LINE:
+    """A record after its tag, on one line if they fit.
+
+    A record runs on to its semicolon, so a long one is broken between its numbers.
+    """
+    line = " ".join([*tag, record])
+    if len(line.encode()) <= _MARK_LINE:
         return [line]
     return [*tag, *textwrap.wrap(record, _MARK_LINE, break_on_hyphens=False)]
 
 
+def _covariates(study: Study) -> dict[str, Floats]:
+    """The covariates that have any values, with the mean in each gap, as MARK takes none."""
+    filled = {}
+    for name in study.covariates:
+        values = study.traits[name].values()
+        known = np.isfinite(values)
+        if known.any():
+            mean = np.average(values[known], weights=study.count[known])
+            filled[name] = np.where(np.isnan(values), mean, values)
+    return filled
+
+
+def _inp_heading(study: Study, examples: Ints, covariates: list[str], histories: list[str]) -> list[str]:
+    """The comments that start the file. `examples` has one animal of each group."""
+    groups = [" ".join(f"{name}={study.traits[name][animal]}" for name in study.groups) or "all" for animal in examples]
+    intervals = " ".join(f"{gap:.6g}" for gap in study.occasions.intervals)
+    lines = [
+        f"Occasions: {' '.join(study.occasions.labels)}",
+        f"Intervals ({study.spec.time_unit}): {intervals}",
+        f"{FREQUENCIES} {' | '.join(groups)}",
+    ]
+    if covariates:
+        lines.append(f"{COVARIATES} {' | '.join(covariates)}")
+    states = [f"{letter} = {state}" for state, letter in _state_letters(study).items()]
+    if len(states) > 1:
+        lines.append(f"States: {listing(states, 30)}")
+    if any("?" in history for history in histories):
+        lines.append("A ? is a capture in an unknown state, which MARK does not read")
+    return [comment for line in lines for comment in _comments(line)]
+
+
 def histories_inp(study: Study) -> bytes:
-    """MARK takes no gap in a covariate, so a missing value is written as the mean, and the heading says so."""
+    """The study as MARK's input. A covariate's missing value is written as the mean, and the heading says so."""
     if len(study.occasions.labels) > _MARK_LINE:
         what = f"MARK reads {_MARK_LINE} characters a line, and these histories have {len(study.occasions.labels)}."
         raise InputError(what, advice="Pool the occasions, or export CSV.")
-    histories, letters = _histories(study)
+    histories = _histories(study)
     examples, group = distinct([study.traits[name].codes for name in study.groups], len(study))
-    if len(examples) > 500:
+    if len(examples) > _MOST_GROUPS:
         raise InputError(
             f"{len(examples):,} groups are too many for an .inp file.", advice="Use fewer group columns, or export CSV."
         )
-    names = [
-        " ".join(f"{name}={study.traits[name][example]}" for name in study.groups) or "all" for example in examples
-    ]
-    values = {name: own for name in study.covariates if np.isfinite(own := study.traits[name].values()).any()}
-    means = {
-        name: np.average(own[np.isfinite(own)], weights=study.count[np.isfinite(own)]) for name, own in values.items()
-    }
-    lines = [
-        f"Occasions: {' '.join(study.occasions.labels)}",
-        f"Intervals ({study.spec.time_unit}): {' '.join(f'{gap:.6g}' for gap in study.occasions.intervals)}",
-        f"{FREQUENCIES} {' | '.join(names)}",
-        *[f"{COVARIATES} {' | '.join(values)}"] * bool(values),
-        *[f"States: {listing((f'{letter} = {state}' for state, letter in letters.items()), 30)}"] * (len(letters) > 1),
-        *["A ? is a capture in an unknown state, which MARK does not read"]
-        * any("?" in history for history in histories),
-    ]
-    lines, frequencies = [line for text in lines for line in _comments(text)], _frequencies(study)
+    covariates = _covariates(study)
+    frequencies = _frequencies(study)
+    lines = _inp_heading(study, examples, list(covariates), histories)
     for animal, history in enumerate(histories):
         counts = ["0"] * len(examples)
         counts[group[animal]] = str(frequencies[animal])
-        numbers = [f"{means[name] if math.isnan(own[animal]) else own[animal]:.12g}" for name, own in values.items()]
+        numbers = [f"{values[animal]:.12g}" for values in covariates.values()]
         record = " ".join([history, *counts, *numbers]) + ";"
-        lines += _with_tag(record, _comments(study.tags[animal]) if study.tags else [])
+        tag = _comments(study.tags[animal]) if study.tags else []
+        lines += _with_tag(record, tag)
     return "\r\n".join([*lines, ""]).encode()
 
 
 def blank_sheet() -> bytes:
-    """Tags are formatted as text beforehand, which is what keeps a spreadsheet from rounding them."""
+    """A workbook for a new study. Tags are formatted as text, which keeps a spreadsheet from rounding them."""
     import xlsxwriter
 
     columns = {

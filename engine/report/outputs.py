@@ -16,8 +16,9 @@ _IS_FOREIGN = "This file does not seem to be from an earlier run, and was not re
 
 
 def save_project(outcome: Outcome, path: Path) -> None:
-    """A project that was run may be saved as itself, as in the window, unless it has changed meanwhile."""
-    inputs, content = outcome.inputs, archive.packed(archive.Stored(outcome.project, outcome.results), path)
+    """Write a project file. One that was run may be saved as itself, as in the window, unless it has since changed."""
+    inputs = outcome.inputs
+    content = archive.packed(archive.Stored(outcome.project, outcome.results), path)
     is_itself = path in inputs
     if is_itself and not _holds_project(path):
         raise InTheWay(path, _IS_INPUT)
@@ -39,25 +40,36 @@ def _was_written_before(folder: Path) -> bool:
 
 
 def check_folder(folder: Path) -> None:
-    """A manuscript may well be called report.docx. It is an earlier output only beside a report that names Annuli."""
+    """Refuse a folder in which the reports cannot be written, or would replace someone's own files.
+
+    A manuscript may well be called report.docx. It is an earlier output only beside a report that names Annuli.
+    """
     paths = [folder / name for name in REPORTS]
     for path in paths:
         check_place(path, makes_folders=True)
-    if (there := next(filter(exists, paths), None)) and not _was_written_before(folder):
+    there = next(filter(exists, paths), None)
+    if there and not _was_written_before(folder):
         raise InTheWay(there, _IS_FOREIGN)
 
 
 def write_folder(outcome: Outcome, folder: Path, progress: Progress) -> None:
-    """An earlier output that this run does not make again is removed, lest it pass for one of this run's."""
+    """Write the reports, tables and figures.
+
+    An earlier output that this run does not make again is removed, lest it pass for one of this run's.
+    """
     check_folder(folder)
-    contents, own, was_ours = folder_files(outcome, folder, progress), own_files(folder), _was_written_before(folder)
+    contents = folder_files(outcome, folder, progress)
+    own = own_files(folder)
+    was_ours = _was_written_before(folder)
     # Without a list nobody can tell what was edited, and it is in Word and Excel that people do it.
     doubtful = [folder / "report.docx", folder / "tables.xlsx"] if own is None else contents.keys() - own
     edited = [path for path in doubtful if exists(path)]
+
+    def may_replace(path: Path) -> bool:
+        return was_ours and path not in outcome.inputs
+
     try:
-        write_files(
-            {**_copies(edited), **contents}, lambda path: was_ours and path not in outcome.inputs, makes_folders=True
-        )
+        write_files({**_copies(edited), **contents}, may_replace, makes_folders=True)
     except InTheWay as error:
         raise InTheWay(error.path, _IS_INPUT if error.path in outcome.inputs else _IS_FOREIGN) from None
     for path in (own or set()) - contents.keys():
@@ -67,7 +79,7 @@ def write_folder(outcome: Outcome, folder: Path, progress: Progress) -> None:
 
 
 def _copies(edited: list[Path]) -> Contents:
-    """Of the outputs that someone may have worked on, such as the report in Word."""
+    """Copies of the outputs that someone may have worked on, such as the report in Word."""
     copies = {}
     for path in edited:
         name = unused(f"{path.stem} (kept){path.suffix}", os.listdir(on_disk(path.parent)), is_file=True)

@@ -9,7 +9,8 @@ from engine.report.figures import Style, figure
 
 _TAGS = {"title": "h1", "heading": "h2", "caption": "h3"}
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 56em; margin: 2em auto; padding: 0 1em }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 56em; \
+margin: 2em auto; padding: 0 1em }
 h2 { border-top: 1px solid #ccc; padding-top: 1em; margin-top: 2em } h3 { font-size: 1em; margin-bottom: .3em }
 .summary { font-size: 1.15em } .note { color: #555; font-size: .85em }
 .warning { background: #fff4dc; border-left: 4px solid #e69f00; padding: .4em .7em }
@@ -21,22 +22,21 @@ th { border-bottom: 1px solid } th, td { padding: .15em .6em; text-align: left }
 
 
 def html_table(grid: Grid) -> str:
-    def line(cells: list[str], tag: str) -> str:
-        aligned = (' style="text-align:right"' * right for right in grid.is_right)
-        return (
-            "<tr>"
-            + "".join(f"<{tag}{style}>{escape(text)}</{tag}>" for text, style in zip(cells, aligned, strict=True))
-            + "</tr>"
-        )
-
-    return "<table>" + "\n".join(line(row, "td" if index else "th") for index, row in enumerate(grid.rows)) + "</table>"
+    alignments = [' style="text-align:right"' if is_right else "" for is_right in grid.is_right]
+    lines = []
+    for index, row in enumerate(grid.rows):
+        tag = "th" if index == 0 else "td"
+        cells = (f"<{tag}{style}>{escape(text)}</{tag}>" for text, style in zip(row, alignments, strict=True))
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return "<table>" + "\n".join(lines) + "</table>"
 
 
 def write(blocks: Iterable[Block]) -> bytes:
     parts, title = [], ""
     for block in blocks:
         if isinstance(block, Words):
-            tag, title = _TAGS.get(block.style, "p"), title or block.text
+            title = title or block.text
+            tag = _TAGS.get(block.style, "p")
             parts.append(f'<{tag} class="{block.style}">{escape(block.text)}</{tag}>')
         elif isinstance(block, Grid):
             parts.append(f"<div>{html_table(block)}</div>")
@@ -45,5 +45,8 @@ def write(blocks: Iterable[Block]) -> bytes:
             parts.append(
                 f'<p><img alt="{escape(block.title)}" width="640" src="data:image/svg+xml;base64,{image}"></p>'
             )
-    head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(title)}</title><style>{_STYLE}</style>'
+    head = (
+        '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style>"
+    )
     return "\n".join([head, *parts, "</html>"]).encode()

@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 from reportlab import platypus
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
@@ -17,7 +18,18 @@ from engine.report.document import Block, Grid, Words
 from engine.report.figures import Style, figure
 
 _PLAIN, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
-_MOST_LINES = 25
+_MOST_LINES = 25  # in a cell
+_MOST_LETTERS = 400
+_TABLE_STYLE = [
+    ("LINEABOVE", (0, 0), (-1, 0), 0.6, "black"),
+    ("LINEBELOW", (0, 0), (-1, 0), 0.4, "black"),
+    ("LINEBELOW", (0, -1), (-1, -1), 0.6, "black"),
+    ("TOPPADDING", (0, 0), (-1, -1), 1.5),
+    ("BOTTOMPADDING", (0, 0), (-1, -1), 1.5),
+    ("LEFTPADDING", (0, 0), (-1, -1), 3),
+    ("RIGHTPADDING", (0, 0), (-1, -1), 3),
+    ("VALIGN", (0, 0), (-1, -1), "TOP"),
+]
 
 
 def _style(size: float, font: str = _PLAIN, **more: Any) -> Any:
@@ -40,60 +52,49 @@ def write(blocks: Iterable[Block]) -> bytes:
     story = []
     for block in blocks:
         if isinstance(block, Words):
-            story += [platypus.CondPageBreak(30 * mm)] * (block.style in ("heading", "caption"))
+            if block.style in ("heading", "caption"):
+                story.append(platypus.CondPageBreak(30 * mm))
             story.append(platypus.Paragraph(escape(block.text), styles[block.style]))
         elif isinstance(block, Grid):
             story.append(_table(block))
         else:
-            story.append(
-                platypus.Image(
-                    io.BytesIO(figure(block, "png", Style(dpi=220))), 130 * mm, 240 * mm, kind="bound", hAlign="LEFT"
-                )
-            )
-
-    def numbered(canvas: Any, document: Any) -> None:
-        canvas.setFont(_PLAIN, 8)
-        canvas.drawCentredString(A4[0] / 2, 10 * mm, str(document.page))
-
+            picture = io.BytesIO(figure(block, "png", Style(dpi=220)))
+            story.append(platypus.Image(picture, 130 * mm, 240 * mm, kind="bound", hAlign="LEFT"))
     stream = io.BytesIO()
     margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), 18 * mm)
-    platypus.SimpleDocTemplate(stream, pagesize=A4, title="Annuli report", author="", **margins).build(
-        story, numbered, numbered
-    )
+    template = platypus.SimpleDocTemplate(stream, pagesize=A4, title="Annuli report", author="", **margins)
+    template.build(story, onFirstPage=_number_page, onLaterPages=_number_page)
     return stream.getvalue()
 
 
+def _number_page(canvas: Any, document: Any) -> None:
+    canvas.setFont(_PLAIN, 8)
+    canvas.drawCentredString(A4[0] / 2, 10 * mm, str(document.page))
+
+
+def _cell(text: str, room: int, style: Any) -> Any:
+    if len(text) > room:
+        text = text[:room] + "…"
+    return platypus.Paragraph(escape(text), style)
+
+
 def _table(grid: Grid) -> Any:
-    styles = {
-        (is_head, right): _style(7, _BOLD if is_head else _PLAIN, alignment=2 * right)
-        for is_head in (False, True)
-        for right in (False, True)
-    }
-    widths = grid.widths(170, 1.7, 3)
+    alignments = [TA_RIGHT if is_right else TA_LEFT for is_right in grid.is_right]
+    head_styles = [_style(7, _BOLD, alignment=alignment) for alignment in alignments]
+    body_styles = [_style(7, alignment=alignment) for alignment in alignments]
+    widths = grid.widths(page=170, letter=1.7, margin=3)
     # A row must fit on a page, below the header. The workbook has every cell in full.
-    most = [min(int(_MOST_LINES * width / 3), 400) for width in widths]
-    cells = [
-        [
-            platypus.Paragraph(escape(text if len(text) <= room else text[:room] + "…"), styles[not index, right])
-            for text, right, room in zip(row, grid.is_right, most, strict=True)
-        ]
-        for index, row in enumerate(grid.rows)
-    ]
-    rules = [
-        ("LINEABOVE", (0, 0), (-1, 0), 0.6, "black"),
-        ("LINEBELOW", (0, 0), (-1, 0), 0.4, "black"),
-        ("LINEBELOW", (0, -1), (-1, -1), 0.6, "black"),
-    ]
-    padding = [
-        (f"{side}PADDING", (0, 0), (-1, -1), size)
-        for side, size in (("TOP", 1.5), ("BOTTOM", 1.5), ("LEFT", 3), ("RIGHT", 3))
-    ]
+    rooms = [min(int(_MOST_LINES * width / 3), _MOST_LETTERS) for width in widths]
+    cells = []
+    for index, row in enumerate(grid.rows):
+        styles = head_styles if index == 0 else body_styles
+        cells.append([_cell(text, room, style) for text, room, style in zip(row, rooms, styles, strict=True)])
     return platypus.LongTable(
         cells,
         [width * mm for width in widths],
         repeatRows=1,
         hAlign="LEFT",
-        style=[*rules, *padding, ("VALIGN", (0, 0), (-1, -1), "TOP")],
+        style=_TABLE_STYLE,
         spaceAfter=4,
         splitInRow=1,
     )

@@ -13,11 +13,18 @@ from engine.report.cells import is_numeric, texts
 from engine.version import VERSION
 
 _MOST_ROWS = 200
+_LINE_WIDTH = 100
+_JSON_FIELDS = ("name", "kind", "seconds", "trust", "summary", "values", "estimates", "notes")
+_JSON_WARNING_FIELDS = ("code", "severity", "message", "rows", "concerns")
 
 
 def printable(text: str) -> str:
-    """Without the control characters by which a name could steer a terminal or break a document."""
+    """Text without the control characters by which a name could steer a terminal or break a document."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
+def _padded(text: str, width: int, is_right: bool) -> str:
+    return text.rjust(width) if is_right else text.ljust(width)
 
 
 def _table(table: Table) -> Iterator[str]:
@@ -26,32 +33,30 @@ def _table(table: Table) -> Iterator[str]:
     right = is_numeric(table)
     yield f"\n{table.heading}"
     for row in rows:
-        yield (
-            "  "
-            + "  ".join(t.rjust(w) if r else t.ljust(w) for t, w, r in zip(row, widths, right, strict=True)).rstrip()
-        )
+        cells = [_padded(text, width, is_right) for text, width, is_right in zip(row, widths, right, strict=True)]
+        yield "  " + "  ".join(cells).rstrip()
     if len(table.rows) > _MOST_ROWS:
         yield f"  and {len(table.rows) - _MOST_ROWS:,} more rows, which --out and --json give"
-    yield from textwrap.wrap(table.note, 100, initial_indent="  ", subsequent_indent="  ")
+    yield from textwrap.wrap(table.note, _LINE_WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _lines(title: str, result: Result) -> Iterator[str]:
     yield f"\n{title}\n{'=' * len(title)}"
-    warnings = (f"{SEVERITY_WORDS[w.severity]} ({w.code}): {w.message}" for w in result.warnings)
+    warnings = (f"{SEVERITY_WORDS[notice.severity]} ({notice.code}): {notice.message}" for notice in result.warnings)
     for paragraph in (result.summary, trust_sentence(result), *warnings, *result.notes):
-        yield textwrap.fill(paragraph, 100, subsequent_indent="  ")
+        yield textwrap.fill(paragraph, _LINE_WIDTH, subsequent_indent="  ")
     for table in result.tables:
         yield from _table(table)
 
 
 def as_text(outcome: Outcome) -> str:
-    lines = [
-        line
-        for name, result in outcome.data.items()
-        for line in _lines(f"Data: {outcome.project.datasets[name].file}", result)
-    ]
-    lines += [line for result in outcome.results.values() for line in _lines(result.name, result)]
-    lines += [line for table in outcome.rankings() for line in _table(table)]
+    lines: list[str] = []
+    for name, summary in outcome.data.items():
+        lines += _lines(f"Data: {outcome.project.datasets[name].file}", summary)
+    for result in outcome.results.values():
+        lines += _lines(result.name, result)
+    for table in outcome.rankings():
+        lines += _table(table)
     return printable("\n".join(lines).strip("\n"))
 
 
@@ -60,17 +65,13 @@ def _as_json(table: Table) -> dict[str, Any]:
 
 
 def _section(result: Result, with_tables: bool = True) -> dict[str, Any]:
-    section = {
-        key: getattr(result, key)
-        for key in ("name", "kind", "seconds", "trust", "summary", "values", "estimates", "notes")
-    }
-    section["warnings"] = [
-        {key: getattr(warning, key) for key in ("code", "severity", "message", "rows", "concerns")}
-        for warning in result.warnings
-    ]
+    section = {key: getattr(result, key) for key in _JSON_FIELDS}
+    section["warnings"] = [{key: getattr(warning, key) for key in _JSON_WARNING_FIELDS} for warning in result.warnings]
     if with_tables:
         section["tables"] = list(map(_as_json, result.tables))
-    return section | ({"models": [_section(member, False) for member in result.members]} if result.members else {})
+    if result.members:
+        section["models"] = [_section(member, with_tables=False) for member in result.members]
+    return section
 
 
 def as_json(outcome: Outcome) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import docx
+from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -15,42 +16,45 @@ from engine.report.figures import Style, figure
 
 _STYLES = {"title": "Title", "heading": "Heading 1", "caption": "Heading 3"}
 _COLOURS = {"warning": "9A4A00", "grave": "B02A18"}
+_TALLEST_AT_FULL_WIDTH = 2.9  # a plot's height, beyond which it would run off the page
 
 
 def write(blocks: Iterable[Block]) -> bytes:
     document: Any = docx.Document()
     section = document.sections[0]
-    section.page_width, section.page_height, section.left_margin, section.right_margin = (
-        Mm(210),
-        Mm(297),
-        Mm(20),
-        Mm(20),
-    )
+    section.page_width, section.page_height = Mm(210), Mm(297)
+    section.left_margin = section.right_margin = Mm(20)
     document.core_properties.author = document.core_properties.comments = ""
-    cell_style = document.styles.add_style("Table text", 1)
-    cell_style.font.size, cell_style.paragraph_format.space_after = Pt(8.5), Pt(0)
+    cell_style = document.styles.add_style("Table text", WD_STYLE_TYPE.PARAGRAPH)
+    cell_style.font.size = Pt(8.5)
+    cell_style.paragraph_format.space_after = Pt(0)
     for block in blocks:
         if isinstance(block, Words):
-            run = document.add_paragraph(style=_STYLES.get(block.style)).add_run(block.text)
-            run.bold, run.font.size = block.style == "summary" or None, Pt(9) if block.style == "note" else None
-            if block.style in _COLOURS:
-                run.font.color.rgb = RGBColor.from_string(_COLOURS[block.style])
+            _paragraph(document, block)
         elif isinstance(block, Grid):
             _table(document, block, cell_style.style_id)
         else:
-            size = {"height": Mm(230)} if block.height > 2.9 else {"width": Mm(130)}
+            size = {"height": Mm(230)} if block.height > _TALLEST_AT_FULL_WIDTH else {"width": Mm(130)}
             document.add_picture(io.BytesIO(figure(block, "png", Style(dpi=220))), **size)
     stream = io.BytesIO()
     document.save(stream)
     return stream.getvalue()
 
 
+def _paragraph(document: Any, words: Words) -> None:
+    run = document.add_paragraph(style=_STYLES.get(words.style)).add_run(words.text)
+    # None leaves it to the paragraph's style.
+    run.bold = True if words.style == "summary" else None
+    run.font.size = Pt(9) if words.style == "note" else None
+    if words.style in _COLOURS:
+        run.font.color.rgb = RGBColor.from_string(_COLOURS[words.style])
+
+
 def _table(document: Any, grid: Grid, style_id: str) -> None:
     table = document.add_table(0, len(grid.is_right), "Light Shading")
-    table._tbl.tblPr.find(qn("w:tblLook")).attrib.update(
-        {qn("w:firstColumn"): "0", qn("w:val"): "0420"}
-    )  # no bold first column
-    widths = grid.widths(170, 2.0, 4.5)
+    look = table._tbl.tblPr.find(qn("w:tblLook"))
+    look.attrib.update({qn("w:firstColumn"): "0", qn("w:val"): "0420"})  # no bold first column
+    widths = grid.widths(page=170, letter=2.0, margin=4.5)
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Mm(width)
