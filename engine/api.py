@@ -36,7 +36,7 @@ class Analysis:
         self.estimates: pd.DataFrame = pd.DataFrame(result.estimates)
         self.tables: dict[str, pd.DataFrame] = {table.title: _frame(table) for table in result.tables}
         self.warnings: pd.DataFrame = pd.DataFrame(
-            [(w.code, w.message, w.rows, w.severity) for w in result.warnings],
+            [(warning.code, warning.message, warning.rows, warning.severity) for warning in result.warnings],
             columns=["code", "message", "rows", "severity"],
         )
 
@@ -74,37 +74,38 @@ class Results(Mapping[str, Analysis]):
 def run(recipe: FilePath | Mapping[str, Any], *, data: FilePath | None = None) -> Results:
     """Run a recipe or project file, or a dictionary with a recipe's keys, in which any `file` may be a DataFrame.
 
-    A capture file alone has its roles guessed, and is assessed. `data` is a capture file to use instead of the recipe's own. Bad input raises InputError.
+    A capture file alone has its roles guessed, and is assessed. `data` is a capture file to use instead of the
+    recipe's own. Bad input raises InputError.
     """
     replacement = None if data is None else Path(data)
     if not isinstance(recipe, Mapping):
         return Results(run_file(Path(recipe), replacement, Progress()))
     tables: dict[str, bytes] = {}
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, pd.DataFrame):
-            name = f"table {len(tables) + 1}.csv"
-            tables[name] = value.to_csv(index=any(value.index.names), float_format=_in_full).encode()
-            return name
-        if isinstance(value, Mapping):
-            return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, os.PathLike):
-            return os.fspath(value)
-        return (
-            list(map(plain, value))
-            if isinstance(value, (list, tuple))
-            else value.tolist()
-            if hasattr(value, "tolist")
-            else value
-        )
-
+    keys = _as_in_toml(recipe, tables)
     inputs = Inputs()
-    project = from_keys(
-        plain(recipe), lambda name: tables.get(name) or inputs.read(Path(name)), "recipe", data is not None
-    )
+
+    def content(name: str) -> bytes:
+        return tables.get(name) or inputs.read(Path(name))
+
+    project = from_keys(keys, content, "recipe", spare_data=data is not None)
     return Results(run_with_data(project, replacement, inputs, Progress()))
 
 
+def _as_in_toml(value: Any, tables: dict[str, bytes]) -> Any:
+    """A value in the types that a recipe file has. A DataFrame joins `tables` as CSV, and is replaced by its name."""
+    if isinstance(value, pd.DataFrame):
+        name = f"table {len(tables) + 1}.csv"
+        tables[name] = value.to_csv(index=any(value.index.names), float_format=_in_full).encode()
+        return name
+    if isinstance(value, Mapping):
+        return {key: _as_in_toml(item, tables) for key, item in value.items()}
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, (list, tuple)):
+        return [_as_in_toml(item, tables) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def _in_full(value: Any) -> str:
-    """pandas turns whole numbers with gaps among them into floats; a tag 17 must not become 17.0."""
+    """A number as text. pandas turns whole numbers with gaps among them into floats; a tag 17 must not become 17.0."""
     return repr(float(value)).removesuffix(".0")

@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from engine.core.progress import Update
     from engine.project.outcome import Outcome
 
+_BAR_WIDTH = 20
+_INTERRUPTED = 130  # the exit code that shells give for Ctrl+C
+
 
 class _Parser(argparse.ArgumentParser):
     def _print_message(self, message: str, file: Any = None) -> None:
-        """argparse itself passes over a failure to print."""
+        """Print, and exit if that fails, which argparse itself passes over."""
         if file is not sys.stdout:
             streams.tell(message, end="")
         elif code := streams.show(message, end=""):
@@ -26,17 +29,23 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(words: list[str]) -> argparse.Namespace:
     if words[:1] == ["run"]:
-        parser = _Parser(
-            "annuli run", description="Run a recipe or a project, or assess a capture file, without a window."
-        )
-        parser.add_argument("file", type=Path, metavar="RECIPE|PROJECT|SHEET")
-        parser.add_argument("--json", action="store_true", help="print the results as JSON")
-        parser.add_argument(
-            "--data", type=Path, metavar="FILE", help="use this capture file instead, such as next season's"
-        )
-        parser.add_argument("--out", type=Path, metavar="DIR", help="write the report, tables and figures there")
-        parser.add_argument("--save", type=Path, metavar="FILE.annuli", help="write a project file")
-        return parser.parse_args(words[1:], argparse.Namespace(command="run"))
+        return _run_parser().parse_args(words[1:], argparse.Namespace(command="run"))
+    return _window_parser().parse_args(words, argparse.Namespace(command="window"))
+
+
+def _run_parser() -> _Parser:
+    parser = _Parser("annuli run", description="Run a recipe or a project, or assess a capture file, without a window.")
+    parser.add_argument("file", type=Path, metavar="RECIPE|PROJECT|SHEET")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    parser.add_argument(
+        "--data", type=Path, metavar="FILE", help="use this capture file instead, such as next season's"
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write the report, tables and figures there")
+    parser.add_argument("--save", type=Path, metavar="FILE.annuli", help="write a project file")
+    return parser
+
+
+def _window_parser() -> _Parser:
     parser = _Parser("annuli", description="Open the window.", epilog="annuli run --help tells how to run without one.")
     parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a project, recipe or data file")
     parser.add_argument(
@@ -44,12 +53,13 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--warm-up", choices=("recapture", "growth"), help=argparse.SUPPRESS)
     parser.add_argument("--version", action="version", version=f"Annuli {VERSION}")
-    return parser.parse_args(words, argparse.Namespace(command="window"))
+    return parser
 
 
 def _bar(update: "Update") -> None:
-    filled = round(20 * min(update.share, 1))
-    line = f"[{'#' * filled}{'.' * (20 - filled)}] {' '.join(update.message.split())}"
+    filled = round(_BAR_WIDTH * min(update.share, 1))
+    bar = "#" * filled + "." * (_BAR_WIDTH - filled)
+    line = f"[{bar}] {' '.join(update.message.split())}"
     _show_line("".join(filter(str.isprintable, line)))
 
 
@@ -63,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         return _run_and_print(arguments)
     except KeyboardInterrupt:
         streams.tell("\nStopped.")
-        return 130
+        return _INTERRUPTED
 
 
 def _run_and_print(arguments: argparse.Namespace) -> int:

@@ -23,14 +23,20 @@ def obstacle(version: tuple[int, int], system: str, machine: str, macos: str) ->
     span = "{}.{} to {}.{}".format(*OLDEST, *NEWEST)
     if not OLDEST <= version <= NEWEST:
         age = "old" if version < OLDEST else "new"
-        return f"Python {version[0]}.{version[1]} is too {age}: Annuli runs on {span}. Install one of those, and run this command with it."
+        return (
+            f"Python {version[0]}.{version[1]} is too {age}: Annuli runs on {span}. "
+            "Install one of those, and run this command with it."
+        )
     if system == "darwin" and (machine != "arm64" or int(macos.partition(".")[0] or 14) < 14):
         return "On a Mac, Annuli needs Apple silicon, macOS 14 or later, and a Python that is built for them."
     return ""
 
 
 def install_command(python: Path, wanted: list[str]) -> list[str]:
-    """Wheels only: a build from source needs compilers, and sits silent for minutes. odfpy has none, but is plain Python."""
+    """The pip command, for wheels only: a build from source needs compilers, and sits silent for minutes.
+
+    odfpy has no wheel, but is plain Python.
+    """
     options = ["--disable-pip-version-check", "--only-binary=:all:", "--no-binary=odfpy"]
     return [str(python), "-m", "pip", "install", *options, "-c", str(CONSTRAINTS), *wanted]
 
@@ -55,7 +61,8 @@ def environment(extras: str = "") -> Path:
         sys.exit("This Python cannot make an environment. On Debian or Ubuntu: sudo apt install python3-venv")
     if subprocess.call(install_command(python, wanted)):
         sys.exit(
-            "The installation failed, for the reason above. Check the network, and that this Python is a 64-bit CPython."
+            "The installation failed, for the reason above. "
+            "Check the network, and that this Python is a 64-bit CPython."
         )
     stamp.touch()
     return python
@@ -76,9 +83,11 @@ def main(task: str = "", *rest: str) -> int:
     if task not in steps:
         sys.exit(__doc__)
     tools = environment("dev").parent
-    return next(
-        filter(None, (subprocess.call([tools / tool, *options], cwd=ROOT) for tool, *options in steps[task])), 0
-    )
+    for tool, *options in steps[task]:
+        code = subprocess.call([tools / tool, *options], cwd=ROOT)
+        if code != 0:
+            return code
+    return 0
 
 
 if __name__ == "__main__":

@@ -23,30 +23,29 @@ def bundled_sources() -> set[str]:
     return {str(Path(entry[1])) for table in tables for entry in table}
 
 
+def _is_licence(file: metadata.PackagePath) -> bool:
+    is_named_so = any(word in file.name.upper() for word in ("LICEN", "COPYING", "NOTICE"))
+    return is_named_so and file.suffix not in (".py", ".pyc")
+
+
+def _on_disk(file: metadata.PackagePath) -> Path:
+    return Path(str(file.locate()))
+
+
 def python_packages(sources: set[str], folder: Path) -> None:
     for package in metadata.distributions():
         files = package.files or []
-        if any(str(Path(str(file.locate()))) in sources for file in files):
-            texts = [
-                file
-                for file in files
-                if any(word in file.name.upper() for word in ("LICEN", "COPYING", "NOTICE"))
-                and file.suffix not in (".py", ".pyc")
-            ]
-            stated = [
-                *(package.metadata.get_all("License-Expression") or []),
-                *(package.metadata.get_all("License") or []),
-            ]
-            parts = [
-                f"{package.name} {package.version}",
-                *stated,
-                *(Path(str(file.locate())).read_text("utf-8", "replace") for file in texts),
-            ]
-            (folder / f"{package.name}.txt").write_text("\n\n".join(parts), encoding="utf-8")
+        if not any(str(_on_disk(file)) in sources for file in files):
+            continue
+        parts = [f"{package.name} {package.version}"]
+        parts += package.metadata.get_all("License-Expression") or []
+        parts += package.metadata.get_all("License") or []
+        parts += [_on_disk(file).read_text("utf-8", "replace") for file in files if _is_licence(file)]
+        (folder / f"{package.name}.txt").write_text("\n\n".join(parts), encoding="utf-8")
 
 
 def system_libraries(sources: set[str], folder: Path) -> None:
-    """On Debian and Ubuntu, by the package that each came from."""
+    """The system libraries' licences: on Debian and Ubuntu, by the package that each came from."""
     names = [
         f"*/{Path(source).name}" for source in sources if source.startswith(("/lib", "/usr/lib")) and ".so" in source
     ]
@@ -69,9 +68,8 @@ def collect(folder: Path) -> None:
             shutil.copyfile(text, folder / "Python.txt")
     for name, address in GNU.items():
         local = Path("/usr/share/common-licenses", name)
-        (folder / f"{name}.txt").write_bytes(
-            local.read_bytes() if local.exists() else urllib.request.urlopen(address, timeout=60).read()
-        )
+        content = local.read_bytes() if local.exists() else urllib.request.urlopen(address, timeout=60).read()
+        (folder / f"{name}.txt").write_bytes(content)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ def main() -> None:
     window.set_theme("light")
     window.resize(1280, 720)
     window.show()
-    (folder := ROOT / "docs" / "pictures").mkdir(exist_ok=True)
+    folder = ROOT / "docs" / "pictures"
+    folder.mkdir(exist_ok=True)
     for name, (example, part) in PICTURES.items():
         window.documents.open_example(example)
         settle(window)
