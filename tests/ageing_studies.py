@@ -1,4 +1,7 @@
-"""Simulated studies of animals that grow and age, with the ordinary troubles. Written apart from the product's simulator."""
+"""Simulated studies of animals that grow and age, with the ordinary troubles.
+
+Written apart from the product's simulator.
+"""
 
 from dataclasses import dataclass
 

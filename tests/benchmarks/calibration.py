@@ -55,9 +55,8 @@ def fits(datasets=1000):
                 found = np.array(
                     [[rows(fit, name)[at][key] for key in ("estimate", "lower", "upper")] for fit, _ in results], float
                 )
-                print(
-                    f"  {name} = {true}: bias {found[:, 0].mean() - true:+.4f}, coverage {((found[:, 1] <= true) & (true <= found[:, 2])).mean():.1%}"
-                )
+                coverage = ((found[:, 1] <= true) & (true <= found[:, 2])).mean()
+                print(f"  {name} = {true}: bias {found[:, 0].mean() - true:+.4f}, coverage {coverage:.1%}")
         for key in (key for key in results[0][1].values if key == "p" or key.startswith("p_")):
             p = np.array([test.values[key] for _, test in results], float)
             print(f"  fit test {key}: P < 0.05 in {(p < 0.05).mean():.1%}, testable in {np.isfinite(p).mean():.0%}")

@@ -131,7 +131,10 @@ def thirteen_models():
     for threads in "12":
         os.environ["ANNULI_THREADS"] = threads
         seconds[threads] = timed(lambda: fit_all(specs, study, context))
-    return f"k from {min(sizes)} to {max(sizes)}: {seconds['1']:.2f} s on one thread, {seconds['2']:.2f} s on two ({seconds['1'] / seconds['2']:.2f} times)"
+    return (
+        f"k from {min(sizes)} to {max(sizes)}: {seconds['1']:.2f} s on one thread, "
+        f"{seconds['2']:.2f} s on two ({seconds['1'] / seconds['2']:.2f} times)"
+    )
 
 
 def large_model_set():
@@ -179,7 +182,9 @@ def log_1000000():
     stored = archive.Stored(own, {"a1": Runner().run(own, "a1", Progress())})
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "p.annuli")
-        return f"{reading:.1f} s with the guess; its project saves in {timed(lambda: archive.save(stored, path), 3):.2f} s and opens in {timed(lambda: archive.load(path), 3):.2f} s"
+        saving = timed(lambda: archive.save(stored, path), 3)
+        opening = timed(lambda: archive.load(path), 3)
+        return f"{reading:.1f} s with the guess; its project saves in {saving:.2f} s and opens in {opening:.2f} s"
 
 
 def projection():
@@ -262,7 +267,8 @@ def turtles_bayes():
         for seed in (1, 2, 3)
     ]
     return "; ".join(
-        f"{r.values['min_ess']:.0f} effective draws in {r.seconds:.1f} s, {r.values['min_ess'] / r.seconds:.0f} a second"
+        f"{r.values['min_ess']:.0f} effective draws in {r.seconds:.1f} s, "
+        f"{r.values['min_ess'] / r.seconds:.0f} a second"
         for r in results
     )
 

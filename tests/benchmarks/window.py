@@ -66,8 +66,7 @@ def inside():
 
 
 if __name__ == "__main__":
-    print(
-        f"The window appears in {median(launch(sys.argv[1:] or [sys.executable, HERE.parents[1] / 'main.py']) for _ in range(5)):.2f} s"
-    )
+    command = sys.argv[1:] or [sys.executable, HERE.parents[1] / "main.py"]
+    print(f"The window appears in {median(launch(command) for _ in range(5)):.2f} s")
     if not sys.argv[1:]:
         inside()
