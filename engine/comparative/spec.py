@@ -41,7 +41,7 @@ class Juvenile(Analysis):
     description = Description(
         "Juvenile survival",
         page="juveniles",
-        module="engine.comparative.juvenile",
+        module="engine.comparative.analyses.juvenile.run",
         questions=(
             Question(
                 "How many juveniles must survive?",
@@ -76,7 +76,9 @@ class Juvenile(Analysis):
         states = so_far.results[source].details.states
         adults = {"stratum": states[-1]} if len(states) > 1 else {}
         link = link_for_females(source, so_far.results[source], ("S", "phi"), **adults)
-        return JUVENILE_START | {"adult_survival": link} if link else JUVENILE_START
+        if not link:
+            return JUVENILE_START
+        return JUVENILE_START | {"adult_survival": link}
 
 
 def _needs_table() -> InputError:
@@ -94,7 +96,7 @@ class LifeHistory(TraitTable, Analysis):
     description = Description(
         "Many populations",
         page="species",
-        module="engine.comparative.life_history",
+        module="engine.comparative.analyses.life_history.run",
         questions=(
             Question(
                 "How do species compare?",
@@ -186,14 +188,14 @@ class Phylogenetic(TraitTable, Analysis):
 
 class Contrasts(Phylogenetic):
     description = Description(
-        "Independent contrasts", page="species", module="engine.comparative.contrasts", kernels="growth"
+        "Independent contrasts", page="species", module="engine.comparative.analyses.contrasts.run", kernels="growth"
     )
     kind: Literal["contrasts"] = "contrasts"
 
 
 class Pgls(Phylogenetic):
     description = Description(
-        "Phylogenetic regression", page="species", module="engine.comparative.pgls", kernels="growth"
+        "Phylogenetic regression", page="species", module="engine.comparative.analyses.pgls.run", kernels="growth"
     )
     kind: Literal["pgls"] = "pgls"
     pagel_lambda: float | None = about("Hold Pagel's lambda at a value instead of estimating it.", ge=0, le=1)
