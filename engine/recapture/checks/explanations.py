@@ -6,7 +6,9 @@ from engine.data.checks.gaps import Gap, gap_words
 from engine.data.study import Study
 from engine.inference.comparing.terms import Term
 
+# The factors that terms add
 NEWLY_MARKED, CRASH, AFTER_FALL = "newly_marked", "crash", "after_fall"
+
 MOST_CELLS = 200  # of a group's levels by the occasions, for each to have its own p
 
 
@@ -27,15 +29,17 @@ def capture_over_time_by(variable: str, words: str, occasion: str, factors: dict
 
 
 def survival_over_time(survival: str, occasion: str, growth: str = "") -> Term:
-    """In Pradel's model, deaths need `growth` to fall with them, or recruits would have to make them good."""
+    """A survival for each interval.
+
+    In Pradel's model, deaths need `growth` to fall with them, or recruits would have to make them good.
+    """
     words = f"survival and growth that vary by {occasion}" if growth else f"survival that varies by {occasion}"
     return Term(survival, "time", words, "survival_varies", also=growth)
 
 
 def crash(parameter: str, times: list[int], growth: str = "") -> Term:
-    return Term(
-        parameter, CRASH, "a crash", "survival_varies", {CRASH: {"yes": {"time": times}}}, also=growth, is_event=True
-    )
+    during = {CRASH: {"yes": {"time": times}}}
+    return Term(parameter, CRASH, "a crash", "survival_varies", during, also=growth, is_event=True)
 
 
 def lower_effort(times: list[int]) -> Term:

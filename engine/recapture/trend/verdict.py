@@ -24,21 +24,29 @@ SAME_AREA = (
 
 
 def trend_of(row: Row, time_unit: str = "year", stable_within: float = STABLE_WITHIN) -> str:
-    """`stable_within` is a change in a year, or in one unit of time where the unit has no known length."""
+    """The verdict on a growth rate: "growing", "declining", "stable" or "unclear".
+
+    `stable_within` is a change in a year, or in one unit of time where the unit has no known length.
+    """
     if None in (row["lower"], row["upper"]) or not is_quotable(row):
         return "unclear"
-    if row["lower"] > 1 or row["upper"] < 1:
-        return "growing" if row["lower"] > 1 else "declining"
+    if row["lower"] > 1:
+        return "growing"
+    if row["upper"] < 1:
+        return "declining"
     return "stable" if all(_near_one(row, time_unit, stable_within)) else "unclear"
 
 
 def _near_one(row: Row, time_unit: str, stable_within: float) -> tuple[bool, bool]:
     """Whether the lower limit, and the upper, would count as stable."""
     years = DAYS.get(time_unit, DAYS["year"]) / DAYS["year"]
-    return max(1 - stable_within, 0) ** years <= row["lower"], row["upper"] <= (1 + stable_within) ** years
+    lowest = max(1 - stable_within, 0) ** years
+    highest = (1 + stable_within) ** years
+    return lowest <= row["lower"], row["upper"] <= highest
 
 
 def ruled_out(row: Row, time_unit: str) -> str:
+    """The sentence on how steep a decline the lower limit rules out."""
     if row["lower"] >= 1:
         return "Any decline is ruled out."
     if row["lower"] < 0.01:
@@ -50,21 +58,41 @@ def ruled_out(row: Row, time_unit: str) -> str:
 
 def counted(spec: CaptureAnalysis, study: Study, wording: Wording, labels: Row | None = None) -> str:
     """The animals that an analysis takes, if they are not all: "adults", or "animals whose site is A"."""
-    part = wording.describe(({"stratum": spec.only_stage} if spec.only_stage else {}) | (labels or {}))
-    noun = part if part in ("adults", "juveniles", "females", "males") else f"animals ({part})" if part else "animals"
+    stage = {"stratum": spec.only_stage} if spec.only_stage else {}
+    part = wording.describe(stage | (labels or {}))
+    if not part:
+        noun = "animals"
+    elif part in ("adults", "juveniles", "females", "males"):
+        noun = part
+    else:
+        noun = f"animals ({part})"
     if keep := study.spec.keep | spec.keep:
         noun += f" whose {condition_words(keep)}"
-    return noun + " of known age" * spec.known_age_only
+    if spec.known_age_only:
+        noun += " of known age"
+    return noun
 
 
 def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float, name: str = "lambda") -> str:
     who = "the population" if animals == "animals" else f"the number of {animals}"
     if row["lower"] is None:
-        return f"The growth of {who} {'is fixed' if row['estimability'] == 'fixed' else 'cannot be estimated'}."
+        reason = "is fixed" if row["estimability"] == "fixed" else "cannot be estimated"
+        return f"The growth of {who} {reason}."
     if not is_quotable(row):
         return f"No verdict can be drawn on whether {who} is growing or declining."
     trend = trend_of(row, time_unit, stable_within)
+    if trend == "unclear":
+        verdict = f"The data cannot tell whether {who} is {_open_verdicts(row, time_unit, stable_within)}"
+    else:
+        verdict = f"{capital(who)} is {trend}"
+    return f"{verdict}: {name} is {quote(row, per(time_unit))}. {ruled_out(row, time_unit)}"
+
+
+def _open_verdicts(row: Row, time_unit: str, stable_within: float) -> str:
+    """The two between which an unclear trend lies."""
     no_decline, no_growth = _near_one(row, time_unit, stable_within)
-    options = "stable or growing" if no_decline else "stable or declining" if no_growth else "growing or declining"
-    start = f"The data cannot tell whether {who} is {options}" if trend == "unclear" else f"{capital(who)} is {trend}"
-    return f"{start}: {name} is {quote(row, per(time_unit))}. {ruled_out(row, time_unit)}"
+    if no_decline:
+        return "stable or growing"
+    if no_growth:
+        return "stable or declining"
+    return "growing or declining"
