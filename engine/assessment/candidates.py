@@ -25,6 +25,8 @@ from engine.recapture.models.pradel import Pradel
 CHANGING_TREND = Term("lambda", "Time", "a trend that changes")
 _FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
 _MOST_AVERAGED = 12
+_LEAST_STEP = 1e-3  # in QAICc, for the search to go on
+_SAME_FIT = 1e-4  # in -2lnL
 
 
 @dataclass
@@ -40,11 +42,13 @@ class Candidates:
     def explore(self, first: tuple[Term, ...], terms: list[Term], leaps: Sequence[tuple[Term, ...]] = ()) -> None:
         """Fit every model that is one term away from the best so far, until the best stays the same.
 
-        `leaps` are sets of terms that help only together. Each is added, and is also tried in place of the terms of time.
+        `leaps` are sets of terms that help only together. Each is added, and is also tried in place of the terms of
+        time.
         """
         tried: dict[frozenset[Term], Trial | None] = {}
         for start in (first, ()):
-            best = tried[frozenset(start)] = fit_trial(self.study, self.base, start, None, self.progress)
+            best = fit_trial(self.study, self.base, start, None, self.progress)
+            tried[frozenset(start)] = best
             if best:
                 break
         while best:
@@ -52,7 +56,8 @@ class Candidates:
                 if frozenset(near) not in tried:
                     tried[frozenset(near)] = fit_trial(self.study, self.base, near, best, self.progress)
             self.trials = _distinct([trial for trial in tried.values() if trial and np.isfinite(trial.score)])
-            best = self.trials[0] if self.trials and self.trials[0].score < best.score - 1e-3 else None
+            has_improved = bool(self.trials) and self.trials[0].score < best.score - _LEAST_STEP
+            best = self.trials[0] if has_improved else None
 
     def in_full(self, trial: Trial) -> Fitted | None:
         if trial not in self._full:
@@ -64,36 +69,43 @@ class Candidates:
         trials = self.trials if trials is None else trials
         near = [trial for trial in trials if trial.score <= trials[0].score + _FAR_BEHIND][:_MOST_AVERAGED]
         fits = [(fitted, trial.score) for trial in near if (fitted := self.in_full(trial))]
-        shares = weights([score for _, score in fits]) if fits else np.zeros(0)
+        if not fits:
+            return []
+        shares = weights([score for _, score in fits])
         return [(fitted, float(share)) for (fitted, _), share in zip(fits, shares, strict=True)]
 
     def having(self, term: Term) -> list[Trial]:
         return [trial for trial in self.trials if term in trial.terms]
 
     def gain(self, *terms: Term) -> float:
-        """By how much the best model with any of these terms beats the best with none."""
-        scores = [
-            min((own.score for own in self.trials if bool(set(terms) & set(own.terms)) == has), default=np.inf)
-            for has in (False, True)
-        ]
-        return scores[0] - scores[1] if np.isfinite(scores[1]) else -np.inf
+        """By how much the best model with any of these terms beats the best with none: -inf if no model has any."""
+        wanted = set(terms)
+        best_with = min((trial.score for trial in self.trials if wanted & set(trial.terms)), default=np.inf)
+        best_without = min((trial.score for trial in self.trials if not wanted & set(trial.terms)), default=np.inf)
+        return best_without - best_with if np.isfinite(best_with) else -np.inf
 
 
 def _neighbours(
     own: tuple[Term, ...], terms: list[Term], leaps: Sequence[tuple[Term, ...]]
 ) -> Iterator[tuple[Term, ...]]:
     for term in terms:
-        yield tuple(other for other in own if other != term) if term in own else plus(own, term)
+        if term in own:
+            yield tuple(other for other in own if other != term)
+        else:
+            yield plus(own, term)
     for leap in leaps:
         yield reduce(plus, leap, own)
         yield (*(term for term in own if not term.is_of_time), *leap)
 
 
 def _distinct(trials: list[Trial]) -> list[Trial]:
-    """Best first. A term that the data cannot estimate gives the same model again, whose weight must count once."""
+    """The different models among these, best first.
+
+    A term that the data cannot estimate gives the same model again, whose weight must count once.
+    """
     kept: list[Trial] = []
     for trial in sorted(trials, key=lambda trial: (round(trial.score, 3), len(trial.terms))):
-        if not any(trial.k == other.k and abs(trial.neg2lnl - other.neg2lnl) < 1e-4 for other in kept):
+        if not any(trial.k == other.k and abs(trial.neg2lnl - other.neg2lnl) < _SAME_FIT for other in kept):
             kept.append(trial)
     return kept
 
@@ -113,7 +125,16 @@ def own_effort(group: Group, study: Study) -> Term:
     return explanations.capture_over_time_by(group.variable, group.label, study.occasions.noun, group.factors)
 
 
+def state_noun(study: Study) -> str:
+    return "stage" if study.spec.stages else "state"
+
+
+def capture_by_state(study: Study) -> Term:
+    return explanations.capture_by("stratum", state_noun(study))
+
+
 def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
+    """The terms that both searches try."""
     yield from explanations.capture_over_time(plan.study.occasions.noun)
     yield from (by_group(parameter, group) for group in plan.groups for parameter in ("p", survival))
     yield from (own_effort(group, plan.study) for group in plan.groups if group.has_own_effort)
@@ -123,52 +144,68 @@ def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
 
 
 def _keys(spec: Assessment, plan: Plan, has_states: bool) -> dict[str, Any]:
+    """The keys that every model of a search has."""
     fixes = [gap.fix(plan.study) for gap in plan.gaps if has_states or gap.name != "stratum"]
     return spec.subset_keys() | {"c_hat": plan.c_hat, "fix": fixes}
 
 
+def _survival_base(spec: Assessment, plan: Plan) -> Model:
+    keys = _keys(spec, plan, plan.has_states)
+    if not plan.has_states:
+        return Cjs.read(keys)
+    if not any_goes_back(plan.study.codes):
+        keys["fix"] += Multistate.usual_fixes(plan.study.spec.stage_names)
+    return Multistate.read(keys | {"p": "~1"})
+
+
 def of_survival(spec: Assessment, plan: Plan, progress: Progress) -> Candidates:
-    """What the fit tests found is in every model. What they did not find may still win on QAICc."""
-    study, keys = plan.study, _keys(spec, plan, plan.has_states)
-    base: Model = Cjs.read(keys)
-    terms: list[Term] = []
-    if plan.has_states:
-        keys["fix"] += [] if any_goes_back(study.codes) else Multistate.usual_fixes(study.spec.stage_names)
-        base = Multistate.read(keys | {"p": "~1"})
-        terms.append(explanations.capture_by("stratum", "stage" if study.spec.stages else "state"))
-    survival = base.survival
+    """The models of survival and capture.
+
+    What the fit tests found is in every model. What they did not find may still win on QAICc.
+    """
+    base = _survival_base(spec, plan)
     tested = {
-        explanations.transients(survival): plan.has_transients,
+        explanations.transients(base.survival): plan.has_transients,
         explanations.TRAP_RESPONSE: plan.has_trap_response,
     }
-    terms += [*_shared_terms(plan, survival), *(term for term, is_found in tested.items() if not is_found)]
-    terms += [explanations.crash(survival, plan.sharp_fall)] * bool(plan.sharp_fall)
-    found = Candidates(base, study, progress)
-    found.explore(tuple(term for term, is_found in tested.items() if is_found), terms)
+    first = tuple(term for term, is_found in tested.items() if is_found)
+    terms = [capture_by_state(plan.study)] if plan.has_states else []
+    terms += _shared_terms(plan, base.survival)
+    terms += [term for term, is_found in tested.items() if not is_found]
+    if plan.sharp_fall:
+        terms.append(explanations.crash(base.survival, plan.sharp_fall))
+    found = Candidates(base, plan.study, progress)
+    found.explore(first, terms)
     return found
 
 
 def of_trend(spec: Assessment, plan: Plan, survival: Candidates, progress: Progress) -> Candidates:
-    """The search starts from the capture that the best model of survival has.
+    """The models of the trend. The search starts from the capture that the best model of survival has.
 
     A crash passes for a poor catch unless survival and lambda may fall together. Where capture varies too, a rate for
     every interval costs more than one crash can gain, so the sharpest fall in the catch gets a term of its own.
     An odd first catch has its own p in every model, and so says nothing of the trend.
     """
-    leaps = [tuple(by_time(name, plan.study) for name in ("phi", "lambda"))]
-    leaps += [tuple(explanations.crash(name, plan.sharp_fall) for name in ("phi", "lambda"))] * bool(plan.sharp_fall)
-    terms = [*_shared_terms(plan, "phi"), CHANGING_TREND, by_time("lambda", plan.study)]
+    keys = _keys(spec, plan, has_states=False)
+    if plan.study.lost.any():
+        keys["removals_as_deaths"] = True
+    base = Pradel.read(keys)
+    terms = [*_shared_terms(plan, base.survival), CHANGING_TREND, by_time("lambda", plan.study)]
+
+    rates = (base.survival, "lambda")
+    leaps = [tuple(by_time(rate, plan.study) for rate in rates)]
+    if plan.sharp_fall:
+        leaps.append(tuple(explanations.crash(rate, plan.sharp_fall) for rate in rates))
+
     first = tuple(term for term in survival.trials[0].terms if term in terms and term.parameter == "p")
     if plan.odd_start is not None:
-        first += (
-            Term(
-                "p",
-                "first_occasion",
-                "its own capture at the start",
-                factors={"first_occasion": {"yes": {"time": plan.odd_start}}},
-            ),
-        )
-    keys = _keys(spec, plan, False) | ({"removals_as_deaths": True} if plan.study.lost.any() else {})
-    found = Candidates(Pradel.read(keys), plan.study, progress)
+        first = (*first, _own_first_capture(plan.odd_start))
+
+    found = Candidates(base, plan.study, progress)
     found.explore(first, terms, leaps)
     return found
+
+
+def _own_first_capture(time: int) -> Term:
+    factors = {"first_occasion": {"yes": {"time": time}}}
+    return Term("p", "first_occasion", "its own capture at the start", factors=factors)

@@ -1,49 +1,77 @@
 """The sentences of an assessment's headline."""
 
-from engine.assessment.spec import Assessment
+from engine.assessment import findings
+from engine.assessment.outcome import Outcome
 from engine.core.estimates import Wording, labels_of, quote
-from engine.core.results import Notice, Row
+from engine.core.results import Row
 from engine.core.trust import is_quotable
 from engine.core.words import listing, number, per
-from engine.recapture.checks.last_catch import Fall
-from engine.recapture.trend.verdict import trend_sentence
+from engine.recapture.trend.verdict import counted, trend_sentence
+
+_MOST_LISTED = 3  # groups whose survival is given; of more, the range is
 
 
-def fall_words(fall: Fall | None) -> str:
-    if not fall:
-        return ""
-    return f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort, so this is up to {fall.when(fall.before)}. "
+def summary(outcome: Outcome) -> str:
+    sentences = []
+    if species := outcome.scope.species:
+        sentences.append(f"This is for {species.commonest}, the commonest of {len(species.animals)} species.")
+    if fall := outcome.scope.left_out:
+        sentences.append(
+            f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort, "
+            f"so this is up to {fall.when(fall.before)}."
+        )
+    animals = _animals(outcome)
+    sentences += [_trend_words(outcome, animals), _survival_words(outcome), _numbers_words(outcome, animals)]
+    return " ".join(sentences)
 
 
-def trend_words(main: dict[str, Row], animals: str, spec: Assessment, wording: Wording, warnings: list[Notice]) -> str:
-    if "lambda" not in main:
+def _animals(outcome: Outcome) -> str:
+    """What to call the animals that were counted."""
+    spec = outcome.scope.spec
+    if outcome.scope.species and len(spec.keep) == 1:  # the first sentence names the species
+        spec = spec.changed(keep=None)
+    return counted(spec, outcome.plan.study, outcome.wording)
+
+
+def _trend_words(outcome: Outcome, animals: str) -> str:
+    growth = outcome.main.get("lambda")
+    if growth is None:
         return "The trend cannot be estimated."
-    differs = is_quotable(main["lambda"]) and any(notice.code == "trend_differs" for notice in warnings)
-    sentence = trend_sentence(main["lambda"], animals, wording.time_unit, spec.stable_within)
-    return sentence + " That is a mean of trends that differ." * differs
+    sentence = trend_sentence(growth, animals, outcome.wording.time_unit, outcome.scope.spec.stable_within)
+    if is_quotable(growth) and any(notice.code == "trend_differs" for notice in outcome.warnings):
+        return f"{sentence} That is a mean of trends that differ."
+    return sentence
 
 
-def survival_words(rows: list[Row], differs_by: list[str], has_transients: bool, wording: Wording) -> str:
-    """With the groups' own, where they clearly differ: the mean of all may then be that of none."""
-    overall, *parts = [row for row in rows if row["parameter"] == "survival"]
-    sentence = wording.sentence(
-        "apparent survival" + " of residents" * has_transients, [overall], per(wording.time_unit)
-    )
-    parts = [row for row in parts if is_quotable(row) and set(labels_of(row)) & set(differs_by[:1])]
+def _survival_words(outcome: Outcome) -> str:
+    """The survival of all, with the groups' own where they clearly differ: the mean may then be that of none."""
+    wording = outcome.wording
+    overall, *parts = outcome.rows_of("survival")
+    name = "apparent survival of residents" if outcome.has_transients else "apparent survival"
+    sentence = wording.sentence(name, [overall], per(wording.time_unit))
+    label = findings.survival_differs_by(outcome.plan, outcome.survival)
+    parts = [row for row in parts if is_quotable(row) and label in labels_of(row)]
     if len(parts) < 2:
         return sentence
-    shown = parts if len(parts) <= 3 else [pick(parts, key=lambda row: row["estimate"]) for pick in (min, max)]
-    words = [f"{number(round(row['estimate'], 3))} for {wording.describe(labels_of(row))}" for row in shown]
-    return f"{sentence} It {f'is {listing(words)}' if shown is parts else f'runs from {words[0]} to {words[1]}'}."
+    if len(parts) <= _MOST_LISTED:
+        return f"{sentence} It is {listing(_part_words(row, wording) for row in parts)}."
+    lowest = min(parts, key=lambda row: row["estimate"])
+    highest = max(parts, key=lambda row: row["estimate"])
+    return f"{sentence} It runs from {_part_words(lowest, wording)} to {_part_words(highest, wording)}."
 
 
-def numbers_words(main: dict[str, Row], rows: list[Row], animals: str, has_transients: bool, wording: Wording) -> str:
-    if (total := main.get("N")) and is_quotable(total):
+def _part_words(row: Row, wording: Wording) -> str:
+    return f"{number(round(row['estimate'], 3))} for {wording.describe(labels_of(row))}"
+
+
+def _numbers_words(outcome: Outcome, animals: str) -> str:
+    wording = outcome.wording
+    total = outcome.main.get("N")
+    if total and is_quotable(total):
         when = wording.describe(labels_of(total)).removeprefix("year ").removeprefix("month ")
-        return f"There were about {quote(total, animals)} in {when}{', with any visitors' * has_transients}."
-    if parts := [row for row in rows if row["parameter"] == "N" and is_quotable(row)]:
-        by = listing(
-            dict.fromkeys(wording.heading(key).lower() for row in parts for key in labels_of(row) if key != "time")
-        )
-        return f"There is no total to quote, but numbers are given by {by}."
+        visitors = ", with any visitors" if outcome.has_transients else ""
+        return f"There were about {quote(total, animals)} in {when}{visitors}."
+    if parts := [row for row in outcome.rows_of("N") if is_quotable(row)]:
+        headings = [wording.heading(label).lower() for row in parts for label in labels_of(row) if label != "time"]
+        return f"There is no total to quote, but numbers are given by {listing(dict.fromkeys(headings))}."
     return "The numbers are not to be quoted." if total else "The numbers cannot be estimated."

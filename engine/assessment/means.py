@@ -1,8 +1,10 @@
-"""One fit's survival or lambda as a single figure: in each interval the mean over the animals caught, and then the
-geometric mean over time.
+"""One fit's survival or lambda as a single figure.
 
-The geometric mean needs only the product of the rates around a missed year, which is all that the data tell.
+That is the mean over the animals caught in each interval, and then the geometric mean over time. The geometric mean
+needs only the product of the rates around a missed year, which is all that the data tell.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,82 +13,132 @@ from engine.core.estimates import estimate_row, has_limits
 from engine.core.results import Row
 from engine.inference.comparing.terms import added_factor
 from engine.inference.curvature import leans_on
+from engine.inference.describing.model import Model
 from engine.inference.designs.cells import Cells
+from engine.inference.designs.design import Design
 from engine.inference.fitting.edges import widened
 from engine.inference.fitting.fit import Fitted
 from engine.inference.link_functions import log_limits, logit_limits
 from engine.recapture.checks import explanations
 
-
-def _parameter(fitted: Fitted, name: str) -> str:
-    return fitted.design.spec.survival if name == "survival" else name
-
-
-def mean_rate(fitted: Fitted, name: str, labels: Row | None = None, trait: str = "") -> Row | None:
-    """That of all animals, or of the level of `trait` in `labels`. Survival is that of the residents."""
-    found = mean_with_roots(fitted, name, labels, trait)
-    return found and found[0]
+_MOST_FLAT_SLOPE = 2e-3  # of a mean that can be estimated, along the directions in which the likelihood is flat
+_BOUNDARY = 1e-3  # a survival this near to 0 or 1 gets its limits from the fit's edges alone
 
 
-def mean_with_roots(fitted: Fitted, name: str, labels: Row | None, trait: str) -> tuple[Row, Floats] | None:
-    """With its row of a square root of the covariance."""
-    design, cells, labels = fitted.design, fitted.reals[_parameter(fitted, name)].block.cells, labels or {}
-    study = design.study
-    animals = study.count
-    if trait and trait != "stratum":
-        animals = animals * study.traits[trait].matches(tuple(labels.values()), trait)
-    weights = _captures(fitted, cells, animals)
-    if trait == "stratum":
-        weights = weights * (cells.state == study.states.index(labels["stratum"]))
-    if newly_marked := added_factor(design.spec, explanations.NEWLY_MARKED):
-        weights = weights * cells.matching({newly_marked: ("other",)})
-    # Where capture varies by time too, the last interval cannot be estimated, nor the first lambda.
-    sampled = np.flatnonzero(study.seen.any(axis=0))
-    but_last, but_first = cells.occasion < sampled[-2], cells.occasion >= sampled[1]
-    spans = [True, but_last] if name == "survival" else [True, but_first, but_last, but_first & but_last]
-    for span in spans:
-        if (used := (weights > 0) & span).any() and (found := _over(fitted, name, weights, used, labels)):
-            return found if has_limits(found[0]) else None
+class Mean(NamedTuple):
+    """A mean rate, with its row of a square root of the covariance."""
+
+    row: Row
+    roots: Floats
+
+
+def parameter_for(name: str, model: Model) -> str:
+    """The model's own name for "survival" or "lambda"."""
+    return model.survival if name == "survival" else name
+
+
+def mean_rate(fitted: Fitted, name: str, labels: Row, trait: str) -> Row | None:
+    mean = mean_with_roots(fitted, name, labels, trait)
+    return mean.row if mean else None
+
+
+def mean_with_roots(fitted: Fitted, name: str, labels: Row, trait: str) -> Mean | None:
+    """The mean rate of all animals, or of the level of `trait` in `labels`. Survival is that of the residents."""
+    design = fitted.design
+    cells = fitted.reals[parameter_for(name, design.spec)].block.cells
+    weights = _weights(design, cells, labels, trait)
+    for span in _spans(design, cells, name):
+        used = (weights > 0) & span
+        if used.any() and (mean := _over(fitted, name, weights, used, labels)):
+            return mean if has_limits(mean.row) else None
     return None
 
 
-def _captures(fitted: Fitted, cells: Cells, animals: Floats) -> Floats:
-    """Each cell's weight: the captures of its class of animals in its state."""
-    design = fitted.design
-    table = np.zeros((len(design.classes.example), design.states))
+def _weights(design: Design, cells: Cells, labels: Row, trait: str) -> Floats:
+    """Each cell's weight, which is 0 for other levels than that wanted and for the newly marked."""
+    study = design.study
+    if trait == "stratum":
+        weights = _captures(design, cells, study.count) * (cells.state == study.states.index(labels["stratum"]))
+    elif trait:
+        is_wanted = study.traits[trait].matches(tuple(labels.values()), trait)
+        weights = _captures(design, cells, study.count * is_wanted)
+    else:
+        weights = _captures(design, cells, study.count)
+    if newly_marked := added_factor(design.spec, explanations.NEWLY_MARKED):
+        weights = weights * cells.matching({newly_marked: ("other",)})
+    return np.asarray(weights)
+
+
+def _captures(design: Design, cells: Cells, animals: Floats) -> Floats:
+    """For each cell, the captures of its class of animals in its state."""
+    by_class = np.zeros((len(design.classes.example), design.states))
     for state in range(design.states):
-        table[:, state] = np.bincount(design.classes.of_animal, animals * (design.study.codes == state + 1).sum(axis=1))
-    weights: Floats = table[cells.group, 0 if cells.state is None else cells.state]
-    return weights
+        times_caught = (design.study.codes == state + 1).sum(axis=1)
+        by_class[:, state] = np.bincount(design.classes.of_animal, animals * times_caught)
+    states = 0 if cells.state is None else cells.state
+    captures: Floats = by_class[cells.group, states]
+    return captures
 
 
-def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -> tuple[Row, Floats] | None:
-    design, reals = fitted.design, fitted.reals[_parameter(fitted, name)]
+def _spans(design: Design, cells: Cells, name: str) -> list[Mask]:
+    """The sets of intervals to try, from the longest down.
+
+    Where capture varies by time too, the last interval cannot be estimated, nor the first lambda.
+    """
+    sampled = np.flatnonzero(design.study.seen.any(axis=0))
+    whole = np.ones(len(cells), bool)
+    but_last = cells.occasion < sampled[-2]
+    but_first = cells.occasion >= sampled[1]
+    if name == "survival":
+        return [whole, but_last]
+    return [whole, but_first, but_last, but_first & but_last]
+
+
+def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -> Mean | None:
+    """The mean over the cells that are `used`, or None if the fit cannot estimate it."""
+    parameter = parameter_for(name, fitted.design.spec)
+    reals = fitted.reals[parameter]
     times, interval = np.unique(reals.block.cells.occasion[used], return_inverse=True)
-    shares = np.zeros((len(times), len(reals)))
+    shares = np.zeros((len(times), len(reals)))  # of each real parameter in each interval
     np.add.at(shares, (interval, reals.of_cell[used]), weights[used])
     shares /= shares.sum(axis=1, keepdims=True)
-    lengths = design.study.occasions.intervals[times] / design.study.occasions.intervals[times].sum()
+    intervals = fitted.design.study.occasions.intervals[times]
+    lengths = intervals / intervals.sum()
 
-    def mean(theta: Floats) -> tuple[float, Floats]:
+    def mean_and_gradient(theta: Floats) -> tuple[float, Floats]:
         yearly = np.maximum(shares @ reals.values(theta), 1e-300)
         value = float(np.exp(lengths @ np.log(yearly)))
         return value, value * (lengths / yearly) @ shares @ reals.gradients(theta)
 
-    value, gradient = mean(fitted.best.theta)
-    rows = [fitted.estimates[_parameter(fitted, name)][index] for index in np.unique(reals.of_cell[used])]
-    is_flat = np.linalg.norm(gradient @ fitted.curvature.flat) > 2e-3
-    is_lost = all(row["estimate"] is None for row in rows) or any(
-        row["estimability"] == "boundary" and not (name == "survival" and has_limits(row)) for row in rows
-    )
-    if is_flat or is_lost or leans_on(mean(fitted.structure.point)[1], fitted.structure.null, 1e-6):
+    value, gradient = mean_and_gradient(fitted.best.theta)
+    rates = [fitted.estimates[parameter][index] for index in np.unique(reals.of_cell[used])]
+    if np.linalg.norm(gradient @ fitted.curvature.flat) > _MOST_FLAT_SLOPE or _are_lost(rates, name):
         return None
-    se = float(np.linalg.norm(gradient @ fitted.factor))
+    _, structural_gradient = mean_and_gradient(fitted.structure.point)
+    if leans_on(structural_gradient, fitted.structure.null, 1e-6):
+        return None
+    roots = gradient @ fitted.factor
+    row = _with_limits(name, labels, value, float(np.linalg.norm(roots)))
+    shifts = np.array([mean_and_gradient(theta)[0] - value for theta in fitted.edges])
+    ceiling = np.inf if name == "lambda" else 1.0
+    return Mean(widened(row, shifts, ceiling), roots)
+
+
+def _are_lost(rates: list[Row], name: str) -> bool:
+    """Whether none of these has an estimate, or any is on a boundary. Survival may be there if it has limits."""
+    if all(row["estimate"] is None for row in rates):
+        return True
+    on_boundary = [row for row in rates if row["estimability"] == "boundary"]
+    if name == "survival":
+        return not all(has_limits(row) for row in on_boundary)
+    return bool(on_boundary)
+
+
+def _with_limits(name: str, labels: Row, value: float, se: float) -> Row:
     if name == "lambda":
-        limits, ceiling = log_limits(value, se), np.inf
+        limits = log_limits(value, se)
+    elif _BOUNDARY < value < 1 - _BOUNDARY:
+        limits = logit_limits(value, se)
     else:
-        limits, ceiling = logit_limits(value, se) if 1e-3 < value < 1 - 1e-3 else (value, value), 1.0
-    shifts = np.array([mean(theta)[0] - value for theta in fitted.edges])
-    return widened(
-        estimate_row(name, labels, "estimated", value, se, *limits), shifts, ceiling
-    ), gradient @ fitted.factor
+        limits = (value, value)
+    return estimate_row(name, labels, "estimated", value, se, *limits)

@@ -12,29 +12,27 @@ from engine.data.study import Study
 from engine.inference.designs import histories
 from engine.inference.designs.formula import spelt
 from engine.recapture.checks import explanations, odd_catches
-from engine.recapture.gof.components import Lean, by_groups, total
+from engine.recapture.gof.components import Component, Lean, by_groups, total
 
-_MOST_GROUPS, _MOST_STATES = 3, 8
+SIGNIFICANT = 0.05  # the level of the fit tests
+_MOST_GROUPS = 3
+_MOST_STATES = 8
 _FEWEST_ANIMALS = 20  # for the thin levels of a group to stand together as one
 _FEWEST_DF = 5  # for c-hat
-_OTHER_TESTS = ("3.Sm", "2.CL", "3G.Sm", "WBWA", "M.LTEC")
+_OTHER_TESTS = ("3.Sm", "2.CL", "3G.Sm", "WBWA", "M.LTEC")  # than those of transients and trap response
+_SEX = ("sex", FIRST_SEX)
 
 
 @dataclass(frozen=True)
 class Group:
-    """A trait of the animals, and the `levels` with enough recaptures for rates of their own.
-
-    `variable` stands for it in formulas; it is one of the `factors` where thin levels are pooled.
-    `has_unsexed` says that enough animals were marked before they could be sexed for a survival of their own.
-    `has_own_effort` says that the levels' shares of the catch shift over time.
-    """
+    """A trait of the animals, and the `levels` with enough recaptures for rates of their own."""
 
     trait: str
     levels: list[str]
-    variable: str
+    variable: str  # stands for it in formulas; it is one of the `factors` where thin levels are pooled
     factors: dict[str, Any] = field(default_factory=dict)
-    has_own_effort: bool = False
-    has_unsexed: bool = False
+    has_own_effort: bool = False  # whether the levels' shares of the catch shift over time
+    has_unsexed: bool = False  # whether enough animals were marked before they could be sexed for their own survival
 
     @property
     def label(self) -> str:
@@ -43,7 +41,10 @@ class Group:
 
 @dataclass(frozen=True)
 class Plan:
-    """`trap` has no variance where states are told apart: there the models alone decide on a trap response."""
+    """What is known of a study before any model is fitted.
+
+    `trap` has no variance where states are told apart: there the models alone decide on a trap response.
+    """
 
     study: Study
     has_states: bool
@@ -52,62 +53,88 @@ class Plan:
     transients: Lean
     trap: Lean
     c_hat: float
-    sharp_fall: list[int]
-    odd_start: int | None
+    sharp_fall: list[int]  # the intervals over which the catch fell most, if that was sharp
+    odd_start: int | None  # the first occasion, if its catch is far from the next ones
 
     @property
     def has_transients(self) -> bool:
-        return self.transients.p < 0.05
+        return self.transients.p < SIGNIFICANT
 
     @property
     def has_trap_response(self) -> bool:
-        return self.trap.p < 0.05
+        return self.trap.p < SIGNIFICANT
 
 
 def plan_for(study: Study) -> Plan:
-    has_states = 1 < int((np.bincount(study.codes[study.codes > 0]) > 0).sum()) <= _MOST_STATES
+    states_seen = int(np.count_nonzero(np.bincount(study.codes[study.codes > 0])))
+    has_states = 1 < states_seen <= _MOST_STATES
     tested = histories.from_known_state(study) if has_states else histories.without_states(study)
-    names = groups_at_marking(study)
-    names.sort(key=lambda name: name not in ("sex", FIRST_SEX))
-    groups = [group for name in names if (group := _group(study, name))][:_MOST_GROUPS]
-    found = gaps(study)
-    apart = list(dict.fromkeys(gap.name for gap in found if gap.name != "stratum"))
+    groups = _groups(study)
+    unsearched = gaps(study)
+    with_gaps = list(dict.fromkeys(gap.name for gap in unsearched if gap.name != "stratum"))
     # Groups that differ would pass for transients. c-hat, though, runs low in thin tables, so it is from the pooled.
-    split, pooled = (
-        [part for _, parts in by_groups(tested, [tested.traits[name] for name in by]) for part in parts]
-        for by in (apart + [group.trait for group in groups], apart)
-    )
-    chi2, df = total(part for part in pooled if part.test in _OTHER_TESTS)
+    split = _components(tested, with_gaps + [group.trait for group in groups])
+    pooled = _components(tested, with_gaps)
     return Plan(
         study,
         has_states,
         groups,
-        found,
+        unsearched,
         transients=Lean.of(part for part in split if part.test.endswith("SR")),
         trap=Lean.of(part for part in split if part.test == "2.CT"),
-        c_hat=round(max(chi2 / df, 1.0), 3) if df >= _FEWEST_DF else 1.0,
+        c_hat=_c_hat(pooled),
         sharp_fall=odd_catches.sharp_fall(study),
         odd_start=odd_catches.odd_start(study),
     )
 
 
+def _components(study: Study, traits: list[str]) -> list[Component]:
+    """The components of the fit tests, within each combination of these traits."""
+    variables = [study.traits[name] for name in traits]
+    return [part for _, parts in by_groups(study, variables) for part in parts]
+
+
+def _c_hat(components: list[Component]) -> float:
+    chi2, df = total(part for part in components if part.test in _OTHER_TESTS)
+    return round(max(chi2 / df, 1.0), 3) if df >= _FEWEST_DF else 1.0
+
+
+def _groups(study: Study) -> list[Group]:
+    """The first few traits whose levels can be told apart, with sex before the rest."""
+    names = sorted(groups_at_marking(study), key=lambda name: name not in _SEX)
+    groups = [_group(study, name) for name in names]
+    return [group for group in groups if group][:_MOST_GROUPS]
+
+
 def _group(study: Study, name: str) -> Group | None:
+    """A trait as a group, or None if it has too few recaptures to be split in two."""
     trait = study.traits[name]
-    animals, recaptured = (
-        np.bincount(trait.codes, study.count * chosen, len(trait.levels)) for chosen in (1, study.seen.sum(axis=1) > 1)
-    )
-    is_own = recaptured >= histories.FEWEST_RECAPTURES
-    own = [level for level, is_kept in zip(trait.levels, is_own, strict=True) if is_kept]
-    thin = int(((animals > 0) & ~is_own).sum())
-    stand_apart = animals[~is_own].sum() >= _FEWEST_ANIMALS
-    if not own or len(own) + stand_apart < 2:
+    was_recaptured = study.seen.sum(axis=1) > 1
+    animals = np.bincount(trait.codes, study.count, len(trait.levels))
+    recaptured = np.bincount(trait.codes, study.count * was_recaptured, len(trait.levels))
+    is_ample = recaptured >= histories.FEWEST_RECAPTURES
+    ample = [level for level, is_kept in zip(trait.levels, is_ample, strict=True) if is_kept]
+    thin_levels = int(((animals > 0) & ~is_ample).sum())
+    thin_stand_apart = animals[~is_ample].sum() >= _FEWEST_ANIMALS
+    if not ample or (len(ample) == 1 and not thin_stand_apart):
         return None
-    levels = [level for level in own if level != UNKNOWN]
-    shifts = (len(own) + 1) * histories.sampled(study) <= explanations.MOST_CELLS and shares_shift(study, name)
-    unsexed = name in ("sex", FIRST_SEX) and UNKNOWN in own
-    if not thin or (thin == 1 and stand_apart):
-        return Group(name, levels, spelt(name), {}, shifts, unsexed)
-    # A handful of animals joins the largest level, which they hardly change.
-    named = own if stand_apart else [level for level in own if level != trait.levels[int((animals * is_own).argmax())]]
-    pooled = f"{name}_pooled"
-    return Group(name, levels, spelt(pooled), {pooled: {level: {name: [level]} for level in named}}, shifts, unsexed)
+
+    variable = name
+    factors: dict[str, Any] = {}
+    if thin_levels > 1 or (thin_levels == 1 and not thin_stand_apart):
+        named = ample
+        if not thin_stand_apart:  # a handful of animals joins the largest level, which they hardly change
+            largest = trait.levels[int((animals * is_ample).argmax())]
+            named = [level for level in ample if level != largest]
+        variable = f"{name}_pooled"
+        factors = {variable: {level: {name: [level]} for level in named}}
+
+    cells = (len(ample) + 1) * histories.sampled(study)
+    return Group(
+        name,
+        [level for level in ample if level != UNKNOWN],
+        spelt(variable),
+        factors,
+        has_own_effort=cells <= explanations.MOST_CELLS and shares_shift(study, name),
+        has_unsexed=name in _SEX and UNKNOWN in ample,
+    )

@@ -1,46 +1,62 @@
 """The part of the data that an assessment can speak for: one species, up to the last catch that can be read."""
 
+from dataclasses import dataclass
+
 from engine.assessment.spec import Assessment
 from engine.context import Context
-from engine.core.results import Notice, offer
-from engine.core.words import count, quoted
 from engine.data.checks.species import species_of
 from engine.inference.designs import histories
 from engine.recapture.checks.last_catch import Fall, last_fall
 
 
-def one_species(spec: Assessment, context: Context) -> tuple[Assessment, str, list[Notice]]:
-    """The assessment of the commonest species, a sentence that says so, and the offer of the others."""
-    name, animals = species_of(context.study(spec))
-    if len(animals) < 2:
-        return spec, "", []
-    commonest, *others = animals
-    message = f'The data hold {len(animals)} species. This is "{commonest}" alone, the commonest with {count(animals[commonest], "animal")}; the others are {quoted(others)}.'
-    offers = [
-        offer(
-            f"Assess {other}",
-            "new",
-            kind="assessment",
-            name=f"Assessment of {other}",
-            **spec.changed(keep={"+": {name: other}}).subset_keys(),
-        )
-        for other in others[:8]
-    ]
-    sentence = f"This is for {commonest}, the commonest of {len(animals)} species. "
-    return (
-        spec.changed(keep={"+": {name: commonest}}),
-        sentence,
-        [Notice(code="several_species", message=message, offers=offers)],
-    )
+@dataclass(frozen=True)
+class Species:
+    """The several species in a study."""
+
+    trait: str  # the group that names them
+    animals: dict[str, int]  # of each, from the commonest down
+
+    @property
+    def commonest(self) -> str:
+        return next(iter(self.animals))
+
+    @property
+    def others(self) -> list[str]:
+        return list(self.animals)[1:]
+
+    def only(self, name: str, spec: Assessment) -> Assessment:
+        return spec.changed(keep={"+": {self.trait: name}})
 
 
-def before_fall(spec: Assessment, context: Context) -> tuple[Assessment, Fall | None]:
+@dataclass(frozen=True)
+class Scope:
+    """The assessment that was `asked` for, and the `spec` that it was narrowed to."""
+
+    asked: Assessment
+    spec: Assessment
+    species: Species | None  # where there are several, of which it takes the commonest
+    left_out: Fall | None  # where it stops before a last catch that fell away
+
+
+def scope_of(asked: Assessment, context: Context) -> Scope:
+    trait, animals = species_of(context.study(asked))
+    species = Species(trait, animals) if len(animals) > 1 else None
+    spec = species.only(species.commonest, asked) if species else asked
+    spec, left_out = _before_fall(spec, context)
+    return Scope(asked, spec, species, left_out)
+
+
+def _before_fall(spec: Assessment, context: Context) -> tuple[Assessment, Fall | None]:
     """The assessment without a last occasion whose catch fell away, and that fall.
 
-    It stays whole if too little would be left, after a cull, or if the fall began earlier and the last catch bears on it.
+    It stays whole if too little would be left, after a cull, or if the fall began earlier and the last catch bears on
+    it.
     """
-    if not (fall := last_fall(context.study(spec))) or fall.removed:
+    fall = last_fall(context.study(spec))
+    if not fall or fall.removed:
         return spec, None
     shorter = spec.changed(span=fall.span(spec.span))
     study = context.study(shorter)
-    return (shorter, fall) if histories.are_enough(study) and not last_fall(study) else (spec, None)
+    if not histories.are_enough(study) or last_fall(study):
+        return spec, None
+    return shorter, fall
