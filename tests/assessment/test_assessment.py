@@ -71,7 +71,8 @@ def test_small_sites_that_join_late_are_no_growth():
 
 
 def test_states_and_unequal_intervals():
-    gaps, moves = [1, 2, 1, 0.5, 1], [[0.6, 0.4], [0, 1]]
+    gaps = [1, 2, 1, 0.5, 1]
+    moves = [[0.6, 0.4], [0, 1]]
     found = histories(np.random.default_rng(1), 3000, 6, [0.5, 0.8], [0.4, 0.6], moves, gaps)
     (result,) = run(*table_of(found, intervals=gaps), ASSESS)
     by_state = [own for own in rows(result, "survival") if "stratum" in own]
@@ -79,10 +80,10 @@ def test_states_and_unequal_intervals():
 
 
 def test_of_several_species_it_takes_the_commonest_and_offers_the_others():
-    common, rare = (study_of(animals=size, survival=phi)[0]["log.csv"] for size, phi in ((500, 0.8), (250, 0.4)))
-    lines = [
-        f"{name[0]}{line},{name}" for log, name in ((rare, "newt"), (common, "toad")) for line in log.splitlines()[1:]
-    ]
+    lines = []
+    for name, animals, survival in (("newt", 250, 0.4), ("toad", 500, 0.8)):
+        log = study_of(animals=animals, survival=survival)[0]["log.csv"]
+        lines += [f"{name[0]}{line},{name}" for line in log.splitlines()[1:]]
     files = {"log.csv": "\n".join(["tag,year,sex,site,species", *lines, ""])}
     data = {"file": "log.csv", "id": "tag", "date": "year", "groups": ["species"]}
     (result,) = run(files, data, ASSESS)
@@ -108,13 +109,15 @@ def test_a_sheet_alone_is_guessed_and_assessed(tmp_path):
     done = subprocess.run(
         [sys.executable, ROOT / "main.py", "run", tmp_path / "log.csv", "--json"], capture_output=True
     )
-    found, (expected,) = json.loads(done.stdout), run(files, data, ASSESS)
+    found = json.loads(done.stdout)
+    (expected,) = run(files, data, ASSESS)
     assert found["analyses"][0]["summary"] == expected.summary
     assert found["data"]["warnings"][0]["code"] == "roles_guessed"
 
 
 def test_a_guess_keeps_what_was_given_and_asks_when_it_is_weak(tmp_path):
-    log, path = study_of()[0]["log.csv"], tmp_path / "log.csv"
+    log = study_of()[0]["log.csv"]
+    path = tmp_path / "log.csv"
     # Two columns of tags that both look right, and do not agree.
     header, *lines = log.replace("tag,", "x1,").splitlines()
     other = [f"{line.split(',')[0]}-{int(line.split(',')[1]) % 2}" for line in lines]
