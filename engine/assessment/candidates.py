@@ -125,14 +125,6 @@ def own_effort(group: Group, study: Study) -> Term:
     return explanations.capture_over_time_by(group.variable, group.label, study.occasions.noun, group.factors)
 
 
-def state_noun(study: Study) -> str:
-    return "stage" if study.spec.stages else "state"
-
-
-def capture_by_state(study: Study) -> Term:
-    return explanations.capture_by("stratum", state_noun(study))
-
-
 def _shared_terms(plan: Plan, survival: str) -> Iterator[Term]:
     """The terms that both searches try."""
     yield from explanations.capture_over_time(plan.study.occasions.noun)
@@ -169,7 +161,7 @@ def of_survival(spec: Assessment, plan: Plan, progress: Progress) -> Candidates:
         explanations.TRAP_RESPONSE: plan.has_trap_response,
     }
     first = tuple(term for term, is_found in tested.items() if is_found)
-    terms = [capture_by_state(plan.study)] if plan.has_states else []
+    terms = [explanations.capture_by_state(plan.study)] if plan.has_states else []
     terms += _shared_terms(plan, base.survival)
     terms += [term for term, is_found in tested.items() if not is_found]
     if plan.sharp_fall:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from engine.assessment import findings
-from engine.assessment.candidates import Candidates, by_group, by_time, capture_by_state, own_effort, state_noun
+from engine.assessment.candidates import Candidates, by_group, by_time, own_effort
 from engine.assessment.outcome import Outcome
 from engine.assessment.plan import SIGNIFICANT, Plan
 from engine.core.results import Table, table
@@ -13,6 +13,7 @@ from engine.inference.comparing.selection import BETTER
 from engine.inference.comparing.terms import Term
 from engine.inference.designs import histories
 from engine.recapture.checks import explanations
+from engine.recapture.checks.explanations import capture_by_state, state_noun
 from engine.recapture.gof.components import Lean
 
 _YES, _NO, _TOO_FEW = "Yes, and allowed for", "No sign of it", "Too few to test"

@@ -48,7 +48,8 @@ def contrasts(parent: Ints, length: Floats, tips: Ints, traits: Floats) -> tuple
         variance[tips[tip]] = 0.0
         for column in range(columns):
             value[tips[tip], column] = traits[tip, column]
-    found, variances, nodes, made = np.empty(traits.shape), np.empty(len(tips)), np.zeros(len(tips), np.int64), 0
+    found, variances, nodes = np.empty(traits.shape), np.empty(len(tips)), np.zeros(len(tips), np.int64)
+    made = 0
     for node in range(len(parent) - 1, 0, -1):
         above, own = parent[node], variance[node] + length[node]
         other = variance[above]
@@ -57,11 +58,8 @@ def contrasts(parent: Ints, length: Floats, tips: Ints, traits: Floats) -> tuple
             for column in range(columns):
                 value[above, column] = value[node, column]
             continue
-        variances[made], nodes[made], variance[above] = (
-            own + other,
-            above,
-            own * other / (own + other) if own + other else 0.0,
-        )
+        variances[made], nodes[made] = own + other, above
+        variance[above] = own * other / (own + other) if own + other else 0.0
         for column in range(columns):
             found[made, column] = (value[node, column] - value[above, column]) / math.sqrt(own + other)
             value[above, column] = (value[node, column] * other + value[above, column] * own) / (own + other)

@@ -7,11 +7,11 @@ from engine.core.words import count, quoted
 from engine.data.checks.cell_labels import never_missed
 from engine.data.checks.effort import empty_groups, unsampled_occasions
 from engine.data.checks.growth import odd_ages, odd_sizes, stages_backwards
+from engine.data.checks.missing import missing_covariates
 from engine.data.checks.states import dots_for_zeros, error_cells, rare_states, unknown_states
 from engine.data.mends import confirm
 from engine.data.sheet import row_notice
 from engine.data.study import Study
-from engine.inference.designs.missing import missing_covariates
 
 
 def check(study: Study) -> Iterator[Notice]:

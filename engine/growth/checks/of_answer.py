@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from engine.core.estimates import Wording
 from engine.core.results import Notice
+from engine.data.checks.missing import animal_warnings
 from engine.data.columns.variables import find_name
 from engine.growth.answer import Answer
 from engine.growth.checks.convergence import COARSE, of_chains, of_search
@@ -11,7 +12,6 @@ from engine.growth.checks.estimability import of_estimability
 from engine.growth.checks.nature import against_nature, beyond_the_sizes
 from engine.growth.checks.rivals import of_rivals
 from engine.growth.checks.sizes import of_ages_from_sizes, of_residuals
-from engine.inference.designs.missing import animal_warnings
 
 
 def warnings_of(answer: Answer, earlier: list[Notice], wording: Wording) -> Iterator[Notice]:

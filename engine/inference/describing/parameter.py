@@ -89,7 +89,7 @@ class Parameter:
 
 
 # Those that most models share
-APPARENT_SURVIVAL = Parameter("phi", "apparent survival", Role.SURVIVAL, per_time=True, typical=1.0)
+PHI = Parameter("phi", "apparent survival", Role.SURVIVAL, per_time=True, typical=1.0)
 CAPTURE = Parameter("p", "capture probability", Role.CAPTURE, on_occasions=True)
 
 SURVIVAL_HELP = "The chance of staying alive and in the study area for one unit of time."

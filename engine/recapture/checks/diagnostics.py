@@ -7,10 +7,10 @@ import numpy as np
 from engine.core.estimates import Wording, identity, known
 from engine.core.results import Notice, Row, offer
 from engine.core.words import count, listing, number
+from engine.data.checks.missing import animal_warnings
 from engine.data.study import Study
 from engine.inference.designs.design import Design
 from engine.inference.designs.histories import FEWEST_RECAPTURES, recaptured, sampled
-from engine.inference.designs.missing import animal_warnings
 from engine.inference.fitting.fit import Fitted
 from engine.recapture.checks.nature import certain_survival
 

@@ -23,6 +23,14 @@ def capture_by(variable: str, words: str = "", factors: dict[str, Any] | None = 
     return Term("p", variable, f"capture that differs by {words or variable}", "capture_by_group", factors or {})
 
 
+def capture_by_state(study: Study) -> Term:
+    return capture_by("stratum", state_noun(study))
+
+
+def state_noun(study: Study) -> str:
+    return "stage" if study.spec.stages else "state"
+
+
 def capture_over_time_by(variable: str, words: str, occasion: str, factors: dict[str, Any] | None = None) -> Term:
     words = f"capture that varies by {occasion} in its own way for each {words}"
     return Term("p", f"time * {variable}", words, "capture_varies", factors or {})

@@ -58,7 +58,7 @@ def capture_by_group(design: Design, study: Study) -> Iterator[Term]:
 
 def capture_by_state(design: Design, study: Study) -> Iterator[Term]:
     if "stratum" not in design.bases("p"):
-        yield explanations.capture_by("stratum", "stage" if study.spec.stages else "state")
+        yield explanations.capture_by_state(study)
 
 
 def transients(design: Design, study: Study) -> Iterator[Term]:

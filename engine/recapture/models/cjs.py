@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from engine.core.analysis import Description
 from engine.core.spec import about
 from engine.data.study import MISSED
 from engine.inference.describing.chain import Chain, Sighting, Step, no, yes
 from engine.inference.describing.model import Model
 from engine.inference.describing.parameter import (
     APPARENT,
-    APPARENT_SURVIVAL,
     CAPTURE,
     CAPTURE_HELP,
+    PHI,
     SURVIVAL_HELP,
 )
 from engine.inference.designs.spec import FormulaText
 from engine.recapture.checks import rivals
+from engine.recapture.fits.description import fit_description
 
 if TYPE_CHECKING:
     from engine.inference.designs.design import Layout
@@ -26,8 +26,8 @@ ALIVE, DEAD = 0, 1
 CAUGHT = 1
 LIVE_RECAPTURES = Chain(
     steps=(
-        Step(ALIVE, ALIVE, (yes(APPARENT_SURVIVAL),)),
-        Step(ALIVE, DEAD, (no(APPARENT_SURVIVAL),)),
+        Step(ALIVE, ALIVE, (yes(PHI),)),
+        Step(ALIVE, DEAD, (no(PHI),)),
         Step(DEAD, DEAD),
     ),
     sightings=(
@@ -39,12 +39,10 @@ LIVE_RECAPTURES = Chain(
 
 
 class Cjs(Model):
-    description = Description(
-        "Survival", page="survival", module="engine.recapture.fits.run", kernels="recapture", has_rivals=True
-    )
+    description = fit_description("Survival", page="survival")
     full_name = "a Cormack-Jolly-Seber model (Lebreton et al. 1992)"
     citation = "lebreton"
-    parameters = (APPARENT_SURVIVAL, CAPTURE)
+    parameters = (PHI, CAPTURE)
     rivals = (*rivals.OF_TIME_AND_GROUPS, rivals.transients, rivals.trap_response)
     leads_to = ("gof", "abundance")
     caveats = (APPARENT,)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal
 
-from engine.core.analysis import Description, Keys
+from engine.core.analysis import Keys
 from engine.core.errors import InputError
 from engine.core.results import Offer, offer
 from engine.core.spec import about
@@ -14,17 +14,18 @@ from engine.inference.describing.chain import Chain, Sighting, Step, moves, no, 
 from engine.inference.describing.model import Model
 from engine.inference.describing.parameter import (
     APPARENT,
-    APPARENT_SURVIVAL,
     CAPTURE,
     CAPTURE_HELP,
+    PHI,
     SURVIVAL_HELP,
     Link,
     Parameter,
 )
 from engine.inference.designs.spec import FormulaText
 from engine.recapture.checks import rivals
+from engine.recapture.fits.description import fit_description
 
-SURVIVAL = replace(APPARENT_SURVIVAL, name="S", by_state=True)
+SURVIVAL = replace(PHI, name="S", by_state=True)
 CAPTURE_BY_STATE = replace(CAPTURE, by_state=True)
 MOVE = Parameter(
     "psi",
@@ -38,13 +39,7 @@ MOVE = Parameter(
 
 
 class Multistate(Model):
-    description = Description(
-        "Survival by stage or state",
-        page="survival",
-        module="engine.recapture.fits.run",
-        kernels="recapture",
-        has_rivals=True,
-    )
+    description = fit_description("Survival by stage or state", page="survival")
     full_name = "a multistate capture-recapture model (Brownie et al. 1993)"
     citation = "brownie"
     parameters = (SURVIVAL, CAPTURE_BY_STATE, MOVE)

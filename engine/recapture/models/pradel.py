@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from pydantic import model_validator
 
-from engine.core.analysis import Description, Keys, SoFar
+from engine.core.analysis import Keys, SoFar
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, labels_of
@@ -20,9 +20,9 @@ from engine.inference.describing.chain import Chain
 from engine.inference.describing.model import Conclusion, Derived, Model
 from engine.inference.describing.parameter import (
     APPARENT,
-    APPARENT_SURVIVAL,
     CAPTURE,
     CAPTURE_HELP,
+    PHI,
     SURVIVAL_HELP,
     Link,
     Parameter,
@@ -32,6 +32,7 @@ from engine.inference.designs import histories
 from engine.inference.designs.simulation import follow_chain
 from engine.inference.designs.spec import FormulaText
 from engine.recapture.checks import rivals
+from engine.recapture.fits.description import fit_description
 from engine.recapture.models.cjs import LIVE_RECAPTURES
 from engine.recapture.trend import growth_rate, verdict
 
@@ -68,16 +69,10 @@ _MOST_SENTENCES = 4  # on the trends of groups
 
 
 class Pradel(Model):
-    description = Description(
-        "Population growth (Pradel)",
-        page="population-growth",
-        module="engine.recapture.fits.run",
-        kernels="recapture",
-        has_rivals=True,
-    )
+    description = fit_description("Population growth (Pradel)", page="population-growth")
     full_name = "Pradel's (1996) model of survival and population growth"
     citation = "pradel"
-    parameters = (APPARENT_SURVIVAL, CAPTURE, LAMBDA, SENIORITY, RECRUITMENT)
+    parameters = (PHI, CAPTURE, LAMBDA, SENIORITY, RECRUITMENT)
     is_conditional = False
     derives = (MEAN_LAMBDA,)
     rivals = rivals.OF_TIME_AND_GROUPS
@@ -194,7 +189,7 @@ class Pradel(Model):
     def plotted(self, rows: list[Row]) -> list[Parameter]:
         """A fit always has lambda, but an average has only the parameters themselves."""
         if any(row["parameter"] == LAMBDA.name for row in rows):
-            return [LAMBDA, APPARENT_SURVIVAL, CAPTURE]
+            return [LAMBDA, PHI, CAPTURE]
         return list(self.parameters)
 
     def own_methods(self) -> list[str]:
