@@ -94,9 +94,9 @@ class Gate:
 
 @pytest.fixture
 def gate(launch, monkeypatch):
-    from engine.project.kinds import Kind
+    from engine.project import runner
 
-    gate, run = Gate(), Kind.run
+    gate, run = Gate(), runner.run_analysis
 
     def held(*arguments):
         gate.runs += 1
@@ -105,6 +105,6 @@ def gate(launch, monkeypatch):
         gate.is_open.wait(120)
         return result
 
-    monkeypatch.setattr(Kind, "run", held)
+    monkeypatch.setattr(runner, "run_analysis", held)
     yield gate
     gate.open()

@@ -3,7 +3,7 @@
 import threading
 
 from engine.examples import simulated
-from engine.project.kinds import Kind
+from engine.project import runner
 
 
 def jobs_alive():
@@ -60,12 +60,12 @@ def test_the_window_works_during_a_job(with_fit, gate):
 def test_closing_during_a_job_stops_it(with_fit, monkeypatch):
     user, started = with_fit, threading.Event()
 
-    def endless(self, spec, context):
+    def endless(spec, context):
         started.set()
         while True:
             context.progress.report(0.5, "Working")
 
-    monkeypatch.setattr(Kind, "run", endless)
+    monkeypatch.setattr(runner, "run_analysis", endless)
     user.click("Apparent survival: sex", wait=False)
     user.until(started.is_set)
     user.window.close()
@@ -108,7 +108,7 @@ def test_newer_data_mark_what_builds_on_them(user):
 def test_a_fault_of_ours_is_reported_and_keeps_the_work(with_fit, monkeypatch):
     user = with_fit
     with monkeypatch.context() as patch:
-        patch.setattr(Kind, "run", lambda *_: 1 / 0)
+        patch.setattr(runner, "run_analysis", lambda *_: 1 / 0)
         user.click("Apparent survival: sex")
     assert "Your work is safe" in user.words
     assert user.find("Copy the details")
