@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QTimer
-from PySide6.QtWidgets import QLineEdit, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QSplitter, QTabWidget, QWidget
 
 from engine.core.arrays import Ints
 from engine.core.results import Offer
@@ -19,7 +19,9 @@ from gui.data.questions import Questions
 from gui.data.settings import data_form
 from gui.data.sheet_view import SheetView
 from gui.forms.form import Form
+from gui.project.saving import Writer
 from gui.project.session import DATA, Session
+from gui.project.sources import Sources
 from gui.results.notices import Responses
 from gui.results.panel import Page, RunBar
 from gui.results.plots import PlotCard
@@ -28,21 +30,27 @@ from gui.widgets.basic import Flow, button, clear, column, configured, label, ro
 
 
 class DataPanel(QWidget):
-    """`onward` is the next step: its words, and what takes it."""
+    """The panel of a data set. `onward` is the button of the next step, and `take` carries out an offer."""
 
     def __init__(
-        self, session: Session, key: str, take: Callable[[Offer], None], onward: tuple[str, Callable[[], None]]
+        self,
+        session: Session,
+        sources: Sources,
+        writer: Writer,
+        key: str,
+        take: Callable[[Offer], None],
+        onward: QPushButton,
     ) -> None:
         super().__init__()
         self._session, self._key = session, key
         self._view, self._look, self.asks_columns = DataView(), "", False
         self._rows: Ints | None = None
         self.form, self.sheet, self.summary = (
-            Form(session, key, data_form),
+            Form(session, sources, key, data_form),
             SheetView(self._correct, self._choose_role),
-            Page(session),
+            Page(session.jobs, writer),
         )
-        self.sentence, self.onward, self._bar = label(look="sentence"), button(*onward, "primary"), RunBar(session, key)
+        self.sentence, self.onward, self._bar = label(look="sentence"), onward, RunBar(session, key)
         self.search = configured(
             QLineEdit(), placeholderText="Find a tag", clearButtonEnabled=True, accessibleName="Find a tag"
         )

@@ -9,11 +9,11 @@ from engine.data.spec import DAYS
 from gui.data import dialogs
 from gui.data.reading import reading_form, view_of, with_sheet
 from gui.data.stages import stage_editor
-from gui.data.text_dialog import text_dialog
 from gui.forms import fields
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, read_number
+from gui.forms.text_dialog import text_dialog
 from gui.widgets.basic import button, label, row
 
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from engine.comparative.columns import guess_columns
 from engine.comparative.spec import COLUMNS, JUVENILE_START, NAME_COLUMNS, TRAIT_WORDS, NamesToPair
@@ -11,12 +11,12 @@ from engine.core.words import capital, fold
 from engine.data.columns.numbers import is_numeric
 from engine.data.sheet import Sheet
 from engine.project.files import Inputs
-from gui.data.text_dialog import text_dialog
 from gui.forms import editors, fields
 from gui.forms.conditions import Subject
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.rates import rate
+from gui.forms.text_dialog import text_dialog
 from gui.project.file_dialogs import TABLES, TREES, choose_file
 from gui.widgets.basic import Bar, button, label, row
 
@@ -66,9 +66,9 @@ def _of_one_file(form: Form) -> list[str]:
 
 def add_file(form: Form, key: str, path: Path) -> None:
     """Give an analysis a table, or one more tree."""
-    inputs, window = Inputs(), cast(Any, form.window())
+    inputs = Inputs()
     project, name = form.session.project.with_file(path.name, inputs.read(path))
-    project = window.sources.traced(project, inputs)
+    project = form.sources.traced(project, inputs)
     changes = (
         {"tree": list(dict.fromkeys([*form.spec.tree, name]))}
         if key == "tree"

@@ -13,6 +13,7 @@ from engine.core.choices import Choices
 from engine.core.errors import InputError
 from engine.core.results import Result
 from gui.project.session import Session
+from gui.project.sources import Sources
 from gui.widgets.basic import Bar, Fold, clear, column, label, reading_order, row, scrolled, show_new, small_button, tip
 
 T = TypeVar("T")
@@ -39,9 +40,12 @@ class Bound:
 
 
 class Form(QWidget):
-    def __init__(self, session: Session, key: str, build: Callable[["Form"], None]) -> None:
+    def __init__(self, session: Session, sources: Sources, key: str, build: Callable[["Form"], None]) -> None:
         super().__init__()
-        self.session, self.key, self._build = session, key, build
+        self.session = session
+        self.sources = sources
+        self.key = key
+        self._build = build
         self.problem, self._body = Bar("error"), QWidget()
         self._top = self.rows = column(on=self._body, margin=10)
         self._unfolded: dict[str, bool] = {}

@@ -1,10 +1,10 @@
-"""The exports of the File menu."""
+"""The exports of the File menu. The engine's writers are slow to load, so each is imported when it is first used."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress
@@ -12,16 +12,16 @@ from engine.core.words import listing
 from engine.project.outcome import Outcome
 from engine.project.recipe import recipe_files
 from engine.project.writing import Contents
-from gui.project.saving import Output, export
-from gui.project.session import DATA
-from gui.project.updating import take_changed
+from gui.project.saving import Output, Writer
+from gui.project.session import DATA, Session
+from gui.project.sources import Sources
+from gui.project.updating import Updater
 from gui.widgets.basic import Action
-from gui.widgets.messages import ask
-
-if TYPE_CHECKING:
-    from gui.shell.window import Window
+from gui.widgets.messages import Answers, ask
 
 _REPORTS = "Web page (*.html);;Word (*.docx);;PDF (*.pdf)"
+_WORKBOOK = "Workbook (*.xlsx)"
+_HISTORIES = "MARK (*.inp);;CSV (*.csv)"
 
 
 def _report(outcome: Outcome, path: Path, progress: Progress) -> bytes:
@@ -36,71 +36,86 @@ def _folder(outcome: Outcome, path: Path, progress: Progress) -> Contents:
     return folder_files(outcome, path, progress)
 
 
-def _unless_behind(window: Window, outcome: Outcome, then: Action) -> None:
-    def unless_left_out() -> None:
+class Exports:
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        sources: Sources,
+        writer: Writer,
+        updater: Updater,
+        project_name: Callable[[], str],
+    ) -> None:
+        self._parent = parent
+        self._session = session
+        self._sources = sources
+        self._writer = writer
+        self._updater = updater
+        self._project_name = project_name
+
+    def report(self, only: str = "") -> None:
+        """Export a report of the project, or of one analysis."""
+        name = self._session.spec(only).name if only else self._project_name()
+        self._export_report(self._session.outcome(only), _REPORTS, name)
+
+    def workbook(self) -> None:
+        self._export_report(self._session.outcome(), _WORKBOOK, f"{self._project_name()} tables")
+
+    def folder(self) -> None:
+        outcome = self._session.outcome()
+        name = f"{self._project_name()} results"
+        output = Output("Export", "A new folder (*)", name, partial(_folder, outcome), makes_folders=True)
+        self._unless_behind(outcome, lambda: self._writer.choose(output))
+
+    def recipe(self) -> None:
+        project = self._session.project
+
+        def make(path: Path, _: Progress) -> Contents:
+            return recipe_files(project, path)
+
+        title = "Export a recipe with its data"
+        self._writer.choose(Output(title, "Recipe (*.toml)", self._project_name(), make, makes_folders=True))
+
+    def histories(self, key: str) -> None:
+        """Export the capture histories of the data set that this part is about."""
+        from engine.report.other_programs import histories_csv, histories_inp
+
+        dataset = self._session.dataset_of(key)
+        study = self._session.view(dataset).study
+        if not study or not self._session.status(DATA + dataset).is_current:
+            raise InputError(
+                "There are no capture histories yet.", advice="Open capture data, and mend what the data panel lists."
+            )
+
+        def make(path: Path, _: Progress) -> bytes:
+            return histories_csv(study) if path.suffix.lower() == ".csv" else histories_inp(study)
+
+        self._writer.export("Export the histories", _HISTORIES, f"{self._project_name()} histories", make)
+
+    def blank_sheet(self) -> None:
+        from engine.report.other_programs import blank_sheet
+
+        self._writer.export("Save a blank capture sheet", _WORKBOOK, "captures", lambda *_: blank_sheet())
+
+    def _export_report(self, outcome: Outcome, filters: str, name: str) -> None:
+        self._unless_behind(outcome, lambda: self._writer.export("Export", filters, name, partial(_report, outcome)))
+
+    def _unless_behind(self, outcome: Outcome, then: Action) -> None:
+        """Go on, but ask first if a file has changed on the disk, and if some results are not up to date."""
+        if newer := self._sources.newer():
+            text = f"{newer.path.name} has changed on the disk. The results are from the project's earlier copy of it."
+            answers: Answers = {
+                "Update first": partial(self._updater.take_changed, newer.name, newer.path),
+                "Export them as they are": partial(self._unless_left_out, outcome, then),
+                "Cancel": None,
+            }
+            ask(self._parent, text, answers)
+        else:
+            self._unless_left_out(outcome, then)
+
+    def _unless_left_out(self, outcome: Outcome, then: Action) -> None:
         if outcome.left_out:
             text = f"These have no up-to-date result, and will be left out: {listing(outcome.left_out)}."
-            ask(window, text, {"Export the rest": then, "Cancel": None})
+            ask(self._parent, text, {"Export the rest": then, "Cancel": None})
         else:
             then()
-
-    if newer := window.sources.newer():
-        text = f"{newer[1].name} has changed on the disk. The results are from the project's earlier copy of it."
-        update = partial(take_changed, window, *newer)
-        ask(window, text, {"Update first": update, "Export them as they are": unless_left_out, "Cancel": None})
-    else:
-        unless_left_out()
-
-
-def report(window: Window, only: str = "") -> None:
-    """Of the project, or of one analysis."""
-    outcome = window.session.outcome(only)
-    name = window.session.spec(only).name if only else window.documents.name
-    _unless_behind(window, outcome, lambda: export(window, "Export", _REPORTS, name, partial(_report, outcome)))
-
-
-def workbook(window: Window) -> None:
-    outcome, name = window.session.outcome(), f"{window.documents.name} tables"
-    _unless_behind(
-        window, outcome, lambda: export(window, "Export", "Workbook (*.xlsx)", name, partial(_report, outcome))
-    )
-
-
-def folder(window: Window) -> None:
-    outcome, name = window.session.outcome(), f"{window.documents.name} results"
-    output = Output(window, "Export", "A new folder (*)", name, partial(_folder, outcome), makes_folders=True)
-    _unless_behind(window, outcome, output.choose)
-
-
-def recipe(window: Window) -> None:
-    project, title = window.session.project, "Export a recipe with its data"
-    Output(
-        window,
-        title,
-        "Recipe (*.toml)",
-        window.documents.name,
-        lambda path, _: recipe_files(project, path),
-        makes_folders=True,
-    ).choose()
-
-
-def histories(window: Window) -> None:
-    from engine.report.other_programs import histories_csv, histories_inp
-
-    session = window.session
-    dataset = session.dataset_of(window.current)
-    if not (study := session.view(dataset).study) or not session.status(DATA + dataset).is_current:
-        raise InputError(
-            "There are no capture histories yet.", advice="Open capture data, and mend what the data panel lists."
-        )
-
-    def make(path: Path, _: Progress) -> bytes:
-        return histories_csv(study) if path.suffix.lower() == ".csv" else histories_inp(study)
-
-    export(window, "Export the histories", "MARK (*.inp);;CSV (*.csv)", f"{window.documents.name} histories", make)
-
-
-def blank_sheet(window: Window) -> None:
-    from engine.report.other_programs import blank_sheet
-
-    export(window, "Save a blank capture sheet", "Workbook (*.xlsx)", "captures", lambda *_: blank_sheet())

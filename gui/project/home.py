@@ -20,6 +20,18 @@ def settings() -> QSettings:
     return QSettings(str(folder() / "settings.ini"), QSettings.Format.IniFormat)
 
 
+def log_file() -> Path:
+    return folder() / "annuli.log"
+
+
+def theme() -> str:
+    return str(settings().value("theme", "system"))
+
+
+def remember_theme(choice: str) -> None:
+    settings().setValue("theme", choice)
+
+
 def _listed(key: str) -> list[Path]:
     return [Path(line) for line in str(settings().value(key, "")).split("\n") if line]
 

@@ -1,9 +1,7 @@
 """The one way to do work off the window's thread."""
 
-import logging
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,22 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress, Update
-
-UNEXPECTED = "unexpected"
-
-
-def unexpected(error: BaseException) -> InputError:
-    """A fault of ours, logged, and worded for the user. Its details go in a note."""
-    details = "".join(traceback.format_exception(error))
-    logging.getLogger("annuli").error(details)
-    what = (
-        "There is not enough memory for this."
-        if isinstance(error, MemoryError)
-        else "Something went wrong inside Annuli."
-    )
-    found = InputError(what, advice="Your work is safe. Please send us the details.", code=UNEXPECTED)
-    found.add_note(details)
-    return found
+from gui.project.errors import unexpected
 
 
 @dataclass(eq=False)

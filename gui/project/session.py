@@ -88,6 +88,10 @@ class Session(QObject):
     def spec(self, key: str) -> Any:
         return self.project.datasets.get(key.removeprefix(DATA)) if key.startswith(DATA) else self.project.find(key)
 
+    def part_keys(self) -> list[str]:
+        """The keys of the data sets and then of the analyses."""
+        return [*(DATA + name for name in self.project.datasets), *(analysis.id for analysis in self.project.analyses)]
+
     def dataset_of(self, key: str) -> str:
         """The data set that a part is about, or else the first."""
         if isinstance(spec := self.spec(key), DataSpec):

@@ -19,6 +19,13 @@ class Seen(NamedTuple):
     digest: str
 
 
+class Newer(NamedTuple):
+    """A file of the project by name, and the place on the disk where it differs."""
+
+    name: str
+    path: Path
+
+
 class Sources(QObject):
     changed = Signal()
 
@@ -59,13 +66,12 @@ class Sources(QObject):
         """What the project calls the file that it read from there."""
         return next((name for name, own in self._places().items() if is_same_file(path, own)), None)
 
-    def newer(self) -> tuple[str, Path] | None:
-        """A file of the project by name, and the place where it now differs."""
+    def newer(self) -> Newer | None:
         files = self._files()
         for name, path in self._places().items():
             seen = self._found.get(path)
             if seen and seen.digest != files[name].digest and (path, seen.digest) not in self._declined:
-                return name, path
+                return Newer(name, path)
         return None
 
     def decline(self, path: Path) -> None:

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress
+from gui.project.errors import show_error
 from gui.project.jobs import Job, Jobs
 from gui.widgets.basic import Action, button, configured
-from gui.widgets.messages import show_error
 
 
 class Tasks:

@@ -1,7 +1,5 @@
 """Saving a plot as a figure for print."""
 
-from typing import Any
-
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
@@ -10,12 +8,11 @@ from engine.core.errors import InputError
 from engine.core.results import Plot
 from engine.report.figures import WIDTHS, Style, figure
 from gui.project.jobs import Jobs
-from gui.project.saving import export
+from gui.project.saving import Writer
 from gui.widgets.basic import Dialog, row
 
 
-def save_figure(parent: QWidget, jobs: Jobs, plot: Plot) -> None:
-    window: Any = parent.window()
+def save_figure(parent: QWidget, jobs: Jobs, writer: Writer, plot: Plot) -> None:
     texts = {"title": QLineEdit(plot.title), "x_label": QLineEdit(plot.x_label), "y_label": QLineEdit(plot.y_label)}
     legend = {series.name: QLineEdit(series.name) for series in plot.series[:30] if series.name}
     width, grey, preview, options = (
@@ -62,8 +59,8 @@ def save_figure(parent: QWidget, jobs: Jobs, plot: Plot) -> None:
     def commit() -> None:
         edited, style = chosen(600)
         kinds = "PNG at 600 dpi (*.png);;SVG (*.svg);;PDF (*.pdf)"
-        export(
-            window, "Save the figure", kinds, plot.title, lambda path, _: figure(edited, path.suffix.lower()[1:], style)
+        writer.export(
+            "Save the figure", kinds, plot.title, lambda path, _: figure(edited, path.suffix.lower()[1:], style)
         )
 
     dialog = Dialog(

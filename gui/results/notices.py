@@ -12,9 +12,8 @@ from engine.core.errors import InputError
 from engine.core.results import Notice, Offer, Result, offer
 from engine.core.trust import doubts, trust_sentence
 from engine.core.words import count
-from gui.project.jobs import UNEXPECTED
+from gui.project.errors import UNEXPECTED, copy_details
 from gui.widgets.basic import Bar, Fold, add_action, button, label
-from gui.widgets.messages import copy_details
 
 # Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
 _KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')

@@ -5,11 +5,14 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from engine.core.results import Plot, Result, Table
 from engine.inference.comparing.ranking import ranking_around
+from engine.report.drawing import data_behind
+from gui.project.jobs import Jobs
+from gui.project.saving import Writer
 from gui.project.session import Session, Status
 from gui.results.figure_dialog import save_figure
 from gui.results.notices import Responses, trust_line
 from gui.results.plots import PlotCard
-from gui.results.tables import TableCard
+from gui.results.tables import TableCard, save_table
 from gui.widgets import theme
 from gui.widgets.basic import Bar, Flow, button, clear, column, configured, label, row, scrolled, show_new
 
@@ -17,11 +20,12 @@ from gui.widgets.basic import Bar, Flow, button, clear, column, configured, labe
 class Page(QWidget):
     """Words, then plots, then tables. Its plots are kept from one result to the next, as they are slow to make."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, jobs: Jobs, writer: Writer) -> None:
         super().__init__()
         self.setObjectName("paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._session = session
+        self._jobs = jobs
+        self._writer = writer
         self.cards: list[PlotCard] = []
         self.words, self._plots, self.tables = column(), column(), column()
         for layout in (self._plots, self.tables):
@@ -30,7 +34,7 @@ class Page(QWidget):
 
     def fill(self, plots: list[Plot], tables: list[Table]) -> None:
         while len(self.cards) < len(plots):
-            self.cards.append(PlotCard(lambda plot: save_figure(self, self._session.jobs, plot)))
+            self.cards.append(PlotCard(links={"Save figure…": self._save_figure, "Data…": self._save_data}))
             self._plots.addWidget(self.cards[-1])
         for index, card in enumerate(self.cards):
             card.setVisible(index < len(plots))
@@ -38,8 +42,14 @@ class Page(QWidget):
                 card.draw(plots[index])
         clear(self.tables)
         for table in tables:
-            self.tables.addWidget(TableCard(table))
+            self.tables.addWidget(TableCard(table, self._writer))
         show_new(self)
+
+    def _save_figure(self, plot: Plot) -> None:
+        save_figure(self, self._jobs, self._writer, plot)
+
+    def _save_data(self, plot: Plot) -> None:
+        save_table(self._writer, data_behind(plot))
 
 
 class RunBar(QWidget):
@@ -88,12 +98,15 @@ class RunBar(QWidget):
 
 
 class ResultsPanel(QWidget):
-    def __init__(self, session: Session, key: str, responses: Responses) -> None:
+    def __init__(self, session: Session, writer: Writer, key: str, responses: Responses) -> None:
         super().__init__()
-        self._session, self._key, self._responses = session, key, responses
+        self._session = session
+        self._writer = writer
+        self._key = key
+        self._responses = responses
         self._shown: tuple[object, ...] = ()
         self._is_settled = False
-        self.bar, self.page = RunBar(session, key), Page(session)
+        self.bar, self.page = RunBar(session, key), Page(session.jobs, writer)
         self.area = scrolled(self.page)
         self.area.setAccessibleName("Results")
         self.area.setObjectName("results")
@@ -152,7 +165,7 @@ class ResultsPanel(QWidget):
             words.addLayout(Flow(buttons))
         leading = result.tables[: result.leading_tables]
         for table in leading:
-            words.addWidget(TableCard(table))
+            words.addWidget(TableCard(table, self._writer))
         self.page.fill(result.plots, [*([ranking] if ranking else []), *result.tables[len(leading) :]])
         self.page.tables.addLayout(
             column(

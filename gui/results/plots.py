@@ -1,6 +1,6 @@
 """The one renderer of plots on screen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
 
@@ -11,8 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
 from engine.core.results import Plot, Series
-from engine.report.drawing import bar_width, category_ticks, data_behind, floats, x_range, y_range
-from gui.results.tables import save_table
+from engine.report.drawing import bar_width, category_ticks, floats, x_range, y_range
 from gui.widgets import theme
 from gui.widgets.basic import button, column, label, row, tip
 
@@ -145,22 +144,23 @@ def _items(plot: Plot, series: Series, density: float) -> list[Any]:
 
 
 class PlotCard(QWidget):
-    """A plot with its title and legend. With `save`, it offers its figure and its data."""
+    """A plot with its title and legend. Each of `links` is a button's words and what that does with the plot."""
 
-    def __init__(self, save: Callable[[Plot], None] | None = None, height: int = 250, background: str = "base") -> None:
+    def __init__(
+        self, height: int = 250, background: str = "base", links: Mapping[str, Callable[[Plot], None]] | None = None
+    ) -> None:
         super().__init__()
-        self._height, self._background, self._look = height, background, ""
-        self.canvas, self._title = Canvas(), label(look="heading")
+        self._height = height
+        self._background = background
+        self._look = ""  # the theme that it was drawn in
+        self.canvas = Canvas()
+        self._title = label(look="heading")
         self._legend = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
-        links = (
-            [
-                button("Save figure…", lambda: save(self.plot), "link"),
-                button("Data…", lambda: save_table(self, data_behind(self.plot)), "link"),
-            ]
-            if save
-            else []
-        )
-        column(row(self._title, *links), self._legend, self.canvas, on=self).setSpacing(2)
+        buttons = [self._link(words, action) for words, action in (links or {}).items()]
+        column(row(self._title, *buttons), self._legend, self.canvas, on=self).setSpacing(2)
+
+    def _link(self, words: str, action: Callable[[Plot], None]) -> QWidget:
+        return button(words, lambda: action(self.plot), "link")
 
     @property
     def plot(self) -> Plot:

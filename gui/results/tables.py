@@ -12,7 +12,7 @@ from engine.core.results import Table
 from engine.core.trust import with_trust_column
 from engine.core.words import natural
 from engine.report.cells import as_text, cell_text, is_numeric
-from gui.project.saving import export
+from gui.project.saving import Writer
 from gui.widgets.basic import button, column, label, row, tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -108,7 +108,7 @@ class _Model(QAbstractTableModel):
 
 
 class TableCard(QWidget):
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, writer: Writer) -> None:
         super().__init__()
         self.table = table = with_trust_column(table)
         self.view = view = CopyingView()
@@ -129,7 +129,7 @@ class TableCard(QWidget):
         heading = row(
             label(table.heading, "heading"),
             button("Copy", lambda: view.copy(True), "link"),
-            button("Save…", self._save, "link"),
+            button("Save…", lambda: save_table(writer, table), "link"),
         )
         column(heading, view, *[label(table.note, "faint")] if table.note else (), on=self).setSpacing(2)
 
@@ -145,15 +145,11 @@ class TableCard(QWidget):
         scroll_bar = view.verticalScrollBar().sizeHint().width() * (len(self.table.rows) > _MOST_ROWS)
         view.setMaximumWidth(view.horizontalHeader().length() + 2 * view.frameWidth() + scroll_bar)
 
-    def _save(self) -> None:
-        save_table(self, self.table)
 
-
-def save_table(parent: QWidget, table: Table) -> None:
+def save_table(writer: Writer, table: Table) -> None:
     from engine.report.sheets import as_csv, as_workbook
 
     def make(path: Path, _: object) -> bytes:
         return as_workbook([(table.title, [], [table])]) if path.suffix.lower() == ".xlsx" else as_csv(table)
 
-    window: Any = parent.window()
-    export(window, "Save the table", "CSV (*.csv);;Workbook (*.xlsx)", table.title, make)
+    writer.export("Save the table", "CSV (*.csv);;Workbook (*.xlsx)", table.title, make)

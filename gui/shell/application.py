@@ -12,9 +12,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from engine.core.errors import InputError
 from engine.version import VERSION
 from gui.project import home
-from gui.project.jobs import unexpected
+from gui.project.errors import show_error, unexpected
 from gui.shell.window import Window
-from gui.widgets.messages import show_error
 from gui.widgets.theme import apply_theme
 
 
@@ -40,17 +39,13 @@ class Application(QApplication):
         self.setApplicationName("Annuli")
         self.setApplicationVersion(VERSION)
         self.setDesktopFileName("annuli")
-        apply_theme(self, self._theme())
+        apply_theme(self, home.theme())
         self.styleHints().colorSchemeChanged.connect(
-            lambda: self.window.set_theme(self._theme()) if self.window else None
+            lambda: self.window.set_theme(home.theme()) if self.window else None
         )
         self.commitDataRequest.connect(lambda _: self.window.autosave.save_now() if self.window else None)
         collect_on_this_thread(self)
         sys.setswitchinterval(0.001)  # so that the window gets its turn quickly while a job runs Python
-
-    @staticmethod
-    def _theme() -> str:
-        return str(home.settings().value("theme", "system"))
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent) and self.window:  # how macOS hands over a double-clicked file

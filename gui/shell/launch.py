@@ -27,7 +27,7 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     from gui.shell.window import Window
 
     with suppress(OSError):
-        handler = RotatingFileHandler(home.folder() / "annuli.log", maxBytes=500_000, backupCount=1, encoding="utf-8")
+        handler = RotatingFileHandler(home.log_file(), maxBytes=500_000, backupCount=1, encoding="utf-8")
         logging.basicConfig(handlers=[handler], format="%(asctime)s %(message)s")
     app = Application()
     window = app.window = Window()
@@ -40,7 +40,7 @@ def launch(file: Path | None, self_test: bool = False) -> int:
 
         code = run_examples(window)
     else:
-        QTimer.singleShot(0, window, lambda: window.documents.start(file))
+        QTimer.singleShot(0, window, lambda: window.start(file))
         code = app.exec()
     if any(
         thread.name.startswith("annuli") for thread in threading.enumerate()

@@ -6,10 +6,12 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSplitter, QWidget
 
 from gui.forms import FORMS, fields
 from gui.forms.form import Form
+from gui.project.saving import Writer
 from gui.project.session import Session
+from gui.project.sources import Sources
 from gui.results.notices import Responses
 from gui.results.panel import ResultsPanel
-from gui.widgets.basic import column, configured, label
+from gui.widgets.basic import column, configured, label, side_by_side
 
 
 def _build(form: Form) -> None:
@@ -26,12 +28,11 @@ def _build(form: Form) -> None:
 
 
 class AnalysisPanel(QSplitter):
-    def __init__(self, session: Session, key: str, responses: Responses) -> None:
+    def __init__(self, session: Session, sources: Sources, writer: Writer, key: str, responses: Responses) -> None:
         super().__init__(childrenCollapsible=False)
-        self.form, self.results = Form(session, key, _build), ResultsPanel(session, key, responses)
-        for index, widget in enumerate((self.form, self.results)):
-            self.addWidget(widget)
-            self.setStretchFactor(index, index)
+        self.form = Form(session, sources, key, _build)
+        self.results = ResultsPanel(session, writer, key, responses)
+        side_by_side(self, self.form, self.results)
 
     def refresh(self) -> None:
         self.form.refresh()

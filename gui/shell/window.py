@@ -1,6 +1,5 @@
 """The main window: the sidebar, and the panel of the part in view."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
@@ -9,6 +8,7 @@ from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
+from engine.assessment.spec import Assessment
 from engine.core.analysis import Question
 from engine.core.errors import InputError
 from engine.core.results import Offer
@@ -17,59 +17,111 @@ from engine.project.archive import Stored
 from engine.project.kinds import KINDS
 from engine.project.project import Project
 from engine.project.suggest import suggest, take_offer
-from gui.project import exports, home
+from gui.project import home, recovery
 from gui.project.documents import Documents
+from gui.project.errors import show_error
+from gui.project.exports import Exports
 from gui.project.file_dialogs import TABLES, choose_file
-from gui.project.recovery import Autosave
+from gui.project.importing import Importer
+from gui.project.recovery_offer import RecoveryOffer
+from gui.project.saving import Writer
 from gui.project.session import DATA, Session
 from gui.project.sources import Sources
 from gui.project.tasks import Tasks
-from gui.project.updating import NewerFile
+from gui.project.updating import NewerFile, Updater
 from gui.results.notices import Responses
 from gui.shell.manual import Manual
-from gui.shell.menus import Menus
+from gui.shell.menus import Commands, Menus
 from gui.shell.sidebar import NOTES, START, Sidebar
 from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, StartPage
-from gui.widgets.basic import clear, column, order_tabs
-from gui.widgets.messages import ask, show_error
+from gui.widgets.basic import button, clear, column, finish_typing, order_tabs, side_by_side
+from gui.widgets.messages import ask
 from gui.widgets.theme import apply_theme
 from resources import FOLDER
 
+_HELP_PAGES = {START: "README", NOTES: "projects"}
+_DONE_MILLISECONDS = 5000
+
 
 class Window(QMainWindow):
+    """The window makes the program's other parts, gives each what it needs, and decides what is in view."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.session, self.current, self.question = Session(self), START, FIRST_QUESTION
-        self.tasks, self.sources = Tasks(self, self.session.jobs), Sources(self.session)
-        self.documents, self.autosave = Documents(self), Autosave(self.session, lambda: self.documents.name)
-        self.menus, self._may_close = Menus(self), False
-        self.manual: Manual | None = None
+        self.current = START  # the key of the part in view
+        self.question = FIRST_QUESTION  # the one that the user came with
         self.panel: Any = None
-        self.sidebar, holder, splitter = (
-            Sidebar(self.session, self.menus.add, self.menus.part),
-            QWidget(),
-            QSplitter(childrenCollapsible=False),
-        )
-        self._holder, self.newer_file = column(), NewerFile(self)
-        column(self.newer_file, on=holder).addLayout(self._holder, 1)
-        for index, widget in enumerate((self.sidebar, holder)):
-            splitter.addWidget(widget)
-            splitter.setStretchFactor(index, index)
-        splitter.setSizes([1, 10_000])
-        self.setCentralWidget(splitter)
-        self.setAcceptDrops(True)
-        self.setWindowIcon(QIcon(str(FOLDER / "annuli.png")))
-        self.setMinimumSize(1000, 480)  # else each panel's own needs could make the window grow
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.95)
+        self.manual: Manual | None = None
+        self._may_close = False
+        self.session = Session(self)
+        self._make_file_handlers()
+        self._make_menus()
+        self._lay_out()
         self.sidebar.chosen.connect(self.show_part)
         self.session.changed.connect(self._refresh)
         self.session.progressed.connect(self._progressed)
         self.show_part(START)
 
+    def _make_file_handlers(self) -> None:
+        session = self.session
+        self.tasks = Tasks(self, session.jobs)
+        self.sources = Sources(session)
+        self.writer = Writer(self, self.tasks, self.sources)
+        self.updater = Updater(self, session, self.tasks, self.sources, self.show_data)
+        self.importer = Importer(
+            session,
+            self.tasks,
+            self.sources,
+            self.updater,
+            current=lambda: self.current,
+            show_captures=self._show_captures,
+            add_analysis=self.add_analysis,
+        )
+        self.documents = Documents(
+            self, session, self.tasks, self.sources, self.writer, self.importer, self.show_project
+        )
+        self.exports = Exports(self, session, self.sources, self.writer, self.updater, lambda: self.documents.name)
+        self.autosave = recovery.Autosave(session, lambda: self.documents.name)
+
+    def _make_menus(self) -> None:
+        commands = Commands(
+            current=lambda: self.current,
+            paste=self.importer.paste,
+            choose_newer=lambda: self.updater.choose_newer(self.current),
+            add_analysis=self.add_analysis,
+            rename=self.rename,
+            duplicate=self.duplicate,
+            move_part=self.move_part,
+            delete=self.delete,
+            step=self.step,
+            set_theme=self.set_theme,
+            show_help=self.show_help,
+        )
+        self.menus = Menus(self, self.session, self.documents, self.exports, commands)
+
+    def _lay_out(self) -> None:
+        self.sidebar = Sidebar(self.session, self.menus.add, self.menus.part)
+        self.newer_file = NewerFile(self.sources, self.updater)
+        self._holder = column()
+        right = QWidget()
+        column(self.newer_file, on=right).addLayout(self._holder, 1)
+        splitter = QSplitter(childrenCollapsible=False)
+        side_by_side(splitter, self.sidebar, right)
+        splitter.setSizes([1, 10_000])  # the sidebar starts as narrow as it can be
+        self.setCentralWidget(splitter)
+        self.setAcceptDrops(True)
+        self.setWindowIcon(QIcon(str(FOLDER / "annuli.png")))
+        self.setMinimumSize(1000, 480)  # else each panel's own needs could make the window grow
+        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.95)
+
+    def start(self, file: Path | None = None) -> None:
+        """Offer any unsaved work first, however Annuli was started, and then open the file."""
+        RecoveryOffer(self, self.tasks, self.documents, self.autosave, recovery.orphans(), file).go_on()
+
     def _make_panel(self, key: str) -> QWidget:
         if key == START:
             return StartPage(
-                self.ask_question, self.documents.open_example, self.documents.open, partial(exports.blank_sheet, self)
+                self.ask_question, self.documents.open_example, self.documents.open, self.exports.blank_sheet
             )
         # These load the plotting and table libraries, which the start page can do without.
         from gui.data.panel import DataPanel
@@ -78,28 +130,21 @@ class Window(QMainWindow):
         if key == NOTES:
             return NotesPanel(self.session)
         if key.startswith(DATA):
-            return DataPanel(
-                self.session,
-                key,
-                self._take,
-                (self.question.onward, partial(self._answer, self.question)),
-            )
-        dataset = self.session.dataset_of(key)
-        has_rows = bool(self.session.spec(key).datasets())
-        return AnalysisPanel(
-            self.session, key, Responses(self._take, (lambda rows: self.show_data(dataset, rows)) if has_rows else None)
-        )
-
-    def finish_typing(self) -> None:
-        if isinstance(focus := self.focusWidget(), QLineEdit):
-            focus.editingFinished.emit()
+            onward = button(self.question.onward, partial(self._answer, self.question), "primary")
+            return DataPanel(self.session, self.sources, self.writer, key, self._take, onward)
+        show_rows = None
+        if self.session.spec(key).datasets():
+            show_rows = partial(self.show_data, self.session.dataset_of(key))
+        return AnalysisPanel(self.session, self.sources, self.writer, key, Responses(self._take, show_rows))
 
     def show_part(self, key: str) -> None:
         if key != self.current or self.panel is None:
-            self.finish_typing()
-            panel, self.panel = self._make_panel(key), None
+            finish_typing(self)
+            panel = self._make_panel(key)
+            self.panel = None  # so that the old one is not refreshed as it goes
             clear(self._holder)
-            self.current, self.panel = key, panel
+            self.current = key
+            self.panel = panel
             self._holder.addWidget(panel)
         self._refresh()
         self.panel.show()  # now, and not after a blank frame
@@ -107,42 +152,49 @@ class Window(QMainWindow):
     def _refresh(self) -> None:
         session = self.session
         if self.current not in (START, NOTES) and session.spec(self.current) is None:
-            self.show_part(self._keys()[-1] if session.project else START)
+            self.show_part(self._last_key() if session.project else START)
         elif self.panel is not None:
             self.sidebar.setVisible(bool(session.project))
             self.sidebar.refresh(self.current)
             self.panel.refresh()
             self.menus.refresh()
             self.newer_file.refresh()
-            self.setWindowTitle(
-                f"{self.documents.name.replace('[*]', '')}[*] – Annuli" if session.project else "Annuli[*]"
-            )
+            self.setWindowTitle(self._title())
             self.setWindowModified(session.is_modified)
+
+    def _title(self) -> str:
+        """The window's title, in which Qt shows [*] as the mark of unsaved changes."""
+        if not self.session.project:
+            return "Annuli[*]"
+        return f"{self.documents.name.replace('[*]', '')}[*] – Annuli"
 
     def _progressed(self, key: str) -> None:
         if key == self.current:
             self.panel.refresh()
 
     def _keys(self) -> list[str]:
-        project = self.session.project
-        return [
-            START,
-            NOTES,
-            *(DATA + name for name in project.datasets),
-            *(analysis.id for analysis in project.analyses),
-        ]
+        return [START, NOTES, *self.session.part_keys()]
+
+    def _last_key(self) -> str:
+        return self._keys()[-1]
 
     def step(self, by: int) -> None:
-        keys = self._keys()
-        self.show_part(keys[(keys.index(self.current) + by) % len(keys)] if self.session.project else START)
+        if self.session.project:
+            keys = self._keys()
+            self.show_part(keys[(keys.index(self.current) + by) % len(keys)])
+        else:
+            self.show_part(START)
 
     def show_project(self, stored: Stored, path: Path | None, run_all: bool = False, kind: str = "") -> None:
-        """It opens at its first analysis of this kind, or else at its first."""
+        """Open a project at its first analysis of this kind, or else at its first."""
         self.show_part(START)
         self.session.open(stored, path, run_all)
         self.sources.opened()
-        analyses = sorted(stored.project.analyses, key=lambda own: own.kind != kind)
-        self.show_part(analyses[0].id if analyses else self._keys()[-1] if stored.project else START)
+        if analyses := stored.project.analyses:
+            first = next((analysis for analysis in analyses if analysis.kind == kind), analyses[0])
+            self.show_part(first.id)
+        else:
+            self.show_part(self._last_key() if stored.project else START)
 
     def show_data(self, dataset: str, rows: list[int] | None = None, is_new: bool = False) -> None:
         self.show_part(DATA + dataset)
@@ -150,54 +202,62 @@ class Window(QMainWindow):
         if rows is not None:
             self.panel.show_rows(rows)
 
-    def ask_question(self, question: Question) -> None:
-        """With the project's data if it has some, or else with a file."""
-        self.question = question if question.onward else FIRST_QUESTION
-        if question.onward and not (self.session.project.datasets and (self.session.path or self.session.is_modified)):
-            self._afresh(
-                lambda: choose_file(
-                    self, "Open your capture data", TABLES, partial(self.documents.open, wanted="captures")
-                )
-            )
+    def _show_captures(self, dataset: str, needs_no_help: bool) -> None:
+        """Show new data, or go straight to their assessment if nothing is in doubt and it answers the question."""
+        if needs_no_help and self.question in Assessment.description.questions:
+            self.show_part(self.session.project.analyses[-1].id)
         else:
-            self._afresh(lambda: self._answer(question))
+            self.show_data(dataset, is_new=True)
+
+    def ask_question(self, question: Question) -> None:
+        """Answer a question with the project's data if it has some, or else ask for a file."""
+        needs_captures = bool(question.onward)
+        self.question = question if needs_captures else FIRST_QUESTION
+        has_captures = bool(self.session.project.datasets) and self._is_own_work()
+        if self.session.project and not self._is_own_work():  # an example makes way
+            self.show_project(Stored(Project()), None)
+        if needs_captures and not has_captures:
+            choose_file(self, "Open your capture data", TABLES, partial(self.documents.open, wanted="captures"))
+        else:
+            self._answer(question)
+
+    def _is_own_work(self) -> bool:
+        """Whether the project is more than an example that was only looked at."""
+        return bool(self.session.path or self.session.is_modified)
 
     def _answer(self, question: Question) -> None:
-        """A data set needs only the one assessment that it got on arrival."""
-        dataset = self.session.dataset_of(self.current)
-        assessments = [own for own in self.session.project.dependents(dataset, True) if own.kind == "assessment"]
+        """Add the analysis that answers a question. A data set needs only the assessment that it got on arrival."""
+        dependents = self.session.project.dependents(self.session.dataset_of(self.current), True)
+        assessments = [analysis for analysis in dependents if analysis.kind == "assessment"]
         if QUESTIONS[question] == "assessment" and assessments:
             self.show_part(assessments[0].id)
         else:
             self.add_analysis({"kind": QUESTIONS[question]})
 
-    def _afresh(self, then: Callable[[], None]) -> None:
-        """An example that was only looked at makes way for the user's own work."""
-        if self.session.project and not (self.session.path or self.session.is_modified):
-            self.show_project(Stored(Project()), None)
-        then()
-
     def add_analysis(self, keys: dict[str, Any], project: Project | None = None) -> None:
+        if project is None:
+            project = self.session.project
         try:
             keys = suggest(keys, self.session.situation(self.current))
-            self.session.apply((self.session.project if project is None else project).with_new(keys), "new analysis")
+            self.session.apply(project.with_new(keys), "new analysis")
         except InputError as error:
             if error.code == "needs_table":
                 choose_file(self, "Open a table of traits", TABLES, partial(self.documents.open, wanted="traits"))
             elif error.code == "needs_captures":
-                self.ask_question(next(iter(KINDS[keys["kind"]].description.questions), FIRST_QUESTION))
+                questions = KINDS[keys["kind"]].description.questions
+                self.ask_question(next(iter(questions), FIRST_QUESTION))
             else:
                 show_error(self, error)
         else:
-            self.show_part(self._keys()[-1])
+            self.show_part(self._last_key())
 
     def _take(self, offer: Offer) -> None:
         before = self._keys()
         self.session.apply(take_offer(offer, self.session.situation(self.current)), f"choice “{offer.label}”")
         if self._keys() != before:
-            self.show_part(self._keys()[-1])
+            self.show_part(self._last_key())
         else:
-            self.statusBar().showMessage(f"Done: {offer.label}", 5000)
+            self.statusBar().showMessage(f"Done: {offer.label}", _DONE_MILLISECONDS)
 
     def rename(self) -> None:
         name = self.panel.findChild(QLineEdit)
@@ -206,42 +266,40 @@ class Window(QMainWindow):
 
     def duplicate(self) -> None:
         self.session.apply(self.session.project.with_new(self.session.spec(self.current).written()), "duplicate")
-        self.show_part(self._keys()[-1])
+        self.show_part(self._last_key())
 
     def move_part(self, by: int) -> None:
         project = self.session.project
-        self.session.apply(
-            project.moved(self.current, project.analyses.index(project.analysis(self.current)) + by), "move"
-        )
+        place = project.analyses.index(project.analysis(self.current))
+        self.session.apply(project.moved(self.current, place + by), "move")
 
     def delete(self) -> None:
-        project, is_data, name = self.session.project, self.current.startswith(DATA), self.current.removeprefix(DATA)
-        remove = partial(
-            self.session.apply, project.without_dataset(name) if is_data else project.without(name), "deletion"
-        )
+        project = self.session.project
+        is_data = self.current.startswith(DATA)
+        name = self.current.removeprefix(DATA)
+        remaining = project.without_dataset(name) if is_data else project.without(name)
+        remove = partial(self.session.apply, remaining, "deletion")
         if dependents := project.dependents(name, is_data):
-            ask(
-                self,
-                f"These build on it, and cannot run without it: {quoted(own.name for own in dependents)}.",
-                {"Delete it anyway": remove, "Cancel": None},
-            )
+            names = quoted(analysis.name for analysis in dependents)
+            text = f"These build on it, and cannot run without it: {names}."
+            ask(self, text, {"Delete it anyway": remove, "Cancel": None})
         else:
             remove()
 
     def set_theme(self, choice: str) -> None:
-        home.settings().setValue("theme", choice)
+        home.remember_theme(choice)
         apply_theme(cast(QApplication, QApplication.instance()), choice)
         self._refresh()
 
     def show_help(self, page: str = "") -> None:
-        analysis = self.session.project.find(self.current)
-        own = (
-            KINDS[analysis.kind].description.page
-            if analysis
-            else {START: "README", NOTES: "projects"}.get(self.current, "data")
-        )
+        """Show a page of the manual; by default, that of the part in view."""
         self.manual = self.manual or Manual(self)
-        self.manual.show_page(page or own)
+        self.manual.show_page(page or self._help_page())
+
+    def _help_page(self) -> str:
+        if analysis := self.session.project.find(self.current):
+            return KINDS[analysis.kind].description.page
+        return _HELP_PAGES.get(self.current, "data")
 
     def focusNextPrevChild(self, is_next: bool) -> bool:
         order_tabs(cast(QWidget, self.centralWidget()))
@@ -256,15 +314,16 @@ class Window(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        for url in (url for url in event.mimeData().urls() if url.isLocalFile()):
-            self.documents.open(Path(url.toLocalFile()))
+        for url in event.mimeData().urls():
+            if url.isLocalFile():
+                self.documents.open(Path(url.toLocalFile()))
 
     def close_now(self) -> None:
         self._may_close = True
         QTimer.singleShot(0, self, self.close)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.finish_typing()
+        finish_typing(self)
         if self.tasks.is_writing:
             event.ignore()
             self._may_close = False

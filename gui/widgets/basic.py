@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLayoutItem,
+    QLineEdit,
     QMenu,
     QPushButton,
     QScrollArea,
@@ -146,6 +147,21 @@ def order_tabs(root: QWidget) -> None:
     stops = [own for own in reading_order(root) if own.focusPolicy() & Qt.FocusPolicy.TabFocus]
     for first, second in pairwise(stops):
         QWidget.setTabOrder(first, second)
+
+
+def finish_typing(window: QWidget) -> None:
+    """Make the field that has the focus hand over what was typed in it."""
+    focus = window.focusWidget()
+    if isinstance(focus, QLineEdit):
+        focus.editingFinished.emit()
+
+
+def side_by_side(splitter: QSplitter, left: QWidget, right: QWidget) -> None:
+    """Fill a splitter so that only its right side grows with the window."""
+    splitter.addWidget(left)
+    splitter.setStretchFactor(0, 0)
+    splitter.addWidget(right)
+    splitter.setStretchFactor(1, 1)
 
 
 def scrolled(content: QWidget) -> QScrollArea:

@@ -60,7 +60,7 @@ def test_autosaved_work_is_offered_after_a_crash(with_fit, launch):
     assert recovery.orphans() == []  # its window still runs
     user.window.autosave._lock.unlock()  # as the end of its process would
     again = launch()
-    again.window.documents.start()
+    again.window.start()
     again.wait()
     again.click("Recover it")
     assert again.session.project == user.session.project
@@ -93,7 +93,7 @@ def test_recovery_is_offered_before_a_file_that_was_double_clicked(with_fit, lau
     crash(user)
     for answer, is_recovered in (("Ask me next time", False), ("Recover it", True)):
         again = launch()
-        again.window.documents.start(user.session.path)
+        again.window.start(user.session.path)
         again.wait()
         assert "work on “study”" in again.words
         again.click(answer)
@@ -107,7 +107,7 @@ def test_each_crash_is_offered_in_turn_even_after_one_that_cannot_be_read(with_f
     broken.write_bytes(b"")
     os.utime(with_fit.window.autosave.path, (1e9, 1e9))
     again = launch()
-    again.window.documents.start()
+    again.window.start()
     again.wait()
     assert "cannot read it" in again.words
     again.click("Discard it")

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QTableWidget
 
-from gui.data.text_dialog import text_dialog
 from gui.forms.form import Form
+from gui.forms.text_dialog import text_dialog
 
 LOG = "Tag,Year,Site\nA,2001,Река\nB,2001,Река\nA,2002,Река\nC,2002,Болото\nB,2003,Река\nC,2003,Болото\n"
 
