@@ -40,15 +40,21 @@ def _endings(filters: str) -> list[str]:
 
 
 def with_ending(path: Path, filters: str, chosen: str) -> Path:
-    """Only an ending that is on offer counts as one: "study v1.2" has none, and gets that of the chosen kind."""
-    if path.suffix.lower() in _endings(filters) or not _endings(filters):
+    """The path with an ending that is on offer: "study v1.2" has none, and gets that of the chosen kind."""
+    offered = _endings(filters)
+    if not offered or path.suffix.lower() in offered:
         return path
-    return path.with_name(path.name.rstrip(".") + (_endings(chosen) or _endings(filters))[0])
+    ending = (_endings(chosen) or offered)[0]
+    return path.with_name(path.name.rstrip(".") + ending)
 
 
 def choose_place(parent: QWidget, title: str, filters: str, name: str, then: Callable[[Path], object]) -> None:
-    """Where to write. The dialog cannot ask about replacing, as it does not know the name with its ending."""
-    dialog = _dialog(parent, title, filters, lambda path: then(with_ending(path, filters, dialog.selectedNameFilter())))
+    """Ask where to write. The dialog cannot ask about replacing, as it does not know the name with its ending."""
+
+    def chosen(path: Path) -> None:
+        then(with_ending(path, filters, dialog.selectedNameFilter()))
+
+    dialog = _dialog(parent, title, filters, chosen)
     dialog.setFileMode(QFileDialog.FileMode.AnyFile)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)  # macOS asks all the same
@@ -59,16 +65,15 @@ def choose_place(parent: QWidget, title: str, filters: str, name: str, then: Cal
 
 
 def _keep_dotted_name(dialog: QFileDialog, edit: QLineEdit, filters: str) -> None:
-    """Qt's own dialog turns "study v1.2" into "study v1.csv" when another kind is chosen."""
+    """Stop Qt's own dialog from turning "study v1.2" into "study v1.csv" when another kind is chosen."""
     texts = [edit.text()]
 
     def restore(chosen: str) -> None:
-        stem, suffix = os.path.splitext(before := texts[-2] if len(texts) > 1 else "")
-        if (
-            suffix
-            and suffix.lower() not in _endings(filters)
-            and [edit.text()] == [stem + own for own in _endings(chosen)]
-        ):
+        before = texts[-2] if len(texts) > 1 else ""
+        stem, suffix = os.path.splitext(before)
+        is_dotted = bool(suffix) and suffix.lower() not in _endings(filters)
+        was_replaced = [edit.text()] == [stem + ending for ending in _endings(chosen)]
+        if is_dotted and was_replaced:
             edit.setText(before)
 
     edit.textChanged.connect(lambda text: texts.append(text))

@@ -8,6 +8,9 @@ from pathlib import Path
 import platformdirs
 from PySide6.QtCore import QSettings
 
+_MOST_RECENT = 8
+_MOST_KNOWN = 500
+
 
 def folder(name: str = "") -> Path:
     path = Path(os.environ.get("ANNULI_HOME") or platformdirs.user_data_path("Annuli", False)) / name
@@ -46,7 +49,7 @@ def recent_files() -> list[Path]:
 
 
 def remember(path: Path) -> None:
-    _put_first("recent", [path.absolute()], 8)
+    _put_first("recent", [path.absolute()], _MOST_RECENT)
 
 
 def known_files() -> list[Path]:
@@ -55,4 +58,4 @@ def known_files() -> list[Path]:
 
 
 def remember_files(paths: Iterable[Path]) -> None:
-    _put_first("sources", paths, 500)
+    _put_first("sources", paths, _MOST_KNOWN)

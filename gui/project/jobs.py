@@ -15,7 +15,10 @@ from gui.project.errors import unexpected
 
 @dataclass(eq=False)
 class Job:
-    """`done` gets the outcome, which is an InputError on failure. After `cancel`, nothing more is heard of it."""
+    """A piece of work on a thread of its own.
+
+    `done` gets the outcome, which is an InputError on failure. After `cancel`, nothing more is heard of it.
+    """
 
     done: Callable[[Any], None]
     heard: Callable[[Update], None] | None = None
@@ -53,9 +56,12 @@ class Jobs(QObject):
             except RuntimeError:  # the window has gone
                 job.cancel()
 
+        def report(update: Update) -> None:
+            tell("_reported", update)
+
         def run() -> None:
             try:
-                outcome = work(Progress((lambda update: tell("_reported", update)) if heard else None, job.stop))
+                outcome = work(Progress(report if heard else None, job.stop))
             except (Cancelled, InputError) as error:
                 outcome = error
             except Exception as error:

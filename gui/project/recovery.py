@@ -28,7 +28,8 @@ def _lock(path: Path) -> QLockFile:
 
 def orphans() -> list[Path]:
     """The files of windows that are no longer running, the newest first."""
-    folder, times = home.folder("recovery"), {}
+    folder = home.folder("recovery")
+    times = {}
     clear_drafts([folder])
     for lock in folder.glob("*.lock"):
         _lock(lock).tryLock(0)  # which removes one that is stale
@@ -59,31 +60,35 @@ def _keep(stored: archive.Stored, name: str, path: Path) -> None:
 
 
 def remove(path: Path) -> None:
-    for own in (path, path.with_suffix(_NAME)):
+    for file in (path, path.with_suffix(_NAME)):
         with suppress(OSError):
-            own.unlink()
+            file.unlink()
 
 
 class Autosave(QObject):
     def __init__(self, session: Session, name: Callable[[], str]) -> None:
         super().__init__(session)
         self._name = name
-        self._session, self._is_saving = session, False
+        self._session = session
+        self._is_saving = False
         self.path = home.folder("recovery") / f"{uuid.uuid4().hex}{archive.SUFFIX}"
-        self._lock, self._written = _lock(self.path), archive.Stored(session.project)
+        self._written = archive.Stored(session.project)
+        self._lock = _lock(self.path)
         self._lock.tryLock(0)
         self._timer = QTimer(self, interval=1000 * SECONDS)
         self._timer.timeout.connect(self.save)
         self._timer.start()
 
     def save(self) -> None:
-        stored, name = self._session.stored(), self._name()
+        stored = self._session.stored()
+        name = self._name()
         if self._is_saving:
             return
         if not self._session.is_modified:
             remove(self.path)
         elif stored != self._written or not self.path.exists():
-            self._is_saving, self._written = True, stored
+            self._is_saving = True
+            self._written = stored
             self._session.jobs.start(lambda _: _keep(stored, name, self.path), self._saved)
 
     def _saved(self, error: object) -> None:
@@ -93,7 +98,7 @@ class Autosave(QObject):
             logging.getLogger("annuli").warning("Autosave failed: %s", error)
 
     def save_now(self) -> None:
-        """As the system shuts down, when there is no time for a job."""
+        """Save at once, as the system shuts down, when there is no time for a job."""
         if self._session.is_modified:
             with suppress(InputError):
                 _keep(self._session.stored(), self._name(), self.path)

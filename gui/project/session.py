@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -30,12 +29,12 @@ if TYPE_CHECKING:
 
 DATA = "data:"  # a part's key is an analysis's id, or this and a data set's name
 State = Literal["running", "sound", "caution", "unreliable", "unchecked", "outdated", "failed"]
-_AT_ONCE = 2
+_AT_ONCE = 2  # quick runs; data sets and slow analyses never wait for a turn
 
 
 @dataclass(frozen=True)
 class Status:
-    """`result` is the last one, and is out of date unless `is_current`."""
+    """How a part stands. `result` is its last one, and is out of date unless `is_current`."""
 
     state: State
     result: Result | None
@@ -48,29 +47,48 @@ class Status:
 
     @property
     def needs_input(self) -> bool:
-        """Nothing is wrong: the user has only not finished."""
+        """Whether nothing is wrong but that the user has not finished."""
         return self.error is not None and self.error.code == "incomplete"
 
 
+class _Run(NamedTuple):
+    fingerprint: str
+    job: Job
+
+
+class _Viewed(NamedTuple):
+    """A data set as it was last read, and its fingerprint then."""
+
+    fingerprint: str
+    view: DataView
+
+
 class Session(QObject):
+    """The open project. A part is up to date when there is an outcome for its fingerprint, a digest of its inputs."""
+
     changed = Signal()  # the project, or the state of any part
     progressed = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.jobs, self.warming = Jobs(self), Warming(self)
-        self._running: dict[str, tuple[str, Job]] = {}
+        self.jobs = Jobs(self)
+        self.warming = Warming(self)
+        self._running: dict[str, _Run] = {}
         self._soon = QTimer(self, singleShot=True, interval=40)
         self._soon.timeout.connect(self._schedule)
         self.open(Stored(Project()), None)
 
     def open(self, stored: Stored, path: Path | None, run_all: bool = False) -> None:
-        for _, job in self._running.values():
-            job.cancel()
-        self.history, self.runner, self.path = History(stored.project), Runner(), path
-        self.last, self.saved = dict(stored.results), stored
-        self.views: dict[str, tuple[str, DataView]] = {}
-        self._running, self._prints = {}, self._fingerprints()
+        for run in self._running.values():
+            run.job.cancel()
+        self._running = {}
+        self.history = History(stored.project)
+        self.runner = Runner()
+        self.path = path
+        self.saved = stored
+        self.last = dict(stored.results)  # each analysis's last result, even if out of date
+        self._views: dict[str, _Viewed] = {}
+        self._prints = self._fingerprints()
         self._updates: dict[str, Update] = {}
         self._crashes: dict[str, InputError] = {}
         self._tables: dict[str, Sheet | InputError | None] = {}
@@ -94,36 +112,35 @@ class Session(QObject):
 
     def dataset_of(self, key: str) -> str:
         """The data set that a part is about, or else the first."""
-        if isinstance(spec := self.spec(key), DataSpec):
+        spec = self.spec(key)
+        if isinstance(spec, DataSpec):
             return key.removeprefix(DATA)
-        own = [*spec.datasets(), *map(self.dataset_of, spec.links())] if spec else []
-        return next(iter([*own, *self.project.datasets]), DEFAULT)
+        used = [*spec.datasets(), *map(self.dataset_of, spec.links())] if spec else []
+        return next(iter([*used, *self.project.datasets]), DEFAULT)
 
     def view(self, dataset: str) -> DataView:
-        return self.views[dataset][1] if dataset in self.views else DataView()
+        return self._views[dataset].view if dataset in self._views else DataView()
 
     def situation(self, key: str) -> Situation:
-        summaries = {name: view.summary for name, (_, view) in self.views.items() if view.summary}
+        summaries = {name: viewed.view.summary for name, viewed in self._views.items() if viewed.view.summary}
         return Situation(self.project, self.last, summaries, self.dataset_of(key), key)
 
     def apply(self, project: Project, words: str, continues: bool = False, hold: bool = False) -> None:
-        """With `hold`, what the edit puts out of date waits for Run."""
+        """Make an edit that can be undone. With `hold`, what it puts out of date waits for Run."""
         before = set(self._prints.values())
         self.history.push(project, words, continues)
         if hold:
-            self._held |= {
-                own for key, own in self._fingerprints().items() if own not in before and not key.startswith(DATA)
-            }
+            after = {current for key, current in self._fingerprints().items() if not key.startswith(DATA)}
+            self._held |= after - before
         self._project_changed()
 
     def edit(self, key: str, changes: dict[str, Any], words: str = "", continues: bool = False) -> None:
         words = words or f"change of {next(iter(changes), '').replace('_', ' ')}"
         if key.startswith(DATA):
-            self.apply(
-                self.project.with_dataset(key.removeprefix(DATA), self.spec(key).changed(**changes)), words, continues
-            )
+            project = self.project.with_dataset(key.removeprefix(DATA), self.spec(key).changed(**changes))
         else:
-            self.apply(self.project.with_changed(key, changes), words, continues)
+            project = self.project.with_changed(key, changes)
+        self.apply(project, words, continues)
 
     def undo(self) -> None:
         self.history.undo()
@@ -139,10 +156,11 @@ class Session(QObject):
 
     def _project_changed(self) -> None:
         self._prints = self._fingerprints()
-        for key in [key for key, (own, _) in self._running.items() if self._prints.get(key) != own]:
-            self._running.pop(key)[1].cancel()
+        overtaken = [key for key, run in self._running.items() if self._prints.get(key) != run.fingerprint]
+        for key in overtaken:
+            self._running.pop(key).job.cancel()
         self.last = {link: result for link, result in self.last.items() if link in self._prints}
-        self.views = {name: view for name, view in self.views.items() if name in self.project.datasets}
+        self._views = {name: viewed for name, viewed in self._views.items() if name in self.project.datasets}
         self._settle()
 
     def _settle(self) -> None:
@@ -155,25 +173,30 @@ class Session(QObject):
 
     def _outcome(self, key: str) -> Result | InputError | None:
         """A part's outcome, if it is up to date."""
-        own = self._prints[key]
+        current = self._prints[key]
         if key.startswith(DATA):
-            held, view = self.views.get(key.removeprefix(DATA), ("", DataView()))
-            return view.error or view.summary if held == own else None
-        if own in self._cancelled:
+            viewed = self._views.get(key.removeprefix(DATA))
+            if viewed is None or viewed.fingerprint != current:
+                return None
+            return viewed.view.error or viewed.view.summary
+        if current in self._cancelled:
             return None
-        return self._crashes.get(own) or self.runner.known(own, self.spec(key))
+        return self._crashes.get(current) or self.runner.known(current, self.spec(key))
 
     def _needs(self, analysis: Analysis) -> list[str]:
+        """The parts that an analysis builds on and that have no outcome yet."""
         keys = [*(DATA + name for name in analysis.datasets()), *analysis.completed(self.project.analyses).links()]
         return [key for key in keys if key in self._prints and self._outcome(key) is None]
 
     def _will_run(self, key: str) -> bool:
-        own, spec = self._prints[key], self.spec(key)
+        current = self._prints[key]
+        is_held = current in self._held
         if key.startswith(DATA):
-            return own not in self._held
-        return (own in self._wanted or not (spec.slow or own in self._held)) and all(
-            map(self._will_run, self._needs(spec))
-        )
+            return not is_held
+        spec = self.spec(key)
+        if (spec.slow or is_held) and current not in self._wanted:
+            return False
+        return all(map(self._will_run, self._needs(spec)))
 
     def status(self, key: str) -> Status:
         outcome = self._outcome(key)
@@ -182,11 +205,8 @@ class Session(QObject):
             return Status(outcome.trust if is_checked(outcome) else "unchecked", outcome)
         if outcome is not None:
             return Status("failed", last, outcome)
-        return Status(
-            "running" if self._will_run(key) else "outdated",
-            last,
-            update=self._updates.get(key) if key in self._running else None,
-        )
+        update = self._updates.get(key) if key in self._running else None
+        return Status("running" if self._will_run(key) else "outdated", last, update=update)
 
     @property
     def is_busy(self) -> bool:
@@ -196,22 +216,23 @@ class Session(QObject):
         """Run these parts and what they build on; by default, all that is out of date or not yet checked."""
         queue = list(keys or self._prints)
         for key in queue:
-            if isinstance(outcome := self._outcome(key), Result) and not is_checked(outcome):
-                self.runner.results.forget(self._prints[key])
-            self._wanted.add(self._prints[key])
-            self._held.discard(self._prints[key])
-            self._cancelled.discard(self._prints[key])
-            self._crashes.pop(self._prints[key], None)
-            queue += (
-                [] if key.startswith(DATA) else [other for other in self._needs(self.spec(key)) if other not in queue]
-            )
+            current = self._prints[key]
+            outcome = self._outcome(key)
+            if isinstance(outcome, Result) and not is_checked(outcome):
+                self.runner.results.forget(current)
+            self._wanted.add(current)
+            self._held.discard(current)
+            self._cancelled.discard(current)
+            self._crashes.pop(current, None)
+            if not key.startswith(DATA):
+                queue += [other for other in self._needs(self.spec(key)) if other not in queue]
         self._settle()
 
     def cancel(self, key: str) -> None:
         self._wanted.discard(self._prints[key])
         self._held.add(self._prints[key])
         if key in self._running:
-            self._running.pop(key)[1].cancel()
+            self._running.pop(key).job.cancel()
             self._cancelled.add(self._prints[key])
         self._settle()
 
@@ -219,12 +240,23 @@ class Session(QObject):
         for key in self._prints:
             if key in self._running or self._outcome(key) is not None or not self._will_run(key):
                 continue
-            quick = sum(not getattr(self.spec(other), "slow", False) for other in self._running)
-            if key.startswith(DATA) or (not self._needs(self.spec(key)) and (quick < _AT_ONCE or self.spec(key).slow)):
+            if self._can_start(key):
                 self._start(key)
 
+    def _can_start(self, key: str) -> bool:
+        if key.startswith(DATA):
+            return True
+        spec = self.spec(key)
+        if self._needs(spec):
+            return False
+        quick = [other for other in self._running if not getattr(self.spec(other), "slow", False)]
+        return spec.slow or len(quick) < _AT_ONCE
+
     def _start(self, key: str) -> None:
-        project, runner, own, spec = self.project, self.runner, self._prints[key], self.spec(key)
+        project = self.project
+        runner = self.runner
+        started = self._prints[key]
+        spec = self.spec(key)
 
         def work(progress: Progress) -> Any:
             if key.startswith(DATA):
@@ -237,12 +269,10 @@ class Session(QObject):
             if isinstance(outcome, DataView) and outcome.settled:
                 self._take_guess(key.removeprefix(DATA), outcome.settled)
             elif key.startswith(DATA):
-                self.views[key.removeprefix(DATA)] = (
-                    own,
-                    outcome if isinstance(outcome, DataView) else DataView(error=outcome),
-                )
+                view = outcome if isinstance(outcome, DataView) else DataView(error=outcome)
+                self._views[key.removeprefix(DATA)] = _Viewed(started, view)
             elif isinstance(outcome, InputError) and self._outcome(key) is None:
-                self._crashes[own] = outcome
+                self._crashes[started] = outcome
             self._settle()
 
         def heard(update: Update) -> None:
@@ -253,37 +283,35 @@ class Session(QObject):
             self.progressed.emit(key)
 
         self._updates.pop(key, None)
-        self._running[key] = own, self.jobs.start(work, done, heard)
+        self._running[key] = _Run(started, self.jobs.start(work, done, heard))
 
     def _take_guess(self, name: str, settled: DataSpec) -> None:
-        """The guess completes the edit that asked for it, and is undone with that."""
-        before, was_saved = self._prints, self.project == self.saved.project
+        """Put a guess into the project. It completes the edit that asked for it, and is undone with that."""
+        before = self._prints
+        was_saved = self.project == self.saved.project
         self.history.project = self.project.with_dataset(name, settled)
         if was_saved:
             self.saved = replace(self.saved, project=self.project)
         after = self._fingerprints()
         for marked in (self._wanted, self._held):
-            marked |= {after[key] for key, own in before.items() if own in marked}
+            marked |= {after[key] for key, earlier in before.items() if earlier in marked}
         self._project_changed()
 
     def table(self, file: str, spec: TableSpec) -> Sheet | None:
         """A table of traits, once it has been read in the background."""
-        project, key = self.project, repr((self.project.files.get(file), spec.reading_keys()))
-        if key not in self._tables:
-            tables = self._tables
-            tables[key] = None
-            self.jobs.start(
-                lambda progress: self.runner.sheet(project, file, spec, (), progress),
-                self._then(lambda sheet: tables.update({key: sheet})),
-            )
-        return None if isinstance(found := self._tables[key], InputError) else found
+        project = self.project
+        tables = self._tables  # those of this project, should another be opened meanwhile
+        key = repr((project.files.get(file), spec.reading_keys()))
 
-    def _then(self, store: Callable[[Any], None]) -> Callable[[Any], None]:
-        def done(outcome: Any) -> None:
-            store(outcome)
+        def done(outcome: Sheet | InputError) -> None:
+            tables[key] = outcome
             self.changed.emit()
 
-        return done
+        if key not in tables:
+            tables[key] = None
+            self.jobs.start(lambda progress: self.runner.sheet(project, file, spec, (), progress), done)
+        found = tables[key]
+        return None if isinstance(found, InputError) else found
 
     def stored(self) -> Stored:
         outdated = frozenset(link for link in self.last if not isinstance(self._outcome(link), Result))
@@ -291,25 +319,33 @@ class Session(QObject):
 
     @property
     def is_modified(self) -> bool:
-        """An edit counts, and so does a long run that the file does not hold yet."""
-        slow = [a.id for a in self.project.analyses if a.slow and self.path and isinstance(self._outcome(a.id), Result)]
-        return self.project != self.saved.project or any(
-            link in self.saved.outdated or link not in self.saved.results for link in slow
-        )
+        """Whether there is anything to save: an edit, or a long run that the file does not hold yet."""
+        if self.project != self.saved.project:
+            return True
+        if not self.path:
+            return False
+        finished = self._results([analysis.id for analysis in self.project.analyses if analysis.slow])
+        return any(link in self.saved.outdated or link not in self.saved.results for link in finished)
+
+    def _results(self, links: list[str], prefix: str = "") -> dict[str, Result]:
+        """The results of those of these parts that are up to date. The prefix for data sets is DATA."""
+        outcomes = {link: self._outcome(prefix + link) for link in links}
+        return {link: outcome for link, outcome in outcomes.items() if isinstance(outcome, Result)}
 
     def outcome(self, only: str = "") -> Outcome:
         """The results that are up to date, for a report of the project or of one analysis."""
-        links = [only] if only else [analysis.id for analysis in self.project.analyses]
-        results = {link: found for link in links if isinstance(found := self._outcome(link), Result)}
-        names = [
-            name
-            for name in self.project.datasets
-            if not only or any(a.id == only for a in self.project.dependents(name, True))
-        ]
-        data = {name: found for name in names if isinstance(found := self._outcome(DATA + name), Result)}
-        return Outcome(
-            self.project, data, results, tuple(self.spec(link).name for link in links if link not in results)
-        )
+        if only:
+            links = [only]
+            datasets = [name for name in self.project.datasets if self._builds_on(only, name)]
+        else:
+            links = [analysis.id for analysis in self.project.analyses]
+            datasets = list(self.project.datasets)
+        results = self._results(links)
+        left_out = tuple(self.spec(link).name for link in links if link not in results)
+        return Outcome(self.project, self._results(datasets, DATA), results, left_out)
+
+    def _builds_on(self, link: str, dataset: str) -> bool:
+        return any(analysis.id == link for analysis in self.project.dependents(dataset, True))
 
     def close(self) -> None:
         self._soon.stop()

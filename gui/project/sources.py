@@ -31,7 +31,8 @@ class Sources(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._is_looking = session, False
+        self._session = session
+        self._is_looking = False
         self._known: dict[str, Path | None] = {}
         self._found: dict[Path, Seen] = {}
         self._declined: set[tuple[Path, str]] = set()
@@ -40,17 +41,17 @@ class Sources(QObject):
         self._timer.start()
 
     def traced(self, project: Project, inputs: Inputs) -> Project:
-        """With the origins of the files that were just read, which this computer will know again by their keys."""
+        """The project with the origins of the files just read, which this computer will know again by their keys."""
         self._remember(list(inputs.digests))
         self._found = {path: seen for path, seen in self._found.items() if path not in inputs.digests}
         return project.with_origins(inputs)
 
     def _remember(self, paths: list[Path]) -> None:
         home.remember_files(paths)
-        self._known = {own.key: own.path for own in map(Origin.of, home.known_files())}
+        self._known = {origin.key: origin.path for origin in map(Origin.of, home.known_files())}
 
     def opened(self) -> None:
-        """Another project is now open."""
+        """Start afresh for a project that has just been opened."""
         self._remember([file.origin.path for file in self._files().values() if file.origin and file.origin.path])
         self._declined.clear()
         self.look()
@@ -59,12 +60,15 @@ class Sources(QObject):
         return self._session.project.used_files()
 
     def _places(self) -> dict[str, Path]:
-        origins = {name: file.origin for name, file in self._files().items() if file.origin}
-        return {name: path for name, own in origins.items() if (path := own.path or self._known.get(own.key))}
+        places = {}
+        for name, file in self._files().items():
+            if file.origin and (path := file.origin.path or self._known.get(file.origin.key)):
+                places[name] = path
+        return places
 
     def name_of(self, path: Path) -> str | None:
         """What the project calls the file that it read from there."""
-        return next((name for name, own in self._places().items() if is_same_file(path, own)), None)
+        return next((name for name, place in self._places().items() if is_same_file(path, place)), None)
 
     def newer(self) -> Newer | None:
         files = self._files()
@@ -75,16 +79,23 @@ class Sources(QObject):
         return None
 
     def decline(self, path: Path) -> None:
-        """Until it changes again, or the project is next opened."""
+        """Ignore a changed file until it changes again, or the project is next opened."""
         if path in self._found:
             self._declined.add((path, self._found[path].digest))
         self.changed.emit()
 
     def look(self) -> None:
-        """By asking now and then: Qt's watcher loses a file that Excel saves, and hears nothing from a network drive."""
-        if self._is_looking or not (paths := set(self._places().values())):
+        """Look for changes on the disk.
+
+        This is done now and then, as Qt's watcher loses a file that Excel saves and hears nothing from a network drive.
+        """
+        if self._is_looking:
             return
-        self._is_looking, before = True, self._found
+        paths = set(self._places().values())
+        if not paths:
+            return
+        self._is_looking = True
+        before = self._found
 
         def done(found: object) -> None:
             self._is_looking = False
@@ -99,7 +110,7 @@ class Sources(QObject):
 
 
 def _as_on_disk(paths: set[Path], before: dict[Path, Seen]) -> dict[Path, Seen]:
-    """A file is read only if its time or size is new. One that is gone or cannot be read is left out."""
+    """The files as they are, less those that are gone or unreadable. Each is read only if its time or size is new."""
     found = {}
     for path in paths:
         try:

@@ -11,10 +11,13 @@ from gui.project.errors import show_error
 from gui.project.jobs import Job, Jobs
 from gui.widgets.basic import Action, button, configured
 
+_FINISHED_MILLISECONDS = 8000
+
 
 class Tasks:
     def __init__(self, window: QMainWindow, jobs: Jobs) -> None:
-        self._window, self._jobs = window, jobs
+        self._window = window
+        self._jobs = jobs
         self._running: dict[Job, bool] = {}  # whether it writes
         self._waiting: list[Action] = []
         self._closes = False
@@ -39,14 +42,18 @@ class Tasks:
         failed: Callable[[InputError], object] | None = None,
         writes: bool = False,
     ) -> None:
-        """An error is shown, unless `failed` is there to deal with it."""
+        """Start a task, whose outcome goes to `then`. An error is shown, unless `failed` is there to deal with it."""
 
         def done(outcome: Any) -> None:
             del self._running[job]
             self._show("" if isinstance(outcome, InputError) else finished)
             if isinstance(outcome, InputError):
-                self._closes = self._closes and not writes  # the user must see the bad news
-                (failed or self._show_error)(outcome)
+                if writes:
+                    self._closes = False  # the user must see the bad news
+                if failed:
+                    failed(outcome)
+                else:
+                    show_error(self._window, outcome)
             elif then:
                 then(outcome)
             self._go_on()
@@ -60,7 +67,7 @@ class Tasks:
         self._go_on()
 
     def close_after_writing(self) -> None:
-        """Unless a write fails or is cancelled."""
+        """Close the window once all is written, unless a write fails or is cancelled."""
         if not self._closes:
             self._closes = True
             self._show(self._window.statusBar().currentMessage())
@@ -80,12 +87,9 @@ class Tasks:
         self._show("")
         self._go_on()
 
-    def _show_error(self, error: InputError) -> None:
-        show_error(self._window, error)
-
     def _show(self, message: str) -> None:
         if self._running and self._closes:
             message += " Annuli will close when that is done."
-        self._window.statusBar().showMessage(message, 0 if self._running else 8000)
+        self._window.statusBar().showMessage(message, 0 if self._running else _FINISHED_MILLISECONDS)
         for widget in self._signs:
             widget.setVisible(bool(self._running))

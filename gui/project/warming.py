@@ -23,17 +23,20 @@ class Warming(QObject):
         self._began = time.monotonic()
         script = [] if getattr(sys, "frozen", False) else [str(Path(__file__).parents[2] / "main.py")]
         for part in cold_parts():
-            process, is_over = self._running[part] = QProcess(self), threading.Event()
+            process = QProcess(self)
+            is_over = threading.Event()
+            self._running[part] = process, is_over
             process.finished.connect(lambda *_, is_over=is_over: is_over.set())
             process.errorOccurred.connect(lambda *_, is_over=is_over: is_over.set())
             process.start(sys.executable, [*script, "--warm-up", part])
 
     def wait_for(self, part: str, progress: Progress) -> None:
-        """On a job's thread. If the other process fails, the job simply compiles for itself."""
+        """Wait, on a job's thread, for a part to be compiled. If its process fails, the job compiles for itself."""
         if part not in self._running:
             return
         _, is_over = self._running[part]
         while not is_over.wait(0.1):
+            # A guess, which reaches 80% at the usual time and never 100%.
             share = 1 - 0.2 ** ((time.monotonic() - self._began) / _USUAL_SECONDS)
             progress.report(share, "Getting ready for this computer. That happens only once, and takes up to a minute.")
 

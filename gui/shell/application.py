@@ -17,17 +17,26 @@ from gui.shell.window import Window
 from gui.widgets.theme import apply_theme
 
 
+def _collect_what_is_due() -> None:
+    counts, limits = gc.get_count(), gc.get_threshold()
+    if counts[0] <= limits[0]:
+        return
+    if counts[1] <= limits[1]:
+        gc.collect(0)
+    elif counts[2] <= limits[2]:
+        gc.collect(1)
+    else:
+        gc.collect(2)
+
+
 def collect_on_this_thread(parent: QApplication) -> None:
-    """Python frees cycles on whichever thread happens to run, and Qt crashes when a job's thread frees a widget."""
+    """Collect garbage by a timer.
 
-    def collect() -> None:
-        counts, limits = gc.get_count(), gc.get_threshold()
-        if counts[0] > limits[0]:
-            gc.collect(0 if counts[1] <= limits[1] else 1 if counts[2] <= limits[2] else 2)
-
+    Python frees cycles on whichever thread happens to run, and Qt crashes when a job's thread frees a widget.
+    """
     gc.disable()
     timer = QTimer(parent, interval=500)
-    timer.timeout.connect(collect)
+    timer.timeout.connect(_collect_what_is_due)
     timer.start()
 
 
@@ -40,12 +49,18 @@ class Application(QApplication):
         self.setApplicationVersion(VERSION)
         self.setDesktopFileName("annuli")
         apply_theme(self, home.theme())
-        self.styleHints().colorSchemeChanged.connect(
-            lambda: self.window.set_theme(home.theme()) if self.window else None
-        )
-        self.commitDataRequest.connect(lambda _: self.window.autosave.save_now() if self.window else None)
+        self.styleHints().colorSchemeChanged.connect(lambda: self._follow_system_theme())
+        self.commitDataRequest.connect(lambda _: self._save_before_shutdown())
         collect_on_this_thread(self)
         sys.setswitchinterval(0.001)  # so that the window gets its turn quickly while a job runs Python
+
+    def _follow_system_theme(self) -> None:
+        if self.window:
+            self.window.set_theme(home.theme())
+
+    def _save_before_shutdown(self) -> None:
+        if self.window:
+            self.window.autosave.save_now()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent) and self.window:  # how macOS hands over a double-clicked file

@@ -20,6 +20,7 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     if reason := obstacle():
         streams.tell(f"annuli: {reason}")
         return 1
+    # Qt is imported only once it is known to load.
     from PySide6.QtCore import QTimer
 
     from gui.project import home
@@ -42,15 +43,14 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     else:
         QTimer.singleShot(0, window, lambda: window.start(file))
         code = app.exec()
-    if any(
-        thread.name.startswith("annuli") for thread in threading.enumerate()
-    ):  # one that is compiling cannot be stopped
+    has_jobs_left = any(thread.name.startswith("annuli") for thread in threading.enumerate())
+    if has_jobs_left:  # one that is compiling cannot be stopped
         logging.shutdown()
         os._exit(code)
     return code
 
 
 def _load_libraries(_: Any) -> None:
-    """While the user reads the start page."""
+    """Import what is slow to load while the user reads the start page."""
     for module in ("engine.project.importing", "engine.recapture.run"):
         importlib.import_module(module)

@@ -50,16 +50,8 @@ class NotesPanel(QWidget):
             tabChangesFocus=True,
             placeholderText="Anything that a reader, or you in five years, should know.",
         )
-        self._title.textEdited.connect(
-            lambda title: session.apply(replace(session.project, title=title), "typing of the title", True)
-        )
-        self._notes.textChanged.connect(
-            lambda: (
-                session.apply(replace(session.project, notes=self._notes.toPlainText()), "typing of notes", True)
-                if self._notes.toPlainText() != session.project.notes
-                else None
-            )
-        )
+        self._title.textEdited.connect(self._take_title)
+        self._notes.textChanged.connect(self._take_notes)
         column(
             label("Title", "heading"),
             self._title,
@@ -69,6 +61,14 @@ class NotesPanel(QWidget):
             on=self,
             margin=20,
         )
+
+    def _take_title(self, title: str) -> None:
+        self._session.apply(replace(self._session.project, title=title), "typing of the title", continues=True)
+
+    def _take_notes(self) -> None:
+        notes = self._notes.toPlainText()
+        if notes != self._session.project.notes:
+            self._session.apply(replace(self._session.project, notes=notes), "typing of notes", continues=True)
 
     def refresh(self) -> None:
         project = self._session.project

@@ -16,14 +16,14 @@ from engine.project import archive
 from engine.project.kinds import KINDS
 from engine.project.writing import write_files
 from engine.report.export import REPORTS, report
-from gui.project.session import DATA
 from gui.shell.window import Window
 from resources import MANUAL
 
 
 def settle(window: Window, seconds: float = 600) -> None:
     """Let the window work until it has nothing left to do."""
-    deadline, loop = time.monotonic() + seconds, QEventLoop()
+    deadline = time.monotonic() + seconds
+    loop = QEventLoop()
     while True:
         QTimer.singleShot(20, loop.quit)
         loop.exec()
@@ -37,22 +37,20 @@ def check_example(window: Window, name: str, folder: Path) -> None:
     session = window.session
     window.documents.open_example(name)
     settle(window)
-    for key in [*(DATA + own for own in session.project.datasets), *(own.id for own in session.project.analyses)]:
+    for key in session.part_keys():
         window.show_part(key)
         settle(window)
         status = session.status(key)
-        if (
-            not status.result
-            or status.result.summary not in [label.text() for label in window.panel.findChildren(QLabel)]
-            or status.error
-        ):
+        texts = [label.text() for label in window.panel.findChildren(QLabel)]
+        if not status.result or status.result.summary not in texts or status.error:
             raise RuntimeError(f"{key} shows no result: {status.error} {getattr(status.error, '__notes__', '')}")
         window.grab()
-    archive.save(session.stored(), path := folder / f"{name}{archive.SUFFIX}")
+    path = folder / f"{name}{archive.SUFFIX}"
+    archive.save(session.stored(), path)
     if not session.project or archive.load(path) != session.stored():
         raise RuntimeError("The saved project differs.")
     if name == "juveniles":
-        write_files({folder / own: report(session.outcome(), folder / own, Progress()) for own in REPORTS})
+        write_files({folder / file: report(session.outcome(), folder / file, Progress()) for file in REPORTS})
 
 
 def run_examples(window: Window) -> int:
@@ -66,7 +64,8 @@ def run_examples(window: Window) -> int:
                 check_example(window, name, Path(folder))
             except Exception:
                 faults.append(traceback.format_exc())
-            streams.show(f"{'ok  ' if len(faults) == before else 'FAIL'} {name}")
+            verdict = "ok  " if len(faults) == before else "FAIL"
+            streams.show(f"{verdict} {name}")
     streams.show("\n".join([*faults, f"{len(faults)} faults"]))
     window.close()
-    return int(bool(faults))
+    return 1 if faults else 0

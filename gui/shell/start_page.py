@@ -10,11 +10,26 @@ from engine.core.analysis import Question
 from engine.examples import EXAMPLES
 from engine.project.kinds import KINDS
 from gui.project import home
-from gui.widgets.basic import Flow, button, clear, column, label, row, scrolled, tip
+from gui.widgets.basic import Action, Flow, button, clear, column, label, row, scrolled, tip
 
 # Each question, with the kind of analysis that answers it.
 QUESTIONS = {question: kind for kind, analysis in KINDS.items() for question in analysis.description.questions}
 FIRST_QUESTION = next(iter(QUESTIONS))
+_CARDS_ACROSS = 3
+_INTRO = (
+    "Choose a question, or drop a file anywhere in this window. The examples' capture data and species are simulated."
+)
+
+
+def _card(question: Question, use_data: Action, try_example: Action) -> QFrame:
+    card = QFrame()
+    card.setObjectName("card")
+    buttons = [button("Use my data", use_data, "primary"), button("Try an example", try_example)]
+    for choice in buttons:
+        choice.setAccessibleName(f"{question.words} {choice.text()}")
+    words = [label(question.words, "question"), label(question.needs, "faint")]
+    column(*words, None, row(*buttons, None), on=card, margin=14)
+    return card
 
 
 class StartPage(QWidget):
@@ -26,39 +41,27 @@ class StartPage(QWidget):
         blank: Callable[[], None],
     ) -> None:
         super().__init__()
-        self._open_file, grid = open_file, QGridLayout()
+        self._open_file = open_file
+        grid = QGridLayout()
         grid.setSpacing(12)
-        for index, question in enumerate(QUESTIONS):
-            card = QFrame()
-            card.setObjectName("card")
-            buttons = (
-                button("Use my data", partial(own_data, question), "primary"),
-                button("Try an example", partial(example, question.example, QUESTIONS[question])),
-            )
-            for own in buttons:
-                own.setAccessibleName(f"{question.words} {own.text()}")
-            column(
-                label(question.words, "question"),
-                label(question.needs, "faint"),
-                None,
-                row(*buttons, None),
-                on=card,
-                margin=14,
-            )
-            grid.addWidget(card, *divmod(index, 3))
-            grid.setColumnStretch(index % 3, 1)
+        for index, (question, kind) in enumerate(QUESTIONS.items()):
+            down, across = divmod(index, _CARDS_ACROSS)
+            card = _card(question, partial(own_data, question), partial(example, question.example, kind))
+            grid.addWidget(card, down, across)
+            grid.setColumnStretch(across, 1)
+        on_cards = {question.example for question in QUESTIONS}
         more = [
             button(title, partial(example, name, ""), "link")
             for name, title in EXAMPLES.items()
-            if name not in (own.example for own in QUESTIONS)
+            if name not in on_cards
         ]
-        self._recent, content, page = column(), QWidget(), QWidget()
-        content.setMaximumWidth(1080)
-        intro = label(
-            "Choose a question, or drop a file anywhere in this window. The examples' capture data and species are simulated."
-        )
         links = Flow([*more, button("A blank capture sheet for a new study", blank, "link")])
-        column(label("Annuli", "title"), intro, grid, links, self._recent, None, on=content, margin=24).setSpacing(12)
+        self._recent = column()
+        content = QWidget()
+        content.setMaximumWidth(1080)
+        title = label("Annuli", "title")
+        column(title, label(_INTRO), grid, links, self._recent, None, on=content, margin=24).setSpacing(12)
+        page = QWidget()
         QHBoxLayout(page).addWidget(content)
         column(scrolled(page), on=self)
 

@@ -36,12 +36,13 @@ def obstacle() -> str:
     if sys.platform != "linux":
         return ""
     platform = os.environ.get("QT_QPA_PLATFORM") or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb")
-    if missing := [
-        package
-        for library, package in (_ALWAYS | (_FOR_X11 if platform == "xcb" else {})).items()
-        if not _loads(library)
-    ]:
-        return f"The window needs system libraries that are missing. On Debian or Ubuntu, install them with: sudo apt install {' '.join(missing)}"
+    needed = _ALWAYS | _FOR_X11 if platform == "xcb" else _ALWAYS
+    missing = [package for library, package in needed.items() if not _loads(library)]
+    if missing:
+        return (
+            "The window needs system libraries that are missing. "
+            f"On Debian or Ubuntu, install them with: sudo apt install {' '.join(missing)}"
+        )
     if platform == "xcb" and not os.environ.get("DISPLAY"):
         return "There is no display to open a window on. To run a recipe without one: annuli run RECIPE"
     return ""

@@ -42,7 +42,7 @@ def configured(widget: W, **properties: object) -> W:
 
 
 def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
-    """`look` names a style of the theme."""
+    """Plain text that can be selected. `look` names a style of the theme."""
     found = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     found.setText(text)
     found.setObjectName(look)
@@ -57,9 +57,11 @@ def tip(text: str) -> str:
 
 
 def caption(text: str, longest: int = 70) -> str:
-    """For a button or a menu, where & would mark a shortcut."""
+    """Text made fit for a button or a menu, where & would mark a shortcut."""
     text = " ".join(text.split())
-    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("&", "&&")
+    if len(text) > longest:
+        text = text[: longest - 1] + "…"
+    return text.replace("&", "&&")
 
 
 def button(text: str, action: Action, look: str = "") -> QPushButton:
@@ -69,6 +71,11 @@ def button(text: str, action: Action, look: str = "") -> QPushButton:
     if look == "link":
         found.setCursor(Qt.CursorShape.PointingHandCursor)
     return found
+
+
+def line_edit(name: str, text: str = "", hint: str = "") -> QLineEdit:
+    """A field of text, with the name by which a screen reader calls it."""
+    return configured(QLineEdit(text), accessibleName=name, placeholderText=hint)
 
 
 def small_button(sign: str, name: str, action: Action) -> QToolButton:
@@ -83,7 +90,7 @@ def add_action(menu: QMenu, text: str, action: Action) -> QAction:
     return found
 
 
-def _filled(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int) -> None:
+def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int) -> None:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(6)
     for item in items:
@@ -91,22 +98,22 @@ def _filled(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margi
             layout.addStretch()
         elif isinstance(item, QLayout):
             layout.addLayout(item)
+        elif isinstance(item, QLabel) and item.wordWrap() and isinstance(layout, QHBoxLayout):
+            layout.addWidget(item, 1)  # text that wraps takes the rest of its row
         else:
-            layout.addWidget(
-                item, int(isinstance(item, QLabel) and item.wordWrap() and isinstance(layout, QHBoxLayout))
-            )
+            layout.addWidget(item)
 
 
 def row(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: int = 0) -> QHBoxLayout:
-    """None is a stretch."""
+    """A row of items, in which None is a stretch."""
     layout = QHBoxLayout(on) if on else QHBoxLayout()
-    _filled(layout, items, margin)
+    _fill(layout, items, margin)
     return layout
 
 
 def column(*items: QWidget | QLayout | None, on: QWidget | None = None, margin: int = 0) -> QVBoxLayout:
     layout = QVBoxLayout(on) if on else QVBoxLayout()
-    _filled(layout, items, margin)
+    _fill(layout, items, margin)
     return layout
 
 
@@ -120,7 +127,10 @@ def clear(layout: QLayout) -> None:
 
 
 def show_new(parent: QWidget) -> None:
-    """Qt shows new children a turn later. In between the page is short, so it would blink and scroll to its top."""
+    """Show new children at once.
+
+    Qt shows them a turn later. In between the page is short, so it would blink and scroll to its top.
+    """
     for child in parent.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
         if not (child.isWindow() or child.testAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide)):
             child.show()
@@ -138,13 +148,13 @@ def reading_order(part: QWidget | QLayout) -> Iterator[QWidget]:
     else:
         yield part
         inner = [part.widget() if isinstance(part, QScrollArea) else part.layout()]
-    for own in inner:
-        if own is not None:
-            yield from reading_order(own)
+    for child in inner:
+        if child is not None:
+            yield from reading_order(child)
 
 
 def order_tabs(root: QWidget) -> None:
-    stops = [own for own in reading_order(root) if own.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    stops = [widget for widget in reading_order(root) if widget.focusPolicy() & Qt.FocusPolicy.TabFocus]
     for first, second in pairwise(stops):
         QWidget.setTabOrder(first, second)
 
@@ -264,7 +274,7 @@ class Fold(QWidget):
 
 
 class Dialog(QDialog):
-    """It stays open, with the reason, while `commit` raises InputError. It never blocks the caller."""
+    """A dialog that opens at once and never blocks. It stays open with the reason while `commit` raises InputError."""
 
     def __init__(
         self,
@@ -280,7 +290,8 @@ class Dialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(460)
-        self._commit, self.problem = commit, Bar("error")
+        self._commit = commit
+        self.problem = Bar("error")
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)

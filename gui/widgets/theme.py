@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.report.drawing import COLOURS
 
+GREY = "#8a9099"  # what is disabled or left out, in either look
 _LIGHT = {
     "window": "#f3f4f6",
     "base": "#ffffff",
@@ -49,11 +50,13 @@ QLabel#question {{ font-weight: 600 }}
 QLabel#sound {{ font-weight: 600; color: {sound} }}
 QLabel#caution {{ font-weight: 600; color: {caution} }}
 QLabel#unreliable {{ font-weight: 600; color: {unreliable} }}
-QLabel#sound:disabled, QLabel#caution:disabled, QLabel#unreliable:disabled {{ color: #8a9099 }}
+QLabel#sound:disabled, QLabel#caution:disabled, QLabel#unreliable:disabled {{ color: {grey} }}
 QLabel#faint {{ color: {faint} }}
-QLabel#faint:disabled {{ color: #8a9099 }}
+QLabel#faint:disabled {{ color: {grey} }}
 QFrame#card {{ background: {base}; border: 1px solid {line}; border-radius: 8px }}
-QFrame#warning, QFrame#error, QFrame#info {{ border-radius: 4px; border-left: 4px solid #e69f00; background: {warning} }}
+QFrame#warning, QFrame#error, QFrame#info {{
+    border-radius: 4px; border-left: 4px solid #e69f00; background: {warning}
+}}
 QFrame#error {{ border-left-color: #d5432f; background: {error} }}
 QFrame#info {{ border-left-color: {accent}; background: {info} }}
 QMenu QListWidget::item {{ padding: 2px }}
@@ -62,16 +65,20 @@ QTableView#result {{ border: 1px solid {line} }}
 QTableView#result:focus {{ border-color: {accent} }}
 QTableView#result::item {{ padding: 0 4px }}
 QTableView#result::item:selected {{ background: {accent}; color: {on_accent} }}
-QTableView#result QHeaderView::section {{ background: {window}; border: none; border-bottom: 1px solid {line}; padding: 3px 7px }}
+QTableView#result QHeaderView::section {{
+    background: {window}; border: none; border-bottom: 1px solid {line}; padding: 3px 7px
+}}
 QScrollArea#results {{ border: 1px solid transparent }}
 QScrollArea#results:focus {{ border-color: {accent} }}
 QWidget#outdated {{ background: {warning} }}
 QWidget#paper {{ background: {base} }}
-QPushButton#primary {{ background: {accent}; color: {on_accent}; border: 2px solid {accent}; border-radius: 4px; padding: 3px 12px }}
+QPushButton#primary {{
+    background: {accent}; color: {on_accent}; border: 2px solid {accent}; border-radius: 4px; padding: 3px 12px
+}}
 QPushButton#primary:focus, QPushButton#primary:hover {{ border-color: {text} }}
 QPushButton#primary:disabled {{ background: {line}; border-color: {line}; color: {faint} }}
 QPushButton#link {{ color: {accent}; border: 1px solid transparent; padding: 2px; text-align: left }}
-QPushButton#link:disabled {{ color: #8a9099 }}
+QPushButton#link:disabled {{ color: {grey} }}
 QPushButton#link:hover, QPushButton#link:checked {{ text-decoration: underline }}
 QPushButton#link:focus {{ border: 1px dotted {accent} }}
 QToolButton#section {{ font-weight: 600; border: 1px solid transparent; padding: 3px 0 }}
@@ -84,7 +91,7 @@ QListWidget#sidebar::item:selected {{ background: {accent}; color: {on_accent}; 
 """
 # Fusion draws outlines darker than the window, and in the dark they vanish.
 _DARK_SHEET = """
-QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid #8a9099; background: {base} }}
+QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid {grey}; background: {base} }}
 QLineEdit {{ border: 1px solid {line}; border-radius: 2px; padding: 2px 0 }}
 QLineEdit:focus {{ border-color: {accent} }}
 QAbstractSpinBox QLineEdit {{ border: none; padding: 0 }}
@@ -98,10 +105,19 @@ def series_colour(index: int) -> QColor:
 
 
 def apply_theme(app: QApplication, choice: str) -> None:
-    """`choice` is "light", "dark" or "system"."""
+    """Give the program the look that was chosen: "light", "dark" or "system"."""
     is_dark = choice == "dark" or (choice != "light" and app.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     colours.update(_DARK if is_dark else _LIGHT)
-    role, palette = QPalette.ColorRole, QPalette(QColor(colours["button"]), QColor(colours["window"]))
+    app.setStyle("Fusion")
+    app.setPalette(_palette())
+    size = app.font().pointSizeF()
+    sheet = _SHEET + _DARK_SHEET if is_dark else _SHEET
+    app.setStyleSheet(sheet.format(**colours, grey=GREY, large=round(size * 1.2), huge=round(size * 2.2)))
+
+
+def _palette() -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(colours["button"]), QColor(colours["window"]))
     roles = {
         "base": [role.Base, role.ToolTipBase],
         "stripe": [role.AlternateBase],
@@ -110,14 +126,9 @@ def apply_theme(app: QApplication, choice: str) -> None:
         "accent": [role.Highlight, role.Link, role.Accent],
         "on_accent": [role.HighlightedText],
     }
-    for name, own in roles.items():
-        for each in own:
+    for name, coloured in roles.items():
+        for each in coloured:
             palette.setColor(each, QColor(colours[name]))
     for each in roles["text"]:
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8a9099"))
-    app.setStyle("Fusion")
-    app.setPalette(palette)
-    size = app.font().pointSizeF()
-    app.setStyleSheet(
-        (_SHEET + _DARK_SHEET * is_dark).format(**colours, large=round(size * 1.2), huge=round(size * 2.2))
-    )
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(GREY))
+    return palette
