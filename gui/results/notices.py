@@ -17,8 +17,6 @@ from gui.widgets.basic import Bar, Fold, add_action, button, label
 
 # Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
 _KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
-
-
 LOOKS = {"note": "info", "caution": "warning", "grave": "error"}
 _MOST_BARS = 20
 
@@ -36,16 +34,19 @@ class Responses:
     shows_notes: bool = False
 
     def buttons(self, rows: list[int], offers: list[Offer]) -> list[QWidget]:
-        show = self.show_rows
-        found: list[QWidget] = [button("Show the rows", lambda: show(rows))] if rows and show else []
-        return found + [button(offer.label, lambda offer=offer: self.take(offer)) for offer in offers]  # type: ignore[misc]
+        found: list[QWidget] = []
+        if rows and self.show_rows:
+            found.append(button("Show the rows", partial(self.show_rows, rows)))
+        found += [button(offered.label, partial(self.take, offered)) for offered in offers]
+        return found
 
     def models(self, result: Result) -> list[QWidget]:
         """A menu of the models that a result compared, each of which opens as an analysis of its own."""
         if not (models := AssessmentDetails.of(result).models):
             return []
         opener = QPushButton("Open another of its models", autoDefault=True)
-        opener.setMenu(menu := QMenu(opener))
+        menu = QMenu(opener)
+        opener.setMenu(menu)
         for model in models:
             add_action(menu, model.notation, partial(self.take, offer(model.notation, "new", **model.keys)))
         return [opener]
@@ -61,20 +62,22 @@ class Responses:
             bars.append(label(f"{len(serious) - _MOST_BARS} more warnings are in the report.", "faint"))
         folded = [self.warning(notice) for notice in notices if notice.severity == "note"]
         if lines := [*folded, *(label(note, "faint") for note in notes)]:
-            fold = Fold(count(len(lines), "note"), lambda is_open: setattr(self, "shows_notes", is_open))
+            fold = Fold(count(len(lines), "note"), self._remember_fold)
             for line in lines:
                 fold.rows.addWidget(line)
             fold.set_open(self.shows_notes)
             bars.append(fold)
         return bars
 
+    def _remember_fold(self, is_open: bool) -> None:
+        self.shows_notes = is_open
+
     def error(self, error: InputError) -> Bar:
-        more = [button("Copy the details", lambda: copy_details(error))] if error.code == UNEXPECTED else []
-        is_incomplete = error.code == "incomplete"
-        where = "" if is_incomplete or not error.where else f"{error.where.replace('key ', 'option ')}: "
-        what = _KEYS.sub("", error.what) if is_incomplete else error.what
-        return Bar(
-            "info" if is_incomplete else "error",
-            f"{where}{what} {_KEYS.sub('', error.advice)}",
-            self.buttons(error.rows, error.offers) + more,
-        )
+        buttons = self.buttons(error.rows, error.offers)
+        if error.code == UNEXPECTED:
+            buttons.append(button("Copy the details", lambda: copy_details(error)))
+        advice = _KEYS.sub("", error.advice)
+        if error.code == "incomplete":
+            return Bar("info", f"{_KEYS.sub('', error.what)} {advice}", buttons)
+        where = f"{error.where.replace('key ', 'option ')}: " if error.where else ""
+        return Bar("error", f"{where}{error.what} {advice}", buttons)

@@ -52,49 +52,50 @@ class Page(QWidget):
         save_table(self._writer, data_behind(plot))
 
 
+def _status_words(status: Status) -> str:
+    if status.state == "running":
+        return status.update.message if status.update else "Working…"
+    if status.state == "outdated":
+        return "Out of date: what is shown is from other settings or data." if status.result else "Not run yet."
+    if status.state == "unchecked":
+        return "Not yet checked."
+    if status.state == "failed":
+        return "Waiting for your input." if status.needs_input else "Cannot run yet."
+    return "Up to date."
+
+
 class RunBar(QWidget):
     """Progress with Cancel, or the mark of a result that is out of date with Run."""
 
     def __init__(self, session: Session, key: str) -> None:
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._message, self._progress = (
-            label(),
-            configured(QProgressBar(), textVisible=False, accessibleName="Progress"),
-        )
+        self._message = label()
+        self._progress = configured(QProgressBar(), textVisible=False, accessibleName="Progress")
         self._progress.setFixedWidth(140)
-        self._run, self._cancel = (
-            button("Run", lambda: session.run(key), "primary"),
-            button("Cancel", lambda: session.cancel(key)),
-        )
+        self._run = button("Run", lambda: session.run(key), "primary")
+        self._cancel = button("Cancel", lambda: session.cancel(key))
         row(self._message, self._progress, self._cancel, self._run, on=self).setContentsMargins(16, 3, 8, 3)
         self.setMinimumHeight(self._cancel.sizeHint().height() + 8)
 
     def show_status(self, status: Status) -> None:
-        is_running, update = status.state == "running", status.update
-        words = {
-            "running": update.message if update else "Working…",
-            "outdated": "Out of date: what is shown is from other settings or data."
-            if status.result
-            else "Not run yet.",
-            "unchecked": "Not yet checked.",
-            "failed": "Waiting for your input." if status.needs_input else "Cannot run yet.",
-        }
-        self._message.setText(words.get(status.state, "Up to date."))
+        is_running = status.state == "running"
         waits = status.state in ("outdated", "unchecked")
+        share = status.update.share if status.update else 0
+        self._message.setText(_status_words(status))
         self._run.setText("Check now" if status.state == "unchecked" else "Run")
-        if self.objectName() != (look := "outdated" if waits and status.result else ""):
+        self._set_look("outdated" if waits and status.result else "")
+        self._progress.setRange(0, 100 if share else 0)  # with no range, it only shows that work goes on
+        self._progress.setValue(round(100 * share))
+        self._progress.setVisible(is_running)
+        self._cancel.setVisible(is_running)
+        self._run.setVisible(waits)
+
+    def _set_look(self, look: str) -> None:
+        if self.objectName() != look:
             self.setObjectName(look)
             self.style().unpolish(self)
             self.style().polish(self)
-        self._progress.setRange(0, 100 if update and update.share else 0)
-        self._progress.setValue(round(100 * update.share) if update else 0)
-        for widget, is_shown in (
-            (self._progress, is_running),
-            (self._cancel, is_running),
-            (self._run, waits),
-        ):
-            widget.setVisible(is_shown)
 
 
 class ResultsPanel(QWidget):
@@ -106,7 +107,8 @@ class ResultsPanel(QWidget):
         self._responses = responses
         self._shown: tuple[object, ...] = ()
         self._is_settled = False
-        self.bar, self.page = RunBar(session, key), Page(session.jobs, writer)
+        self.bar = RunBar(session, key)
+        self.page = Page(session.jobs, writer)
         self.area = scrolled(self.page)
         self.area.setAccessibleName("Results")
         self.area.setObjectName("results")
@@ -116,7 +118,7 @@ class ResultsPanel(QWidget):
         column(self.bar, self.area, on=self).setSpacing(0)
 
     def refresh(self) -> None:
-        """A run that is over in a moment leaves the page alone till then, so that it does not flicker."""
+        """Show how the part stands. A new run is shown only after a moment, so that a quick one does not flicker."""
         if self._session.status(self._key).state != "running" or not self._is_settled:
             self._show_status()
         elif not self._grace.isActive():
@@ -129,12 +131,16 @@ class ResultsPanel(QWidget):
         self.bar.show_status(status)
         preview = status.update.preview if status.update else []
         first_answer = status.update.answer if status.update else None
-        result = first_answer or (None if status.error or preview else status.result)
-        is_current = status.is_current
-        ranking = ranking_around(result, self._session.outcome().results.values()) if result and is_current else None
+        result = first_answer
+        if not (first_answer or status.error or preview):
+            result = status.result
+        ranking = None
+        if result and status.is_current:
+            ranking = ranking_around(result, self._session.outcome().results.values())
         # Greyed out while it is not up to date, so that nobody quotes or copies it.
-        self.page.setEnabled(is_current or result is first_answer)
-        shown = (result, status.error, preview, ranking, theme.colours["base"], result is None and status.state)
+        self.page.setEnabled(status.is_current or result is first_answer)
+        state = status.state if result is None else None  # a result looks the same in every state
+        shown = (result, status.error, preview, ranking, theme.colours["base"], state)
         if shown == self._shown:
             return
         self._shown = shown
@@ -152,9 +158,9 @@ class ResultsPanel(QWidget):
             self.page.words.addWidget(
                 Bar("info", "This may take a while, so it waits for you. Choose its options, then press Run.")
             )
-        self.page.fill(
-            [own for own in preview if isinstance(own, Plot)], [own for own in preview if isinstance(own, Table)]
-        )
+        plots = [part for part in preview if isinstance(part, Plot)]
+        tables = [part for part in preview if isinstance(part, Table)]
+        self.page.fill(plots, tables)
 
     def _show(self, result: Result, ranking: Table | None) -> None:
         words = self.page.words
@@ -166,9 +172,9 @@ class ResultsPanel(QWidget):
         leading = result.tables[: result.leading_tables]
         for table in leading:
             words.addWidget(TableCard(table, self._writer))
-        self.page.fill(result.plots, [*([ranking] if ranking else []), *result.tables[len(leading) :]])
-        self.page.tables.addLayout(
-            column(
-                label("Methods", "heading"), label(result.methods), *(label(text, "faint") for text in result.citations)
-            )
-        )
+        tables = result.tables[len(leading) :]
+        if ranking:
+            tables = [ranking, *tables]
+        self.page.fill(result.plots, tables)
+        citations = [label(text, "faint") for text in result.citations]
+        self.page.tables.addLayout(column(label("Methods", "heading"), label(result.methods), *citations))

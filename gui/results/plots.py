@@ -10,12 +10,17 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
+from engine.core.arrays import Floats, Mask
 from engine.core.results import Plot, Series
 from engine.report.drawing import bar_width, category_ticks, floats, x_range, y_range
 from gui.widgets import theme
 from gui.widgets.basic import button, column, label, row, tip
 
-_SYMBOLS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"), ("t", "▼"))
+# pyqtgraph's name for each symbol, and its sign in a legend.
+_SYMBOLS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "t": "▼"}
+_SIGNS = {"bars": "■", "guide": "╌"}
+_MANY_POINTS = 200
+_AXIS_ROOM = 86  # the width that the left axis and the margins take
 
 
 class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
@@ -44,24 +49,13 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
             self._ticks(self.shown)
 
     def draw(self, plot: Plot, background: str = "base") -> None:
-        self.shown, item = plot, self.getPlotItem()
+        self.shown = plot
+        item = self.getPlotItem()
         item.clear()
         self.setBackground(theme.colours[background])
         self.setAccessibleName(plot.title)
-        for side, words in (("bottom", plot.x_label), ("left", plot.y_label)):
-            axis = item.getAxis(side)
-            item.showAxis(side, not plot.diagram)
-            axis.setStyle(
-                maxTickLevel=0 if side == "bottom" and plot.x_names else 1,
-                maxTextLevel=0 if side == "left" else 1,
-                tickLength=4,
-                hideOverlappingLabels=False,
-            )
-            axis.setPen(theme.colours["faint"])
-            axis.setTextPen(theme.colours["text"])
-            axis.setLabel(escape(words), color=theme.colours["text"])
-            axis.showLabel(bool(words))
-            axis.resizeEvent()  # pyqtgraph centres a label only then, and this one may be longer than the last
+        self._draw_axis(plot, "bottom", plot.x_label, tick_level=0 if plot.x_names else 1, text_level=1)
+        self._draw_axis(plot, "left", plot.y_label, tick_level=1, text_level=0)
         for series in plot.series:
             for drawn in _items(plot, series, self.devicePixelRatioF()):
                 item.addItem(drawn)
@@ -71,13 +65,27 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
                 set_range(*ends, padding=0)
         self._ticks(plot)
 
+    def _draw_axis(self, plot: Plot, side: str, words: str, tick_level: int, text_level: int) -> None:
+        self.getPlotItem().showAxis(side, not plot.diagram)
+        axis = self.getAxis(side)
+        axis.setStyle(maxTickLevel=tick_level, maxTextLevel=text_level, tickLength=4, hideOverlappingLabels=False)
+        axis.setPen(theme.colours["faint"])
+        axis.setTextPen(theme.colours["text"])
+        axis.setLabel(escape(words), color=theme.colours["text"])
+        axis.showLabel(bool(words))
+        axis.resizeEvent()  # pyqtgraph centres a label only then, and this one may be longer than the last
+
     def _ticks(self, plot: Plot) -> None:
-        axis, metrics = self.getAxis("bottom"), self.fontMetrics()
-        ticks = (
-            category_ticks(plot, max(self.width() - 86, 50) / metrics.horizontalAdvance("0")) if plot.x_names else []
-        )
+        axis = self.getAxis("bottom")
+        metrics = self.fontMetrics()
+        ticks = []
+        if plot.x_names:
+            characters = max(self.width() - _AXIS_ROOM, 50) / metrics.horizontalAdvance("0")
+            ticks = category_ticks(plot, characters)
         axis.setTicks([ticks] if ticks else None)
-        lines = max((name.count("\n") + 1 for _, name in ticks), default=1) + 1.0 * bool(plot.x_label)
+        lines = max((name.count("\n") + 1 for _, name in ticks), default=1)
+        if plot.x_label:
+            lines += 1
         axis.setHeight(None if plot.diagram else lines * metrics.height() + 12)
 
 
@@ -85,62 +93,92 @@ def _faded(colour: QColor, alpha: int) -> QColor:
     return QColor(colour.red(), colour.green(), colour.blue(), alpha)
 
 
+def _symbol(series: Series) -> str:
+    return list(_SYMBOLS)[series.colour % len(_SYMBOLS)]
+
+
 def _items(plot: Plot, series: Series, density: float) -> list[Any]:
-    """Pens are measured in the screen's own pixels, `density` of them to a point."""
-    x, y, lower, upper = map(floats, (series.x, series.y, series.lower, series.upper))
-    colour, finite, items = theme.series_colour(series.colour), np.isfinite(x + y), []
+    """What draws a series, from the back to the front.
+
+    Pens are measured in the screen's own pixels, `density` of them to a point.
+    """
+    x, y = floats(series.x), floats(series.y)
+    finite = np.isfinite(x + y)
     if not finite.any():
         return []
+    colour = theme.series_colour(series.colour)
     if series.style in ("text", "names"):
-        for at, up, words in zip(x, y, series.labels, strict=True):
-            fill = None if plot.diagram else _faded(QColor(theme.colours["base"]), 220)  # it lies on its contour
-            items.append(pg.TextItem(words, colour, anchor=(0.5 * (series.style == "text"), 0.5), fill=fill))
-            items[-1].setPos(at, up)
-        return items
+        return _texts(plot, series, x, y, colour)
+    limits = _limits(series, x, finite, colour, density)
     if series.style == "bars":
-        items.append(
-            pg.BarGraphItem(x=x[finite], height=y[finite], width=bar_width(plot), brush=colour, pen=pg.mkPen(None))
-        )
-    if len(lower) and (limited := finite & np.isfinite(lower + upper)).any():
-        if series.style == "line":
-            edges = (pg.PlotCurveItem(x[limited], edge[limited]) for edge in (lower, upper))
-            items.append(pg.FillBetweenItem(*edges, brush=_faded(colour, 50)))
-        else:
-            pen = pg.mkPen(theme.colours["text"] if series.style == "bars" else colour, width=1.5 * density)
-            items.append(
-                pg.PlotCurveItem(
-                    np.repeat(x[limited], 2),
-                    np.column_stack([lower, upper])[limited].ravel(),
-                    connect="pairs",
-                    pen=pen,
-                    antialias=True,
-                )
-            )
+        bars = pg.BarGraphItem(x=x[finite], height=y[finite], width=bar_width(plot), brush=colour, pen=pg.mkPen(None))
+        return [bars, *limits]
     if series.style == "points":
-        names = [name for name, is_shown in zip(series.labels, finite, strict=False) if is_shown] or [
-            f"{up:.4g}" for up in y[finite]
-        ]
-        look = {
-            "symbol": _SYMBOLS[series.colour % len(_SYMBOLS)][0],
-            "size": 9 if len(x) < 200 else 4,
-            "brush": colour,
-            "pen": pg.mkPen(None),
-        }
-        items.append(
-            pg.ScatterPlotItem(
-                x[finite], y[finite], data=names, hoverable=True, tip=lambda x, y, data: tip(data), **look
-            )
-        )
-    elif series.style != "bars":
-        pens = {
-            "thread": pg.mkPen(_faded(colour, 60)),
-            "guide": pg.mkPen(theme.colours["faint"], style=Qt.PenStyle.DashLine),
-        }
-        pen = pens.get(series.style) or pg.mkPen(
-            colour, width=2 * density if len(x) < 200 or plot.diagram else 1
-        )  # wide lines are slow
-        items.append(pg.PlotCurveItem(x, y, connect="finite", pen=pen, antialias=True))
+        return [*limits, _points(series, x, y, finite, colour)]
+    pen = _line_pen(plot, series, colour, density)
+    return [*limits, pg.PlotCurveItem(x, y, connect="finite", pen=pen, antialias=True)]
+
+
+def _texts(plot: Plot, series: Series, x: Floats, y: Floats, colour: QColor) -> list[Any]:
+    fill = None if plot.diagram else _faded(QColor(theme.colours["base"]), 220)  # it lies on its contour
+    anchor = (0.5, 0.5) if series.style == "text" else (0.0, 0.5)
+    items = []
+    for across, up, words in zip(x, y, series.labels, strict=True):
+        item = pg.TextItem(words, colour, anchor=anchor, fill=fill)
+        item.setPos(across, up)
+        items.append(item)
     return items
+
+
+def _limits(series: Series, x: Floats, finite: Mask, colour: QColor, density: float) -> list[Any]:
+    """A band around a line, or whiskers on anything else; nothing for a series without limits."""
+    lower, upper = floats(series.lower), floats(series.upper)
+    if not len(lower):
+        return []
+    limited = finite & np.isfinite(lower + upper)
+    if not limited.any():
+        return []
+    if series.style == "line":
+        edges = [pg.PlotCurveItem(x[limited], edge[limited]) for edge in (lower, upper)]
+        return [pg.FillBetweenItem(*edges, brush=_faded(colour, 50))]
+    pen = pg.mkPen(theme.colours["text"] if series.style == "bars" else colour, width=1.5 * density)
+    ends = np.column_stack([lower, upper])[limited].ravel()
+    return [pg.PlotCurveItem(np.repeat(x[limited], 2), ends, connect="pairs", pen=pen, antialias=True)]
+
+
+def _points(series: Series, x: Floats, y: Floats, finite: Mask, colour: QColor) -> Any:
+    names = [name for name, is_shown in zip(series.labels, finite, strict=False) if is_shown]
+    if not names:
+        names = [f"{up:.4g}" for up in y[finite]]
+    size = 9 if len(x) < _MANY_POINTS else 4
+    return pg.ScatterPlotItem(
+        x[finite],
+        y[finite],
+        data=names,
+        hoverable=True,
+        tip=lambda x, y, data: tip(data),
+        symbol=_symbol(series),
+        size=size,
+        brush=colour,
+        pen=pg.mkPen(None),
+    )
+
+
+def _line_pen(plot: Plot, series: Series, colour: QColor, density: float) -> Any:
+    if series.style == "thread":
+        return pg.mkPen(_faded(colour, 60))
+    if series.style == "guide":
+        return pg.mkPen(theme.colours["faint"], style=Qt.PenStyle.DashLine)
+    if len(series.x) < _MANY_POINTS or plot.diagram:
+        return pg.mkPen(colour, width=2 * density)
+    return pg.mkPen(colour, width=1)  # wide lines are slow
+
+
+def _legend_key(series: Series) -> str:
+    sign = _SYMBOLS[_symbol(series)] if series.style == "points" else _SIGNS.get(series.style, "━")
+    colour = theme.colours["faint"] if series.style == "guide" else theme.series_colour(series.colour).name()
+    name = escape(series.name).replace(" ", "&nbsp;")
+    return f'<span style="color:{colour}">{sign}</span>&nbsp;{name}'
 
 
 class PlotCard(QWidget):
@@ -172,14 +210,9 @@ class PlotCard(QWidget):
             return
         self._look = theme.colours["base"]
         self._title.setText(plot.heading)
-        keys = []
-        for series in (series for series in plot.series if series.name):
-            sign = {"points": _SYMBOLS[series.colour % len(_SYMBOLS)][1], "bars": "■", "guide": "╌"}.get(
-                series.style, "━"
-            )
-            colour = theme.colours["faint"] if series.style == "guide" else theme.series_colour(series.colour).name()
-            keys.append(f'<span style="color:{colour}">{sign}</span>&nbsp;{escape(series.name).replace(" ", "&nbsp;")}')
+        keys = [_legend_key(series) for series in plot.series if series.name]
         self._legend.setText(" &nbsp; ".join(keys))
         self._legend.setVisible(bool(keys))
-        self.canvas.setFixedHeight(round(self._height * plot.height * (1.15 if plot.diagram else 1)))
+        stretch = 1.15 if plot.diagram else 1
+        self.canvas.setFixedHeight(round(self._height * plot.height * stretch))
         self.canvas.draw(plot, self._background)

@@ -18,7 +18,9 @@ from gui.widgets.basic import button, column, label, row, tip
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 Role = Qt.ItemDataRole
-_MOST_ROWS = 25
+_MOST_ROWS = 25  # in view at once
+_MOST_COPIED = 100_000
+_LONGEST_WITHOUT_TIP = 30
 
 
 def copy_cells(rows: list[list[str]], is_right: list[bool]) -> None:
@@ -48,23 +50,28 @@ class CopyingView(QTableView):
             super().keyPressEvent(event)
 
     def copy(self, everything: bool = False) -> None:
-        """Several rows come with their header."""
-        model, ranges = self.model(), [] if everything else list(self.selectionModel().selection())  # type: ignore[call-overload]
-        rows = sorted({at for own in ranges for at in range(own.top(), own.bottom() + 1)}) or range(model.rowCount())
-        columns = sorted({at for own in ranges for at in range(own.left(), own.right() + 1)}) or range(
-            model.columnCount()
-        )
-        head = [[str(model.headerData(at, Qt.Orientation.Horizontal)) for at in columns]] * (
-            len(rows) > 1 or not ranges
-        )
-        cells = [[str(model.data(model.index(line, at))) for at in columns] for line in rows[:100_000]]
-        copy_cells(head + cells, [bool(model.data(model.index(0, at), Role.TextAlignmentRole)) for at in columns])
+        """Copy the selection, or everything if there is none. Several rows come with their header."""
+        model = self.model()
+        ranges = [] if everything else list(self.selectionModel().selection())  # type: ignore[call-overload]
+        if ranges:
+            rows = sorted({at for block in ranges for at in range(block.top(), block.bottom() + 1)})
+            columns = sorted({at for block in ranges for at in range(block.left(), block.right() + 1)})
+        else:
+            rows = list(range(model.rowCount()))
+            columns = list(range(model.columnCount()))
+        cells = [[str(model.data(model.index(line, at))) for at in columns] for line in rows[:_MOST_COPIED]]
+        if len(rows) > 1 or not ranges:
+            cells.insert(0, [str(model.headerData(at, Qt.Orientation.Horizontal)) for at in columns])
+        is_right = [bool(model.data(model.index(0, at), Role.TextAlignmentRole)) for at in columns]
+        copy_cells(cells, is_right)
 
 
 class _Model(QAbstractTableModel):
     def __init__(self, table: Table, parent: QWidget) -> None:
         super().__init__(parent)
-        self.table, self.rows, self.is_right = table, table.rows, is_numeric(table)
+        self.table = table
+        self.rows = table.rows
+        self.is_right = is_numeric(table)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
@@ -73,14 +80,18 @@ class _Model(QAbstractTableModel):
         return len(self.table.columns)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role in (Role.DisplayRole, Role.ToolTipRole):
-            text = cell_text(
-                self.rows[index.row()][index.column()], self.table.formats.get(self.table.columns[index.column()], "")
-            )
-            return text if role == Role.DisplayRole else tip(text) if len(text) > 30 else None
+        if role == Role.DisplayRole:
+            return self._text(index)
+        if role == Role.ToolTipRole:
+            text = self._text(index)
+            return tip(text) if len(text) > _LONGEST_WITHOUT_TIP else None
         if role == Role.TextAlignmentRole and self.is_right[index.column()]:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
+
+    def _text(self, index: Index) -> str:
+        name = self.table.columns[index.column()]
+        return cell_text(self.rows[index.row()][index.column()], self.table.formats.get(name, ""))
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:
@@ -95,15 +106,15 @@ class _Model(QAbstractTableModel):
         return None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        def key(cells: list[Any]) -> tuple[int, Any]:
-            return (0, cells[column]) if isinstance(cells[column], (int, float)) else (1, natural(cells[column]))
+        def numbers_first(cells: list[Any]) -> tuple[int, Any]:
+            cell = cells[column]
+            return (0, cell) if isinstance(cell, (int, float)) else (1, natural(cell))
 
         self.beginResetModel()
-        self.rows = (
-            self.table.rows
-            if column < 0
-            else sorted(self.table.rows, key=key, reverse=order == Qt.SortOrder.DescendingOrder)
-        )
+        if column < 0:
+            self.rows = self.table.rows
+        else:
+            self.rows = sorted(self.table.rows, key=numbers_first, reverse=order == Qt.SortOrder.DescendingOrder)
         self.endResetModel()
 
 
@@ -131,25 +142,32 @@ class TableCard(QWidget):
             button("Copy", lambda: view.copy(True), "link"),
             button("Save…", lambda: save_table(writer, table), "link"),
         )
-        column(heading, view, *[label(table.note, "faint")] if table.note else (), on=self).setSpacing(2)
+        layout = column(heading, view, on=self)
+        layout.setSpacing(2)
+        if table.note:
+            layout.addWidget(label(table.note, "faint"))
 
     def _fit(self) -> None:
-        view, bar = self.view, self.view.horizontalScrollBar()
+        """Make the view as large as its cells, with room for whichever scroll bars it needs."""
+        view = self.view
+        frame = 2 * view.frameWidth()
         rows = min(len(self.table.rows), _MOST_ROWS) * view.verticalHeader().defaultSectionSize()
-        view.setFixedHeight(
-            view.horizontalHeader().sizeHint().height()
-            + rows
-            + 2 * view.frameWidth()
-            + bar.sizeHint().height() * bool(bar.maximum())
-        )
-        scroll_bar = view.verticalScrollBar().sizeHint().width() * (len(self.table.rows) > _MOST_ROWS)
-        view.setMaximumWidth(view.horizontalHeader().length() + 2 * view.frameWidth() + scroll_bar)
+        height = view.horizontalHeader().sizeHint().height() + rows + frame
+        if view.horizontalScrollBar().maximum():
+            height += view.horizontalScrollBar().sizeHint().height()
+        view.setFixedHeight(height)
+        width = view.horizontalHeader().length() + frame
+        if len(self.table.rows) > _MOST_ROWS:
+            width += view.verticalScrollBar().sizeHint().width()
+        view.setMaximumWidth(width)
 
 
 def save_table(writer: Writer, table: Table) -> None:
     from engine.report.sheets import as_csv, as_workbook
 
     def make(path: Path, _: object) -> bytes:
-        return as_workbook([(table.title, [], [table])]) if path.suffix.lower() == ".xlsx" else as_csv(table)
+        if path.suffix.lower() == ".xlsx":
+            return as_workbook([(table.title, [], [table])])
+        return as_csv(table)
 
     writer.export("Save the table", "CSV (*.csv);;Workbook (*.xlsx)", table.title, make)
