@@ -8,9 +8,8 @@ from gui.forms.form import Form
 
 def assessment(form: Form) -> None:
     form.note("Tests the data, compares the models that they can bear, and averages them. There is nothing to set.")
-    data, summary = form.watch(
-        lambda: (form.session.project.datasets.get(form.spec.data), form.session.view(form.spec.data).summary)
-    )
+    data = form.watch(lambda: form.session.project.datasets.get(form.spec.data))
+    summary = form.watch(lambda: form.session.view(form.spec.data).summary)
     if data and summary:
         form.heading(TITLE)
         form.note("\n".join(f"{line.words}: {line.value}" for line in SummaryDetails.of(summary).reading))

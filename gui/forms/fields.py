@@ -5,11 +5,25 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, Picker, read_number, show_number, split_list
-from gui.widgets.basic import Action, Flow, button, caption, clear, column, configured, label, row, small_button
+from gui.widgets.basic import (
+    Action,
+    Flow,
+    button,
+    caption,
+    clear,
+    column,
+    configured,
+    label,
+    line_edit,
+    row,
+    small_button,
+)
+
+_MOST_TICK_BOXES = 10
 
 
 def _bound(form: Form, key: str | Bound) -> Bound:
@@ -29,7 +43,8 @@ def check(form: Form, key: str | Bound, words: str) -> None:
 
 
 def choice(form: Form, key: str | Bound, words: str, options: Mapping[Any, str], above: bool = False) -> None:
-    bound, box = _bound(form, key), Choice(options)
+    bound = _bound(form, key)
+    box = Choice(options)
     box.activated.connect(lambda: form.set(bound, box.value))
     form.follow(lambda: box.show_value(bound.get()))
     form.add(box, words, bound.help, above)
@@ -37,35 +52,38 @@ def choice(form: Form, key: str | Bound, words: str, options: Mapping[Any, str],
 
 def member(bound: Bound, value: Any) -> Bound:
     """Whether a list holds a value."""
-    return Bound(
-        lambda: value in (bound.get() or ()),
-        lambda is_on: bound.changes([own for own in bound.get() or () if own != value] + [value] * is_on),
-    )
+
+    def changes(is_on: bool) -> dict[str, Any]:
+        others = [held for held in bound.get() or () if held != value]
+        return bound.changes([*others, value] if is_on else others)
+
+    return Bound(lambda: value in (bound.get() or ()), changes)
 
 
 def ticks(form: Form, key: str | Bound, words: str, options: Mapping[Any, str]) -> None:
     """Tick boxes for a few options, and a list that drops down for many."""
     bound = _bound(form, key)
-    options = dict(options) | form.watch(lambda: {own: str(own) for own in bound.get() or () if own not in options})
-    if len(options) > 10:
+
+    def not_offered() -> dict[Any, str]:
+        return {value: str(value) for value in bound.get() or () if value not in options}
+
+    options = dict(options) | form.watch(not_offered)
+    if len(options) > _MOST_TICK_BOXES:
         picker = Picker(options, nothing="none")
         picker.picked.connect(lambda: form.set(bound, picker.values))
         form.follow(lambda: picker.show_values(bound.get() or ()))
         form.add(picker, words, bound.help, above=True)
     elif options:
-        form.add(
-            Flow(tick(form, member(bound, value), own, f"{words}: {own}") for value, own in options.items()),
-            words,
-            bound.help,
-            above=True,
-        )
+        boxes = [tick(form, member(bound, value), name, f"{words}: {name}") for value, name in options.items()]
+        form.add(Flow(boxes), words, bound.help, above=True)
 
 
 def line(
     form: Form, bound: Bound, read: Callable[[str], Any], show: Callable[[Any], str], name: str = "", live: bool = False
 ) -> QLineEdit:
-    """Text that is refused stays in the field, so that it can be mended. A `live` field also acts in a pause in typing."""
-    edit, shown = configured(QLineEdit(), accessibleName=name), [None]
+    """A line of text. What is refused stays in it, to be mended. A `live` one also acts in a pause in typing."""
+    edit = line_edit(name)
+    shown: str | None = None
     edit.setMinimumWidth(50)
 
     def commit(is_typing: bool) -> None:
@@ -81,17 +99,24 @@ def line(
             edit.setModified(True)
 
     def refresh() -> None:
-        text: Any = show(bound.get())
-        if text != shown[0] and not (edit.hasFocus() and edit.isModified()):
+        nonlocal shown
+        text = show(bound.get())
+        if text != shown and not (edit.hasFocus() and edit.isModified()):
             edit.setText(text)
             edit.setCursorPosition(0)
-        shown[0] = text
+        shown = text
+
+    def wait_for_pause(text: str) -> None:
+        if text.strip():
+            pause.start()
+        else:
+            pause.stop()
 
     pause = QTimer(edit, singleShot=True, interval=350)
-    pause.timeout.connect(lambda: commit(True))
-    edit.editingFinished.connect(lambda: commit(False))
+    pause.timeout.connect(lambda: commit(is_typing=True))
+    edit.editingFinished.connect(lambda: commit(is_typing=False))
     if live:
-        edit.textEdited.connect(lambda text: pause.start() if text.strip() else pause.stop())
+        edit.textEdited.connect(wait_for_pause)
     form.follow(refresh)
     return edit
 
@@ -122,12 +147,10 @@ def several(form: Form, key: str | Bound, words: str, read: Callable[[str], Any]
     def items(typed: str) -> list[Any] | None:
         return list(map(read, split_list(typed, of_numbers=read is not str))) or None
 
-    edit = line(
-        form,
-        bound,
-        items,
-        lambda values: ", ".join(own if isinstance(own, str) else show_number(own) for own in values or ()),
-    )
+    def show(values: Any) -> str:
+        return ", ".join(value if isinstance(value, str) else show_number(value) for value in values or ())
+
+    edit = line(form, bound, items, show)
     edit.setPlaceholderText(hint)
     form.add(edit, words, bound.help, above=True)
 
@@ -141,41 +164,52 @@ def notes(form: Form) -> None:
         QPlainTextEdit(), tabChangesFocus=True, placeholderText="They go into the report.", accessibleName="Your notes"
     )
     edit.setFixedHeight(90)
-    edit.textChanged.connect(
-        lambda: edit.hasFocus() and form.attempt(lambda: {"notes": edit.toPlainText()}, continues=True)
-    )
-    form.follow(lambda: edit.setPlainText(form.spec.notes) if edit.toPlainText() != form.spec.notes else None)
+
+    def commit() -> None:
+        if edit.hasFocus():
+            form.attempt(lambda: {"notes": edit.toPlainText()}, continues=True)
+
+    def refresh() -> None:
+        if edit.toPlainText() != form.spec.notes:
+            edit.setPlainText(form.spec.notes)
+
+    edit.textChanged.connect(commit)
+    form.follow(refresh)
     form.add(edit)
 
 
 class Entry(NamedTuple):
-    """`without` are the changes that remove it."""
+    """A line of a list: its words, the changes that remove it, and what opens its dialog."""
 
     words: str
     without: dict[str, Any]
     edit: Action | None = None
 
 
+def _entry_row(form: Form, entry: Entry) -> QLayout:
+    layout = row(label(entry.words))
+    if entry.edit:
+        layout.addWidget(small_button("Edit", f"Edit {entry.words}", entry.edit))
+    layout.addWidget(small_button("✕", f"Remove {entry.words}", partial(form.attempt, entry.without.copy)))
+    return layout
+
+
 def entries(form: Form, listed: Callable[[], list[Entry]], adds: Mapping[str, Action], help: str = "") -> None:
     """A list of things that dialogs make."""
-    holder, shown = QWidget(), [None]
+    holder = QWidget()
     lines = column(on=holder)
+    shown: list[tuple[str, dict[str, Any]]] | None = None
 
     def refresh() -> None:
-        now: Any = listed()
-        if [entry[:2] for entry in now] != shown[0]:
-            shown[0] = [entry[:2] for entry in now]  # type: ignore[call-overload]
+        nonlocal shown
+        current = listed()
+        contents = [(entry.words, entry.without) for entry in current]
+        if contents != shown:
+            shown = contents
             clear(lines)
-            for entry in now:
-                edit = [small_button("Edit", f"Edit {entry.words}", entry.edit)] if entry.edit else []
-                lines.addLayout(
-                    row(
-                        label(entry.words),
-                        *edit,
-                        small_button("✕", f"Remove {entry.words}", partial(form.attempt, entry.without.copy)),
-                    )
-                )
-            holder.setVisible(bool(now))
+            for entry in current:
+                lines.addLayout(_entry_row(form, entry))
+            holder.setVisible(bool(current))
 
     form.follow(refresh)
     form.rows.addWidget(holder)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCursor
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QLayout, QLineEdit, QToolTip, QWidge
 from engine.core.choices import Choices
 from engine.core.errors import InputError
 from engine.core.results import Result
+from engine.project.runner import DataView
 from gui.project.session import Session
 from gui.project.sources import Sources
 from gui.widgets.basic import Bar, Fold, clear, column, label, reading_order, row, scrolled, show_new, small_button, tip
@@ -32,24 +33,34 @@ class Bound:
         """One entry of a table; None removes it."""
 
         def changes(value: Any) -> dict[str, Any]:
-            return self.changes(
-                {key: own for key, own in ((self.get() or {}) | {name: value}).items() if own is not None} or None
-            )
+            table = (self.get() or {}) | {name: value}
+            kept = {key: held for key, held in table.items() if held is not None}
+            return self.changes(kept or None)
 
         return Bound(lambda: (self.get() or {}).get(name, default), changes, help)
 
 
+class _Typing(NamedTuple):
+    """Text that has not been handed over yet, and the place of the cursor in it."""
+
+    text: str
+    cursor: int
+
+
 class Form(QWidget):
+    """The options of one part of the project. `build` adds the fields, afresh whenever a watched value changes."""
+
     def __init__(self, session: Session, sources: Sources, key: str, build: Callable[["Form"], None]) -> None:
         super().__init__()
         self.session = session
         self.sources = sources
         self.key = key
         self._build = build
-        self.problem, self._body = Bar("error"), QWidget()
+        self.problem = Bar("error")
+        self._body = QWidget()
         self._top = self.rows = column(on=self._body, margin=10)
         self._unfolded: dict[str, bool] = {}
-        self._watched: list[tuple[Callable[[], Any], Any]] = [(lambda: True, False)]
+        self._watched: list[tuple[Callable[[], Any], Any]] = [(lambda: True, False)]  # so that it is built
         self._refreshers: list[Callable[[], object]] = []
         self.area = scrolled(self._body)
         self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -66,8 +77,13 @@ class Form(QWidget):
     def result(self) -> Result | None:
         return self.session.last.get(self.key)
 
+    @property
+    def view(self) -> DataView:
+        """The data that this part is about."""
+        return self.session.view(self.session.dataset_of(self.key))
+
     def choices(self) -> Choices:
-        return self.watch(lambda: Choices.of(self.session.view(self.session.dataset_of(self.key)).summary))
+        return self.watch(lambda: Choices.of(self.view.summary))
 
     def analyses(self, *kinds: str) -> dict[str, str]:
         """The names, by id, of the analyses of these kinds that this one could build on."""
@@ -75,7 +91,11 @@ class Form(QWidget):
         def others() -> dict[str, str]:
             project = self.session.project
             later = project.dependents(self.key)
-            return {a.id: a.name for a in project.analyses if a.kind in kinds and a.id != self.key and a not in later}
+            return {
+                other.id: other.name
+                for other in project.analyses
+                if other.kind in kinds and other.id != self.key and other not in later
+            }
 
         return self.watch(others)
 
@@ -84,12 +104,13 @@ class Form(QWidget):
         return Bound(lambda: self.spec.get(key), lambda value: {key: value}, field.description or "")
 
     def commit(self, changes: dict[str, Any], continues: bool = False) -> None:
-        """Raises InputError where the changes will not do."""
+        """Change the specification, or raise InputError where the changes will not do."""
         if self.spec is not None:
             self.session.edit(self.key, changes, continues=continues)
             self.problem.say("")
 
     def attempt(self, changes: Callable[[], dict[str, Any]], continues: bool = False, quiet: bool = False) -> bool:
+        """Whether the changes could be made. If not, the form says why, unless `quiet`."""
         if self.spec is None:  # a field that loses the focus because its part was deleted
             return False
         try:
@@ -131,11 +152,14 @@ class Form(QWidget):
         return (is_pressed and self.underMouse()) or QApplication.activePopupWidget() is not None
 
     def _rebuild(self) -> None:
-        """The focus, and any typing under way, pass to the new field of the same name."""
+        """Make all fields anew. The focus, and any typing under way, pass to the new field of the same name."""
         focus = self.window().focusWidget()
         old = focus if focus and self.isAncestorOf(focus) else None
-        typed = (old.text(), old.cursorPosition()) if isinstance(old, QLineEdit) and old.isModified() else None
-        self._watched, self._refreshers = [], []
+        typing = None
+        if isinstance(old, QLineEdit) and old.isModified():
+            typing = _Typing(old.text(), old.cursorPosition())
+        self._watched = []
+        self._refreshers = []
         if old:
             old.blockSignals(True)
             self.area.setFocus()
@@ -144,23 +168,29 @@ class Form(QWidget):
         self._top.addStretch(1)
         self._follow()
         show_new(self._body)
-        name = old.accessibleName() if old else ""
-        if new := next((own for own in reading_order(self._top) if name and own.accessibleName() == name), None):
-            new.setFocus()
-            if typed and isinstance(new, QLineEdit):
-                new.setText(typed[0])
-                new.setCursorPosition(typed[1])
-                new.setModified(True)
-                new.textEdited.emit(typed[0])
+        if old and old.accessibleName():
+            self._resume(old.accessibleName(), typing)
+
+    def _resume(self, name: str, typing: _Typing | None) -> None:
+        field = next((widget for widget in reading_order(self._top) if widget.accessibleName() == name), None)
+        if not field:
+            return
+        field.setFocus()
+        if typing and isinstance(field, QLineEdit):
+            field.setText(typing.text)
+            field.setCursorPosition(typing.cursor)
+            field.setModified(True)
+            field.textEdited.emit(typing.text)
+
+    def _help_button(self, help: str) -> QWidget:
+        found = small_button("?", help, lambda: QToolTip.showText(QCursor.pos(), tip(help), self))
+        found.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        found.setFixedWidth(_HELP_WIDTH)
+        return found
 
     def add(self, item: QWidget | QLayout, words: str = "", help: str = "", above: bool = False) -> None:
         """A field, with its words beside or above it and its help."""
-        helps: list[QWidget] = (
-            [small_button("?", help, lambda: QToolTip.showText(QCursor.pos(), tip(help), self))] if help else []
-        )
-        for widget in helps:
-            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            widget.setFixedWidth(_HELP_WIDTH)
+        helps = [self._help_button(help)] if help else []
         if isinstance(item, QWidget):
             item.setAccessibleName(item.accessibleName() or words)
             item.setAccessibleDescription(help)

@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QLineEdit
-
 from engine.core.errors import InputError
 from engine.core.words import capital
 from engine.growth.spec import CURVE_WORDS, CURVES, FIRST_AGE, GROWTH, HAZARD_WORDS, HAZARDS, WORDS, Prior
@@ -14,25 +12,28 @@ from gui.forms.fields import Entry
 from gui.forms.form import Form
 from gui.forms.formulas import formula_box
 from gui.forms.inputs import Choice, read_number, show_number
-from gui.widgets.basic import Dialog, column, configured, row
+from gui.widgets.basic import Dialog, column, line_edit, row
 
 _BY_DATA = "from the data"
 _PRIORS = {"uniform": "uniform: lowest, highest", "normal": "normal: mean, SD", "half_t": "half-t: df, scale"}
 
 
 def _parameters(spec: Any) -> dict[str, str]:
-    names = [*(*GROWTH, *CURVES.get(spec.curve, ())) * getattr(spec, "use_growth", True), *FIRST_AGE[:2]]
+    names: list[str] = []
+    if getattr(spec, "use_growth", True):
+        names += [*GROWTH, *CURVES.get(spec.curve, ())]
+    names += FIRST_AGE[:2]
     if spec.kind == "growth_survival":
-        names += [
-            *(name for hazard in spec.hazard for name in HAZARDS[hazard]),
-            "phi",
-            *["residents"] * bool(spec.transients),
-        ]
+        names += [name for hazard in spec.hazard for name in HAZARDS[hazard]]
+        names.append("phi")
+        if spec.transients:
+            names.append("residents")
     return {name: capital(WORDS[name]) for name in names}
 
 
 def growth(form: Form) -> None:
-    choices, is_joint = form.choices(), form.spec.kind == "growth_survival"
+    choices = form.choices()
+    is_joint = form.spec.kind == "growth_survival"
     subjects = of_cells(choices, False) | {"true_age": Subject("age")}
     fields.ticks(form, "by", "Separately by", {name: name for name in choices.groups})
     if is_joint:
@@ -44,27 +45,10 @@ def growth(form: Form) -> None:
     fields.number(form, form.bind("fixed").entry("mean_L0", help=anchor), "Size at hatching or birth")
     fields.number(form, "at_size", "Give the age at size")
     fields.choice(form, "method", "Method", {"mle": "maximum likelihood", "bayes": "Bayesian posterior"})
-    with form.section("Form of the model"):
-        curves = {name: words.removesuffix(" growth") for name, words in CURVE_WORDS.items()}
-        fields.choice(form, "curve", "Growth curve", {None: _BY_DATA} | curves)
-        known = {None: _BY_DATA, "shared": "a random sample", "conditioned": "no random sample"}
-        fields.choice(form, "known_ages", "Known ages are", known)
-        spread = {None: _BY_DATA, "simple": "simple", "flexible": "flexible"}
-        fields.choice(form, "first_ages", "Ages at first capture", spread)
-        if is_joint:
-            fields.choice(form, "transients", "Transients", {None: _BY_DATA, True: "allowed for", False: "none"})
+    _shape_section(form, is_joint)
     parameters = form.watch(lambda: _parameters(form.spec))
     if form.watch(lambda: form.spec.method == "bayes"):
-        with form.section("Priors and chains"):
-            fields.entries(
-                form,
-                partial(_priors, form, parameters),
-                {"Change a prior…": lambda: _prior_dialog(form, parameters)},
-                "The defaults are the paper's, scaled to your sizes. The methods paragraph lists them.",
-            )
-            for key, words in (("draws", "Draws"), ("chains", "Chains"), ("warmup", "Tuning steps")):
-                fields.number(form, key, words, whole=True)
-            fields.number(form, "acceptance", "Acceptance")
+        _bayes_section(form, parameters)
     with form.section("Shared and fixed parameters"):
         fields.ticks(form, "shared", "The same in all groups", parameters)
         for name, words in parameters.items():
@@ -75,6 +59,28 @@ def growth(form: Form) -> None:
     with form.section("Search"):
         fields.number(form, "starts", "Starting points", whole=True)
         fields.number(form, "seed", "Seed", whole=True)
+
+
+def _shape_section(form: Form, is_joint: bool) -> None:
+    with form.section("Form of the model"):
+        curves = {name: words.removesuffix(" growth") for name, words in CURVE_WORDS.items()}
+        fields.choice(form, "curve", "Growth curve", {None: _BY_DATA} | curves)
+        known = {None: _BY_DATA, "shared": "a random sample", "conditioned": "no random sample"}
+        fields.choice(form, "known_ages", "Known ages are", known)
+        spread = {None: _BY_DATA, "simple": "simple", "flexible": "flexible"}
+        fields.choice(form, "first_ages", "Ages at first capture", spread)
+        if is_joint:
+            fields.choice(form, "transients", "Transients", {None: _BY_DATA, True: "allowed for", False: "none"})
+
+
+def _bayes_section(form: Form, parameters: dict[str, str]) -> None:
+    with form.section("Priors and chains"):
+        adds = {"Change a prior…": lambda: _prior_dialog(form, parameters)}
+        help = "The defaults are the paper's, scaled to your sizes. The methods paragraph lists them."
+        fields.entries(form, partial(_priors, form, parameters), adds, help)
+        for key, words in (("draws", "Draws"), ("chains", "Chains"), ("warmup", "Tuning steps")):
+            fields.number(form, key, words, whole=True)
+        fields.number(form, "acceptance", "Acceptance")
 
 
 def _priors(form: Form, parameters: dict[str, str]) -> list[Entry]:
@@ -90,29 +96,20 @@ def _priors(form: Form, parameters: dict[str, str]) -> list[Entry]:
 
 
 def _prior_dialog(form: Form, parameters: dict[str, str], name: str | None = None) -> None:
-    kind, pair = next(iter(form.spec.priors[name].written().items())) if name else ("normal", (None, None))
-    parameter, shape = Choice(parameters, name, "Parameter"), Choice(_PRIORS, kind, "Shape")
-    edits = [
-        configured(QLineEdit(show_number(value)), accessibleName=words)
-        for value, words in zip(pair, ("First number", "Second number"), strict=True)
-    ]
+    written = form.spec.priors[name].written() if name else {"normal": (None, None)}
+    kind, (first, second) = next(iter(written.items()))
+    parameter = Choice(parameters, name, "Parameter")
+    shape = Choice(_PRIORS, kind, "Shape")
+    edits = [line_edit("First number", show_number(first)), line_edit("Second number", show_number(second))]
 
     def commit() -> None:
         if not all(edit.text().strip() for edit in edits):
             raise InputError("A prior needs two numbers.", advice="The list names them.")
-        form.commit(
-            form.bind("priors")
-            .entry(parameter.value)
-            .changes({shape.value: [read_number(edit.text()) for edit in edits]})
-        )
+        prior = {shape.value: [read_number(edit.text()) for edit in edits]}
+        form.commit(form.bind("priors").entry(parameter.value).changes(prior))
 
-    Dialog(
-        form,
-        "Prior",
-        "What you believed of a parameter before these data, in the data's own unit.",
-        column(parameter, row(shape, *edits)),
-        commit,
-    )
+    intro = "What you believed of a parameter before these data, in the data's own unit."
+    Dialog(form, "Prior", intro, column(parameter, row(shape, *edits)), commit)
 
 
 def study(form: Form) -> None:

@@ -22,11 +22,13 @@ from engine.core.errors import InputError
 from gui.widgets.basic import caption, configured
 
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([, ]\d{3})+")
+_MOST_PICKS_IN_VIEW = 12
 
 
 def read_number(text: str, whole: bool = False) -> float | int | None:
-    """None for an empty field. A comma is a decimal mark, unless it could mark thousands."""
-    if not (plain := text.strip().replace("−", "-")):
+    """A typed number, or None for an empty field. A comma is a decimal mark, unless it could mark thousands."""
+    plain = text.strip().replace("−", "-")
+    if not plain:
         return None
     if _THOUSANDS.fullmatch(plain):
         if plain.count(",") == 1 and not whole:
@@ -40,14 +42,19 @@ def read_number(text: str, whole: bool = False) -> float | int | None:
     except ValueError:
         value = math.nan
     if not math.isfinite(value) or (whole and not value.is_integer()):
-        advice = f"Type one such as {12 if whole else 0.25}. In a list, put a space after each comma."
-        raise InputError(f'"{text}" is not a {"whole " * whole}number.', advice=advice)
+        wanted, example = ("whole number", 12) if whole else ("number", 0.25)
+        advice = f"Type one such as {example}. In a list, put a space after each comma."
+        raise InputError(f'"{text}" is not a {wanted}.', advice=advice)
     return int(value) if whole else value
 
 
 def split_list(text: str, of_numbers: bool) -> list[str]:
-    """Among numbers, a comma with no space after it belongs to its number."""
-    parts = re.split(r"[;\s]+|,(?=\s|$)" if of_numbers else ";" if ";" in text else ",", text)
+    """The items of a typed list. Among numbers, a comma with no space after it belongs to its number."""
+    if of_numbers:
+        parts = re.split(r"[;\s]+|,(?=\s|$)", text)
+    else:
+        separator = ";" if ";" in text else ","
+        parts = text.split(separator)
     return [part.strip() for part in parts if part.strip()]
 
 
@@ -68,7 +75,9 @@ class Choice(QComboBox):
         self.setMinimumContentsLength(min(max(map(len, options.values()), default=4), 15))
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 500))
         self.setPlaceholderText("Choose…")
-        self.show_value(value if value in self._values or not self._values else self._values[0])
+        if self._values and value not in self._values:
+            value = self._values[0]
+        self.show_value(value)
 
     @property
     def value(self) -> Any:
@@ -82,13 +91,21 @@ class Choice(QComboBox):
 
 
 class Slider(QSlider):
+    STEPS = 200
+
     def __init__(self, name: str) -> None:
         super().__init__(Qt.Orientation.Horizontal)
-        configured(self, maximum=200, accessibleName=name)
+        configured(self, maximum=self.STEPS, accessibleName=name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+    def show_position(self, position: int) -> None:
+        """Move the handle without telling anyone."""
+        self.blockSignals(True)
+        self.setValue(position)
+        self.blockSignals(False)
 
 
 class Picker(QPushButton):
@@ -101,15 +118,16 @@ class Picker(QPushButton):
     ) -> None:
         super().__init__(autoDefault=False)
         self.setAccessibleName(name)
-        self._options, self._nothing, self.list = dict(options), nothing, QListWidget()
+        self._options = dict(options)
+        self._nothing = nothing
+        self.list = QListWidget()
         self.values: list[Any] = []
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(150)
         for words in options.values():
             QListWidgetItem(words, self.list).setFlags(Qt.ItemFlag.ItemIsEnabled)
-        self.list.setFixedHeight(
-            min(len(options), 12) * max(self.list.sizeHintForRow(0), self.fontMetrics().height() + 6) + 4
-        )
+        row_height = max(self.list.sizeHintForRow(0), self.fontMetrics().height() + 6)
+        self.list.setFixedHeight(min(len(options), _MOST_PICKS_IN_VIEW) * row_height + 4)
         self.list.itemClicked.connect(self._toggle)
         self.list.keyPressEvent = self._on_key  # type: ignore[method-assign]
         menu = QMenu(self)
@@ -123,14 +141,14 @@ class Picker(QPushButton):
     def show_values(self, values: Iterable[Any]) -> None:
         self.values = list(values)
         for index, value in enumerate(self._options):
-            self.list.item(index).setCheckState(
-                Qt.CheckState.Checked if value in self.values else Qt.CheckState.Unchecked
-            )
+            state = Qt.CheckState.Checked if value in self.values else Qt.CheckState.Unchecked
+            self.list.item(index).setCheckState(state)
         self._name_values()
 
     def _name_values(self) -> None:
         words = ", ".join(self._options.get(value, str(value)) for value in self.values) or self._nothing
-        self.setText(caption(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 36), 200))
+        fitted = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 36)
+        self.setText(caption(fitted, 200))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -138,9 +156,10 @@ class Picker(QPushButton):
 
     def _toggle(self, item: QListWidgetItem) -> None:
         value = list(self._options)[self.list.row(item)]
-        self.show_values(
-            [own for own in self.values if own != value] if value in self.values else [*self.values, value]
-        )
+        if value in self.values:
+            self.show_values([other for other in self.values if other != value])
+        else:
+            self.show_values([*self.values, value])
         self.picked.emit()
 
     def _on_key(self, event: Any) -> None:

@@ -22,28 +22,33 @@ from gui.widgets import theme
 from gui.widgets.basic import Dialog, button, column, configured, label, row
 
 _IS_BIRTH = Qt.ItemDataRole.UserRole
-_INTRO = "Columns are the stage moved from, and rows the stage moved to. A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births. Unless you mark some, Annuli works out whether the first cell is births or staying."
+_MOST_STAGES = 200
+_FIRST_MATRIX = [[0, 1.5, 3], [0.4, 0, 0], [0, 0.5, 0.7]]
+_INTRO = (
+    "Columns are the stage moved from, and rows the stage moved to. "
+    "A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births. "
+    "Unless you mark some, Annuli works out whether the first cell is births or staying."
+)
 
 
 def rate_names(cells: Any) -> list[str]:
-    return list(
-        dict.fromkeys(name for line in cells for cell in line if isinstance(cell, str) for name in parse(cell).names)
-    )
+    formulas = [cell for line in cells for cell in line if isinstance(cell, str)]
+    return list(dict.fromkeys(name for formula in formulas for name in parse(formula).names))
 
 
 def _cell(text: str) -> float | str:
-    return (read_number(text) or 0) if re.fullmatch(r"[\d., ]*", text) else text
+    if re.fullmatch(r"[\d., ]*", text):
+        return read_number(text) or 0
+    return text
 
 
 class MatrixEditor:
-    """The first column holds the stages' names."""
+    """A grid of the matrix's cells, after a first column that holds the stages' names."""
 
     def __init__(self, form: Form) -> None:
-        self._form, spec = form, form.spec
-        self.grid, self._size = (
-            configured(QTableWidget(), accessibleName="The matrix"),
-            configured(QSpinBox(), minimum=1, maximum=200, accessibleName="Stages"),
-        )
+        self._form = form
+        self.grid = configured(QTableWidget(), accessibleName="The matrix")
+        self._size = configured(QSpinBox(), minimum=1, maximum=_MOST_STAGES, accessibleName="Stages")
         self.grid.verticalHeader().hide()
         self.grid.setTabKeyNavigation(False)
         self.grid.horizontalHeader().setDefaultSectionSize(90)
@@ -55,35 +60,32 @@ class MatrixEditor:
             button("From a file…", lambda: choose_file(form, "Open a matrix", TABLES, self._open)),
             button("Births or not", self._mark),
         ]
-        self.dialog = Dialog(
-            form,
-            "Your own matrix",
-            _INTRO,
-            column(row(label("Stages", wrap=False), self._size, None, *tools), self.grid),
-            self._commit,
-            size=(860, 440),
-        )
+        content = column(row(label("Stages", wrap=False), self._size, None, *tools), self.grid)
+        self.dialog = Dialog(form, "Your own matrix", _INTRO, content, self._commit, size=(860, 440))
         self.dialog.setProperty("editor", self)
-        if spec.file and spec.file in form.session.project.files:
-            self._read(form.session.project.files[spec.file].content, spec.file, spec.sheet)
+        self._show_spec()
+
+    def _show_spec(self) -> None:
+        spec = self._form.spec
+        files = self._form.session.project.files
+        if spec.file and spec.file in files:
+            self._read(files[spec.file].content, spec.file, spec.sheet)
         else:
-            self._fill(list(spec.stages), spec.matrix or [[0, 1.5, 3], [0.4, 0, 0], [0, 0.5, 0.7]])
+            self._fill(list(spec.stages), spec.matrix or _FIRST_MATRIX)
         if spec.births is not None:
-            marked, stages = {(birth.tostage, birth.stage) for birth in spec.births}, self._stages()
-            for at, item in self._cells().items():
-                self._shade(item, (stages[at[0]], stages[at[1]]) in marked)
+            marked = {(birth.tostage, birth.stage) for birth in spec.births}
+            stages = self._stages()
+            for (line, at), item in self._cells().items():
+                self._shade(item, (stages[line], stages[at]) in marked)
 
     def _stages(self) -> list[str]:
-        return [
-            item.text().strip() if (item := self.grid.item(line, 0)) else "" for line in range(self.grid.rowCount())
-        ]
+        items = [self.grid.item(line, 0) for line in range(self.grid.rowCount())]
+        return [item.text().strip() if item else "" for item in items]
 
     def _cells(self) -> dict[tuple[int, int], Any]:
-        return {
-            (line, at): self.grid.item(line, at + 1)
-            for line in range(self.grid.rowCount())
-            for at in range(self.grid.rowCount())
-        }
+        """The grid's items by their row and column in the matrix."""
+        places = range(self.grid.rowCount())
+        return {(line, at): self.grid.item(line, at + 1) for line in places for at in places}
 
     def _name_columns(self, item: QTableWidgetItem | None = None) -> None:
         if item is None or item.column() == 0:
@@ -98,14 +100,15 @@ class MatrixEditor:
         self.grid.setRowCount(size)
         self.grid.setColumnCount(size + 1)
         for line in range(size):
-            for at in (at for at in range(size + 1) if self.grid.item(line, at) is None):
-                item = QTableWidgetItem("0" if at else f"stage {line + 1}")
-                self._shade(item, line == 0 and at > 1)
-                self.grid.setItem(line, at, item)
+            for at in range(size + 1):
+                if self.grid.item(line, at) is None:
+                    item = QTableWidgetItem("0" if at else f"stage {line + 1}")
+                    self._shade(item, line == 0 and at > 1)
+                    self.grid.setItem(line, at, item)
         self._name_columns()
 
     def _fill(self, stages: list[str], cells: Any) -> None:
-        if not 0 < len(cells) <= 200 or any(len(line) != len(cells) for line in cells):
+        if not 0 < len(cells) <= _MOST_STAGES or any(len(line) != len(cells) for line in cells):
             self.dialog.problem.say("That is no square matrix. It needs a row and a column for each stage.")
             return
         self.grid.setRowCount(0)
@@ -114,7 +117,8 @@ class MatrixEditor:
         for line, name in enumerate(stages[: len(cells)]):
             self.grid.setItem(line, 0, QTableWidgetItem(name))
         for (line, at), item in self._cells().items():
-            item.setText(cell if isinstance(cell := cells[line][at], str) else show_number(cell))
+            cell = cells[line][at]
+            item.setText(cell if isinstance(cell, str) else show_number(cell))
 
     def _read(self, content: bytes, name: str, sheet: str | None = None) -> None:
         try:
@@ -130,38 +134,29 @@ class MatrixEditor:
         self._read(read_file(path), path.name)
 
     def _mark(self) -> None:
-        for item in (item for item in self.grid.selectedItems() if item.column()):
-            self._shade(item, not item.data(_IS_BIRTH))
+        for item in self.grid.selectedItems():
+            if item.column() > 0:
+                self._shade(item, not item.data(_IS_BIRTH))
+
+    def _births(self, stages: list[str]) -> list[dict[str, str]] | None:
+        """The shaded cells, or None while they are only the default and the engine may work them out."""
+        marked = [place for place, item in self._cells().items() if item.data(_IS_BIRTH)]
+        default = [(0, at) for at in range(1, len(stages))]
+        if marked == default and self._form.spec.births is None:
+            return None
+        return [{"tostage": stages[line], "stage": stages[at]} for line, at in marked]
 
     def _commit(self) -> None:
         self.grid.setCurrentCell(-1, -1)  # ends any typing in a cell
-        stages, cells = self._stages(), self._cells()
-        read = {at: _cell(item.text().strip()) for at, item in cells.items()}
-        matrix = [[read[line, at] for at in range(len(stages))] for line in range(len(stages))]
-        marked = [at for at, item in cells.items() if item.data(_IS_BIRTH)]
-        births = (
-            None
-            if marked == [(0, at) for at in range(1, len(stages))] and self._form.spec.births is None
-            else [{"tostage": stages[line], "stage": stages[at]} for line, at in marked]
-        )
+        spec = self._form.spec
+        stages = self._stages()
+        cells = self._cells()
+        places = range(len(stages))
+        matrix = [[_cell(cells[line, at].text().strip()) for at in places] for line in places]
         names = rate_names(matrix)
-        rates = {name: rate for name, rate in self._form.spec.get("rates").items() if name in names}
-        kept = (
-            {}
-            if stages == list(self._form.spec.stages) and rates == self._form.spec.get("rates")
-            else {"scenarios": None, "contour": None}
-        )
-        self._form.commit(
-            {
-                "matrix": matrix,
-                "stages": stages,
-                "births": births,
-                "rates": rates,
-                "template": None,
-                "file": None,
-                "sheet": None,
-                "census": None,
-            }
-            | dict.fromkeys(OF_THE_ANIMAL)
-            | kept
-        )
+        rates = {name: rate for name, rate in spec.get("rates").items() if name in names}
+        changes = {"matrix": matrix, "stages": stages, "births": self._births(stages), "rates": rates}
+        dropped = ["template", "file", "sheet", "census", *OF_THE_ANIMAL]
+        if stages != list(spec.stages) or rates != spec.get("rates"):
+            dropped += ["scenarios", "contour"]
+        self._form.commit(changes | dict.fromkeys(dropped))

@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QFormLayout, QTableWidget, QTableWidgetItem, QWidget
 
 from engine.core.errors import InputError
 from engine.data.files.reader import Preview, preview
 from gui.forms.form import Form
 from gui.forms.inputs import Choice
-from gui.widgets.basic import Bar, Dialog, column, configured, label, row
+from gui.widgets.basic import Bar, Dialog, column, configured, label, line_edit, row
 
 _OTHER = "other"
 _MOST_COLUMNS = 40
+_LONGEST_CELL = 80
 _ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
@@ -47,8 +48,9 @@ class _OpenChoice(QWidget):
         super().__init__()
         is_listed = value is None or value in options
         self.list = Choice({None: "Automatic"} | options | {_OTHER: "Another…"}, value if is_listed else _OTHER, name)
-        self.typed = configured(QLineEdit(), placeholderText=hint, accessibleName=f"Another {name.lower()}")
-        self.typed.setText("" if is_listed else value or "")
+        self.typed = line_edit(f"Another {name.lower()}", hint=hint)
+        if value and not is_listed:
+            self.typed.setText(value)
         self.list.setMinimumContentsLength(26)
         row(self.list, self.typed, None, on=self)
         self.list.currentIndexChanged.connect(self._show_field)
@@ -59,12 +61,14 @@ class _OpenChoice(QWidget):
 
     @property
     def value(self) -> str | None:
+        if self.list.value != _OTHER:
+            return self.list.value
         text = self.typed.text()
-        return (text.strip() or text or None) if self.list.value == _OTHER else self.list.value
+        return text.strip() or text or None  # a space may be the separator
 
 
 def text_dialog(form: Form) -> None:
-    """For any form whose specification is a table with a file, whether or not that could be read."""
+    """Open the dialog for any form whose specification is a table with a file, even one that could not be read."""
     spec = form.spec
     file = form.session.project.files.get(spec.file)
     encoding = _OpenChoice("Encoding", _ENCODINGS, spec.encoding, "such as iso8859_5")
@@ -72,7 +76,8 @@ def text_dialog(form: Form) -> None:
     table = configured(QTableWidget(), accessibleName="Preview", wordWrap=False, tabKeyNavigation=False)
     table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 7)
-    found, problem = label(look="faint"), Bar("warning")
+    found = label(look="faint")
+    problem = Bar("warning")
 
     def changes() -> dict[str, Any]:
         return {"encoding": encoding.value, "separator": separator.value}
@@ -114,8 +119,11 @@ def text_dialog(form: Form) -> None:
 def _guesses(shown: Preview, is_separator_guessed: bool) -> str:
     name = _ENCODINGS.get(shown.guessed_encoding, shown.guessed_encoding)
     key = {"\t": "tab", " ": "space"}.get(shown.separator, shown.separator)
-    sentences = [f"The encoding seems to be {name}."] if name else []
-    sentences += [f"Separator found: {_SEPARATORS.get(key, key).lower()}."] if is_separator_guessed else []
+    sentences = []
+    if name:
+        sentences.append(f"The encoding seems to be {name}.")
+    if is_separator_guessed:
+        sentences.append(f"Separator found: {_SEPARATORS.get(key, key).lower()}.")
     return " ".join(sentences)
 
 
@@ -125,5 +133,5 @@ def _fill(table: QTableWidget, rows: list[list[str]]) -> None:
     table.setColumnCount(min(max(map(len, rows), default=0), _MOST_COLUMNS))
     for down, cells in enumerate(rows):
         for across, text in enumerate(cells[:_MOST_COLUMNS]):
-            table.setItem(down, across, QTableWidgetItem(text[:80]))
+            table.setItem(down, across, QTableWidgetItem(text[:_LONGEST_CELL]))
     table.resizeColumnsToContents()
