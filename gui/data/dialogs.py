@@ -1,10 +1,11 @@
 """The dialogs of the data panel."""
 
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QDateEdit, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QDateEdit, QFormLayout, QLayout, QLineEdit, QSpinBox, QWidget
 
 from engine.core.choices import Choices
 from engine.core.errors import InputError
@@ -18,6 +19,7 @@ from gui.forms.inputs import Choice, Picker
 from gui.widgets.basic import Dialog, clear, column, configured, label, row, scrolled
 
 _MOST_LABELS = 400
+_DATE_FORMAT = "yyyy-MM-dd"
 
 
 def _fields(*pairs: tuple[str, QWidget]) -> QFormLayout:
@@ -28,10 +30,35 @@ def _fields(*pairs: tuple[str, QWidget]) -> QFormLayout:
     return layout
 
 
+def _column_words(raw: Sheet, number: int, is_group: bool) -> str:
+    first_values = ", ".join(raw.columns[number].texts[:3])
+    role = "counts the group" if is_group else "is the covariate"
+    return f"Column {number} ({first_values}…) {role}"
+
+
+def _inp_changes(variables: str, groups: list[str], covariates: list[str]) -> dict[str, Any]:
+    """The changes for what was typed: the grouping variables, each group's values of them, and the covariates."""
+    names = [name.strip() for name in variables.split(",")]
+    levels = [[part.strip() for part in group.split(",")] for group in groups]
+    by_variable = None
+    if len(levels) > 1:
+        if not (all(names) and all(len(level) == len(names) and all(level) for level in levels)):
+            raise InputError(
+                f"Each group needs {count(len(names), 'name')}.",
+                advice="For two variables, write “sex, site” above and “F, north” for each group.",
+            )
+        by_variable = dict(zip(names, zip(*levels, strict=True), strict=True))
+    if not all(covariates) or len(set(covariates)) < len(covariates):
+        raise InputError("Each covariate needs its own name.", advice="Type one.")
+    return {"groups": by_variable, "covariates": covariates}
+
+
 def inp_columns(form: Form, raw: Sheet) -> None:
-    """An .inp file does not say what its numbers are."""
-    numbers, holder = len(raw.columns) - 1, QWidget()
-    frequencies, lines = QSpinBox(minimum=1, maximum=max(numbers, 1)), column(on=holder)
+    """Ask what the numbers of an .inp file are, which the file does not say."""
+    numbers = len(raw.columns) - 1
+    holder = QWidget()
+    lines = column(on=holder)
+    frequencies = QSpinBox(minimum=1, maximum=max(numbers, 1))
     variables = QLineEdit(", ".join(form.spec.groups) or "group")
     edits: list[QLineEdit] = []
 
@@ -40,53 +67,32 @@ def inp_columns(form: Form, raw: Sheet) -> None:
         names = [", ".join(level) for level in zip(*groups.values(), strict=False)] if groups else [""]
         edits[:] = [configured(QLineEdit(name), enabled=bool(name)) for name in [*names, *covariates][:numbers]]
         variables.setEnabled(bool(groups))
-        words = [
-            f"Column {at + 1} ({', '.join(raw.columns[at + 1].texts[:3])}…) {'counts the group' if at < len(names) else 'is the covariate'}"
-            for at in range(len(edits))
-        ]
+        words = [_column_words(raw, at + 1, is_group=at < len(names)) for at in range(len(edits))]
         lines.addLayout(_fields(*zip(words, edits, strict=True)))
         lines.addStretch(1)
 
     def commit() -> None:
-        texts, names = [edit.text().strip() for edit in edits], [name.strip() for name in variables.text().split(",")]
-        levels = [[part.strip() for part in text.split(",")] for text in texts[: frequencies.value()]]
-        if len(levels) > 1 and not all(len(own) == len(names) and all([*own, *names]) for own in levels):
-            raise InputError(
-                f"Each group needs {count(len(names), 'name')}.",
-                advice="For two variables, write “sex, site” above and “F, north” for each group.",
-            )
-        if not all(covariates := texts[len(levels) :]) or len(set(covariates)) < len(covariates):
-            raise InputError("Each covariate needs its own name.", advice="Type one.")
-        form.commit(
-            {
-                "groups": dict(zip(names, zip(*levels, strict=True), strict=True)) if len(levels) > 1 else None,
-                "covariates": covariates,
-            }
-        )
+        texts = [edit.text().strip() for edit in edits]
+        groups = frequencies.value()
+        form.commit(_inp_changes(variables.text(), texts[:groups], texts[groups:]))
 
     frequencies.setValue(numbers - len(form.spec.covariates))
     lay_out(form.spec.groups, form.spec.covariates)
     frequencies.valueChanged.connect(lambda number: lay_out(**inp_roles(number, numbers)))
-    intro = f"Each history is followed by {count(numbers, 'number')}, and the file does not say what they are. This is a guess: check it, and give them names."
-    Dialog(
-        form,
-        "What are these columns?",
-        intro,
-        column(
-            _fields(("Columns that count animals", frequencies), ("The groups differ in (such as sex)", variables)),
-            scrolled(holder),
-        ),
-        commit,
-        size=(540, 340),
+    intro = (
+        f"Each history is followed by {count(numbers, 'number')}, and the file does not say what they are. "
+        "This is a guess: check it, and give them names."
     )
+    head = _fields(("Columns that count animals", frequencies), ("The groups differ in (such as sex)", variables))
+    Dialog(form, "What are these columns?", intro, column(head, scrolled(holder)), commit, size=(540, 340))
 
 
 def date_parts(form: Form, sheet: Sheet) -> None:
     names = {None: "Choose…"} | {name: name for name in sheet.names}
-    boxes = {
-        part: Choice(names, next((name for name in sheet.names if name.lower().startswith(part.lower())), None))
-        for part in ("Year", "Month", "Day")
-    }
+    boxes = {}
+    for part in ("Year", "Month", "Day"):
+        guess = next((name for name in sheet.names if name.lower().startswith(part.lower())), None)
+        boxes[part] = Choice(names, guess)
 
     def commit() -> None:
         if len({box.value for box in boxes.values()} - {None}) < len(boxes):
@@ -98,7 +104,8 @@ def date_parts(form: Form, sheet: Sheet) -> None:
 
 def tag_parts(form: Form, sheet: Sheet) -> None:
     names = {None: "Choose…"} | {name: name for name in sheet.names}
-    tag, within = Choice(names, next(iter(form.spec.id[-1:]), None)), Choice(names)
+    tag = Choice(names, form.spec.id[-1] if form.spec.id else None)
+    within = Choice(names)
 
     def commit() -> None:
         if None in (tag.value, within.value) or tag.value == within.value:
@@ -121,81 +128,86 @@ def several_sheets(form: Form, sheet: Sheet) -> None:
     Dialog(form, "Several sheets together", intro, _fields(("Sheets", sheets)), commit)
 
 
+def _next_start(form: Form) -> QDate:
+    """Where a new period starts at first: after the last, or else with the first year of the data."""
+    if periods := form.spec.get("periods"):
+        return QDate.fromString(periods[-1]["to"], _DATE_FORMAT).addDays(1)
+    first_time = next(iter(Choices.of(form.view.summary).times.values()), "")
+    year = re.search(r"\d{4}", first_time)
+    return QDate(int(year[0]), 1, 1) if year else QDate.currentDate()
+
+
 def add_period(form: Form) -> None:
     periods = form.spec.get("periods")
-    times = Choices.of(form.session.view(form.session.dataset_of(form.key)).summary).times
-    year = re.search(r"\d{4}", next(iter(times.values()), ""))
-    start = QDate(int(year[0]), 1, 1) if year else QDate.currentDate()
-    if periods:
-        start = QDate.fromString(periods[-1]["to"], "yyyy-MM-dd").addDays(1)
-    ends = {key: configured(QDateEdit(start), calendarPopup=True, displayFormat="yyyy-MM-dd") for key in ("from", "to")}
+    start = _next_start(form)
+    ends = {key: configured(QDateEdit(start), calendarPopup=True, displayFormat=_DATE_FORMAT) for key in ("from", "to")}
 
     def commit() -> None:
-        listed = sorted(
-            [*periods, {key: edit.date().toString("yyyy-MM-dd") for key, edit in ends.items()}],
-            key=lambda period: period["from"],
-        )
+        new = {key: edit.date().toString(_DATE_FORMAT) for key, edit in ends.items()}
+        listed = sorted([*periods, new], key=lambda period: period["from"])
         form.commit({"periods": listed, "season": None, "occasions": None, "trip": None})
 
-    Dialog(
-        form,
-        "Period",
-        "Each period is one occasion. Both ends are included.",
-        _fields(("From", ends["from"]), ("To", ends["to"])),
-        commit,
-    )
+    intro = "Each period is one occasion. Both ends are included."
+    Dialog(form, "Period", intro, _fields(("From", ends["from"]), ("To", ends["to"])), commit)
 
 
 def _labels(sheet: Sheet, name: str) -> dict[str, str]:
     texts = sheet.column(name).texts
-    return {text: text or "(empty)" for text in sorted(texts, key=natural)} if len(texts) <= _MOST_LABELS else {}
+    if len(texts) > _MOST_LABELS:
+        return {}
+    return {text: text or "(empty)" for text in sorted(texts, key=natural)}
 
 
-def _by_column(form: Form, sheet: Sheet, title: str, intro: str, make: Any, first: str | None) -> None:
-    """A dialog whose content, and what it commits, `make` gives for the chosen column."""
-    which, holder, commits = Choice({name: name for name in sheet.names}, first, "Column"), column(), []
+class _Content(NamedTuple):
+    """The fields of a dialog for one column, and the changes that they stand for."""
 
-    def fill() -> None:
+    layout: QLayout
+    changes: Callable[[], dict[str, Any]]
+
+
+def _by_column(
+    form: Form, sheet: Sheet, title: str, intro: str, make: Callable[[str], _Content], first: str | None
+) -> None:
+    """A dialog whose content `make` gives for the chosen column."""
+    which = Choice({name: name for name in sheet.names}, first, "Column")
+    content = make(which.value)
+    holder = column(content.layout)
+
+    def refill() -> None:
+        nonlocal content
         clear(holder)
-        content, commit = make(which.value)
-        holder.addLayout(content)
-        commits.append(commit)
+        content = make(which.value)
+        holder.addLayout(content.layout)
 
-    which.activated.connect(fill)
-    fill()
-    Dialog(
-        form,
-        title,
-        intro,
-        column(row(label("Column", wrap=False), which, None), holder),
-        lambda: form.commit(commits[-1]()),
-    )
+    which.activated.connect(refill)
+    head = row(label("Column", wrap=False), which, None)
+    Dialog(form, title, intro, column(head, holder), lambda: form.commit(content.changes()))
 
 
 def filter_rows(form: Form, sheet: Sheet, first: str | None = None) -> None:
-    def make(name: str) -> Any:
-        box = ConditionBox(
-            {name: Subject(name, _labels(sheet, name) or None)},
-            {key: own for key, own in form.spec.get("keep").items() if key == name},
-        )
-        return column(box), lambda: form.bind("keep").entry(name).changes(box.condition.get(name))
+    def make(name: str) -> _Content:
+        given = {key: kept for key, kept in form.spec.get("keep").items() if key == name}
+        box = ConditionBox({name: Subject(name, _labels(sheet, name) or None)}, given)
+        return _Content(column(box), lambda: form.bind("keep").entry(name).changes(box.condition.get(name)))
 
     _by_column(form, sheet, "Filter the rows", "Keep only the rows with these values.", make, first)
 
 
 def merge_labels(form: Form, sheet: Sheet, first: str | None = None) -> None:
-    def make(name: str) -> Any:
-        old, new = Picker(_labels(sheet, name), nothing="choose"), QLineEdit()
+    def make(name: str) -> _Content:
+        old = Picker(_labels(sheet, name), nothing="choose")
+        new = QLineEdit()
         old.picked.connect(lambda: new.setText(new.text() or next(iter(old.values), "")))
 
         def changes() -> dict[str, Any]:
-            to, before = new.text().strip(), form.spec.merge.get(name, {})
-            merged = {key: to if value in old.values else value for key, value in before.items()} | {
-                own: to for own in old.values if own != to
-            }
+            target = new.text().strip()
+            before = form.spec.merge.get(name, {})
+            # What was already read as one of these follows it.
+            merged = {spelling: target if read_as in old.values else read_as for spelling, read_as in before.items()}
+            merged |= {spelling: target for spelling in old.values if spelling != target}
             return form.bind("merge").entry(name).changes(merged or None)
 
-        return _fields(("Read these", old), ("as", new)), changes
+        return _Content(_fields(("Read these", old), ("as", new)), changes)
 
     _by_column(form, sheet, "Merge labels", "Read several spellings as one. The file is not changed.", make, first)
 

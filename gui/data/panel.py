@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QTimer
-from PySide6.QtWidgets import QLineEdit, QPushButton, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QLayout, QPushButton, QSplitter, QTabWidget, QWidget
 
 from engine.core.arrays import Ints
 from engine.core.results import Offer
 from engine.core.words import count
 from engine.data.overview.roles import afresh, role_of, with_role
 from engine.data.overview.summary import find_animal
-from engine.data.study import Fate
+from engine.data.study import Fate, Study
 from engine.project.runner import DataView
 from gui.data import dialogs
 from gui.data.questions import Questions
@@ -26,7 +26,15 @@ from gui.results.notices import Responses
 from gui.results.panel import Page, RunBar
 from gui.results.plots import PlotCard
 from gui.widgets import theme
-from gui.widgets.basic import Flow, button, clear, column, configured, label, row, scrolled
+from gui.widgets.basic import Flow, button, clear, column, configured, label, line_edit, row, scrolled, side_by_side
+
+_SHEET_TAB, _SUMMARY_TAB = 0, 1
+
+
+def _sentence(view: DataView) -> str:
+    if view.summary:
+        return view.summary.summary
+    return "These data cannot be used yet: see below." if view.error else "Reading…"
 
 
 class DataPanel(QWidget):
@@ -42,113 +50,122 @@ class DataPanel(QWidget):
         onward: QPushButton,
     ) -> None:
         super().__init__()
-        self._session, self._key = session, key
-        self._view, self._look, self.asks_columns = DataView(), "", False
+        self._session = session
+        self._key = key
+        self._view = DataView()
+        self._look = ""  # the theme that the view was drawn in
         self._rows: Ints | None = None
-        self.form, self.sheet, self.summary = (
-            Form(session, sources, key, data_form),
-            SheetView(self._correct, self._choose_role),
-            Page(session.jobs, writer),
-        )
-        self.sentence, self.onward, self._bar = label(look="sentence"), onward, RunBar(session, key)
-        self.search = configured(
-            QLineEdit(), placeholderText="Find a tag", clearButtonEnabled=True, accessibleName="Find a tag"
-        )
+        self.asks_columns = False
+        self.form = Form(session, sources, key, data_form)
+        self.sheet = SheetView(self._correct, self._choose_role)
+        self.summary = Page(session.jobs, writer)
+        self.sentence = label(look="sentence")
+        self.onward = onward
+        self._bar = RunBar(session, key)
+        self.questions = Questions(Responses(take, self.show_rows), self._point_at, self._guess)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self._make_sheet_tab(), "Sheet")
+        self.tabs.addTab(scrolled(self.summary), "Summary and m-array")
+        self.tabs.currentChanged.connect(self._summarise)
+        self._lay_out()
+
+    def _make_tools(self) -> QLayout:
+        self.search = configured(line_edit("Find a tag", hint="Find a tag"), clearButtonEnabled=True)
         self.search.setMaximumWidth(170)
         pause = QTimer(self, singleShot=True, interval=250)
         pause.timeout.connect(self._find)
         self.search.textEdited.connect(lambda: pause.start())
-        self._showing, self._all = label(look="faint"), button("Show all rows", lambda: self.show_rows(None), "link")
+        self._showing = label(look="faint")
+        self._all = button("Show all rows", lambda: self.show_rows(None), "link")
         self._leave = button("Leave out the selected rows", self._leave_out)
         self.sheet.selectionModel().selectionChanged.connect(
             lambda: self._leave.setEnabled(self.sheet.selectionModel().hasSelection())
         )
-        self._accounts, self._animal = Flow(), PlotCard(height=130, background="window")
+        return row(self.search, self._showing, self._all, self._leave)
+
+    def _make_sheet_tab(self) -> QWidget:
         self._catch = PlotCard(height=125, background="window")
-        self.questions = Questions(Responses(take, self.show_rows), self._point_at, self._guess)
-        rows, self.tabs = QWidget(), QTabWidget()
-        tools = row(self.search, self._showing, self._all, self._leave)
-        column(self._catch, tools, self.sheet, self._animal, self._accounts, on=rows, margin=6).setStretch(2, 1)
+        self._animal = PlotCard(height=130, background="window")
+        self._accounts = Flow()
+        tab = QWidget()
+        layout = column(self._catch, self._make_tools(), self.sheet, self._animal, self._accounts, on=tab, margin=6)
+        layout.setStretchFactor(self.sheet, 1)
         self._animal.hide()
-        self.tabs.addTab(rows, "Sheet")
-        self.tabs.addTab(scrolled(self.summary), "Summary and m-array")
-        self.tabs.currentChanged.connect(self._summarise)
-        left, right, across = QWidget(), QWidget(), QSplitter(childrenCollapsible=False)
+        return tab
+
+    def _lay_out(self) -> None:
+        left, right = QWidget(), QWidget()
         column(self.form, self.questions, on=left).setStretch(0, 1)
         column(self.tabs, on=right, margin=6)
-        for index, widget in enumerate((left, right)):
-            across.addWidget(widget)
-            across.setStretchFactor(index, index)
+        across = QSplitter(childrenCollapsible=False)
+        side_by_side(across, left, right)
         across.setSizes([400, 740])
-        column(column(row(self.sentence, self.onward), self._bar, margin=8), across, on=self).setStretch(1, 1)
+        head = column(row(self.sentence, self.onward), self._bar, margin=8)
+        column(head, across, on=self).setStretch(1, 1)
 
     def refresh(self) -> None:
-        status, view = self._session.status(self._key), self._session.view(self._key.removeprefix(DATA))
+        status = self._session.status(self._key)
+        view = self._session.view(self._key.removeprefix(DATA))
+        is_waited_for = status.state == "running" and (bool(status.update) or not view.sheet)
         self._bar.show_status(status)
-        self._bar.setVisible(
-            status.state == "outdated" or (status.state == "running" and (bool(status.update) or not view.sheet))
-        )
+        self._bar.setVisible(status.state == "outdated" or is_waited_for)
         self.onward.setEnabled(status.is_current)
         self.form.refresh()
         if view is not self._view or self._look != theme.colours["base"]:
             self._show(view)
-        sheet = view.sheet
-        self.sheet.header.show_roles(
-            [role_of(self.form.spec, name) for name in sheet.names] if sheet and not sheet.is_inp else []
-        )
+        names = view.sheet.names if view.sheet and not view.sheet.is_inp else []
+        self.sheet.header.show_roles([role_of(self.form.spec, name) for name in names])
         if self.asks_columns and view.raw:
             self.asks_columns = False
             if view.raw.is_inp and len(view.raw.columns) > 2 and "groups" not in view.raw.stated_keys:
                 dialogs.inp_columns(self.form, view.raw)
 
     def _show(self, view: DataView) -> None:
-        is_new = not self._view.sheet or not view.sheet or view.sheet.names != self._view.sheet.names
-        self._view, self._look, place = view, theme.colours["base"], self.sheet.verticalScrollBar().value()
-        self.sentence.setText(
-            view.summary.summary
-            if view.summary
-            else "These data cannot be used yet: see below."
-            if view.error
-            else "Reading…"
-        )
-        cell, across = (
-            (self.sheet.currentIndex().row(), self.sheet.currentIndex().column()),
-            self.sheet.horizontalScrollBar().value(),
-        )
-        self._list(self._rows)
-        # So that the keys carry on from the cell that was just corrected.
-        self.sheet.selectionModel().setCurrentIndex(
-            self.sheet.cells.index(*cell), QItemSelectionModel.SelectionFlag.NoUpdate
-        )
-        self.sheet.verticalScrollBar().setValue(place)
-        self.sheet.horizontalScrollBar().setValue(across)
-        if is_new:
+        has_new_columns = not self._view.sheet or not view.sheet or view.sheet.names != self._view.sheet.names
+        self._view = view
+        self._look = theme.colours["base"]
+        self.sentence.setText(_sentence(view))
+        self._list_in_place()
+        if has_new_columns:
             self.sheet.resizeColumnsToContents()
         self.questions.show_view(view)
         self._catch.setVisible(bool(view.summary))
         if view.summary:
             self._catch.draw(view.summary.plots[0])
         clear(self._accounts)
-        if study := view.study:
-            self._accounts.addWidget(
-                button(f"{count(len(study.sheet), 'row')} read =", partial(self.show_rows, None), "link")
-            )
-            for fate, rows in zip(Fate, np.bincount(study.fates, minlength=len(Fate)), strict=True):
-                if fate == Fate.NOT_SEEN and not rows:
-                    continue
-                self._accounts.addWidget(
-                    button(
-                        f"{'+ ' * bool(fate)}{rows:,} {fate.words}",
-                        partial(self.show_rows, study.sheet.rows[study.fates == fate]),
-                        "link",
-                    )
-                )
+        if view.study:
+            self._account_for_rows(view.study)
         self._summarise()
 
+    def _list_in_place(self) -> None:
+        """List the rows again where they were, so that the keys carry on from the cell that was just corrected."""
+        sheet = self.sheet
+        down = sheet.verticalScrollBar().value()
+        across = sheet.horizontalScrollBar().value()
+        cell = sheet.currentIndex().row(), sheet.currentIndex().column()
+        self._list(self._rows)
+        sheet.selectionModel().setCurrentIndex(sheet.cells.index(*cell), QItemSelectionModel.SelectionFlag.NoUpdate)
+        sheet.verticalScrollBar().setValue(down)
+        sheet.horizontalScrollBar().setValue(across)
+
+    def _account_for_rows(self, study: Study) -> None:
+        """Show the rows read as a sum over their fates, each term a link to its rows."""
+        total = f"{count(len(study.sheet), 'row')} read ="
+        self._accounts.addWidget(button(total, partial(self.show_rows, None), "link"))
+        for fate, number in zip(Fate, np.bincount(study.fates, minlength=len(Fate)), strict=True):
+            if fate == Fate.NOT_SEEN and not number:
+                continue
+            plus = "" if fate == Fate.USED else "+ "
+            show = partial(self.show_rows, study.sheet.rows[study.fates == fate])
+            self._accounts.addWidget(button(f"{plus}{number:,} {fate.words}", show, "link"))
+
     def _summarise(self) -> None:
-        if self.tabs.currentIndex() == 1:
-            summary = self._view.summary
-            self.summary.fill(*((summary.plots, summary.tables) if summary else ([], [])))
+        if self.tabs.currentIndex() != _SUMMARY_TAB:
+            return
+        if summary := self._view.summary:
+            self.summary.fill(summary.plots, summary.tables)
+        else:
+            self.summary.fill([], [])
 
     def _list(self, rows: Ints | None) -> None:
         self._rows = rows
@@ -159,25 +176,28 @@ class DataPanel(QWidget):
 
     def show_rows(self, rows: list[int] | Ints | None) -> None:
         self.sheet.cells.marked = ""
-        self.tabs.setCurrentIndex(0)
+        self.tabs.setCurrentIndex(_SHEET_TAB)
         self.search.clear()
         self._animal.hide()
         self._list(None if rows is None else np.asarray(rows))
 
     def _find(self) -> None:
-        study, text = self._view.study, self.search.text().strip()
+        study = self._view.study
+        text = self.search.text().strip()
         if not (study and text):
             self.show_rows(None)
             return
 
         def found(outcome: object) -> None:
             if isinstance(outcome, tuple) and self.search.text().strip() == text:
-                self._list(outcome[0])
-                self._animal.setVisible(bool(outcome[1]))
-                for plot in outcome[1]:
+                rows, plots = outcome
+                self._list(rows)
+                self._animal.setVisible(bool(plots))
+                for plot in plots:
                     self._animal.draw(plot)
 
-        self.destroyed.connect(self._session.jobs.start(lambda _: find_animal(study, text), found).stop.set)
+        job = self._session.jobs.start(lambda _: find_animal(study, text), found)
+        self.destroyed.connect(job.stop.set)
 
     def _point_at(self, rows: list[int] | None, marked: str) -> None:
         self.sheet.cells.marked = marked
@@ -194,13 +214,15 @@ class DataPanel(QWidget):
 
     def _correct(self, position: int, section: int, text: str) -> None:
         raw, sheet = self._view.raw, self._view.sheet
-        if raw and sheet:
-            place, was = (
-                {"row": int(raw.rows[position]), "column": sheet.names[section]},
-                raw.columns[section][position],
-            )
-            others = [fix for fix in self.form.spec.get("corrections") if not place.items() <= fix.items()]
-            self.form.attempt(lambda: {"corrections": others + [place | {"value": text, "was": was}] * (text != was)})
+        if not (raw and sheet):
+            return
+        place = {"row": int(raw.rows[position]), "column": sheet.names[section]}
+        was = raw.columns[section][position]
+        corrections = [other for other in self.form.spec.get("corrections") if not place.items() <= other.items()]
+        if text != was:
+            corrections.append(place | {"value": text, "was": was})
+        self.form.attempt(lambda: {"corrections": corrections})
 
     def _leave_out(self) -> None:
-        self.form.attempt(lambda: {"leave_out": sorted({*self.form.spec.leave_out, *self.sheet.selected_rows()})})
+        rows = {*self.form.spec.leave_out, *self.sheet.selected_rows()}
+        self.form.attempt(lambda: {"leave_out": sorted(rows)})

@@ -1,30 +1,48 @@
 """The doubts about a data set, one at a time, with the smaller things folded away below."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
 from engine.core.errors import InputError
-from engine.core.results import Notice
+from engine.core.results import Notice, Result
 from engine.core.words import count
 from engine.project.runner import DataView
 from gui.results.notices import LOOKS, Responses, trust_line
 from gui.widgets.basic import Bar, Fold, button, clear, column, label, row, show_new
 
 
+class _Place(NamedTuple):
+    """The rows and the column that raised a question."""
+
+    rows: list[int] | None
+    column: str
+
+
+_NOWHERE = _Place(None, "")
+
+
 class Questions(QScrollArea):
-    """`point_at` shows the rows and the column that raised a question. `guess_again` is the way out of a wrong reading."""
+    """The problems of a data set.
+
+    `point_at` shows the rows and the column that raised a question. `guess_again` is the way out of a wrong reading.
+    """
 
     def __init__(
         self, responses: Responses, point_at: Callable[[list[int] | None, str], None], guess_again: Callable[[], None]
     ) -> None:
         super().__init__(widgetResizable=True)
         self.setAccessibleName("Problems")
-        self._responses, self._point_at, self._guess_again = responses, point_at, guess_again
-        self._view, self._at, self._shows_notes = DataView(), 0, False
-        self._pointed: tuple[list[int], str] | None = None
+        self._responses = responses
+        self._point_at = point_at
+        self._guess_again = guess_again
+        self._view = DataView()
+        self._at = 0
+        self._shows_notes = False
+        self._pointed = _NOWHERE
         self._body = QWidget()
         self._rows = column(on=self._body, margin=8)
         self.setWidget(self._body)
@@ -45,36 +63,45 @@ class Questions(QScrollArea):
         self.updateGeometry()
 
     def show_view(self, view: DataView) -> None:
-        self._view, self._at = view, 0
+        self._view = view
+        self._at = 0
         self._fill()
 
     def _fill(self) -> None:
         clear(self._rows)
-        view, pointed = self._view, None
+        view = self._view
+        pointed = _NOWHERE
         if view.error:
             self._error(view.error)
-            pointed = (view.error.rows, "") if view.error.rows and view.sheet else None
+            if view.error.rows and view.sheet:
+                pointed = _Place(view.error.rows, "")
         elif view.summary:
-            asked = [own for own in view.summary.warnings if own.question or own.severity != "note"]
-            self._rows.addWidget(trust_line(view.summary))
-            if asked:
-                notice = self._ask(asked)
-                pointed = (notice.rows, notice.marked) if notice.question and notice.rows else None
-            self._notes([own for own in view.summary.warnings if own not in asked])
+            pointed = self._doubts(view.summary)
         self._rows.addStretch(1)
         show_new(self._body)
         self.updateGeometry()
         if pointed != self._pointed:
             self._pointed = pointed
-            self._point_at(*(pointed or (None, "")))
+            self._point_at(pointed.rows, pointed.column)
+
+    def _doubts(self, summary: Result) -> _Place:
+        """Show one question and the notes, and give the place that the question is about."""
+        asked = [notice for notice in summary.warnings if notice.question or notice.severity != "note"]
+        pointed = _NOWHERE
+        self._rows.addWidget(trust_line(summary))
+        if asked:
+            shown = self._ask(asked)
+            if shown.question and shown.rows:
+                pointed = _Place(shown.rows, shown.marked)
+        self._notes([notice for notice in summary.warnings if notice not in asked])
+        return pointed
 
     def _error(self, error: InputError) -> None:
         if error.code == "weak_guess":  # its advice is for a recipe
             title, mark, why = error.what.partition("?")
-            advice = "Choose above." if not error.offers else "Choose here, or above."
-            self._rows.addWidget(
-                Bar("error", f"{why.strip()} {advice}", self._responses.buttons([], error.offers), title + mark)
-            )
+            advice = "Choose here, or above." if error.offers else "Choose above."
+            buttons = self._responses.buttons([], error.offers)
+            self._rows.addWidget(Bar("error", f"{why.strip()} {advice}", buttons, title + mark))
             return
         self._rows.addWidget(self._responses.error(error))
         if self._view.raw and not error.offers:

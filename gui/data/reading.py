@@ -7,38 +7,37 @@ from engine.core.choices import Line, SummaryDetails
 from engine.core.words import listing
 from engine.data.overview.reading import TITLE
 from engine.data.overview.roles import afresh, with_occasions, with_role
-from engine.data.sheet import Sheet
-from engine.project.runner import DataView
+from engine.data.sheet import Column, Sheet
 from gui.data import dialogs
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, Picker
 from gui.widgets.basic import column, label, row
 
 _OCCASIONS = {"year": "A year", "month": "A month", "trip": "A trip", "day": "A day"}
-_SEVERAL, _NOT_SPECIES = object(), object()
-
+_MOST_SPECIES = 100
+# Options that are no value of their key.
+_SEVERAL = object()
+_NOT_SPECIES = object()
 _NO_LINE = Line("", "", "", "")
-
-
-def view_of(form: Form) -> DataView:
-    return form.session.view(form.session.dataset_of(form.key))
 
 
 def _line(form: Form, key: str) -> Line:
     """How this key was read; blank where the reading does not tell."""
-    summary = view_of(form).summary
+    summary = form.view.summary
     lines = SummaryDetails.of(summary).reading if summary else []
     return next((line for line in lines if line.key == key), _NO_LINE)
 
 
 def _add(form: Form, key: str, words: str, field: Choice | Picker) -> None:
-    name, evidence = label(words, wrap=False), label(look="faint")
+    name = label(words, wrap=False)
+    evidence = label(look="faint")
     name.setFixedWidth(name.fontMetrics().horizontalAdvance("The occasions are") + 4)
     field.setAccessibleName(words)
     below = row(evidence)
     below.setContentsMargins(name.width() + 8, 0, 0, 0)
-    both = column(row(name, field), below)
-    both.itemAt(0).layout().setStretch(1, 1)  # type: ignore[union-attr]
+    above = row(name, field)
+    above.setStretch(1, 1)
+    both = column(above, below)
     both.setSpacing(1)
     form.add(both)
 
@@ -58,7 +57,7 @@ def _choice(
     bound: Bound,
     several: Callable[[], None] | None = None,
 ) -> None:
-    """`several` opens the dialog behind the option that takes more than one column."""
+    """Add a line with a choice. `several` opens the dialog behind the option that takes more than one column."""
     box = Choice(options)
 
     def chosen() -> None:
@@ -75,31 +74,44 @@ def _choice(
 
 def reading_form(form: Form) -> None:
     form.add(label(TITLE, "question"))
-    names, sheets, is_inp = form.watch(
-        lambda: (raw.names, raw.sheets, raw.is_inp) if (raw := view_of(form).raw) else ([], [], False)
-    )
+    names = form.watch(lambda: form.view.raw.names if form.view.raw else [])
+    sheets = form.watch(lambda: form.view.raw.sheets if form.view.raw else [])
+    is_inp = form.watch(lambda: bool(form.view.raw and form.view.raw.is_inp))
     if len(sheets) > 1:
         _sheet(form, sheets)
     layout = form.watch(lambda: form.spec.layout)
     if is_inp:
-        for key in ("history", "frequency"):
-            form.add(evidence := label(look="faint"))
-            form.follow(lambda key=key, evidence=evidence: evidence.setText(_line(form, key).evidence))  # type: ignore[misc]
+        _evidence_alone(form, "history")
+        _evidence_alone(form, "frequency")
     elif names:
-        (_table if layout in ("wide", "histories") else _log)(form, names)
+        if layout in ("wide", "histories"):
+            _table(form, names)
+        else:
+            _log(form, names)
         _species(form)
         _role(form, names, "sex", "Sex")
         for key, words in (("size", "Size"), ("age", "Age in years"), ("dead", "Dead or removed")):
-            if form.watch(lambda key=key: bool(form.spec.get(key))) or (key == "size" and layout == "log"):  # type: ignore[misc]
+            if _is_given(form, key) or (key == "size" and layout == "log"):
                 _role(form, names, key, words)
         _columns(form, names, "groups", "Groups")
 
 
+def _evidence_alone(form: Form, key: str) -> None:
+    evidence = label(look="faint")
+    form.add(evidence)
+    form.follow(lambda: evidence.setText(_line(form, key).evidence))
+
+
+def _is_given(form: Form, key: str) -> bool:
+    return form.watch(lambda: bool(form.spec.get(key)))
+
+
 def with_sheet(form: Form, dialog: Callable[[Form, Sheet], None]) -> Callable[[], None]:
-    """Opens a dialog on the sheet, if one could be read. An .inp's columns are named as they are in the file."""
+    """What opens a dialog on the sheet, if one could be read. An .inp's columns are named as they are in the file."""
 
     def opened() -> None:
-        if sheet := view_of(form).raw if dialog is dialogs.inp_columns else view_of(form).sheet:
+        sheet = form.view.raw if dialog is dialogs.inp_columns else form.view.sheet
+        if sheet:
             dialog(form, sheet)
 
     return opened
@@ -107,7 +119,8 @@ def with_sheet(form: Form, dialog: Callable[[Form, Sheet], None]) -> Callable[[]
 
 def _sheet(form: Form, sheets: list[str]) -> None:
     def shown() -> tuple[str, ...]:
-        return tuple(raw.joined or [raw.sheet]) if (raw := view_of(form).raw) else ()
+        raw = form.view.raw
+        return tuple(raw.joined or [raw.sheet]) if raw else ()
 
     now = form.watch(shown)
     options = {now: listing(now, 3)} | {(name,): name for name in sheets} | {_SEVERAL: "Several sheets together…"}
@@ -116,31 +129,52 @@ def _sheet(form: Form, sheets: list[str]) -> None:
 
 
 def _log(form: Form, names: list[str]) -> None:
-    for key, words, more, dialog in (
-        ("id", "An animal is", "Two columns together…", dialogs.tag_parts),
-        ("date", "When", "Year, month and day apart…", dialogs.date_parts),
-    ):
-        now = form.watch(lambda key=key: getattr(form.spec, key))  # type: ignore[misc]
-        options = ({now: listing(now)} if now else {}) | {(name,): name for name in names} | {_SEVERAL: more}
-        bound = Bound(
-            lambda key=key: getattr(form.spec, key),  # type: ignore[misc]
-            lambda chosen, key=key: with_role(form.spec, chosen[0], key, names) if len(chosen) == 1 else {},  # type: ignore[misc]
-        )
-        _choice(form, key, words, options, bound, with_sheet(form, dialog))
-    own = form.watch(
-        lambda: f"A value of {form.spec.trip}" if form.spec.trip else "A listed period" * bool(form.spec.periods)
-    )
-    bound = Bound(
-        lambda: "" if own else form.spec.occasions, lambda kind: with_occasions(form.spec, kind) if kind else {}
-    )
-    _choice(form, "occasions", "One occasion is", ({"": own} if own else {}) | _OCCASIONS, bound)
+    _parts(form, names, "id", "An animal is", "Two columns together…", with_sheet(form, dialogs.tag_parts))
+    _parts(form, names, "date", "When", "Year, month and day apart…", with_sheet(form, dialogs.date_parts))
+    _occasion(form)
     if form.watch(lambda: bool(_line(form, "seen").key or form.spec.seen is not None)):
-        options = {None: "As the cells show", "": "Every row is a capture"} | {name: name for name in names}
+        _seen(form, names)
+
+
+def _parts(form: Form, names: list[str], key: str, words: str, more: str, several: Callable[[], None]) -> None:
+    """Add the line of a role that one column may have, or several together."""
+
+    def held() -> tuple[str, ...]:
+        return getattr(form.spec, key)
+
+    def changes(chosen: tuple[str, ...]) -> dict[str, Any]:
+        return with_role(form.spec, chosen[0], key, names) if len(chosen) == 1 else {}
+
+    now = form.watch(held)
+    options: dict[Any, str] = {now: listing(now)} if now else {}
+    options |= {(name,): name for name in names} | {_SEVERAL: more}
+    _choice(form, key, words, options, Bound(held, changes), several)
+
+
+def _occasion(form: Form) -> None:
+    def special_words() -> str:
+        """What an occasion is where it is none of the usual kinds."""
+        if form.spec.trip:
+            return f"A value of {form.spec.trip}"
+        return "A listed period" if form.spec.periods else ""
+
+    def changes(kind: str) -> dict[str, Any]:
+        return with_occasions(form.spec, kind) if kind else {}
+
+    special = form.watch(special_words)
+    options = {"": special} | _OCCASIONS if special else _OCCASIONS
+    _choice(
+        form, "occasions", "One occasion is", options, Bound(lambda: "" if special else form.spec.occasions, changes)
+    )
+
+
+def _seen(form: Form, names: list[str]) -> None:
+    def changes(name: str | None) -> dict[str, Any]:
         # What means "not found" in one column says nothing about another.
-        bound = Bound(
-            lambda: form.spec.seen, lambda name: {"seen": name, "missed": None} if name != form.spec.seen else {}
-        )
-        _choice(form, "seen", "Found or not", options, bound)
+        return {"seen": name, "missed": None} if name != form.spec.seen else {}
+
+    options = {None: "As the cells show", "": "Every row is a capture"} | {name: name for name in names}
+    _choice(form, "seen", "Found or not", options, Bound(lambda: form.spec.seen, changes))
 
 
 def _table(form: Form, names: list[str]) -> None:
@@ -148,52 +182,61 @@ def _table(form: Form, names: list[str]) -> None:
         _columns(form, names, "wide", "The occasions are")
     else:
         _role(form, names, "history", "The histories are", "")
-    counted = {name: f"As many as {name} says" for name in names if name not in form.watch(lambda: form.spec.wide)}
-    bound = Bound(
-        lambda: form.spec.frequency,
-        lambda name: (
-            with_role(form.spec, name, "frequency", names) if name else {"frequency": name, "frequencies": None}
-        ),
-    )
-    _choice(
-        form,
-        "frequency",
-        "A row is",
-        {None: listing(form.watch(lambda: form.spec.frequencies)) or "As the cells show", "": "One animal"} | counted,
-        bound,
-    )
+
+    def changes(name: str | None) -> dict[str, Any]:
+        if name:
+            return with_role(form.spec, name, "frequency", names)
+        return {"frequency": name, "frequencies": None}
+
+    occasions = form.watch(lambda: form.spec.wide)
+    frequencies = form.watch(lambda: form.spec.frequencies)
+    options = {None: listing(frequencies) or "As the cells show", "": "One animal"}
+    options |= {name: f"As many as {name} says" for name in names if name not in occasions}
+    _choice(form, "frequency", "A row is", options, Bound(lambda: form.spec.frequency, changes))
 
 
 def _role(form: Form, names: list[str], key: str, words: str, none: str = "None") -> None:
     def changes(name: str | None) -> dict[str, Any]:
+        if name:
+            return with_role(form.spec, name, key, names)
         now = form.spec.get(key)
-        return with_role(form.spec, name or now, key if name else "", names) if name or now else {}
+        return with_role(form.spec, now, "", names) if now else {}
 
     def shown() -> str | None:
-        sheet, name = view_of(form).sheet, form.spec.get(key)
-        return found.name if sheet and name and (found := sheet.only(name)) else None
+        found = _column(form, form.spec.get(key))
+        return found.name if found else None
 
     options: dict[str | None, str] = {None: none} if none else {}
     _choice(form, key, words, options | {name: name for name in names}, Bound(shown, changes))
 
 
 def _columns(form: Form, names: list[str], key: str, words: str) -> None:
-    picker, bound = Picker({name: name for name in names}, nothing="None"), form.bind(key)
+    picker = Picker({name: name for name in names}, nothing="None")
+    bound = form.bind(key)
     picker.picked.connect(lambda: form.set(bound, [name for name in names if name in picker.values]))
     form.follow(lambda: picker.show_values(bound.get() or ()))
     _add(form, key, words, picker)
 
 
+def _column(form: Form, name: str | None) -> Column | None:
+    sheet = form.view.sheet
+    return sheet.only(name) if sheet and name else None
+
+
 def _species(form: Form) -> None:
-    name, sheet = form.watch(lambda: _line(form, "species").value), view_of(form).sheet
-    if not (name and sheet and (found := sheet.only(name))):
+    name = form.watch(lambda: _line(form, "species").value)
+    found = _column(form, name)
+    if not found:
         return
     kept = form.bind("keep").entry(name)
-    options: dict[Any, str] = {None: "All, each apart"} | {(own,): own for own in found.commonest()[:100] if own}
-    if len(now := form.watch(lambda: tuple(kept.get() or ()))) > 1:
+
+    def changes(chosen: object) -> dict[str, Any]:
+        return {"species": ""} if chosen is _NOT_SPECIES else kept.changes(chosen)
+
+    options: dict[Any, str] = {None: "All, each apart"}
+    options |= {(species,): species for species in found.commonest()[:_MOST_SPECIES] if species}
+    now = form.watch(lambda: tuple(kept.get() or ()))
+    if len(now) > 1:
         options[now] = listing(now)
-    bound = Bound(
-        lambda: tuple(kept.get() or ()) or None,
-        lambda chosen: {"species": ""} if chosen is _NOT_SPECIES else kept.changes(chosen),
-    )
-    _choice(form, "species", "Species", options | {_NOT_SPECIES: "These are not species"}, bound)
+    options[_NOT_SPECIES] = "These are not species"
+    _choice(form, "species", "Species", options, Bound(lambda: tuple(kept.get() or ()) or None, changes))

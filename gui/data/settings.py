@@ -2,23 +2,31 @@
 
 import calendar
 from functools import partial
+from typing import Any
 
 from engine.core.words import capital
 from engine.data.mends import mend_list
 from engine.data.spec import DAYS
 from gui.data import dialogs
-from gui.data.reading import reading_form, view_of, with_sheet
+from gui.data.reading import reading_form, with_sheet
 from gui.data.stages import stage_editor
 from gui.forms import fields
 from gui.forms.fields import Entry
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, read_number
 from gui.forms.text_dialog import text_dialog
-from gui.widgets.basic import button, label, row
+from gui.widgets.basic import Action, button, label, row
+
+_LEAP_YEAR = 2000  # in which every day of a season exists
+_DATE_ORDERS = {None: "automatic order", "dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
+_CELLS = {None: "automatic", "seen": "0 or 1", "counts": "times seen", "states": "states", "sizes": "sizes"}
+_BLANKS = {None: "automatic", "missed": "missed", "not_sampled": "not sampled"}
+_MISSING = {None: "mean, and warn", "mean": "use the mean", "leave_out": "leave out"}
 
 
 def data_form(form: Form) -> None:
-    layout, is_inp = form.watch(lambda: (form.spec.layout, bool((raw := view_of(form).raw) and raw.is_inp)))
+    layout = form.watch(lambda: form.spec.layout)
+    is_inp = form.watch(lambda: bool(form.view.raw and form.view.raw.is_inp))
     reading_form(form)
     if is_inp:
         form.add(button("Name the groups and covariates…", with_sheet(form, dialogs.inp_columns)))
@@ -32,51 +40,51 @@ def data_form(form: Form) -> None:
         with form.section("Stages by size", True):
             stage_editor(form)
     with form.section("Mends and filters", True):
-        adds = {
-            "Filter rows…": with_sheet(form, dialogs.filter_rows),
-            "Merge labels…": with_sheet(form, dialogs.merge_labels),
-        }
-        adds |= {"Join tags…": partial(dialogs.join_tags, form)} if layout == "log" else {}
-        help = "Double-click a cell to correct it, or select rows to leave them out. The file itself is never changed."
-        fields.entries(form, lambda: [Entry(words, without) for words, without in mend_list(form.spec)], adds, help)
+        _mends(form, layout)
     with form.section("More options"):
         _more(form, layout)
+
+
+def _mends(form: Form, layout: str) -> None:
+    adds: dict[str, Action] = {
+        "Filter rows…": with_sheet(form, dialogs.filter_rows),
+        "Merge labels…": with_sheet(form, dialogs.merge_labels),
+    }
+    if layout == "log":
+        adds["Join tags…"] = partial(dialogs.join_tags, form)
+    help = "Double-click a cell to correct it, or select rows to leave them out. The file itself is never changed."
+    fields.entries(form, lambda: [Entry(words, without) for words, without in mend_list(form.spec)], adds, help)
 
 
 def _occasions(form: Form) -> None:
     if form.watch(lambda: bool(form.spec.trip)):
         fields.several(form, "intervals", "Intervals between trips", read_number, "from the dates")
-        return
-    if not form.watch(lambda: bool(form.spec.periods)):
-        fields.check(
-            form,
-            Bound(
-                lambda: form.spec.season,
-                lambda is_on: {"season": {"from": "01-01", "to": "12-31"} if is_on else None},
-                form.bind("season").help,
-            ),
-            "Only captures in a season",
-        )
-        for end in ("from", "to") if form.watch(lambda: bool(form.spec.season)) else ():
-            _day_of_year(form, end)
-        return
-    _periods(form)
+    elif form.watch(lambda: bool(form.spec.periods)):
+        _periods(form)
+    else:
+        _season(form)
+
+
+def _season(form: Form) -> None:
+    def changes(is_on: bool) -> dict[str, Any]:
+        return {"season": {"from": "01-01", "to": "12-31"} if is_on else None}
+
+    fields.check(form, Bound(lambda: form.spec.season, changes, form.bind("season").help), "Only captures in a season")
+    if form.watch(lambda: bool(form.spec.season)):
+        _day_of_year(form, "from")
+        _day_of_year(form, "to")
 
 
 def _periods(form: Form) -> None:
     def listed() -> list[Entry]:
         periods = form.spec.get("periods")
         return [
-            Entry(f"{own['from']} to {own['to']}", {"periods": [other for other in periods if other != own]})
-            for own in periods
+            Entry(f"{period['from']} to {period['to']}", {"periods": [other for other in periods if other != period]})
+            for period in periods
         ]
 
-    fields.entries(
-        form,
-        listed,
-        {"Add a period…": lambda: dialogs.add_period(form)},
-        "Instead of years or months, list the occasions by their dates.",
-    )
+    help = "Instead of years or months, list the occasions by their dates."
+    fields.entries(form, listed, {"Add a period…": lambda: dialogs.add_period(form)}, help)
 
 
 def _day_of_year(form: Form, end: str) -> None:
@@ -88,22 +96,19 @@ def _day_of_year(form: Form, end: str) -> None:
         for box, part in zip((month, day), bound.get().split("-"), strict=True):
             box.show_value(int(part))
 
-    for box in (day, month):
-        box.activated.connect(
-            lambda: form.set(bound, f"{month.value}-{min(day.value, calendar.monthrange(2000, month.value)[1])}")
-        )
+    def chosen() -> None:
+        _, days = calendar.monthrange(_LEAP_YEAR, month.value)
+        form.set(bound, f"{month.value}-{min(day.value, days)}")
+
+    day.activated.connect(chosen)
+    month.activated.connect(chosen)
     form.follow(follow)
     form.add(row(label(capital(end)), day, month))
 
 
 def _more(form: Form, layout: str) -> None:
     if layout == "log":
-        fields.choice(
-            form,
-            "date_order",
-            "Dates have",
-            {None: "automatic order", "dmy": "the day first", "mdy": "the month first", "ymd": "the year first"},
-        )
+        fields.choice(form, "date_order", "Dates have", _DATE_ORDERS)
         if not form.spec.periods:
             _periods(form)
         fields.check(form, "forward_stages", "Stages move only forward")
@@ -111,23 +116,15 @@ def _more(form: Form, layout: str) -> None:
         fields.several(form, "no_tag", "What means no tag", hint="as the cells show")
         fields.several(form, "dead_values", "What marks an animal as dead", hint="yes, 1, x, dead, removed")
     if layout == "wide":
-        held = {None: "automatic", "seen": "0 or 1", "counts": "times seen", "states": "states", "sizes": "sizes"}
-        fields.choice(form, "cells", "The cells hold", held)
-        fields.choice(
-            form, "blanks", "NA or empty is", {None: "automatic", "missed": "missed", "not_sampled": "not sampled"}
-        )
+        fields.choice(form, "cells", "The cells hold", _CELLS)
+        fields.choice(form, "blanks", "NA or empty is", _BLANKS)
         fields.check(form, "pool_years", "A year's columns are one occasion")
     if layout in ("log", "wide"):
         fields.number(form, "shrink_share", "Shrinking allowed")
     else:
         fields.text(form, "unknown_state", "Letter for an unknown state", "?")
     for name in form.watch(lambda: form.spec.covariates):
-        fields.choice(
-            form,
-            form.bind("missing").entry(name),
-            f"Without {name}",
-            {None: "mean, and warn", "mean": "use the mean", "leave_out": "leave out"},
-        )
+        fields.choice(form, form.bind("missing").entry(name), f"Without {name}", _MISSING)
     fields.number(form, "header_row", "Header in row", whole=True, hint="find it")
     fields.choice(form, "decimal", "Decimal mark", {None: "automatic", ".": "point", ",": "comma"})
     form.add(row(button("Encoding and separator…", partial(text_dialog, form)), None))

@@ -19,20 +19,23 @@ from gui.widgets import theme
 
 
 class SheetModel(QAbstractTableModel):
-    """`shown` are the positions of the rows in view. An edit goes to `correct` with its row, column and text."""
+    """The cells of a sheet.
+
+    `shown` are the positions of the rows in view. An edit goes to `correct` with its row, column and text.
+    """
 
     def __init__(self, parent: QWidget, correct: Callable[[int, int, str], None]) -> None:
         super().__init__(parent)
-        self.view, self.shown, self._correct = DataView(), np.zeros(0, int), correct
+        self.view = DataView()
+        self.shown = np.zeros(0, int)
+        self._correct = correct
         self.marked = ""  # the column that a question is about
 
     def show_rows(self, view: DataView, rows: Ints | None) -> None:
         self.beginResetModel()
         numbers = view.sheet.rows if view.sheet else np.zeros(0, int)
-        self.view, self.shown = (
-            view,
-            np.arange(len(numbers)) if rows is None else np.flatnonzero(np.isin(numbers, rows)),
-        )
+        self.view = view
+        self.shown = np.arange(len(numbers)) if rows is None else np.flatnonzero(np.isin(numbers, rows))
         self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -45,19 +48,22 @@ class SheetModel(QAbstractTableModel):
         return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        sheet, raw, study, at = self.view.sheet, self.view.raw, self.view.study, self.shown[index.row()]
+        sheet, raw, study = self.view.sheet, self.view.raw, self.view.study
         if not (sheet and raw):
             return None
+        at = self.shown[index.row()]
         if role in (Role.DisplayRole, Role.EditRole):
             return sheet.columns[index.column()][at]
-        if role == Role.BackgroundRole and sheet.columns[index.column()][at] != raw.columns[index.column()][at]:
-            return QColor(theme.colours["warning"])
-        if role == Role.BackgroundRole and sheet.columns[index.column()].name == self.marked:
-            return QColor(theme.colours["error"])
+        if role == Role.BackgroundRole:
+            cells = sheet.columns[index.column()]
+            if cells[at] != raw.columns[index.column()][at]:
+                return QColor(theme.colours["warning"])
+            if cells.name == self.marked:
+                return QColor(theme.colours["error"])
         if role in (Role.ForegroundRole, Role.ToolTipRole) and study and study.fates[at] != Fate.USED:
-            return (
-                QColor("#8a9099") if role == Role.ForegroundRole else f"Counted among the {Fate(study.fates[at]).words}"
-            )
+            if role == Role.ForegroundRole:
+                return QColor(theme.GREY)
+            return f"Counted among the {Fate(study.fates[at]).words}"
         return None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
@@ -68,15 +74,13 @@ class SheetModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role != Role.DisplayRole or not self.view.sheet:
             return None
-        return (
-            self.view.sheet.names[section]
-            if orientation == Qt.Orientation.Horizontal
-            else str(self.view.sheet.rows[self.shown[section]])
-        )
+        if orientation == Qt.Orientation.Horizontal:
+            return self.view.sheet.names[section]
+        return str(self.view.sheet.rows[self.shown[section]])
 
 
 class RoleHeader(QHeaderView):
-    """The choices are made only for the columns in view, as there may be a thousand."""
+    """A header with a choice of role for each column. Only those in view are made, as there may be a thousand."""
 
     def __init__(self, choose: Callable[[int, str], None]) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -88,7 +92,8 @@ class RoleHeader(QHeaderView):
         self.sectionResized.connect(self.place)
 
     def sizeHint(self) -> QSize:
-        return super().sizeHint() + QSize(0, (self.fontMetrics().height() + 14) * bool(self.roles))
+        room = self.fontMetrics().height() + 14 if self.roles else 0
+        return super().sizeHint() + QSize(0, room)
 
     def show_roles(self, roles: list[str]) -> None:
         self.roles = roles
@@ -106,23 +111,33 @@ class RoleHeader(QHeaderView):
         for section in range(max(len(self.roles), *self.boxes, 0) + 1):
             left = self.sectionViewportPosition(section)
             is_shown = section < len(self.roles) and -self.sectionSize(section) < left < self.width()
-            if is_shown and section not in self.boxes:
-                self.boxes[section] = Choice(ROLES)
-                self.boxes[section].setParent(self.viewport())
-                self.boxes[section].setMaxVisibleItems(len(ROLES))
-                self.boxes[section].activated.connect(partial(self._chosen, section))
-            if (box := self.boxes.get(section)) is not None:
-                box.setVisible(is_shown)
-                if is_shown:
-                    box.setGeometry(left + 2, 3, self.sectionSize(section) - 5, self.fontMetrics().height() + 9)
-                    box.setAccessibleName(f"Role of {self.model().headerData(section, Qt.Orientation.Horizontal)}")
-                    box.show_value(self.roles[section])
+            if is_shown:
+                self._show_box(section, left)
+            elif section in self.boxes:
+                self.boxes[section].hide()
+
+    def _show_box(self, section: int, left: int) -> None:
+        if section not in self.boxes:
+            self.boxes[section] = self._new_box(section)
+        box = self.boxes[section]
+        box.show()
+        box.setGeometry(left + 2, 3, self.sectionSize(section) - 5, self.fontMetrics().height() + 9)
+        box.setAccessibleName(f"Role of {self.model().headerData(section, Qt.Orientation.Horizontal)}")
+        box.show_value(self.roles[section])
+
+    def _new_box(self, section: int) -> Choice:
+        box = Choice(ROLES)
+        box.setParent(self.viewport())
+        box.setMaxVisibleItems(len(ROLES))
+        box.activated.connect(partial(self._chosen, section))
+        return box
 
 
 class SheetView(CopyingView):
     def __init__(self, correct: Callable[[int, int, str], None], choose: Callable[[int, str], None]) -> None:
         super().__init__()
-        self.cells, self.header = SheetModel(self, correct), RoleHeader(choose)
+        self.cells = SheetModel(self, correct)
+        self.header = RoleHeader(choose)
         self.setAccessibleName("The sheet")
         self.setHorizontalHeader(self.header)
         self.header.setMinimumSectionSize(13 * self.fontMetrics().horizontalAdvance("0") + 8)
@@ -132,7 +147,7 @@ class SheetView(CopyingView):
         self.horizontalScrollBar().valueChanged.connect(self.header.place)
 
     def selected_rows(self) -> list[int]:
-        """As the file numbers them."""
+        """The selected rows, as the file numbers them."""
         sheet = self.cells.view.sheet
-        spans = [self.cells.shown[own.top() : own.bottom() + 1] for own in self.selectionModel().selection()]  # type: ignore[attr-defined]
+        spans = [self.cells.shown[block.top() : block.bottom() + 1] for block in self.selectionModel().selection()]  # type: ignore[attr-defined]
         return np.unique(sheet.rows[np.concatenate(spans)]).tolist() if sheet and spans else []

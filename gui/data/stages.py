@@ -1,153 +1,156 @@
 """Stages by size: a histogram whose limits can be dragged, and the same limits as numbers."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyqtgraph as pg
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.core.errors import InputError
 from engine.project.files import unused
 from gui.forms import fields
 from gui.forms.form import Bound, Form
+from gui.forms.inputs import read_number, show_number
 from gui.results.plots import PlotCard
 from gui.widgets import theme
 from gui.widgets.basic import button, label, row, small_button
 
-
-def _changed(form: Form, index: int, key: str, sex: str, value: Any) -> dict[str, Any]:
-    stages = form.spec.get("stages")
-    if value is None:
-        raise InputError("A stage needs a name and a limit.", advice="Type one.")
-    stages[index][key] = stages[index][key] | {sex: value} if sex else value
-    return {"stages": stages}
+_SEXES = ("F", "M")
+_BOTH = ""  # in place of a sex, for what holds for both
 
 
-def _held(form: Form, index: int, key: str, sex: str) -> Any:
-    value = form.spec.get("stages")[index][key]
-    return value[sex] if sex else value
-
-
-def _part(form: Form, index: int, key: str, sex: str = "") -> Bound:
-    return Bound(partial(_held, form, index, key, sex), partial(_changed, form, index, key, sex))
-
-
-def _rounded(size: float) -> float:
-    """Two digits, which a hand can hit; any other limit is typed."""
-    return float(f"{size:.2g}")
-
-
-def _dropped(form: Form, bound: Bound, line: Any) -> None:
-    form.set(bound, _rounded(line.value()))
+class _Limit(NamedTuple):
+    line: Any
+    bound: Bound
 
 
 def stage_editor(form: Form) -> None:
-    def sizes() -> Any:
-        return form.session.view(form.session.dataset_of(form.key)).sizes
-
-    def add() -> dict[str, Any]:
-        stages, middles = form.spec.get("stages"), sizes().series[0].x
-        if not stages:
-            return {
-                "stages": [{"name": "juvenile", "up_to": _rounded(middles[len(middles) // 2])}, {"name": "adult"}],
-                "state": None,
-            }
-        limit = _rounded((min(form.spec.stages[0].limit(sex) for sex in "FM") + middles[0]) / 2)
-        return {
-            "stages": [
-                {
-                    "name": unused("young", (own["name"] for own in stages)),
-                    "up_to": dict.fromkeys("FM", limit) if by_sex() else limit,
-                },
-                *stages,
-            ]
-        }
-
-    def by_sex() -> bool:
-        return any(isinstance(stage.up_to, dict) for stage in form.spec.stages)
-
-    def with_sexes(is_on: bool) -> dict[str, Any]:
-        *limited, last = form.spec.stages
-        return {
-            "stages": [
-                *(
-                    {"name": s.name, "up_to": {sex: s.limit(sex) for sex in "FM"} if is_on else s.limit("F")}
-                    for s in limited
-                ),
-                {"name": last.name},
-            ]
-        }
-
-    def without(index: int) -> dict[str, Any]:
-        stages = form.spec.get("stages")
-        return {"stages": stages[:index] + stages[index + 1 :] if len(stages) > 2 else None}
-
-    if not form.watch(lambda: bool(sizes() or form.spec.stages)):
+    if not form.watch(lambda: bool(form.view.sizes or form.spec.stages)):
         form.note("Give a column the role “Size” to sort the animals into stages.")
         return
-    shape = form.watch(
-        lambda: [
-            ["F", "M"] if isinstance(stage.up_to, dict) else [] if stage.up_to is None else [""]
-            for stage in form.spec.stages
-        ]
-    )
-    card, limits = PlotCard(height=150, background="window"), {}
+    shape = form.watch(lambda: [_limited_sexes(stage) for stage in form.spec.stages])
+    card = PlotCard(height=150, background="window")
     form.add(card)
+    limits: list[_Limit] = []
     for index, sexes in enumerate(shape):
-        name = fields.line(
-            form, _part(form, index, "name"), lambda typed: typed.strip() or None, str, f"Name of stage {index + 1}"
-        )
-        edits = [
-            fields.line(
-                form,
-                _part(form, index, "up_to", sex),
-                fields.read_number,
-                fields.show_number,
-                f"Limit {index + 1} {sex}".strip(),
-            )
-            for sex in sexes
-        ]
-        ends = [
-            widget
-            for sex, edit in zip(sexes, edits, strict=True)
-            for widget in (label(f"{sex} ≤".strip(), wrap=False), edit)
-        ]
-        form.add(
-            row(
-                name,
-                *ends,
-                small_button("✕", f"Remove stage {index + 1}", partial(form.attempt, partial(without, index)))
-                if sexes
-                else label("all larger", "faint"),
-            )
-        )
-        for sex, edit in zip(sexes, edits, strict=True):
-            edit.setFixedWidth(52)
-            pen = pg.mkPen(theme.series_colour("FM".find(sex) if sex else -1), width=3 * card.devicePixelRatioF())
-            line = limits[index, sex] = pg.InfiniteLine(
-                movable=True, pen=pen, hoverPen=pg.mkPen(pen.color(), width=2 * pen.widthF())
-            )
-            line.sigDragged.connect(lambda own, edit=edit: edit.setText(f"{_rounded(own.value()):g}"))
-            line.sigPositionChangeFinished.connect(partial(_dropped, form, _part(form, index, "up_to", sex)))
+        limits += _stage_row(form, index, sexes, card.devicePixelRatioF())
+    form.follow(partial(_draw, form, card, limits))
 
-    def follow() -> None:
-        card.setVisible(bool(plot := sizes() or card.canvas.shown))
-        if plot and not any(line.moving for line in limits.values()):
-            card.draw(plot)
-            for (index, sex), line in limits.items():
-                line.setValue(_held(form, index, "up_to", sex))
-                if line.scene() is None:
-                    card.canvas.addItem(line)
+    def add() -> None:
+        if form.view.sizes:
+            form.attempt(partial(_with_another, form))
 
-    form.follow(follow)
-    form.add(
-        row(
-            button(
-                "Add a stage" if shape else "Split into juveniles and adults", lambda: sizes() and form.attempt(add)
-            ),
-            None,
-        ),
-        help=form.bind("stages").help + " Drag the lines to set them.",
-    )
+    words = "Add a stage" if shape else "Split into juveniles and adults"
+    form.add(row(button(words, add), None), help=form.bind("stages").help + " Drag the lines to set them.")
     has_sex = form.watch(lambda: bool(form.spec.sex))
     if shape and has_sex:
-        fields.check(form, Bound(by_sex, with_sexes), "The limits differ by sex")
+        fields.check(form, Bound(partial(_is_by_sex, form), partial(_by_sex, form)), "The limits differ by sex")
+
+
+def _limited_sexes(stage: Any) -> tuple[str, ...]:
+    """For whom a stage has a limit: each sex, both at once, or nobody in the last stage."""
+    if isinstance(stage.up_to, dict):
+        return _SEXES
+    return () if stage.up_to is None else (_BOTH,)
+
+
+def _stage_row(form: Form, index: int, sexes: tuple[str, ...], density: float) -> list[_Limit]:
+    """Add the fields of a stage, and give its limits for the histogram."""
+    number = index + 1
+    name = _part(form, index, "name")
+    widgets: list[QWidget] = [
+        fields.line(form, name, lambda typed: typed.strip() or None, str, f"Name of stage {number}")
+    ]
+    limits = []
+    for sex in sexes:
+        bound = _part(form, index, "up_to", sex)
+        edit = fields.line(form, bound, read_number, show_number, f"Limit {number} {sex}".strip())
+        edit.setFixedWidth(52)
+        widgets += [label(f"{sex} ≤".strip(), wrap=False), edit]
+        limits.append(_Limit(_draggable_line(form, bound, edit, sex, density), bound))
+    if sexes:
+        remove = partial(form.attempt, partial(_without, form, index))
+        widgets.append(small_button("✕", f"Remove stage {number}", remove))
+    else:
+        widgets.append(label("all larger", "faint"))
+    form.add(row(*widgets))
+    return limits
+
+
+def _draggable_line(form: Form, bound: Bound, edit: QLineEdit, sex: str, density: float) -> Any:
+    colour = theme.series_colour(_SEXES.index(sex) if sex else -1)
+    pen = pg.mkPen(colour, width=3 * density)
+    line = pg.InfiniteLine(movable=True, pen=pen, hoverPen=pg.mkPen(pen.color(), width=2 * pen.widthF()))
+    line.sigDragged.connect(lambda dragged: edit.setText(f"{_rounded(dragged.value()):g}"))
+    line.sigPositionChangeFinished.connect(lambda dropped: form.set(bound, _rounded(dropped.value())))
+    return line
+
+
+def _draw(form: Form, card: PlotCard, limits: list[_Limit]) -> None:
+    plot = form.view.sizes or card.canvas.shown
+    card.setVisible(bool(plot))
+    if not plot or any(limit.line.moving for limit in limits):
+        return
+    card.draw(plot)
+    for line, bound in limits:
+        line.setValue(bound.get())
+        if line.scene() is None:
+            card.canvas.addItem(line)
+
+
+def _rounded(size: float) -> float:
+    """A size to two digits, which a hand can hit; any other limit is typed."""
+    return float(f"{size:.2g}")
+
+
+def _part(form: Form, index: int, key: str, sex: str = _BOTH) -> Bound:
+    """The name or a limit of one stage."""
+
+    def get() -> Any:
+        value = form.spec.get("stages")[index][key]
+        return value[sex] if sex else value
+
+    def changes(value: Any) -> dict[str, Any]:
+        stages = form.spec.get("stages")
+        if value is None:
+            raise InputError("A stage needs a name and a limit.", advice="Type one.")
+        stages[index][key] = stages[index][key] | {sex: value} if sex else value
+        return {"stages": stages}
+
+    return Bound(get, changes)
+
+
+def _with_another(form: Form) -> dict[str, Any]:
+    """The changes that split the sizes in the middle, or else add a stage below the smallest."""
+    stages = form.spec.get("stages")
+    histogram: Any = form.view.sizes
+    middles = histogram.series[0].x
+    if not stages:
+        juvenile = {"name": "juvenile", "up_to": _rounded(middles[len(middles) // 2])}
+        return {"stages": [juvenile, {"name": "adult"}], "state": None}
+    lowest = min(form.spec.stages[0].limit(sex) for sex in _SEXES)
+    limit = _rounded((lowest + middles[0]) / 2)
+    name = unused("young", (stage["name"] for stage in stages))
+    up_to = dict.fromkeys(_SEXES, limit) if _is_by_sex(form) else limit
+    return {"stages": [{"name": name, "up_to": up_to}, *stages]}
+
+
+def _without(form: Form, index: int) -> dict[str, Any]:
+    stages = form.spec.get("stages")
+    if len(stages) <= 2:  # one stage alone is none
+        return {"stages": None}
+    return {"stages": stages[:index] + stages[index + 1 :]}
+
+
+def _is_by_sex(form: Form) -> bool:
+    return any(isinstance(stage.up_to, dict) for stage in form.spec.stages)
+
+
+def _by_sex(form: Form, is_on: bool) -> dict[str, Any]:
+    """The changes that give each sex its own limits, or both those of the females."""
+    *limited, last = form.spec.stages
+    stages = []
+    for stage in limited:
+        up_to = {sex: stage.limit(sex) for sex in _SEXES} if is_on else stage.limit("F")
+        stages.append({"name": stage.name, "up_to": up_to})
+    return {"stages": [*stages, {"name": last.name}]}
