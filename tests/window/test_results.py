@@ -17,7 +17,7 @@ TABLE = Table(
 
 
 def test_a_table_copies_as_text_and_as_a_table(user, qtbot):
-    qtbot.addWidget(card := TableCard(TABLE))
+    qtbot.addWidget(card := TableCard(TABLE, user.window.writer))
     card.view.copy(everything=True)
     copied = QApplication.clipboard().mimeData()
     assert copied.text().splitlines() == [
@@ -31,7 +31,7 @@ def test_a_table_copies_as_text_and_as_a_table(user, qtbot):
 
 
 def test_numbers_sort_as_numbers_and_a_selection_copies_by_its_keys(user, qtbot):
-    qtbot.addWidget(card := TableCard(TABLE))
+    qtbot.addWidget(card := TableCard(TABLE, user.window.writer))
     card.view.sortByColumn(1, Qt.SortOrder.DescendingOrder)
     assert [card.view.model().index(at, 1).data() for at in range(3)] == ["100", "10", "9"]
     card.view.selectRow(0)
