@@ -1,9 +1,7 @@
 """The one way to do work off the window's thread."""
 
-import logging
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,27 +10,15 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress, Update
-
-UNEXPECTED = "unexpected"
-
-
-def unexpected(error: BaseException) -> InputError:
-    """A fault of ours, logged, and worded for the user. Its details go in a note."""
-    details = "".join(traceback.format_exception(error))
-    logging.getLogger("annuli").error(details)
-    what = (
-        "There is not enough memory for this."
-        if isinstance(error, MemoryError)
-        else "Something went wrong inside Annuli."
-    )
-    found = InputError(what, advice="Your work is safe. Please send us the details.", code=UNEXPECTED)
-    found.add_note(details)
-    return found
+from gui.project.errors import unexpected
 
 
 @dataclass(eq=False)
 class Job:
-    """`done` gets the outcome, which is an InputError on failure. After `cancel`, nothing more is heard of it."""
+    """A piece of work on a thread of its own.
+
+    `done` gets the outcome, which is an InputError on failure. After `cancel`, nothing more is heard of it.
+    """
 
     done: Callable[[Any], None]
     heard: Callable[[Update], None] | None = None
@@ -70,9 +56,12 @@ class Jobs(QObject):
             except RuntimeError:  # the window has gone
                 job.cancel()
 
+        def report(update: Update) -> None:
+            tell("_reported", update)
+
         def run() -> None:
             try:
-                outcome = work(Progress((lambda update: tell("_reported", update)) if heard else None, job.stop))
+                outcome = work(Progress(report if heard else None, job.stop))
             except (Cancelled, InputError) as error:
                 outcome = error
             except Exception as error:

@@ -20,6 +20,7 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     if reason := obstacle():
         streams.tell(f"annuli: {reason}")
         return 1
+    # Qt is imported only once it is known to load.
     from PySide6.QtCore import QTimer
 
     from gui.project import home
@@ -27,7 +28,7 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     from gui.shell.window import Window
 
     with suppress(OSError):
-        handler = RotatingFileHandler(home.folder() / "annuli.log", maxBytes=500_000, backupCount=1, encoding="utf-8")
+        handler = RotatingFileHandler(home.log_file(), maxBytes=500_000, backupCount=1, encoding="utf-8")
         logging.basicConfig(handlers=[handler], format="%(asctime)s %(message)s")
     app = Application()
     window = app.window = Window()
@@ -40,17 +41,16 @@ def launch(file: Path | None, self_test: bool = False) -> int:
 
         code = run_examples(window)
     else:
-        QTimer.singleShot(0, window, lambda: window.documents.start(file))
+        QTimer.singleShot(0, window, lambda: window.start(file))
         code = app.exec()
-    if any(
-        thread.name.startswith("annuli") for thread in threading.enumerate()
-    ):  # one that is compiling cannot be stopped
+    has_jobs_left = any(thread.name.startswith("annuli") for thread in threading.enumerate())
+    if has_jobs_left:  # one that is compiling cannot be stopped
         logging.shutdown()
         os._exit(code)
     return code
 
 
 def _load_libraries(_: Any) -> None:
-    """While the user reads the start page."""
+    """Import what is slow to load while the user reads the start page."""
     for module in ("engine.project.importing", "engine.recapture.fits.run"):
         importlib.import_module(module)
