@@ -13,12 +13,19 @@ from engine.core.spec import Condition, Label, Many, Seed, about, refusal
 from engine.core.words import nearest
 from engine.data.spec import CaptureAnalysis, Checked
 from engine.inference.describing.model import Model
+from engine.inference.describing.parameter import APPARENT_SURVIVAL, Parameter
 from engine.inference.designs.spec import FormulaText, Ranked
 from engine.recapture.models import MODELS, PARAMETERS, kinds_that_lead_to
 from engine.recapture.models.cjs import Cjs
 from engine.recapture.models.multistate import Multistate
 
 FITTED = (*MODELS, "model_set")
+_MOST_MODELS = 1000  # in a set
+
+
+def usual_model(has_states: bool) -> type[Model]:
+    """The model of survival that suits data with or without states."""
+    return Multistate if has_states else Cjs
 
 
 class ModelSet(Ranked):
@@ -30,7 +37,7 @@ class ModelSet(Ranked):
         has_rivals=True,
     )
     kind: Literal["model_set"] = "model_set"
-    model: Literal[*MODELS] = about("The kind of model.", "cjs")  # type: ignore[valid-type]
+    model: Literal[*MODELS] = about("The kind of model.", Cjs.kind_name())  # type: ignore[valid-type]
     candidates: dict[str, Many[FormulaText]] = about("For each parameter, the formulas to try.", {})
 
     @property
@@ -47,37 +54,40 @@ class ModelSet(Ranked):
     def members(self) -> list[Model]:
         """Every combination of the candidates."""
         shared = {key: value for key, value in self.written().items() if key in Ranked.recipe_keys()}
-        lists = {name: dict.fromkeys(texts) for name, texts in self.candidates.items() if texts}
-        return [
-            MODELS[self.model].read(shared | {"kind": self.model} | dict(zip(lists, texts, strict=True)))
-            for texts in itertools.product(*lists.values())
-        ]
+        shared["kind"] = self.model
+        choices = {name: dict.fromkeys(texts) for name, texts in self.candidates.items() if texts}
+        combinations = (dict(zip(choices, texts, strict=True)) for texts in itertools.product(*choices.values()))
+        return [MODELS[self.model].read(shared | formulas) for formulas in combinations]
 
     @model_validator(mode="after")
-    def _known(self) -> Self:
-        known = [parameter.name for parameter in MODELS[self.model].parameters]
+    def _candidates_are_possible(self) -> Self:
+        names = [parameter.name for parameter in MODELS[self.model].parameters]
         for name in self.candidates:
-            if name not in known:
-                raise refusal(f'A {self.model} model has no parameter "{name}". {nearest(name, known)}')
-        if self.size > 1000:
-            raise refusal(f"{self.size:,} models are over the limit of 1,000. Try fewer candidates.")
+            if name not in names:
+                raise refusal(f'A {self.model} model has no parameter "{name}". {nearest(name, names)}')
+        if self.size > _MOST_MODELS:
+            raise refusal(f"{self.size:,} models are over the limit of {_MOST_MODELS:,}. Try fewer candidates.")
         return self
 
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         """The model in view, or else the one that suits the data, with each rate constant, as it is, and by time."""
-        keys, has_states = super().first_settings(given, so_far), bool(so_far.choices.states)
+        keys = super().first_settings(given, so_far)
+        has_states = bool(so_far.choices.states)
         fit = so_far.viewed
         if not isinstance(fit, Model) or (fit.has_states() and not has_states):
-            usual = Multistate if has_states else Cjs
+            usual = usual_model(has_states)
             fit = usual.read(keys | usual.first_settings(given, so_far))
         shared = set(Ranked.recipe_keys()) - {"id", "name", "kind", "notes"}
-        candidates = {
-            name: [text] if fit.parameter(name).is_move else list(dict.fromkeys(["~1", text, "~time"]))
-            for name, text in fit.formulas.items()
-        }
+        candidates = {name: _first_candidates(fit.parameter(name), text) for name, text in fit.formulas.items()}
         settings = {key: value for key, value in fit.written().items() if key in shared}
         return settings | {"model": fit.kind, "candidates": candidates}
+
+
+def _first_candidates(parameter: Parameter, formula: str) -> list[str]:
+    if parameter.is_move:
+        return [formula]
+    return list(dict.fromkeys(["~1", formula, "~time"]))
 
 
 class Gof(CaptureAnalysis):
@@ -119,10 +129,14 @@ class Variance(Checked):
 
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
-        source = given.get("of") or so_far.source(cls.builds_on, lambda link: bool(rates_by_time(so_far.results[link])))
+        def varies_by_time(link: str) -> bool:
+            return bool(rates_by_time(so_far.results[link]))
+
+        source = given.get("of") or so_far.source(cls.builds_on, varies_by_time)
         if not source:
             raise nothing_to_build_on("a fit in which a rate varies by year")
-        return {"of": source, "parameter": next(iter(rates_by_time(so_far.results[source])), "phi")}
+        rates = rates_by_time(so_far.results[source])
+        return {"of": source, "parameter": rates[0] if rates else APPARENT_SURVIVAL.name}
 
 
 class Average(Checked):
