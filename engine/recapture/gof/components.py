@@ -14,7 +14,7 @@ from engine.recapture.gof.contingency import Chi2, independence, mixture
 
 
 class Component(NamedTuple):
-    """`state` counts from 0, and is None for a table of all states."""
+    """One test at one occasion. `state` counts from 0, and is None for a table of all states."""
 
     test: str
     occasion: int
@@ -35,13 +35,19 @@ class Lean(NamedTuple):
     @staticmethod
     def of(parts: Iterable[Component]) -> "Lean":
         outcomes = [part.outcome for part in parts]
-        return Lean(*(float(sum(getattr(own, name) for own in outcomes)) for name in Lean._fields))
+        return Lean(
+            observed=float(sum(own.observed for own in outcomes)),
+            expected=float(sum(own.expected for own in outcomes)),
+            variance=float(sum(own.variance for own in outcomes)),
+        )
 
     @property
     def z(self) -> float:
-        """With a correction for continuity."""
+        """The excess in standard deviations, with a correction for continuity."""
+        if not self.variance:
+            return 0.0
         excess = self.observed - self.expected
-        return math.copysign(max(abs(excess) - 0.5, 0), excess) / math.sqrt(self.variance) if self.variance else 0.0
+        return math.copysign(max(abs(excess) - 0.5, 0), excess) / math.sqrt(self.variance)
 
     @property
     def p(self) -> float:
@@ -54,6 +60,7 @@ class Lean(NamedTuple):
 
 
 def total(parts: Iterable[Component]) -> tuple[float, int]:
+    """The summed chi-square and its degrees of freedom."""
     outcomes = [part.outcome for part in parts]
     return sum(own.chi2 for own in outcomes), sum(own.df for own in outcomes)
 
@@ -67,43 +74,89 @@ def by_groups(study: Study, groups: Sequence[Variable]) -> Iterator[tuple[int, l
 
 
 def components(codes: Ints, count: Floats, lost: Mask, states: int) -> Iterator[Component]:
-    """Occasions without any capture are passed over, so that "next" means the next one sampled."""
+    """Every test at every occasion. Those without any capture are passed over, so "next" is the next one sampled."""
     sampled = np.flatnonzero((codes > 0).any(axis=0))
-    codes, animals = codes[:, sampled], np.arange(len(codes))
+    codes = codes[:, sampled]
     seen = codes > 0
     for t in range(1, len(sampled) - 1):
-        old, again, now = seen[:, :t].sum(axis=1) > 0, seen[:, t + 1 :].sum(axis=1) > 0, seen[:, t]
-        wait = seen[:, t + 1 :].argmax(axis=1)
-        before = codes[animals, t - 1 - seen[:, t - 1 :: -1].argmax(axis=1)].astype(np.int64) - 1
-        after, here = codes[animals, t + 1 + wait].astype(np.int64) - 1, codes[:, t].astype(np.int64) - 1
-        width = len(sampled) * states
-
-        def tally(among: Mask, rows: Ints, columns: Ints, width: int = width) -> Floats:
-            cells = np.bincount(rows[among] * width + columns[among], count[among], max(states, 2) * width)
-            return cells.reshape(-1, width).astype(float)
-
+        animals = _Animals(codes, seen, count, states, t)
+        occasion = int(sampled[t])
         for state in range(states):
-            released = now & (here == state) & (again | ~lost)
-            returned, place = released & again, (int(sampled[t]), state if states > 1 else None)
-            yield Component("3.SR" if states == 1 else "3G.SR", *place, independence(tally(released, old, again)))
-            parts = [independence(tally(returned, old, wait * states + after))]
-            if states > 1:
-                yield Component("WBWA", *place, independence(tally(returned & old, before, after)))
-                parts.append(independence(tally(released & old, before, again)))
-                parts += [independence(tally(returned & old & (after == goal), before, wait)) for goal in range(states)]
-            yield Component(
-                "3.Sm" if states == 1 else "3G.Sm", *place, Chi2(sum(p.chi2 for p in parts), sum(p.df for p in parts))
-            )
-        alive = (old | now) & again & (codes[:, t : t + 2] != NOT_SAMPLED).all(axis=1)
-        tests = [("2.CT", "M.ITEC", alive, wait > 0), ("2.CL", "M.LTEC", alive & (wait > 0), wait)]
-        for single, several, among, when in tests[: len(sampled) - 2 - t]:
-            if states == 1:
-                yield Component(single, int(sampled[t]), None, independence(tally(among, ~now, when)))
-            else:
-                columns = when * states + after
-                yield Component(
-                    several,
-                    int(sampled[t]),
-                    None,
-                    mixture(tally(among & ~now, before, columns), tally(among & now, here, columns)),
-                )
+            released = animals.is_caught & (animals.here == state) & (animals.is_seen_again | ~lost)
+            for test, outcome in _tests_of_the_past(animals, released).items():
+                yield Component(test, occasion, state if states > 1 else None, outcome)
+        for test, outcome in _tests_of_trap_response(animals).items():
+            yield Component(test, occasion, None, outcome)
+
+
+class _Animals:
+    """Each animal's past and future, as seen from the sampled occasion t."""
+
+    def __init__(self, codes: Ints, seen: Mask, count: Floats, states: int, t: int) -> None:
+        self.count = count
+        self.states = states
+        self.later_occasions = codes.shape[1] - 1 - t
+        self._width = codes.shape[1] * states
+
+        self.is_old = seen[:, :t].any(axis=1)
+        self.is_caught = seen[:, t]
+        self.is_seen_again = seen[:, t + 1 :].any(axis=1)
+        self.is_searched_for = (codes[:, t : t + 2] != NOT_SAMPLED).all(axis=1)  # at t and at the next occasion
+
+        # The occasions missed since the capture before, and until the capture after
+        absence = seen[:, t - 1 :: -1].argmax(axis=1)
+        self.wait = seen[:, t + 1 :].argmax(axis=1)
+
+        # The states at those captures and at t, counted from 0
+        each = np.arange(len(codes))
+        self.before = codes[each, t - 1 - absence].astype(np.int64) - 1
+        self.here = codes[:, t].astype(np.int64) - 1
+        self.after = codes[each, t + 1 + self.wait].astype(np.int64) - 1
+
+    def tally(self, among: Mask, rows: Ints, columns: Ints) -> Floats:
+        """A table of the animals `among` them, each in its own row and column."""
+        width = self._width
+        cells = np.bincount(rows[among] * width + columns[among], self.count[among], max(self.states, 2) * width)
+        return cells.reshape(-1, width).astype(float)
+
+
+def _tests_of_the_past(animals: _Animals, released: Mask) -> dict[str, Chi2]:
+    """Test 3: whether the future of the animals released in one state depends on their past."""
+    tally, is_old, before, after = animals.tally, animals.is_old, animals.before, animals.after
+    returned = released & animals.is_seen_again
+    transients = independence(tally(released, is_old, animals.is_seen_again))
+    next_capture = independence(tally(returned, is_old, animals.wait * animals.states + after))
+    if animals.states == 1:
+        return {"3.SR": transients, "3.Sm": _added([next_capture])}
+    memory = independence(tally(returned & is_old, before, after))
+    others = [next_capture, independence(tally(released & is_old, before, animals.is_seen_again))]
+    for goal in range(animals.states):
+        others.append(independence(tally(returned & is_old & (after == goal), before, animals.wait)))
+    return {"3G.SR": transients, "WBWA": memory, "3G.Sm": _added(others)}
+
+
+def _added(outcomes: list[Chi2]) -> Chi2:
+    return Chi2(sum(own.chi2 for own in outcomes), sum(own.df for own in outcomes))
+
+
+def _tests_of_trap_response(animals: _Animals) -> dict[str, Chi2]:
+    """Test 2: whether the next capture of animals known to be alive depends on their being caught at this occasion."""
+    immediate, lasting = ("2.CT", "2.CL") if animals.states == 1 else ("M.ITEC", "M.LTEC")
+    alive = (animals.is_old | animals.is_caught) & animals.is_seen_again & animals.is_searched_for
+    is_missed_next = animals.wait > 0
+    outcomes = {}
+    if animals.later_occasions >= 2:
+        outcomes[immediate] = _caught_against_missed(animals, alive, is_missed_next)
+    if animals.later_occasions >= 3:
+        outcomes[lasting] = _caught_against_missed(animals, alive & is_missed_next, animals.wait)
+    return outcomes
+
+
+def _caught_against_missed(animals: _Animals, among: Mask, when: Ints) -> Chi2:
+    """Whether those caught and those missed differ in `when` they are next caught, and in which state."""
+    if animals.states == 1:
+        return independence(animals.tally(among, ~animals.is_caught, when))
+    columns = when * animals.states + animals.after
+    missed = animals.tally(among & ~animals.is_caught, animals.before, columns)
+    caught = animals.tally(among & animals.is_caught, animals.here, columns)
+    return mixture(missed, caught)
