@@ -116,7 +116,7 @@ def cjs_100000():
 
 
 def thirteen_models():
-    from engine.recapture.sets.model_set import fit_all
+    from engine.recapture.sets.fitting import fit_all
 
     own = reference("snakes")
     survival = ("~1", "~stratum", "~stratum * sex", "~stratum + time", "~stratum * time", "~stratum * sex * time")

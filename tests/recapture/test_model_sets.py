@@ -8,8 +8,9 @@ from support import codes, row, rows, run, study, warning
 
 from engine.core.errors import InputError
 from engine.recapture.models.cjs import Cjs
-from engine.recapture.sets.model_set import is_nested
-from engine.recapture.variance.run import components
+from engine.recapture.sets import fitting
+from engine.recapture.sets.nesting import is_nested
+from engine.recapture.variance.moments import components
 
 FILES, DATA = birds()
 SET = {
@@ -48,19 +49,17 @@ def test_a_model_that_fails_is_marked_and_the_rest_go_on():
 
 
 def test_a_parent_that_fits_worse_than_its_child_is_fitted_again(monkeypatch):
-    from engine.recapture.sets import model_set
+    real, calls = fitting.present, []
 
-    real, calls = model_set.present, []
-
-    def stuck_once(fitted, *checks):
-        result = real(fitted, *checks)
-        if checks:
-            return result
+    def stuck_once(fitted):
+        result = real(fitted)
         calls.append(result.details.notation)
         is_stuck = calls[-1] == "phi(sex*t) p(.)" and calls.count(calls[-1]) == 1
-        return result.but(values=result.values | {"neg2lnl": result.values["neg2lnl"] + 100 * is_stuck})
+        if not is_stuck:
+            return result
+        return result.but(values=result.values | {"neg2lnl": result.values["neg2lnl"] + 100})
 
-    monkeypatch.setattr(model_set, "present", stuck_once)
+    monkeypatch.setattr(fitting, "present", stuck_once)
     (result,) = run(FILES, DATA, SET | {"candidates": {"phi": ["~1", "~sex", "~sex * time"]}})
     assert calls.count("phi(sex*t) p(.)") == 2
     assert min(result.members, key=lambda fit: fit.values["neg2lnl"]).name == "phi(sex*t) p(.)"

@@ -7,7 +7,6 @@ down. The plain mean has no such bias. Where intervals are parts of a year, each
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from engine.core.arrays import Floats
 from engine.core.estimates import estimate_row
@@ -17,6 +16,10 @@ from engine.data.spec import DAYS
 from engine.data.study import Study
 from engine.inference.describing.parameter import Parameter
 from engine.inference.link_functions import Z95
+from engine.inference.tails import t_95
+
+_WHOLE_YEAR = 0.97  # the share of a year that intervals must fill
+_FEWEST_YEARS = 3  # for a process variance
 
 
 class Years(NamedTuple):
@@ -36,20 +39,21 @@ class Years(NamedTuple):
 
     @property
     def process_error(self) -> float:
-        """Of the mean, widened by Student's t since few years tell the variance."""
+        """The mean's error from the process variance, widened by Student's t since few years tell that variance."""
         count = len(self.values)
-        return float(np.sqrt(self.variance / count) * special.stdtrit(max(count - 1, 2), 0.975) / Z95)
+        return float(np.sqrt(self.variance / count) * t_95(max(count - 1, 2)) / Z95)
 
 
 def _whole_years(starts: Floats, ends: Floats) -> tuple[list[int], Floats]:
     """The years from the first start that these intervals fill, and the share of each that every interval takes."""
     edges = starts.min() + np.arange(np.ceil(ends.max() - starts.min()) + 1)
     shares = np.maximum(np.minimum(ends, edges[1:, None]) - np.maximum(starts, edges[:-1, None]), 0)
-    whole = np.flatnonzero(shares.sum(axis=1) > 0.97)
+    whole = np.flatnonzero(shares.sum(axis=1) > _WHOLE_YEAR)
     return whole.tolist(), shares[whole] / shares[whole].sum(axis=1, keepdims=True)
 
 
-def _years(parameter: Parameter, rows: list[Row], roots: Floats, study: Study) -> Years | None:
+def years_of(parameter: Parameter, rows: list[Row], roots: Floats, study: Study) -> Years | None:
+    """The rate of each year, or None where these estimates make up no years."""
     values = np.array([row["estimate"] for row in rows])
     at = np.searchsorted(study.occasions.numbers, [row["time"] for row in rows])
     if not parameter.per_time:
@@ -57,28 +61,27 @@ def _years(parameter: Parameter, rows: list[Row], roots: Floats, study: Study) -
     per_year = DAYS["year"] / DAYS.get(study.spec.time_unit, np.nan)
     if np.isnan(per_year) or (not parameter.compounds and (per_year != 1 or is_within_years(study))):
         return None  # recruits do not multiply up
-    numbers, shares = at.tolist(), np.eye(len(at))
     if is_within_years(study):
         numbers, shares = _whole_years(study.years[at], study.years[at + 1])
+    else:
+        numbers, shares = at.tolist(), np.eye(len(at))
+    if not numbers:
+        return None
     values = np.maximum(values, 1e-9)
     yearly = np.exp(per_year * shares @ np.log(values))
-    return Years(numbers, yearly, yearly[:, None] * per_year * shares / values @ roots) if numbers else None
+    gradients = yearly[:, None] * per_year * shares / values
+    return Years(numbers, yearly, gradients @ roots)
 
 
-def annual_rows(
-    parameter: Parameter, labels: Row, rows: list[Row], roots: Floats, study: Study
-) -> tuple[list[Row], Years | None]:
+def annual_rows(parameter: Parameter, labels: Row, years: Years, study: Study) -> list[Row]:
     """The mean of the years; and their process variance, where the estimates are not themselves of years."""
-    if (years := _years(parameter, rows, roots, study)) is None:
-        return [], None
-    mean, se = (
-        float(years.values.mean()),
-        float(np.hypot(np.linalg.norm(years.roots.mean(axis=0)), years.process_error)),
-    )
+    mean = float(years.values.mean())
+    sampling_error = np.linalg.norm(years.roots.mean(axis=0))
+    se = float(np.hypot(sampling_error, years.process_error))
     found = [estimate_row("annual_mean", labels, "estimated", mean, se, *parameter.limits(mean, se))]
-    if parameter.per_time and is_within_years(study) and len(years.values) >= 3:
+    if parameter.per_time and is_within_years(study) and len(years.values) >= _FEWEST_YEARS:
         found.append(estimate_row("annual_sigma2", labels, "estimated", years.variance))
-    return found, years
+    return found
 
 
 def mean_roots(series: list[Years]) -> Floats:
@@ -89,4 +92,6 @@ def mean_roots(series: list[Years]) -> Floats:
         own[np.searchsorted(every, years.numbers)] = years.values - years.values.mean()
         own *= years.process_error / max(float(np.linalg.norm(own)), 1e-300)
     values, vectors = np.linalg.eigh(swings @ swings.T)
-    return np.hstack([[years.roots.mean(axis=0) for years in series], vectors * np.sqrt(np.maximum(values, 0))])
+    sampling = [years.roots.mean(axis=0) for years in series]
+    process = vectors * np.sqrt(np.maximum(values, 0))
+    return np.hstack([sampling, process])
