@@ -1,12 +1,14 @@
 """The same analyses on several parts of the data, in one table."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Literal
 
 from engine.context import Context
 from engine.core.analysis import Description, Keys, SoFar, nothing_to_build_on
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, points, quote
-from engine.core.results import Notice, Plot, Result, Row, Table
+from engine.core.results import Notice, Plot, Result, Row, Series, Table
 from engine.core.spec import Many, about
 from engine.core.trust import TRUST_WORDS, is_quotable
 from engine.core.words import capital, count, listing, number
@@ -16,6 +18,9 @@ from engine.recapture.spec import FITTED
 
 _MAIN = ("assessment", *FITTED, "matrix", "growth", "growth_survival", "abundance", "variance")
 _MOST_SUBSETS = 8  # to start with
+_MOST_SHOWN = 3  # an analysis's lines, in plots and in the summary
+
+Line = dict[str, Row]  # one estimate, by subset
 
 
 class SideBySide(Checked):
@@ -44,27 +49,14 @@ class SideBySide(Checked):
         return {"of": source, "subsets": {}}
 
 
-def _key_rows(result: Result) -> list[Row]:
-    """An analysis names its main parameters in `headline`, or else all count."""
-    wanted = result.details.headline
-    rows = [row for row in result.estimates if row["estimability"] != "fixed"]
-    return rows if wanted is None else [row for name in wanted for row in rows if row["parameter"] == name]
+@dataclass(frozen=True)
+class _Repeated:
+    """One analysis, with its result or its failure on each subset."""
 
-
-def _cell(row: Row | None) -> str:
-    if row is None or row["estimate"] is None:
-        return "" if row is None else "cannot be estimated"
-    limits = (
-        "" if None in (row["lower"], row["upper"]) else f" ({number(row['lower'], 3)} to {number(row['upper'], 3)})"
-    )
-    return number(row["estimate"], 3) + limits + ("" if row["trust"] == "sound" else f"; {TRUST_WORDS[row['trust']]}")
-
-
-def _within(warning: Notice, subset: str, title: str) -> Notice:
-    """A warning about one subset concerns no other."""
-    place = {"subset": subset, "analysis": title}
-    concerns = [place | labels for labels in ([{}] if warning.concerns is None else warning.concerns)]
-    return Notice(code=warning.code, message=f"{subset}, {title}: {warning.message}", concerns=concerns)
+    title: str
+    subsets: list[str]
+    results: dict[str, Result]
+    failures: dict[str, InputError]
 
 
 def run(spec: SideBySide, context: Context) -> Result:
@@ -72,84 +64,167 @@ def run(spec: SideBySide, context: Context) -> Result:
         raise InputError(
             "There are no subsets to compare yet.", "key subsets", "Add one for each site or span of years."
         )
-    tables, plots, estimates, warnings, sentences, citations = [], [], [], [], [], []
-    for link in spec.of:
-        title, results = context.spec(link).name, {}
-        for index, (name, subset) in enumerate(spec.subsets.items()):
-            context.progress.report(index / len(spec.subsets), f"{title}: {name}")
-            try:
-                results[name] = context.on_subset(link, subset)
-                warnings += [_within(warning, name, title) for warning in results[name].warnings]
-            except InputError as error:
-                if index == len(spec.subsets) - 1 and not results:
-                    raise error.within(f'subset "{name}"') from None
-                warnings.append(Notice(code="subset_failed", message=f"{name}, {title}: {error}", concerns=[]))
-        lines: dict[str, dict[str, Row]] = {}
-        for name, result in results.items():
-            wording = Wording.of(result)
-            words = (
-                {key: p.title(wording.time_unit) for key, p in PARAMETERS.items()}
-                | {"N": "animals", "N_part": "animals"}
-                | result.details.words
-            )
-            for row in _key_rows(result):
-                lines.setdefault(
-                    capital(wording.name(row, words.get(row["parameter"], row["parameter"].replace("_", " ")))), {}
-                )[name] = row
-                estimates.append({"subset": name, "analysis": title} | row)
-            citations += result.citations
-        rows = [
-            [label, *(_cell(line.get(name)) if name in results else "failed" for name in spec.subsets)]
-            for label, line in lines.items()
-        ]
-        rows = rows or [["Result", *(results[name].summary if name in results else "failed" for name in spec.subsets)]]
-        tables.append(
-            Table(title=title, columns=["", *spec.subsets], rows=rows, note="Estimates with their 95% limits.")
-        )
-        shown = {
-            label: {n: row for n, row in line.items() if is_quotable(row) and row["estimate"] is not None}
-            for label, line in lines.items()
-        }
-        plots += _overlays(results) or [_plot(label, line) for label, line in list(shown.items())[:3] if line]
-        filled = [(label, line, next(iter(line.values()))["parameter"]) for label, line in shown.items() if line]
-        for label, line, _ in [own for own in filled if own[2] == filled[0][2]][:3]:
-            sentences.append(f"{label} is {listing(f'{quote(row)} for {name}' for name, row in line.items())}.")
+    analyses = [_repeat(link, spec.subsets, context) for link in spec.of]
+    tables: list[Table] = []
+    plots: list[Plot] = []
+    sentences: list[str] = []
+    for analysis in analyses:
+        lines = _lines(analysis)
+        quotable = {label: _quotable(line) for label, line in lines.items()}
+        tables.append(_table(analysis, lines))
+        plots += _overlays(analysis) or _plots(quotable)
+        sentences += _sentences(quotable)
+    citations = [work for analysis in analyses for result in analysis.results.values() for work in result.citations]
+    titles = listing(analysis.title for analysis in analyses)
     return Result(
         kind="compare",
         leading_tables=len(tables),
         summary=" ".join(sentences) or f"The results for {count(len(spec.subsets), 'subset')} are side by side below.",
         values={"subsets": len(spec.subsets)},
-        estimates=estimates,
-        warnings=warnings,
+        estimates=[row for analysis in analyses for row in _estimates(analysis)],
+        warnings=[notice for analysis in analyses for notice in _warnings(analysis)],
         plots=plots,
         tables=tables,
         notes=[
-            "Each subset is fitted on its own, so their AICc values cannot be compared. To test a difference, fit one model with the group in its formula."
+            "Each subset is fitted on its own, so their AICc values cannot be compared. "
+            "To test a difference, fit one model with the group in its formula."
         ],
-        methods=f"We repeated {listing(context.spec(link).name for link in spec.of)} separately for {listing(spec.subsets, 30)}.",
+        methods=f"We repeated {titles} separately for {listing(spec.subsets, 30)}.",
         citations=list(dict.fromkeys(citations)),
     )
 
 
-def _plot(label: str, line: dict[str, Row]) -> Plot:
-    return Plot(
-        title=label,
-        y_label=label.split(" (")[0],
-        x_names=list(line),
-        series=[points(list(line.values()), range(len(line)))],
-    )
+def _repeat(link: str, subsets: dict[str, Subset], context: Context) -> _Repeated:
+    """Run an analysis on each subset. It may fail on some, but not on all."""
+    title = context.spec(link).name
+    results, failures = {}, {}
+    for done, (name, subset) in enumerate(subsets.items()):
+        context.progress.report(done / len(subsets), f"{title}: {name}")
+        try:
+            results[name] = context.on_subset(link, subset)
+        except InputError as error:
+            failures[name] = error
+            if len(failures) == len(subsets):
+                raise error.within(f'subset "{name}"') from None
+    return _Repeated(title, list(subsets), results, failures)
 
 
-def _overlays(results: dict[str, Result]) -> list[Plot]:
+def _key_rows(result: Result) -> list[Row]:
+    """The estimates of the parameters that an analysis names in `headline`, or else of all, unless they are fixed."""
+    rows = [row for row in result.estimates if row["estimability"] != "fixed"]
+    if result.details.headline is None:
+        return rows
+    return [row for name in result.details.headline for row in rows if row["parameter"] == name]
+
+
+def _estimates(analysis: _Repeated) -> Iterator[Row]:
+    for subset, result in analysis.results.items():
+        for row in _key_rows(result):
+            yield {"subset": subset, "analysis": analysis.title} | row
+
+
+# In words, tables and plots
+
+
+def _warnings(analysis: _Repeated) -> Iterator[Notice]:
+    for subset in analysis.subsets:
+        if subset in analysis.failures:
+            message = f"{subset}, {analysis.title}: {analysis.failures[subset]}"
+            yield Notice(code="subset_failed", message=message, concerns=[])
+        else:
+            yield from (_within(warning, subset, analysis.title) for warning in analysis.results[subset].warnings)
+
+
+def _within(warning: Notice, subset: str, title: str) -> Notice:
+    """A warning about one subset, which concerns no other."""
+    place = {"subset": subset, "analysis": title}
+    concerns = [place] if warning.concerns is None else [place | labels for labels in warning.concerns]
+    return Notice(code=warning.code, message=f"{subset}, {title}: {warning.message}", concerns=concerns)
+
+
+def _lines(analysis: _Repeated) -> dict[str, Line]:
+    """The subsets' estimates, lined up by their labels."""
+    lines: dict[str, Line] = {}
+    for subset, result in analysis.results.items():
+        wording = Wording.of(result)
+        titles = {name: parameter.title(wording.time_unit) for name, parameter in PARAMETERS.items()}
+        titles |= {"N": "animals", "N_part": "animals"} | result.details.words
+        for row in _key_rows(result):
+            words = titles.get(row["parameter"], row["parameter"].replace("_", " "))
+            label = capital(wording.name(row, words))
+            lines.setdefault(label, {})[subset] = row
+    return lines
+
+
+def _quotable(line: Line) -> Line:
+    return {subset: row for subset, row in line.items() if is_quotable(row) and row["estimate"] is not None}
+
+
+def _sentences(lines: dict[str, Line]) -> Iterator[str]:
+    """A sentence for each of the first few lines of the first parameter."""
+    parameters = {label: next(iter(line.values()))["parameter"] for label, line in lines.items() if line}
+    first = next(iter(parameters.values()), None)
+    labels = [label for label, parameter in parameters.items() if parameter == first]
+    for label in labels[:_MOST_SHOWN]:
+        figures = listing(f"{quote(row)} for {subset}" for subset, row in lines[label].items())
+        yield f"{label} is {figures}."
+
+
+def _table(analysis: _Repeated, lines: dict[str, Line]) -> Table:
+    """The estimates in a column for each subset. An analysis without any shows its summaries instead."""
+    texts = {label: {subset: _cell(row) for subset, row in line.items()} for label, line in lines.items()}
+    if not texts:
+        texts["Result"] = {subset: result.summary for subset, result in analysis.results.items()}
+    failed = dict.fromkeys(analysis.failures, "failed")
+    rows = []
+    for label, own in texts.items():
+        cells = own | failed
+        rows.append([label, *(cells.get(subset, "") for subset in analysis.subsets)])
+    columns = ["", *analysis.subsets]
+    return Table(title=analysis.title, columns=columns, rows=rows, note="Estimates with their 95% limits.")
+
+
+def _cell(row: Row) -> str:
+    if row["estimate"] is None:
+        return "cannot be estimated"
+    text = number(row["estimate"], 3)
+    if None not in (row["lower"], row["upper"]):
+        text += f" ({number(row['lower'], 3)} to {number(row['upper'], 3)})"
+    if row["trust"] != "sound":
+        text += f"; {TRUST_WORDS[row['trust']]}"
+    return text
+
+
+def _plots(lines: dict[str, Line]) -> list[Plot]:
+    return [
+        Plot(
+            title=label,
+            y_label=label.split(" (")[0],
+            x_names=list(line),
+            series=[points(list(line.values()), range(len(line)))],
+        )
+        for label, line in list(lines.items())[:_MOST_SHOWN]
+        if line
+    ]
+
+
+def _overlays(analysis: _Repeated) -> list[Plot]:
     """The plots that an analysis lists under `overlay`, with every subset's curves in them."""
     merged: dict[str, Plot] = {}
-    for name, result in results.items():
-        for plot in (plot for plot in result.plots if plot.title in result.details.overlay):
-            before = merged[plot.title].series if plot.title in merged else []
-            curves = [series for series in plot.series if series.style == "line" and plot.is_quotable]
-            added = [
-                s.model_copy(update={"name": f"{name}, {s.name}" if s.name else name, "colour": len(before) + i})
-                for i, s in enumerate(curves)
-            ]
-            merged[plot.title] = plot.model_copy(update={"series": before + added})
+    for subset, result in analysis.results.items():
+        for plot in result.plots:
+            if plot.title in result.details.overlay:
+                before = merged[plot.title].series if plot.title in merged else []
+                added = _curves(plot, subset, first_colour=len(before))
+                merged[plot.title] = plot.model_copy(update={"series": [*before, *added]})
     return list(merged.values())
+
+
+def _curves(plot: Plot, subset: str, first_colour: int) -> Iterator[Series]:
+    """The curves of a plot that can be quoted, named after their subset, each in a colour of its own."""
+    if not plot.is_quotable:
+        return
+    curves = [series for series in plot.series if series.style == "line"]
+    for colour, curve in enumerate(curves, first_colour):
+        name = f"{subset}, {curve.name}" if curve.name else subset
+        yield curve.model_copy(update={"name": name, "colour": colour})
