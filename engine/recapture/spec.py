@@ -13,7 +13,7 @@ from engine.core.spec import Condition, Label, Many, Seed, about, refusal
 from engine.core.words import nearest
 from engine.data.spec import CaptureAnalysis, Checked
 from engine.inference.describing.model import Model
-from engine.inference.describing.parameter import APPARENT_SURVIVAL, Parameter
+from engine.inference.describing.parameter import PHI, Parameter
 from engine.inference.designs.spec import FormulaText, Ranked
 from engine.recapture.models import MODELS, PARAMETERS, kinds_that_lead_to
 from engine.recapture.models.cjs import Cjs
@@ -136,7 +136,7 @@ class Variance(Checked):
         if not source:
             raise nothing_to_build_on("a fit in which a rate varies by year")
         rates = rates_by_time(so_far.results[source])
-        return {"of": source, "parameter": rates[0] if rates else APPARENT_SURVIVAL.name}
+        return {"of": source, "parameter": rates[0] if rates else PHI.name}
 
 
 class Average(Checked):

@@ -109,7 +109,7 @@ class _Levels:
 
 
 def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = None, used_by: str = "") -> None:
-    if used_by not in ("", "psi"):  # only a move has a state that it goes to
+    if used_by and not PARAMETERS[used_by].is_move:  # only a move has a state that it goes to
         subjects = {key: subject for key, subject in subjects.items() if key != "tostratum"}
     name = line_edit("Name of the factor", old or unused("pooled", form.spec.factors).replace(" ", ""))
     levels = _Levels(subjects)
@@ -146,7 +146,7 @@ def _fix_dialog(form: Form, subjects: dict[str, Subject], parameters: list[str],
     box = ConditionBox(subjects, fix.get("where"))
 
     def follow() -> None:
-        box.offer("tostratum", parameter.value == "psi")
+        box.offer("tostratum", PARAMETERS[parameter.value].is_move)
 
     parameter.currentIndexChanged.connect(follow)
     follow()

@@ -12,20 +12,15 @@ from engine.core.results import Result, Row
 from engine.core.words import capital, number
 from engine.linking.finding import linked_position
 from engine.linking.rates import Link, linkable
-from engine.recapture.models import PARAMETERS
+from engine.recapture.models import DERIVED, PARAMETERS
 from gui.forms import fields
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Slider
 from gui.widgets.basic import add_action, caption, configured, label, row
 
 RATES = (
-    "phi",
-    "S",
+    *(name for name, parameter in (PARAMETERS | DERIVED).items() if parameter.is_vital_rate),
     "survival",
-    "psi",
-    "f",
-    "lambda",
-    "mean_lambda",
     "annual_mean",
     "adult_survival",
     "juvenile_survival",

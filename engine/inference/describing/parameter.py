@@ -59,6 +59,11 @@ class Parameter:
     def is_capture(self) -> bool:
         return self.role is Role.CAPTURE
 
+    @property
+    def is_vital_rate(self) -> bool:
+        """Whether it says how animals survive, move or multiply, so that a life cycle may be linked to it."""
+        return self.role is Role.SURVIVAL or self.is_move or (self.role is Role.GROWTH and not self.is_probability)
+
     def inverse(self, link: Any) -> Any:
         return expit(link) if self.is_probability else np.exp(np.minimum(link, 700))
 
