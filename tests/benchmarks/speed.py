@@ -17,6 +17,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -101,6 +102,21 @@ def geese():
     return f"{seconds:.3f} s ({result.values['neg2lnl']:.9g}); " + peer(
         "marked", "geese", REFERENCE / "geese/geese.inp"
     )
+
+
+def kernels():
+    """What the CJS model's own kernel gains over the forward one, which its chain would give it."""
+    from engine.inference.designs.chain_tables import chain_tables
+    from engine.inference.designs.design import build
+    from engine.inference.kernels.likelihood import objectives
+
+    own = reference("large_cjs")
+    spec = own.analysis("a2")
+    design = build(_Context(Runner(), own, spec, Progress()).study(spec), spec)
+    forward = design.arrays._replace(tables=chain_tables(spec.chain(1), design.layout))
+    thetas = np.zeros((100, design.size))
+    special, general = (10 * timed(partial(objectives, arrays, thetas)) for arrays in (design.arrays, forward))
+    return f"one likelihood with its gradient: {special:.1f} ms by its own kernel, {general:.1f} ms by the forward one"
 
 
 def cjs_100000():
@@ -315,6 +331,7 @@ CASES = [
     assessment_10000,
     large_cjs,
     large_cjs_checked,
+    kernels,
     geese,
     cjs_100000,
     thirteen_models,

@@ -81,8 +81,8 @@ def was_caught(code: int) -> bool:
 
 @step_kernel
 def predictor(rows: Rows, row: int, z: Floats, history: int) -> float:
-    eta = 0.0
-    for product in range(len(z)):
+    eta = rows.coefficients[row, 0]
+    for product in range(1, len(z)):
         eta += rows.coefficients[row, product] * z[product, history]
     return eta
 
@@ -97,8 +97,10 @@ def chance_of(rows: Rows, row: int, z: Floats, history: int) -> tuple[float, flo
 
 @step_kernel
 def add_slope(rows: Rows, row: int, z: Floats, history: int, by_predictor: float) -> None:
-    for product in range(len(z)):
-        rows.slope[row, product] += by_predictor * z[product, history]
+    rows.slope[row, 0] += by_predictor
+    if rows.varies[row]:
+        for product in range(1, len(z)):
+            rows.slope[row, product] += by_predictor * z[product, history]
 
 
 @step_kernel

@@ -72,7 +72,7 @@ class _Work(NamedTuple):
     chance: Floats  # of each outcome
     expected: Floats  # the count of each
     trial_slope: Floats  # d ln(yes) by the predictor
-    left_to_free: Floats  # what a choice's fixed moves leave to the others
+    free_share: Floats  # by outcome: a move's share of what the fixed moves leave; 0 if it is fixed itself
 
     # Of a history, by occasion
     before: Floats  # a_t by state, scaled
@@ -86,7 +86,7 @@ def _work(tables: ChainTables) -> _Work:
         chance=np.ones((intervals, paths.outcomes)),
         expected=np.zeros((intervals, paths.outcomes)),
         trial_slope=np.empty((intervals, len(paths.trial_yes))),
-        left_to_free=np.empty((intervals, len(paths.choice_outcome))),
+        free_share=np.empty((intervals, paths.outcomes)),
         before=np.zeros((intervals + 1, paths.states)),
         after=np.zeros((intervals + 1, paths.states)),
         scale=np.empty(intervals),
@@ -106,11 +106,6 @@ def _set_trials(work: _Work, tables: ChainTables, histories: Histories, rows: Ro
 
 
 @step_kernel
-def _is_free(rows: Rows, row: int) -> bool:
-    return row == STAYS or math.isnan(rows.fixed[row])
-
-
-@step_kernel
 def _set_choices(work: _Work, tables: ChainTables, histories: Histories, rows: Rows, history: int, t: int) -> None:
     """The free moves and staying share what the fixed moves leave, by their odds against staying."""
     paths, group = tables.paths, histories.group[history]
@@ -118,25 +113,24 @@ def _set_choices(work: _Work, tables: ChainTables, histories: Histories, rows: R
     for choice in range(choices):
         all_odds, left = 0.0, 1.0
         for destination in range(destinations):
-            row = tables.choice_row[group, t, choice, destination]
+            row, outcome = tables.choice_row[group, t, choice, destination], paths.choice_outcome[choice, destination]
+            odds = fixed = 0.0
             if row == STAYS:
-                value = 1.0
+                odds = 1.0
             elif rows.varies[row]:
-                value = math.exp(predictor(rows, row, histories.z, history))
-            elif _is_free(rows, row):
-                value = rows.yes[row] / rows.no[row]
+                odds = math.exp(predictor(rows, row, histories.z, history))
+            elif math.isnan(rows.fixed[row]):
+                odds = rows.yes[row] / rows.no[row]
             else:
-                value = rows.fixed[row]
-            if _is_free(rows, row):
-                all_odds += value
-            else:
-                left -= value
-            work.chance[t, paths.choice_outcome[choice, destination]] = value
-        work.left_to_free[t, choice] = max(left, 0.0)
-        share = max(left, 0.0) / all_odds
+                fixed = rows.fixed[row]
+            work.chance[t, outcome], work.free_share[t, outcome] = fixed, odds
+            all_odds += odds
+            left -= fixed
+        per_odds = 1.0 / all_odds
         for destination in range(destinations):
-            if _is_free(rows, tables.choice_row[group, t, choice, destination]):
-                work.chance[t, paths.choice_outcome[choice, destination]] *= share
+            outcome = paths.choice_outcome[choice, destination]
+            work.free_share[t, outcome] *= per_odds
+            work.chance[t, outcome] += max(left, 0.0) * work.free_share[t, outcome]
 
 
 @step_kernel
@@ -215,17 +209,14 @@ def _add_slopes(work: _Work, tables: ChainTables, histories: Histories, rows: Ro
     for choice in range(choices):
         free_count = 0.0
         for destination in range(destinations):
-            if _is_free(rows, tables.choice_row[group, t, choice, destination]):
-                free_count += work.expected[t, paths.choice_outcome[choice, destination]]
-        if free_count != 0.0:
-            for destination in range(destinations):
-                row, outcome = (
-                    tables.choice_row[group, t, choice, destination],
-                    paths.choice_outcome[choice, destination],
-                )
-                if row != STAYS:
-                    expected = free_count * work.chance[t, outcome] / work.left_to_free[t, choice]
-                    add_slope(rows, row, histories.z, history, work.expected[t, outcome] - expected)
+            outcome = paths.choice_outcome[choice, destination]
+            if work.free_share[t, outcome] > 0.0:
+                free_count += work.expected[t, outcome]
+        for destination in range(destinations):
+            row, outcome = tables.choice_row[group, t, choice, destination], paths.choice_outcome[choice, destination]
+            if row != STAYS:
+                surplus = work.expected[t, outcome] - free_count * work.free_share[t, outcome]
+                add_slope(rows, row, histories.z, history, surplus)
 
 
 @likelihood_of(ChainTables, _work)

@@ -32,12 +32,15 @@ class _Work(NamedTuple):
 
     lives: Floats
     dies: Floats
-    lives_slope: Floats  # by the predictor
-    by_lives: Floats  # d lnL by `lives`
+    lives_slope: Floats  # d ln(lives) by the predictor
+    by_lives: Floats  # d lnL by ln(lives)
     caught: Floats
     missed: Floats
-    by_caught: Floats
-    chi: Floats  # of one history, by occasion
+    by_caught: Floats  # d lnL by logit(caught)
+
+    # Of one history, after its last capture
+    unseen: Floats  # the chance of that, if it is alive at the interval's end
+    next_chi: Floats
 
 
 def _work(tables: CjsTables) -> _Work:
@@ -50,7 +53,8 @@ def _work(tables: CjsTables) -> _Work:
         caught=np.empty((intervals, 2)),
         missed=np.empty((intervals, 2)),
         by_caught=np.empty((intervals, 2)),
-        chi=np.empty(intervals + 1),
+        unseen=np.empty(intervals),
+        next_chi=np.empty(intervals),
     )
 
 
@@ -60,7 +64,7 @@ def _set_rates(work: _Work, tables: CjsTables, histories: Histories, rows: Rows,
     for t in range(histories.first[history], len(tables.intervals)):
         phi, complement = chance_of(rows, tables.survival[group, t], z, history)
         work.lives[t], work.dies[t] = over_interval(phi, complement, tables.intervals[t])
-        work.lives_slope[t] = work.lives[t] * tables.intervals[t] * complement
+        work.lives_slope[t] = tables.intervals[t] * complement
         work.by_lives[t] = 0.0
         for just_caught in range(2 if tables.has_trap_response else 1):
             row = tables.capture[group, t + 1, just_caught]
@@ -77,13 +81,13 @@ def _up_to_last_capture(work: _Work, tables: CjsTables, histories: Histories, hi
         code = codes[t + 1, history]
         just_caught = int(tables.has_trap_response and was_caught(codes[t, history]))
         chance *= work.lives[t]
-        work.by_lives[t] += weight / work.lives[t]
+        work.by_lives[t] += weight
         if code == MISSED:
             chance *= work.missed[t, just_caught]
-            work.by_caught[t, just_caught] -= weight / work.missed[t, just_caught]
+            work.by_caught[t, just_caught] -= weight * work.caught[t, just_caught]
         elif code != NOT_SAMPLED:
             chance *= work.caught[t, just_caught]
-            work.by_caught[t, just_caught] += weight / work.caught[t, just_caught]
+            work.by_caught[t, just_caught] += weight * work.missed[t, just_caught]
         if chance < _TINY:
             taken_out += math.log(chance)
             chance = 1.0
@@ -93,22 +97,24 @@ def _up_to_last_capture(work: _Work, tables: CjsTables, histories: Histories, hi
 @step_kernel
 def _never_seen_again(work: _Work, tables: CjsTables, histories: Histories, history: int) -> float:
     """chi at the last capture."""
-    codes, last, intervals, chi = histories.codes, histories.last[history], len(tables.intervals), work.chi
-    chi[intervals] = 1.0
+    codes, last, intervals = histories.codes, histories.last[history], len(tables.intervals)
+    chi = 1.0
     for t in range(intervals - 1, last - 1, -1):
         just_caught = int(tables.has_trap_response and t == last)
         unseen = work.missed[t, just_caught] if codes[t + 1, history] == MISSED else 1.0
-        chi[t] = work.dies[t] + work.lives[t] * unseen * chi[t + 1]
+        work.unseen[t], work.next_chi[t] = unseen, chi
+        chi = work.dies[t] + work.lives[t] * unseen * chi
 
-    by_chi = histories.weight[history] / chi[last]
+    by_chi = histories.weight[history] / chi
     for t in range(last, intervals):
-        just_caught, unseen = int(tables.has_trap_response and t == last), 1.0
+        lives = by_chi * work.lives[t]
+        by_chi = lives * work.unseen[t]
+        lives_unseen = by_chi * work.next_chi[t]
+        work.by_lives[t] += lives_unseen - lives
         if codes[t + 1, history] == MISSED:
-            unseen = work.missed[t, just_caught]
-            work.by_caught[t, just_caught] -= by_chi * work.lives[t] * chi[t + 1]
-        work.by_lives[t] += by_chi * (unseen * chi[t + 1] - 1.0)
-        by_chi *= work.lives[t] * unseen
-    return chi[last]
+            just_caught = int(tables.has_trap_response and t == last)
+            work.by_caught[t, just_caught] -= lives_unseen * work.caught[t, just_caught]
+    return chi
 
 
 @step_kernel
@@ -117,10 +123,7 @@ def _add_slopes(work: _Work, tables: CjsTables, histories: Histories, rows: Rows
     for t in range(histories.first[history], len(tables.intervals)):
         add_slope(rows, tables.survival[group, t], z, history, work.by_lives[t] * work.lives_slope[t])
         for just_caught in range(2 if tables.has_trap_response else 1):
-            slope = work.caught[t, just_caught] * work.missed[t, just_caught]
-            add_slope(
-                rows, tables.capture[group, t + 1, just_caught], z, history, work.by_caught[t, just_caught] * slope
-            )
+            add_slope(rows, tables.capture[group, t + 1, just_caught], z, history, work.by_caught[t, just_caught])
 
 
 @likelihood_of(CjsTables, _work)
