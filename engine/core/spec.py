@@ -1,6 +1,7 @@
 """The base of every specification: frozen, validated, and the same for the window and a recipe."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -59,6 +60,7 @@ class Spec(BaseModel):
         return given
 
     @classmethod
+    @cache
     def recipe_keys(cls) -> dict[str, str]:
         """Each key as a recipe spells it, with its attribute."""
         return {field.alias or name: name for name, field in cls.model_fields.items()}

@@ -123,7 +123,7 @@ def chain_tables(chain: Chain, layout: Layout) -> ChainTables:
 
 def _rows(lots: list[_Lot], layout: Layout, destinations: int) -> Ints:
     """The rows of the design, by class x interval x lot x destination."""
-    rows = np.empty((layout.classes, len(layout.intervals), len(lots), destinations), np.int32)
+    rows = np.empty((layout.classes, len(layout.intervals), len(lots), destinations), INDEX)
     for index, lot in enumerate(lots):
         rows[:, :, index] = layout.by_interval(lot.parameter.name)[:, :, lot.just_caught, lot.state]
     return rows

@@ -19,7 +19,7 @@ from engine.inference.designs.covariates import Covariates, individual_covariate
 from engine.inference.designs.formula import Formula, parse
 from engine.inference.designs.histories import need_recaptures, saturated
 from engine.inference.designs.spec import Modelled
-from engine.inference.kernels.arrays import INDEX, Arrays, Formulas, Histories
+from engine.inference.kernels.arrays import INDEX, NO_ROW, Arrays, Formulas, Histories
 from engine.inference.link_functions import logit
 
 
@@ -36,13 +36,13 @@ class Layout:
 
     def by_occasion_and_trap(self, name: str) -> Ints:
         """Class x occasion x just caught, in a model without states."""
-        return np.ascontiguousarray(self.rows[name][:, :, :, 0, 0])
+        return np.ascontiguousarray(self.rows[name][:, :, :, 0, 0], INDEX)
 
     def by_occasion(self, name: str) -> Ints:
-        """Class x occasion, in a model without states; all -1 for a parameter that this fit lacks."""
+        """Class x occasion, in a model without states; all NO_ROW for a parameter that this fit lacks."""
         if name not in self.rows:
-            return np.full((self.classes, len(self.intervals) + 1), -1, np.int32)
-        return np.ascontiguousarray(self.rows[name][:, :, 0, 0, 0])
+            return np.full((self.classes, len(self.intervals) + 1), NO_ROW, INDEX)
+        return np.ascontiguousarray(self.rows[name][:, :, 0, 0, 0], INDEX)
 
     def by_interval(self, name: str) -> Ints:
         """The table with intervals in the place of occasions. An occasion belongs to the interval that it ends."""
@@ -246,7 +246,7 @@ def _pooled(codes: Ints, count: Floats, lost: Mask, group: Ints, z: Floats) -> t
         last=last[example].astype(INDEX),
         lost=lost[example],
         group=group.astype(INDEX),
-        profile_end=np.repeat(profile_ends, np.diff(profile_ends, prepend=0)).astype(np.int64),
+        profile_end=np.repeat(profile_ends, np.diff(profile_ends, prepend=0)).astype(INDEX),
         z=np.ascontiguousarray(z.T),
     )
     return histories, example, pooled

@@ -14,6 +14,7 @@ from engine.core.compiled import step_kernel
 from engine.data.study import MISSED, NOT_SAMPLED
 
 INDEX = np.uint32  # unsigned, which spares a kernel the test for counting from the end
+NO_ROW = 2**32 - 1  # what -1 becomes as an INDEX
 
 
 class Histories(NamedTuple):

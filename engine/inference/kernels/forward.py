@@ -17,6 +17,7 @@ import numpy as np
 from engine.core.arrays import Floats, Ints, Mask
 from engine.core.compiled import step_kernel
 from engine.inference.kernels.arrays import (
+    NO_ROW,
     Histories,
     Rows,
     add_slope,
@@ -27,7 +28,6 @@ from engine.inference.kernels.arrays import (
 )
 from engine.inference.kernels.likelihood import likelihood_of
 
-STAYS = -1  # the row of the move that is none
 _TINY = 1e-100  # long histories would underflow, so under this they are scaled up
 
 
@@ -115,7 +115,7 @@ def _set_choices(work: _Work, tables: ChainTables, histories: Histories, rows: R
         for destination in range(destinations):
             row, outcome = tables.choice_row[group, t, choice, destination], paths.choice_outcome[choice, destination]
             odds = fixed = 0.0
-            if row == STAYS:
+            if row == NO_ROW:  # staying
                 odds = 1.0
             elif rows.varies[row]:
                 odds = math.exp(predictor(rows, row, histories.z, history))
@@ -214,7 +214,7 @@ def _add_slopes(work: _Work, tables: ChainTables, histories: Histories, rows: Ro
                 free_count += work.expected[t, outcome]
         for destination in range(destinations):
             row, outcome = tables.choice_row[group, t, choice, destination], paths.choice_outcome[choice, destination]
-            if row != STAYS:
+            if row != NO_ROW:
                 surplus = work.expected[t, outcome] - free_count * work.free_share[t, outcome]
                 add_slope(rows, row, histories.z, history, surplus)
 

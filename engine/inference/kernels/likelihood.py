@@ -109,8 +109,9 @@ def objective(arrays: Arrays, theta: Floats, gradient: Floats) -> float:
     """-lnL, or infinity where a history is impossible."""
     histories = arrays.histories
     rows = _rows_at(arrays.formulas, theta, len(histories.z))
-    start: Any = np.int64(0)  # a literal would compile the kernel twice
-    value = _log_likelihood(_work_for(arrays.tables), arrays.tables, histories, rows, start, len(histories.weight))
+    start: Any = np.uint32(0)
+    stop: Any = np.uint32(len(histories.weight))
+    value = _log_likelihood(_work_for(arrays.tables), arrays.tables, histories, rows, start, stop)
     return _by_theta(arrays.formulas, rows.slope, value, gradient)
 
 
@@ -121,7 +122,9 @@ def scores(arrays: Arrays, theta: Floats, chosen: Ints) -> tuple[Floats, Floats]
     rows, work = _rows_at(formulas, theta, len(histories.z)), _work_for(tables)
     values, gradients = np.empty(len(chosen)), np.empty((len(chosen), len(theta)))
     for index in range(len(chosen)):
-        value = _log_likelihood(work, tables, histories, rows, chosen[index], chosen[index] + 1)
+        start: Any = np.uint32(chosen[index])
+        stop: Any = np.uint32(start + 1)
+        value = _log_likelihood(work, tables, histories, rows, start, stop)
         values[index] = _by_theta(formulas, rows.slope, value, gradients[index])
     return values, gradients
 

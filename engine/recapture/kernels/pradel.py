@@ -15,14 +15,14 @@ import numpy as np
 from engine.core.arrays import Floats, Ints
 from engine.core.compiled import step_kernel
 from engine.data.study import NOT_SAMPLED
-from engine.inference.kernels.arrays import Histories, Rows, log_of, over_interval, was_caught
+from engine.inference.kernels.arrays import NO_ROW, Histories, Rows, log_of, over_interval, was_caught
 from engine.inference.kernels.likelihood import likelihood_of
 
 _TINY = 1e-100  # long histories would underflow, so under this the product moves into a logarithm
 
 
 class PradelTables(NamedTuple):
-    """The rows of each parameter, by class x occasion. A model has just one of the last three; the others are -1."""
+    """The rows of each parameter, by class x occasion. Of the last three a model has one, and NO_ROW for the rest."""
 
     intervals: Floats
     survival: Ints
@@ -96,9 +96,9 @@ def _growth(tables: PradelTables, rows: Rows, group: int, t: int) -> _Growth:
     survival = tables.survival[group, t]
     phi, dies = rows.yes[survival], rows.no[survival]
     growth, seniority, recruitment = tables.growth[group, t], tables.seniority[group, t], tables.recruitment[group, t]
-    if growth >= 0:
+    if growth != NO_ROW:
         return _Growth(growth, math.log(_on_log_link(rows, growth)), 0.0, 1.0)
-    if seniority >= 0:
+    if seniority != NO_ROW:
         gamma, is_new = rows.yes[seniority], rows.no[seniority]
         return _Growth(seniority, log_of(phi, dies) - log_of(gamma, is_new), dies, -is_new)
     f = _on_log_link(rows, recruitment)
