@@ -20,9 +20,9 @@ def is_probability(name: str) -> bool:
     return _OF_MODELS[name].is_probability if name in _OF_MODELS else name in _OTHER_PROBABILITIES
 
 
-def is_movement(name: str) -> bool:
-    """Whether it is a chance of moving, which holds for a whole interval, however long."""
-    return name in _OF_MODELS and _OF_MODELS[name].is_move
+def is_per_interval(name: str) -> bool:
+    """Whether it holds for a whole interval, however long, as a chance of moving does."""
+    return name in _OF_MODELS and _OF_MODELS[name].is_per_interval
 
 
 def is_recruitment(name: str) -> bool:

@@ -11,7 +11,7 @@ from engine.core.results import Result, Row
 from engine.data.spec import DAYS
 from engine.linking.checks import estimate_doubts, fit_behind, label_doubts, part_of_a_year, unknown_labels
 from engine.linking.finding import linked_position
-from engine.linking.meanings import is_movement, is_per_time, is_probability, is_recruitment
+from engine.linking.meanings import is_per_interval, is_per_time, is_probability, is_recruitment
 from engine.linking.quantities import Quantity
 from engine.linking.rates import Link, Measured, Rate
 
@@ -66,7 +66,7 @@ def annual(link: Link, result: Result) -> Quantity:
         inwards=_inwards(row),
         basis=result.details.shared_basis(),
     )
-    if is_movement(stands_for):
+    if is_per_interval(stands_for):
         _refuse_movement_of_other_intervals(origin, result.details.interval, wording.time_unit)
         return quantity
     is_of_a_year = _per_year(wording.time_unit) == 1 or parameter.startswith("annual_")

@@ -6,18 +6,19 @@ from collections import Counter
 import numpy as np
 import pytest
 from scipy import stats
-from simulators import as_table, histories
-from support import run, study
+from simulators import as_table, histories, table_of
+from support import rows, run, study
 
 from engine.core.citations import WORKS
 from engine.core.progress import Progress
 from engine.data.study import MISSED, NOT_SAMPLED
-from engine.inference.describing.chain import YES
+from engine.inference.describing.chain import YES, faults
+from engine.inference.describing.parameter import Role
 from engine.inference.designs.design import build, with_histories
 from engine.inference.designs.reals import reals_of
 from engine.inference.fitting.fit import fit
 from engine.inference.kernels.likelihood import objective, scores
-from engine.recapture.models import MODELS, PARAMETERS
+from engine.recapture.models import MODELS
 
 INTERVALS = [1, 0.5, 2, 1]
 OCCASIONS = len(INTERVALS) + 1
@@ -184,8 +185,8 @@ def test_a_fit_recovers_the_truth(kind, form):
     codes = design.spec.simulate(design, truth, origin, rng)
     fitted = fit(with_histories(design, origin, codes, np.zeros(len(codes), bool)), Progress(), starts=2)
     assert fitted.best.converged and fitted.structure.k == design.size
-    errors = np.linalg.solve(fitted.factor, fitted.best.theta - truth)  # independent, and each of variance 1
-    assert 1e-4 < stats.chi2.sf(errors @ errors, design.size) < 1 - 1e-4
+    ratio = 2 * objective(fitted.design.arrays, truth, np.empty(design.size)) - fitted.best.neg2lnl
+    assert 1e-4 < stats.chi2.sf(ratio, design.size) < 1 - 1e-4
     estimates, errors = (np.array([row[key] for row in fitted.rows], float) for key in ("estimate", "se"))
     assert (np.abs(estimates - fitted.values_at(truth)) < 4.5 * errors).all()
 
@@ -210,13 +211,26 @@ def test_it_runs_alone_in_a_set_and_in_an_average(kind, form):
         assert result.plots and all(any(f"({name})" in table.title for table in result.tables) for name in formulas)
 
 
-@pytest.mark.parametrize("model", MODELS.values())
-def test_a_parameters_name_has_one_meaning(model):
-    for own in model.parameters:
-        shared = PARAMETERS[own.name]
-        assert (own.role, own.link, own.per_time, own.compounds) == (
-            shared.role,
-            shared.link,
-            shared.per_time,
-            shared.compounds,
-        )
+@every_model
+def test_its_chain_has_no_fault(kind, form):
+    design = designed(kind, form)
+    chain = design.spec.chain(design.states)
+    parameters = {name: own for name, own in design.layout.parameters.items() if own.role is not Role.GROWTH}
+    assert list(faults(chain, parameters, design.states)) == []
+
+
+@every_model
+@pytest.mark.parametrize("trouble", ["trap response", "capture by year"])
+def test_survival_that_uneven_capture_has_biased_is_never_sound(kind, form, trouble):
+    model, rng = MODELS[kind], np.random.default_rng(5)
+    if "p" not in model.recipe_keys():
+        pytest.skip("the model has no capture probability")
+    moves = np.full((2, 2), 0.5) if model.has_states() else None
+    codes = histories(rng, 4000, 7, 0.8, 0.9, moves)
+    for t in range(1, 7):  # thin the recaptures out
+        is_again = codes[:, :t].any(axis=1)
+        is_hard = codes[:, t - 1] == 0 if trouble == "trap response" else t % 2 == 0
+        codes[is_again & is_hard & (rng.random(len(codes)) < 0.7), t] = MISSED
+    (result,) = run(*table_of(codes), {"kind": kind} | ({form: "~1"} if form else {}))
+    survival = rows(result, model.read({form: "~1"} if form else {}).survival)
+    assert result.trust != "sound" or all(abs(row["estimate"] - 0.8) < 3 * row["se"] for row in survival)

@@ -53,20 +53,32 @@ class Conclusion:
 
 
 class Model(Ranked):
-    """A subclass has a formula key for each parameter, sets the first three of these, and gives its `chain`."""
+    """A subclass has a formula key for each parameter, sets the first four of these, and gives its `chain`."""
 
     full_name: ClassVar[str]  # as in "We fitted ..."
     citation: ClassVar[str]  # a key of citations.WORKS
-    parameters: ClassVar[tuple[Parameter, ...]]
+    parameters: ClassVar[tuple[Parameter, ...]]  # the first is its answer, and leads its headline
+    rivals: ClassVar[tuple[Callable[[Design, Study], Iterator[Term]], ...]]  # each gives the terms that a fit lacks
 
     is_conditional: ClassVar[bool] = True  # whether the likelihood takes first captures as given
     usual_starts: ClassVar[int] = 4
     derives: ClassVar[tuple[Parameter, ...]] = ()  # what `derive` gives, other than the parameters themselves
-    rivals: ClassVar[tuple[Callable[[Design, Study], Iterator[Term]], ...]] = ()  # each gives terms that a fit lacks
     leads_to: ClassVar[tuple[str, ...]] = ()  # which of "gof" and "abundance" can build on it
     caveats: ClassVar[tuple[str, ...]] = ()  # the notes under every result
     options: ClassVar[dict[str, str]] = {}  # the labels of its other keys, for its form
     alternatives: ClassVar[dict[str, str]] = {}  # the labels of parameters of which a fit has just one
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Stop a model that is half described as soon as its file is read."""
+        for name in ("description", "full_name", "citation", "parameters", "rivals"):
+            if not hasattr(cls, name):
+                raise TypeError(f"{cls.__name__} must declare its {name}.")
+        for parameter in cls.parameters:
+            if parameter.name not in cls.recipe_keys():
+                raise TypeError(f"{cls.__name__} needs a formula key for {parameter.name}.")
+            if parameter.is_capture and parameter.name != "p":
+                raise TypeError(f"{cls.__name__} must call its capture probability p, as the checks and fixes do.")
 
     # Its parameters
 
@@ -124,7 +136,15 @@ class Model(Ranked):
 
     def prepared(self, study: Study) -> Study:
         """The histories as its likelihood takes them."""
-        return histories.from_known_state(study) if self.has_states() else histories.without_states(study)
+        if not self.has_states():
+            return histories.without_states(study)
+        if self.only_stage:
+            raise InputError(
+                "A multistate model needs the captures in every stage.",
+                "key only_stage",
+                "Remove it, or use the model for one state (cjs).",
+            )
+        return histories.from_known_state(study)
 
     def chain(self, states: int) -> Chain:
         """What becomes of an animal after its first capture, in a study with so many states."""

@@ -48,6 +48,11 @@ class Parameter:
     spread: float = 1.0  # how far random points stray, relative to those of a probability
 
     @property
+    def meaning(self) -> tuple[object, ...]:
+        """All that decides how an estimate of it is read and converted."""
+        return self.role, self.link, self.on_occasions, self.per_time, self.compounds
+
+    @property
     def is_probability(self) -> bool:
         return self.link is not Link.LOG
 
@@ -63,6 +68,11 @@ class Parameter:
     def is_vital_rate(self) -> bool:
         """Whether it says how animals survive, move or multiply, so that a life cycle may be linked to it."""
         return self.role is Role.SURVIVAL or self.is_move or (self.role is Role.GROWTH and not self.is_probability)
+
+    @property
+    def is_per_interval(self) -> bool:
+        """Whether it holds for a whole interval, however long, so that it cannot be turned into a year's."""
+        return not (self.per_time or self.on_occasions)
 
     def inverse(self, link: Any) -> Any:
         return expit(link) if self.is_probability else np.exp(np.minimum(link, 700))

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Ints
 from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN
-from engine.inference.describing.chain import NO, YES, Chain, Chance, Sighting
+from engine.inference.describing.chain import NO, YES, Chain, Chance, Sighting, faults
 from engine.inference.describing.parameter import Parameter
 from engine.inference.designs.design import Layout
 from engine.inference.kernels.arrays import INDEX
@@ -77,6 +77,8 @@ def _numbered(
     chain: Chain, parameters: tuple[Parameter, ...], states: int, has_trap_response: bool
 ) -> tuple[Paths, list[_Lot], list[_Lot]]:
     """A chain's paths, with its trials and its choices in the order in which the paths number them."""
+    if found := list(faults(chain, {parameter.name: parameter for parameter in parameters}, states)):
+        raise ValueError(f"The model's chain is faulty: {'; '.join(found)}.")
     outcomes = _Outcomes(parameters, states)
     paths: list[tuple[int, int, int, int]] = []
     codes = range(STATE_UNKNOWN, max(states, *(sighting.code for sighting in chain.sightings)) + 1)

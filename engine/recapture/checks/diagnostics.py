@@ -157,7 +157,7 @@ def _unequal_intervals(design: Design) -> Iterator[Notice]:
     if np.ptp(intervals) <= 0.05 * intervals.max():
         return
     for parameter in design.layout.parameters.values():
-        if parameter.is_move:
+        if parameter.is_per_interval:
             message = (
                 f"The intervals differ in length. Survival is scaled to them, but the {parameter.words} is not. Let "
                 f"{parameter.name} vary by time, or keep a missed year as an occasion."

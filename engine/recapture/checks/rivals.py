@@ -57,7 +57,7 @@ def capture_by_group(design: Design, study: Study) -> Iterator[Term]:
 
 
 def capture_by_state(design: Design, study: Study) -> Iterator[Term]:
-    if "stratum" not in design.bases("p"):
+    if design.block("p").parameter.by_state and "stratum" not in design.bases("p"):
         yield explanations.capture_by_state(study)
 
 
@@ -71,5 +71,9 @@ def trap_response(design: Design, study: Study) -> Iterator[Term]:
         yield explanations.TRAP_RESPONSE
 
 
-# Those of any model with survival and a capture probability p
+# Those of any model with survival and capture
 OF_TIME_AND_GROUPS = (unsearched, capture_over_time, survival_over_time, capture_by_group)
+
+
+# And those of one that takes first captures as given
+OF_MARKED_ANIMALS = (*OF_TIME_AND_GROUPS, capture_by_state, transients, trap_response)

@@ -43,7 +43,7 @@ class Cjs(Model):
     full_name = "a Cormack-Jolly-Seber model (Lebreton et al. 1992)"
     citation = "lebreton"
     parameters = (PHI, CAPTURE)
-    rivals = (*rivals.OF_TIME_AND_GROUPS, rivals.transients, rivals.trap_response)
+    rivals = rivals.OF_MARKED_ANIMALS
     leads_to = ("gof", "abundance")
     caveats = (APPARENT,)
 

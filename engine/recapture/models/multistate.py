@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Literal
 
 from engine.core.analysis import Keys
-from engine.core.errors import InputError
 from engine.core.results import Offer, offer
 from engine.core.spec import about
 from engine.data.study import MISSED, STATE_UNKNOWN, Study
@@ -44,7 +43,7 @@ class Multistate(Model):
     citation = "brownie"
     parameters = (SURVIVAL, CAPTURE_BY_STATE, MOVE)
     usual_starts = 10
-    rivals = (*rivals.OF_TIME_AND_GROUPS, rivals.capture_by_state, rivals.transients, rivals.trap_response)
+    rivals = rivals.OF_MARKED_ANIMALS
     leads_to = ("gof", "abundance")
     caveats = (APPARENT,)
 
@@ -61,15 +60,6 @@ class Multistate(Model):
             for index, name in enumerate(stage_names)
             if index > 0
         ]
-
-    def prepared(self, study: Study) -> Study:
-        if self.only_stage:
-            raise InputError(
-                "A multistate model needs the captures in every stage.",
-                "key only_stage",
-                "Remove it, or use the model for one state (cjs).",
-            )
-        return super().prepared(study)
 
     def chain(self, states: int) -> Chain:
         """An animal survives in the state that it was in, then moves, and is caught in the state that it reaches."""
