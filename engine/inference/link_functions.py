@@ -9,6 +9,7 @@ from engine.core.arrays import Floats
 
 Z95 = 1.959963984540054
 CHI2_95 = Z95**2
+_NO_ERROR = 1e-9  # a smaller standard error is rounding
 
 
 def expit(x: Any) -> Any:
@@ -21,9 +22,9 @@ def logit(p: Any) -> Any:
 
 
 def logit_limits(value: float, se: float) -> tuple[float, float]:
-    """expit(logit x ± 1.96 SE / (x (1 - x)))."""
+    """expit(logit x ± 1.96 SE / (x (1 - x))). As x with an error nears 0 or 1, that comes to span the whole range."""
     if not 0 < value < 1:
-        return value, value
+        return (min(value, 0.0), max(value, 1.0)) if se > _NO_ERROR else (value, value)
     reach = Z95 * se / (value * (1 - value))
     return float(expit(logit(value) - reach)), float(expit(logit(value) + reach))
 
