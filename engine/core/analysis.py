@@ -74,6 +74,16 @@ def nothing_to_build_on(what: str) -> InputError:
     return InputError(f"This builds on {what}, and the project has none yet.", advice="Add that first.")
 
 
+def needed_source(
+    given: Keys, so_far: SoFar, kinds: Collection[str], what: str, suits: Callable[[str], bool] = bool
+) -> Any:
+    """What a new analysis builds on: its key `of` if that is given, or else one that the project has."""
+    source = given.get("of") or so_far.source(kinds, suits)
+    if not source:
+        raise nothing_to_build_on(what)
+    return source
+
+
 class Analysis(Spec):
     """The specification of an analysis.
 

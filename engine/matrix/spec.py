@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_serializer, model_validator
 
-from engine.core.analysis import Analysis, Description, Keys, SoFar, nothing_to_build_on
+from engine.core.analysis import Analysis, Description, Keys, SoFar, needed_source
 from engine.core.spec import Label, Many, Seed, Spec, about, refusal
 from engine.linking.rates import Link, Rate, link_for_females
 
@@ -319,7 +319,4 @@ class Projection(Analysis, Conditions):
 
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
-        source = given.get("of") or so_far.source(cls.builds_on)
-        if not source:
-            raise nothing_to_build_on("a stage matrix")
-        return {"of": source}
+        return {"of": needed_source(given, so_far, cls.builds_on, "a stage matrix")}

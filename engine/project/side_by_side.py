@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.context import Context
-from engine.core.analysis import Description, Keys, SoFar, nothing_to_build_on
+from engine.core.analysis import Description, Keys, SoFar, needed_source
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, points, quote
 from engine.core.results import Notice, Plot, Result, Row, Series, Table
@@ -40,9 +40,9 @@ class SideBySide(Checked):
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         """A subset for each level of the first small group other than sex."""
         # A matrix of typed rates is the same in every subset.
-        source = given.get("of") or so_far.source(_MAIN, lambda link: link in so_far.of_captures)
-        if not source:
-            raise nothing_to_build_on("an analysis of capture data")
+        source = needed_source(
+            given, so_far, _MAIN, "an analysis of capture data", lambda link: link in so_far.of_captures
+        )
         for name, levels in so_far.choices.groups.items():
             if name != "sex" and len(levels) <= _MOST_SUBSETS:
                 return {"of": source, "subsets": {str(level): {"keep": {name: level}} for level in levels}}

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from engine.core.analysis import Description, Keys, SoFar, nothing_to_build_on
+from engine.core.analysis import Description, Keys, SoFar, needed_source, nothing_to_build_on
 from engine.core.estimates import known
 from engine.core.results import Result
 from engine.core.spec import Condition, Label, Many, Seed, about, refusal
@@ -132,9 +132,7 @@ class Variance(Checked):
         def varies_by_time(link: str) -> bool:
             return bool(rates_by_time(so_far.results[link]))
 
-        source = given.get("of") or so_far.source(cls.builds_on, varies_by_time)
-        if not source:
-            raise nothing_to_build_on("a fit in which a rate varies by year")
+        source = needed_source(given, so_far, cls.builds_on, "a fit in which a rate varies by year", varies_by_time)
         rates = rates_by_time(so_far.results[source])
         return {"of": source, "parameter": rates[0] if rates else PHI.name}
 
@@ -169,7 +167,4 @@ class Abundance(Checked):
 
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
-        source = given.get("of") or so_far.source(cls.builds_on)
-        if not source:
-            raise nothing_to_build_on("a fit of survival")
-        return {"of": source}
+        return {"of": needed_source(given, so_far, cls.builds_on, "a fit of survival")}
