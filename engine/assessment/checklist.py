@@ -9,11 +9,12 @@ from engine.assessment.outcome import Outcome
 from engine.assessment.plan import SIGNIFICANT, Plan
 from engine.core.results import Table, table
 from engine.core.words import capital, count, p_value
+from engine.data.wording import state_noun
 from engine.inference.comparing.selection import BETTER
 from engine.inference.comparing.terms import Term
 from engine.inference.designs import histories
 from engine.recapture.checks import explanations
-from engine.recapture.checks.explanations import capture_by_state, state_noun
+from engine.recapture.checks.explanations import capture_by_state
 from engine.recapture.gof.components import Lean
 
 _YES, _NO, _TOO_FEW = "Yes, and allowed for", "No sign of it", "Too few to test"

@@ -8,5 +8,8 @@ from engine.data.study import Study
 
 def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
     times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
-    state_noun = "stage" if study.spec.stages else "state"
-    return Wording(study.spec.time_unit, study.occasions.noun, state_noun, times, list(pooled))
+    return Wording(study.spec.time_unit, study.occasions.noun, state_noun(study), times, list(pooled))
+
+
+def state_noun(study: Study) -> str:
+    return "stage" if study.spec.stages else "state"

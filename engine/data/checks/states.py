@@ -9,6 +9,7 @@ from engine.core.results import Notice
 from engine.core.words import count, quoted
 from engine.data.sheet import row_notice
 from engine.data.study import MISSED, NOT_SAMPLED, STATE_UNKNOWN, Fate, Study
+from engine.data.wording import state_noun
 
 _ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d+")
 
@@ -39,7 +40,7 @@ def unknown_states(study: Study) -> Iterator[Notice]:
         rows = study.rows[unknown.any(axis=1)]
     else:
         rows = study.sheet.rows[captures.index[unknown[captures.animal, captures.occasion]]]
-    noun = "stage" if study.spec.stages else "state"
+    noun = state_noun(study)
     message = f"The {noun} is unknown at {count(study.count @ unknown.sum(axis=1), 'capture')}"
     yield row_notice("unknown_state", message, rows, "They still count as captures.")
 

@@ -11,6 +11,7 @@ from engine.core.words import capital, count, fold
 from engine.data.mends import mend_list
 from engine.data.overview.reading import reading_lines, reading_table
 from engine.data.study import Fate, Occasions, Study, first_and_last
+from engine.data.wording import state_noun
 
 _MOST_TRACKS = 4  # animals in one plot of sizes
 _MOST_LEVELS = 12  # of a group, for each to have a column
@@ -180,7 +181,7 @@ def _by_occasion(study: Study, totals: _Totals) -> Table:
             for code in np.unique(trait.codes):
                 columns[f"{name} {trait.levels[code]}"] = (study.count * (trait.codes == code)) @ seen
     if len(study.states) > 1:
-        noun = "stage" if study.spec.stages else "state"
+        noun = state_noun(study)
         for code, state in enumerate(study.states, 1):
             columns[f"{noun} {state}"] = study.count @ (study.codes == code)
     counts = np.column_stack(list(columns.values())).round().astype(int)

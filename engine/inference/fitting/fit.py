@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.estimates import estimate_row
+from engine.core.estimates import estimate_row, has_limits
 from engine.core.progress import Progress
 from engine.core.results import Row
 from engine.inference.curvature import Curvature, leans_on
@@ -120,7 +120,7 @@ def _follow_edges(fitted: Fitted) -> None:
         return bool(value > _NEARLY_ONE and value > row["upper"] + 2 * row["se"])
 
     at_edges = np.array([fitted.values_at(theta) for theta in fitted.edges])
-    bounded = [row for row in rows if row["estimability"] == "boundary" and None not in (row["lower"], row["upper"])]
+    bounded = [row for row in rows if row["estimability"] == "boundary" and has_limits(row)]
     on_ridge: list[Row] = []
     for own, values in zip(bounded, at_edges, strict=True):
         others = [(row, value) for row, value in zip(rows, values, strict=True) if row["parameter"] != own["parameter"]]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.core.estimates import Wording, identity, known
+from engine.core.estimates import Wording, has_limits, identity, known
 from engine.core.results import Notice, Row, offer
 from engine.core.words import count, listing, number
 from engine.data.checks.missing import animal_warnings
@@ -55,15 +55,11 @@ def _convergence(fitted: Fitted, wording: Wording) -> Iterator[Notice]:
         f"The next is {gap:.2f} worse in -2lnL.{_largest_change(pairs, wording)} {advice}",
         offers=[more],
     )
-    moved = [row for row, value in pairs if _has_ends(row) and not row["lower"] <= value <= row["upper"]]
+    moved = [row for row, value in pairs if has_limits(row) and not row["lower"] <= value <= row["upper"]]
     if gap < _NEARLY_AS_GOOD and moved:
         names = listing(map(wording.name, moved), 3)
         message = f"On a second peak that fits nearly as well, {names} lies outside the limits shown."
         yield Notice(code="close_peak", message=message, concerns=list(map(identity, moved)))
-
-
-def _has_ends(row: Row) -> bool:
-    return None not in (row["lower"], row["upper"])
 
 
 def _largest_change(pairs: list[tuple[Row, float]], wording: Wording) -> str:
@@ -119,7 +115,7 @@ def _on_boundaries(fitted: Fitted, wording: Wording, is_short: bool) -> Iterator
         message += " Try pooling with other occasions or groups."
     yield Notice(code="boundary", message=message)
 
-    if untraced := [row for row in rows if not _has_ends(row)]:
+    if untraced := [row for row in rows if not has_limits(row)]:
         concerns = list(map(identity, untraced))
         if not all(spec.parameter(row["parameter"]).is_capture for row in untraced):
             concerns += [{"parameter": derived.name} for derived in spec.derives]

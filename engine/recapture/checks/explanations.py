@@ -4,6 +4,7 @@ from typing import Any
 
 from engine.data.checks.gaps import Gap, gap_words
 from engine.data.study import Study
+from engine.data.wording import state_noun
 from engine.inference.comparing.terms import Term
 
 # The factors that terms add
@@ -25,10 +26,6 @@ def capture_by(variable: str, words: str = "", factors: dict[str, Any] | None = 
 
 def capture_by_state(study: Study) -> Term:
     return capture_by("stratum", state_noun(study))
-
-
-def state_noun(study: Study) -> str:
-    return "stage" if study.spec.stages else "state"
 
 
 def capture_over_time_by(variable: str, words: str, occasion: str, factors: dict[str, Any] | None = None) -> Term:
