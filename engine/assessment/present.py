@@ -31,7 +31,6 @@ def result(outcome: Outcome) -> Result:
         values=outcome.values(),
         estimates=outcome.rows,
         warnings=outcome.warnings,
-        leading_tables=1,
         plots=list(_plots(outcome)),
         tables=list(_tables(outcome)),
         notes=list(_notes(outcome)),

@@ -13,6 +13,8 @@ from engine.version import VERSION
 
 Row = dict[str, Any]
 Trust = Literal["sound", "caution", "unreliable"]
+Place = Literal["answer", "checks", "estimates"]  # the tabs of a result
+Scale = Literal["share", "percent", "ratio", "change", "count", "number"]
 
 
 def plain(value: Any) -> Any:
@@ -54,6 +56,7 @@ class Offer(Part):
 
     label: str
     edits: list[Edit]
+    reason: str = ""  # for a question, why these data can answer it
 
 
 def offer(label: str, target: str, /, **changes: Any) -> Offer:
@@ -92,6 +95,10 @@ def once_each(notices: Iterable[Notice]) -> list[Notice]:
 class Titled(Part):
     title: str
     is_quotable: bool = True
+    place: Place = "estimates"
+
+    def at(self, place: Place) -> Self:
+        return self.model_copy(update={"place": place})
 
     @property
     def heading(self) -> str:
@@ -154,6 +161,33 @@ class Plot(Titled):
     height: float = 1.0
 
 
+class KeyNumber(Part):
+    """One of the few estimates that are the answer, under a name that needs no heading: "Survival of adults".
+
+    Its `scale` says how it is written and drawn. A "share" lies between 0 and 1, and a "percent" is a share written
+    so. A "ratio" is compared with 1, and a "change" is a ratio written as +3%. A "count" is of whole animals.
+    """
+
+    words: str
+    estimate: Annotated[float | None, Plain]
+    lower: Annotated[float | None, Plain] = None
+    upper: Annotated[float | None, Plain] = None
+    unit: str = ""  # such as "a year" or "mm"
+    scale: Scale = "number"
+    remark: str = ""  # what a reader of this number alone should know
+    about: Annotated[Row, Plain] = {}  # its labels among the estimates
+    trust: Trust = "caution"  # until it has been judged
+    source: str = ""  # in an overview, the id of the analysis that it is from
+
+
+class Check(Part):
+    """Something that could have misled, and what came of looking for it. `finding` is a few words."""
+
+    state: Literal["passed", "allowed_for", "failed", "untested"]
+    finding: str
+    detail: str = ""
+
+
 class Details(Part):
     """What later analyses and the window read from a result, beyond what it shows.
 
@@ -211,20 +245,25 @@ class Details(Part):
 class Result(Part):
     """All that an analysis found.
 
-    `values` and `estimates` are for programs; the summary, plots and tables show them to people.
+    `values` and `estimates` are for programs. People get the `headline` (one short sentence), its `gloss` (what must
+    be known to read it), the key numbers, and the plots and tables whose place is the answer; all that fits one
+    screen. The `summary` says the same in full, as a paper would.
     `members` are the fits of a model set.
     """
 
     kind: str
     name: str = ""
     summary: str
+    headline: str = ""
+    gloss: str = ""
+    key_numbers: list[KeyNumber] = []
+    checks: list[Check] = []
     trust: Trust = "caution"  # until it has been judged
     values: Annotated[dict[str, Any], Plain] = {}
     estimates: Annotated[list[Row], Plain] = []
     warnings: list[Notice] = []
     plots: list[Plot] = []
     tables: list[Table] = []
-    leading_tables: int = 0  # how many of them are the answer itself, and so go above the plots
     notes: list[str] = []
     offers: list[Offer] = []
     methods: str = ""

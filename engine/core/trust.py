@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from engine.core.results import Edit, Notice, Offer, Result, Row, Table, Trust
+from engine.core.results import Edit, KeyNumber, Notice, Offer, Result, Row, Table, Trust
 from engine.core.severity import GRAVE, Severity
 
 TRUST_WORDS: dict[Trust, str] = {"sound": "sound", "caution": "caution", "unreliable": "do not quote"}
@@ -81,11 +81,16 @@ def judged(result: Result) -> Result:
     )
     if result.kind == "data":  # its counts and its m-array are facts about the file, and help to mend it
         return result
-    result = result.but(tables=[_marked(table, serious, trust) for table in result.tables])
+    result = result.but(
+        tables=[_marked(table, serious, trust) for table in result.tables],
+        key_numbers=[_trusted(number, serious, trust) for number in result.key_numbers],
+    )
     if fatal is None:
         return result
     return result.but(
         summary=f"Do not quote this result. {GRAVE[fatal.code]}",
+        headline="Do not quote this result.",
+        gloss=GRAVE[fatal.code],
         values=result.values | {key: word for key, word in _NO_VERDICT.items() if key in result.values},
         plots=[plot.model_copy(update={"is_quotable": False}) for plot in result.plots],
     )
@@ -110,6 +115,15 @@ def _fatal(result: Result, warnings: list[Notice]) -> Notice | None:
 def _judged_member(member: Result, whole: list[Notice]) -> Result:
     """A member of a set shares the set's doubts about everything, such as those about its data."""
     return judged(member.but(warnings=[notice for notice in whole if notice not in member.warnings] + member.warnings))
+
+
+def _trusted(number: KeyNumber, notices: list[Notice], trust: Trust) -> KeyNumber:
+    """A key number with its estimate's trust. One that is no estimate's has that of the whole result."""
+    if number.about and trust != "unreliable":
+        trust = trust_of(number.about, notices)
+    elif any(notice.severity == "grave" for notice in notices):
+        trust = "unreliable"
+    return number.model_copy(update={"trust": trust})
 
 
 def _marked(table: Table, notices: list[Notice], trust: Trust) -> Table:

@@ -78,7 +78,6 @@ def run(spec: SideBySide, context: Context) -> Result:
     titles = listing(analysis.title for analysis in analyses)
     return Result(
         kind="compare",
-        leading_tables=len(tables),
         summary=" ".join(sentences) or f"The results for {count(len(spec.subsets), 'subset')} are side by side below.",
         values={"subsets": len(spec.subsets)},
         estimates=[row for analysis in analyses for row in _estimates(analysis)],

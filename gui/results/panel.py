@@ -164,15 +164,15 @@ class ResultsPanel(QWidget):
 
     def _show(self, result: Result, ranking: Table | None) -> None:
         words = self.page.words
-        words.addWidget(label(result.summary, "sentence"))
+        words.addWidget(label(result.summary, "headline"))
         for widget in (trust_line(result), *self._responses.warnings(result.warnings, result.notes)):
             words.addWidget(widget)
         if buttons := self._responses.buttons([], result.offers) + self._responses.models(result):
             words.addLayout(Flow(buttons))
-        leading = result.tables[: result.leading_tables]
+        leading = [table for table in result.tables if table.place == "answer"]
         for table in leading:
             words.addWidget(TableCard(table, self._writer))
-        tables = result.tables[len(leading) :]
+        tables = [table for table in result.tables if table.place != "answer"]
         if ranking:
             tables = [ranking, *tables]
         self.page.fill(result.plots, tables)

@@ -75,7 +75,6 @@ def with_ranking(best: Result, order: list[Result]) -> Result:
         tables=[ranking_table(order, "Ranking of hazards and truncation ages"), *best.tables],
         details=best.details.unranked(),
         members=order,
-        leading_tables=1,
     )
 
 

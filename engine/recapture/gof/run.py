@@ -31,7 +31,6 @@ def run(spec: Gof, context: Context) -> Result:
     warnings = warnings_of(battery, spec, study)
     return Result(
         kind="gof",
-        leading_tables=1,
         summary=say.summary(battery, warnings, simulated),
         values=_values(battery, simulated),
         warnings=[*warnings, *study.notices],

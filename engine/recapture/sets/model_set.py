@@ -34,7 +34,6 @@ def run(spec: ModelSet, context: Context) -> Result:
     values = {"models": len(unique), "failed": len(failures), "best": best.name, "weight": places[0]["weight"]}
     return best.but(
         kind="model_set",
-        leading_tables=1,
         summary=_summary(best, places),
         values=best.values | values,
         warnings=[*_failed(specs, failures), *_unsettled(unique, leader), *best.warnings],

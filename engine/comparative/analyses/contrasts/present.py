@@ -35,7 +35,6 @@ def present(
     tables += reading_tables(matches, [*predictors, spec.y])
     return Result(
         kind="contrasts",
-        leading_tables=1,
         summary=_summary(regressions, warnings),
         values=regressions[0].figures._asdict(),
         estimates=[_estimate(regression) for regression in regressions],

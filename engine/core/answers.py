@@ -1,0 +1,76 @@
+"""What a result says first: its key numbers, with digits to suit their precision."""
+
+import math
+from typing import Any
+
+from engine.core.results import KeyNumber, Row, Scale
+
+_FIGURES = ("estimate", "se", "lower", "upper", "trust")
+_MOST_DIGITS = 5  # significant ones
+
+
+def key_number(words: str, row: Row, scale: Scale = "number", **more: Any) -> KeyNumber:
+    """An estimate as a key number. It keeps the row's labels, by which the warnings about it find it."""
+    about = {key: value for key, value in row.items() if key not in _FIGURES}
+    limits = {limit: row.get(limit) for limit in ("lower", "upper")}
+    return KeyNumber(words=words, estimate=row["estimate"], scale=scale, about=about, **limits, **more)
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+def decimals_for(estimate: float, lower: float | None, upper: float | None) -> int:
+    """The decimals at which rounding is at most a quarter of the way to the nearer limit, and two digits are left.
+
+    It is negative where whole tens or hundreds will do.
+    """
+    reaches = [abs(limit - estimate) for limit in (lower, upper) if limit is not None and limit != estimate]
+    leading = _magnitude(estimate) if estimate else 0
+    if not reaches:
+        return 2 - leading
+    by_limits = -_magnitude(min(reaches) / 2)
+    if lower is not None and upper is not None and lower < 0 < upper:  # no digit of such an estimate is sure
+        return by_limits
+    return min(max(by_limits, 1 - leading), _MOST_DIGITS - 1 - leading)
+
+
+def rounded(value: float, decimals: int, landmarks: tuple[float, ...] = (0,)) -> str:
+    """A number to so many decimals, or to more where it would else seem to lie on a landmark, such as 0 or 1."""
+    most = decimals + 3
+    while decimals < most and value not in landmarks and round(value, decimals) in landmarks:
+        decimals += 1
+    return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}".replace("-", "−")
+
+
+def _as_shown(value: float | None, scale: Scale) -> float | None:
+    if value is None:
+        return None
+    if scale == "change":
+        return 100 * (value - 1)
+    return 100 * value if scale == "percent" else value
+
+
+def shown(number: KeyNumber) -> tuple[str, str]:
+    """A key number's estimate and its limits, such as "0.26" and "0.19 to 0.35". Its unit is left out."""
+    scale = number.scale
+    estimate, lower, upper = (_as_shown(value, scale) for value in (number.estimate, number.lower, number.upper))
+    if estimate is None:
+        return "–", ""
+    decimals = decimals_for(estimate, lower, upper)
+    if scale == "count":
+        decimals = min(decimals, 0)
+    elif scale in ("percent", "change"):
+        decimals = max(decimals, 0) if lower is not None else 0
+    elif scale in ("share", "ratio"):
+        decimals = max(decimals, 2) if lower is not None else max(decimals - 1, 2)
+    landmarks = {"share": (0, 1), "ratio": (0, 1), "percent": (0, 100)}.get(scale, (0,))
+
+    def text(value: float) -> str:
+        own = decimals
+        if value and decimals < 0:  # a limit far from the estimate keeps two digits of its own
+            own = min(max(decimals, 1 - _magnitude(value)), 0)
+        sign = "+" if scale == "change" and value > 0 else ""
+        return sign + rounded(value, own, landmarks) + ("%" if scale in ("percent", "change") else "")
+
+    return text(estimate), "" if lower is None or upper is None else f"{text(lower)} to {text(upper)}"
