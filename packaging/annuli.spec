@@ -30,6 +30,8 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     datas=[
         (str(ROOT / "resources" / "annuli.png"), "resources"),
+        (str(ROOT / "resources" / "window.qss"), "resources"),
+        (str(ROOT / "resources" / "icons"), "resources/icons"),
         (str(ROOT / "resources" / "examples"), "resources/examples"),
         (str(ROOT / "docs"), "docs"),
         *(entry for name in COMPILERS for entry in copy_metadata(name)),  # their versions name the cache

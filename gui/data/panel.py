@@ -59,7 +59,7 @@ class DataPanel(QWidget):
         self.form = Form(session, sources, key, data_form)
         self.sheet = SheetView(self._correct, self._choose_role)
         self.summary = Page(session.jobs, writer)
-        self.sentence = label(look="sentence")
+        self.sentence = label(look="headline")
         self.onward = onward
         self._bar = RunBar(session, key)
         self.questions = Questions(Responses(take, self.show_rows), self._point_at, self._guess)

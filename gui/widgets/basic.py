@@ -28,6 +28,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.core.errors import InputError
+from gui.widgets.theme import GAP, PAD
 
 Action = Callable[[], object]
 W = TypeVar("W", bound=QWidget)
@@ -73,6 +74,13 @@ def button(text: str, action: Action, look: str = "") -> QPushButton:
     return found
 
 
+def chip(text: str, name: str) -> QPushButton:
+    """A pill that is on or off."""
+    found = configured(QPushButton(caption(text, 30)), checkable=True, accessibleName=name, autoDefault=False)
+    found.setObjectName("chip")
+    return found
+
+
 def line_edit(name: str, text: str = "", hint: str = "") -> QLineEdit:
     """A field of text, with the name by which a screen reader calls it."""
     return configured(QLineEdit(text), accessibleName=name, placeholderText=hint)
@@ -92,7 +100,7 @@ def add_action(menu: QMenu, text: str, action: Action) -> QAction:
 
 def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int) -> None:
     layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(6)
+    layout.setSpacing(GAP)
     for item in items:
         if item is None:
             layout.addStretch()
@@ -240,7 +248,7 @@ class Bar(QFrame):
         super().__init__()
         self.setObjectName(look)
         self.message = label(text)
-        layout = column(self.message, on=self, margin=7)
+        layout = column(self.message, on=self, margin=PAD - 4)
         if title:
             layout.insertWidget(0, label(title, "heading"))
         if listed := list(buttons):
@@ -295,7 +303,7 @@ class Dialog(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        column(label(intro), content, self.problem, self.buttons, on=self, margin=14).setStretch(1, 1)
+        column(label(intro), content, self.problem, self.buttons, on=self, margin=PAD).setStretch(1, 1)
         configured(self.buttons.button(QDialogButtonBox.StandardButton.Ok), text=accept, default=True)
         if size:  # before it opens, or it would be off centre
             self.resize(*size)
