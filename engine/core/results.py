@@ -15,6 +15,7 @@ Row = dict[str, Any]
 Trust = Literal["sound", "caution", "unreliable"]
 Place = Literal["answer", "checks", "estimates"]  # the tabs of a result
 Scale = Literal["share", "percent", "ratio", "change", "count", "number"]
+INK, NEUTRAL = -1, 7  # a series' colours: that of text, and the grey of what is there only for comparison
 
 
 def plain(value: Any) -> Any:
@@ -133,19 +134,21 @@ def table(
 class Series(Part):
     """One set of marks in a plot.
 
-    Limits are whiskers on points and bars, and a band around a line. A None breaks a line.
+    Limits are whiskers on points and bars, and a band around a line. A "band" is limits alone, and needs no `y`.
+    `joined` draws both points and the line through them, whichever of the two is the style. A None breaks a line.
     A "thread" is a thin, faint line, and a "guide" a dashed grey one. `labels` name the points on hovering, or are the
-    words of a "text" series. Series of one `colour` (an index into the palette; -1 is ink) belong together.
+    words of a "text" series. Series of one `colour` (an index into the palette, or INK) belong together.
     """
 
-    style: Literal["points", "line", "bars", "thread", "guide", "text", "names"]
+    style: Literal["points", "line", "band", "bars", "thread", "guide", "text", "names"]
     x: Numbers
-    y: Numbers
+    y: Numbers = []
     lower: Numbers = []
     upper: Numbers = []
     name: str = ""
     labels: list[str] = []
     colour: int = 0
+    joined: bool = False
 
 
 class Plot(Titled):

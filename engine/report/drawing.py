@@ -10,6 +10,7 @@ from engine.core.results import Plot, Series, Table
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31", "#7F7F7F")
+NEUTRAL_BARS = "#C3C9D2"
 
 
 def floats(values: list[float | None]) -> Floats:
@@ -53,14 +54,14 @@ def data_behind(plot: Plot) -> Table:
         return x
 
     def line(series: Series, at: int) -> list[object]:
-        optional = [own[at] if own else "" for own in (series.lower, series.upper, series.labels)]
-        return [series.name, place(series.x[at]), series.y[at], *optional]
+        optional = [own[at] if own else "" for own in (series.y, series.lower, series.upper, series.labels)]
+        return [series.name, place(series.x[at]), *optional]
 
     rows = [
         line(series, at)
         for series in plot.series
         if series.style != "guide"
-        for at, y in enumerate(series.y)
+        for at, y in enumerate(series.y or series.lower)
         if y is not None
     ]
     return Table(

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.results import Plot, Series
-from engine.report.drawing import COLOURS, bar_width, category_ticks, floats, x_range, y_range
+from engine.core.results import NEUTRAL, Plot, Series
+from engine.report.drawing import COLOURS, NEUTRAL_BARS, bar_width, category_ticks, floats, x_range, y_range
 from engine.report.text import printable
 
 WIDTHS = {"One column (85 mm)": 85, "One and a half columns (130 mm)": 130, "Two columns (175 mm)": 175}
@@ -126,7 +126,7 @@ def _draw_points(axes: Any, series: Series, style: Style) -> Any:
         floats(series.x),
         floats(series.y),
         _whiskers(series),
-        linestyle="none",
+        linestyle="-" if series.joined else "none",
         color=colour,
         markerfacecolor="white" if is_hollow else colour,
         marker=_MARKERS[series.colour % len(_MARKERS)],
@@ -138,6 +138,8 @@ def _draw_points(axes: Any, series: Series, style: Style) -> Any:
 def _draw_bars(axes: Any, series: Series, style: Style, width: float) -> Any:
     x, y = floats(series.x), floats(series.y)
     colour = _BAR_GREYS[series.colour % len(_BAR_GREYS)] if style.greyscale else _colour(series, style)
+    if series.colour == NEUTRAL:
+        colour = NEUTRAL_BARS
     return axes.bar(x, y, width, yerr=_whiskers(series), color=colour, error_kw={"linewidth": 0.9})
 
 
@@ -152,8 +154,12 @@ def _draw_line(axes: Any, series: Series, style: Style) -> Any:
     x, y = floats(series.x), floats(series.y)
     colour = _colour(series, style)
     if series.lower:
-        axes.fill_between(x, floats(series.lower), floats(series.upper), color=colour, alpha=0.18, linewidth=0)
+        band = axes.fill_between(x, floats(series.lower), floats(series.upper), color=colour, alpha=0.18, linewidth=0)
+        if series.style == "band":
+            return band
     if series.style == "thread":
         return axes.plot(x, y, color=colour, linewidth=0.5, alpha=0.3)[0]
     dashes = _DASHES[series.colour % len(_DASHES)] if style.greyscale and series.colour >= 0 else "-"
-    return axes.plot(x, y, color=colour, linewidth=1.3, linestyle=dashes)[0]
+    return axes.plot(
+        x, y, color=colour, linewidth=1.3, linestyle=dashes, marker="o" if series.joined else "", markersize=4
+    )[0]

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from engine.core.arrays import Floats, Mask
-from engine.core.results import Plot, Series
+from engine.core.results import NEUTRAL, Plot, Series
 from engine.report.drawing import bar_width, category_ticks, floats, x_range, y_range
 from gui.widgets import theme
 from gui.widgets.basic import button, column, label, row, tip
@@ -35,6 +35,9 @@ class Canvas(pg.PlotWidget):  # type: ignore[misc,unused-ignore]
         for side in ("bottom", "left"):  # only now: on an axis with a label, this call leaves its numbers scaled
             self.getAxis(side).enableAutoSIPrefix(False)
         self.getPlotItem().setContentsMargins(0, 6, 16, 0)  # room for the number of a tick at the very end
+
+    def sizeHint(self) -> QSize:
+        return QSize(360, 200)
 
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:
         if not self.isEnabled():  # out of date, and greyed like the words around it
@@ -102,7 +105,7 @@ def _items(plot: Plot, series: Series, density: float) -> list[Any]:
 
     Pens are measured in the screen's own pixels, `density` of them to a point.
     """
-    x, y = floats(series.x), floats(series.y)
+    x, y = floats(series.x), floats(series.y or series.lower)
     finite = np.isfinite(x + y)
     if not finite.any():
         return []
@@ -110,13 +113,19 @@ def _items(plot: Plot, series: Series, density: float) -> list[Any]:
     if series.style in ("text", "names"):
         return _texts(plot, series, x, y, colour)
     limits = _limits(series, x, finite, colour, density)
+    if series.style == "band":
+        return limits
     if series.style == "bars":
+        if series.colour == NEUTRAL:
+            colour = theme.colour("edge")
         bars = pg.BarGraphItem(x=x[finite], height=y[finite], width=bar_width(plot), brush=colour, pen=pg.mkPen(None))
         return [bars, *limits]
-    if series.style == "points":
-        return [*limits, _points(series, x, y, finite, colour)]
-    pen = _line_pen(plot, series, colour, density)
-    return [*limits, pg.PlotCurveItem(x, y, connect="finite", pen=pen, antialias=True)]
+    if series.style != "points" or series.joined:
+        pen = _line_pen(plot, series, colour, density)
+        limits.append(pg.PlotCurveItem(x, y, connect="finite", pen=pen, antialias=True))
+    if series.style == "points" or series.joined:
+        limits.append(_points(series, x, y, finite, colour))
+    return limits
 
 
 def _texts(plot: Plot, series: Series, x: Floats, y: Floats, colour: QColor) -> list[Any]:
@@ -138,7 +147,7 @@ def _limits(series: Series, x: Floats, finite: Mask, colour: QColor, density: fl
     limited = finite & np.isfinite(lower + upper)
     if not limited.any():
         return []
-    if series.style == "line":
+    if series.style in ("line", "band"):
         edges = [pg.PlotCurveItem(x[limited], edge[limited]) for edge in (lower, upper)]
         return [pg.FillBetweenItem(*edges, brush=_faded(colour, 50))]
     pen = pg.mkPen(theme.colours["text"] if series.style == "bars" else colour, width=1.5 * density)
@@ -185,7 +194,10 @@ class PlotCard(QWidget):
     """A plot with its title and legend. Each of `links` is a button's words and what that does with the plot."""
 
     def __init__(
-        self, height: int = 250, background: str = "base", links: Mapping[str, Callable[[Plot], None]] | None = None
+        self,
+        height: int | None = 250,
+        background: str = "base",
+        links: Mapping[str, Callable[[Plot], None]] | None = None,
     ) -> None:
         super().__init__()
         self._height = height
@@ -195,7 +207,12 @@ class PlotCard(QWidget):
         self._title = label(look="heading")
         self._legend = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         buttons = [self._link(words, action) for words, action in (links or {}).items()]
-        column(row(self._title, *buttons), self._legend, self.canvas, on=self).setSpacing(2)
+        if buttons:
+            buttons.insert(0, button("Copy", lambda: QApplication.clipboard().setPixmap(self.canvas.grab()), "link"))
+        layout = column(row(self._title, *buttons), self._legend, self.canvas, on=self)
+        layout.setSpacing(2)
+        layout.setStretchFactor(self.canvas, 1)
+        self.canvas.setMinimumSize(240, 105)
 
     def _link(self, words: str, action: Callable[[Plot], None]) -> QWidget:
         return button(words, lambda: action(self.plot), "link")
@@ -214,5 +231,6 @@ class PlotCard(QWidget):
         self._legend.setText(" &nbsp; ".join(keys))
         self._legend.setVisible(bool(keys))
         stretch = 1.15 if plot.diagram else 1
-        self.canvas.setFixedHeight(round(self._height * plot.height * stretch))
+        if self._height is not None:
+            self.canvas.setFixedHeight(round(self._height * plot.height * stretch))
         self.canvas.draw(plot, self._background)
