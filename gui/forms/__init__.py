@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from engine.recapture.models import MODELS
-from gui.forms import assessment, comparative, growth, matrix, projection, recapture
-from gui.forms.form import Form
+from gui.forms import assessment, comparative, fields, growth, matrix, projection, recapture
+from gui.forms.form import NAME, NOTES, Form
 
 FORMS: dict[str, Callable[[Form], None]] = {
     "assessment": assessment.assessment,
@@ -25,3 +25,13 @@ FORMS: dict[str, Callable[[Form], None]] = {
     "contrasts": comparative.phylogenetic,
     "pgls": comparative.phylogenetic,
 }
+
+
+def build(form: Form) -> None:
+    """Add the fields of the form's analysis, whatever its kind."""
+    FORMS[form.spec.kind](form)
+    if form.spec.description.has_rivals:
+        fields.check(form, "checks", "Check against rival explanations")
+    with form.section(NOTES):
+        form.add(fields.line(form, form.bind("name"), str.strip, str), NAME, above=True)
+        fields.notes(form)

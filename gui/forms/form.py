@@ -19,6 +19,7 @@ from gui.widgets.basic import Bar, Fold, clear, column, label, reading_order, ro
 
 T = TypeVar("T")
 _HELP_WIDTH = 20
+NOTES, NAME = "Your notes", "Name of the analysis"
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,14 @@ class Form(QWidget):
             field.setCursorPosition(typing.cursor)
             field.setModified(True)
             field.textEdited.emit(typing.text)
+
+    def start_renaming(self) -> None:
+        """Open the last fold, and select the analysis's name in it."""
+        self.findChildren(Fold)[-1].set_open(True)
+        for field in reading_order(self._top):
+            if isinstance(field, QLineEdit) and field.accessibleName() == NAME:
+                field.setFocus()
+                field.selectAll()
 
     def _help_button(self, help: str) -> QWidget:
         found = small_button("?", help, lambda: QToolTip.showText(QCursor.pos(), tip(help), self))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSplitter, QWidget
 
-from gui.forms import FORMS, fields
+from gui.forms import build
 from gui.forms.form import Form
 from gui.project.saving import Writer
 from gui.project.session import Session
@@ -14,23 +14,10 @@ from gui.results.panel import ResultsPanel
 from gui.widgets.basic import column, configured, label, side_by_side
 
 
-def _build(form: Form) -> None:
-    name = fields.line(form, form.bind("name"), str.strip, str, "Name of the analysis")
-    font = name.font()
-    font.setBold(True)
-    name.setFont(font)
-    form.add(name)
-    FORMS[form.spec.kind](form)
-    if form.spec.description.has_rivals:
-        fields.check(form, "checks", "Check against rival explanations")
-    with form.section("Your notes", bool(form.spec.notes)):
-        fields.notes(form)
-
-
 class AnalysisPanel(QSplitter):
     def __init__(self, session: Session, sources: Sources, writer: Writer, key: str, responses: Responses) -> None:
         super().__init__(childrenCollapsible=False)
-        self.form = Form(session, sources, key, _build)
+        self.form = Form(session, sources, key, build)
         self.results = ResultsPanel(session, writer, key, responses)
         side_by_side(self, self.form, self.results)
 
