@@ -1,77 +1,103 @@
-"""The sentences of an assessment's headline."""
+"""What an assessment says first: its verdict, what must be known to read that, and its three numbers."""
 
-from engine.assessment import findings
+from collections.abc import Iterator
+
+from engine.assessment import summary
 from engine.assessment.outcome import Outcome
-from engine.core.estimates import Wording, labels_of, quote
-from engine.core.results import Row
+from engine.core.answers import key_number, shown
+from engine.core.estimates import labels_of
+from engine.core.results import KeyNumber, Row
 from engine.core.trust import is_quotable
-from engine.core.words import listing, number, per
-from engine.recapture.trend.verdict import counted, trend_sentence
+from engine.core.words import capital, count, listing, per
+from engine.inference.describing.parameter import EMIGRANTS
+from engine.recapture.trend.verdict import ruled_out, trend_headline
 
-_MOST_LISTED = 3  # groups whose survival is given; of more, the range is
-
-
-def summary(outcome: Outcome) -> str:
-    sentences = []
-    if species := outcome.scope.species:
-        sentences.append(f"This is for {species.commonest}, the commonest of {len(species.animals)} species.")
-    if fall := outcome.scope.left_out:
-        sentences.append(
-            f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort, "
-            f"so this is up to {fall.when(fall.before)}."
-        )
-    animals = _animals(outcome)
-    sentences += [_trend_words(outcome, animals), _survival_words(outcome), _numbers_words(outcome, animals)]
-    return " ".join(sentences)
+_MOST_LISTED = 2  # groups whose survival is given; of more, the range is
 
 
-def _animals(outcome: Outcome) -> str:
-    """What to call the animals that were counted."""
-    spec = outcome.scope.spec
-    if outcome.scope.species and len(spec.keep) == 1:  # the first sentence names the species
-        spec = spec.changed(keep=None)
-    return counted(spec, outcome.plan.study, outcome.wording)
-
-
-def _trend_words(outcome: Outcome, animals: str) -> str:
+def headline(outcome: Outcome) -> str:
     growth = outcome.main.get("lambda")
     if growth is None:
         return "The trend cannot be estimated."
-    sentence = trend_sentence(growth, animals, outcome.wording.time_unit, outcome.scope.spec.stable_within)
-    if is_quotable(growth) and any(notice.code == "trend_differs" for notice in outcome.warnings):
-        return f"{sentence} That is a mean of trends that differ."
-    return sentence
+    fall, animals = outcome.scope.left_out, _animals(outcome)
+    time_unit, stable_within = outcome.wording.time_unit, outcome.scope.spec.stable_within
+    verdict = trend_headline(growth, animals, time_unit, stable_within, "was" if fall else "is")
+    if fall:
+        return f"Up to {fall.when(fall.before)}, {verdict}."
+    if outcome.values()["trend"] == "unclear":
+        return f"{capital(verdict)}."
+    if summary.trends_differ(outcome):
+        return f"On average, {verdict}."
+    return f"{capital(verdict)}{_size(outcome, animals)}."
 
 
-def _survival_words(outcome: Outcome) -> str:
-    """The survival of all, with the groups' own where they clearly differ: the mean may then be that of none."""
-    wording = outcome.wording
-    overall, *parts = outcome.rows_of("survival")
-    name = "apparent survival of residents" if outcome.has_transients else "apparent survival"
-    sentence = wording.sentence(name, [overall], per(wording.time_unit))
-    label = findings.survival_differs_by(outcome.plan, outcome.survival)
-    parts = [row for row in parts if is_quotable(row) and label in labels_of(row)]
-    if len(parts) < 2:
-        return sentence
-    if len(parts) <= _MOST_LISTED:
-        return f"{sentence} It is {listing(_part_words(row, wording) for row in parts)}."
-    lowest = min(parts, key=lambda row: row["estimate"])
-    highest = max(parts, key=lambda row: row["estimate"])
-    return f"{sentence} It runs from {_part_words(lowest, wording)} to {_part_words(highest, wording)}."
+def _animals(outcome: Outcome) -> str:
+    """The animals in one word. The gloss says the rest."""
+    return summary.animals_counted(outcome).split()[0]
 
 
-def _part_words(row: Row, wording: Wording) -> str:
-    return f"{number(round(row['estimate'], 3))} for {wording.describe(labels_of(row))}"
-
-
-def _numbers_words(outcome: Outcome, animals: str) -> str:
-    wording = outcome.wording
+def _size(outcome: Outcome, animals: str) -> str:
+    """The numbers now, if nothing is in doubt about them."""
     total = outcome.main.get("N")
-    if total and is_quotable(total):
-        when = wording.describe(labels_of(total)).removeprefix("year ").removeprefix("month ")
-        visitors = ", with any visitors" if outcome.has_transients else ""
-        return f"There were about {quote(total, animals)} in {when}{visitors}."
-    if parts := [row for row in outcome.rows_of("N") if is_quotable(row)]:
-        headings = [wording.heading(label).lower() for row in parts for label in labels_of(row) if label != "time"]
-        return f"There is no total to quote, but numbers are given by {listing(dict.fromkeys(headings))}."
-    return "The numbers are not to be quoted." if total else "The numbers cannot be estimated."
+    is_current = total and total["time"] == outcome.plan.study.occasions.numbers[-1]
+    if not (total and is_current) or total["trust"] != "sound" or outcome.has_transients:
+        return ""
+    size, _ = shown(key_number("", total, "count"))
+    now = "" if outcome.values()["trend"] == "stable" else "now "
+    return f", {now}at about {size} animals" if animals == "animals" else f", {now}at about {size}"
+
+
+def gloss(outcome: Outcome) -> str:
+    """What the verdict leaves out or hides, after what it rests on if there is room."""
+    limits = list(_limits(outcome))
+    return " ".join(limits if len(limits) > 1 else [*limits, _basis(outcome)])
+
+
+def _limits(outcome: Outcome) -> Iterator[str]:
+    if species := outcome.scope.species:
+        yield f"This is for {species.commonest} alone, the commonest of {len(species.animals)} species."
+    if (animals := summary.animals_counted(outcome)) != _animals(outcome):
+        yield f"This is for {animals}."
+    if fall := outcome.scope.left_out:
+        yield f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort."
+    if summary.trends_differ(outcome):
+        yield "The trend is a mean of trends that differ."
+
+
+def _basis(outcome: Outcome) -> str:
+    study = outcome.plan.study
+    animals, captures = count(study.count.sum(), "animal"), count((study.count @ study.seen).sum(), "capture")
+    first, *_, last = (outcome.wording.when(time) for time in study.occasions.numbers)
+    return f"{animals} in {captures}, from {first} to {last}."
+
+
+def key_numbers(outcome: Outcome) -> Iterator[KeyNumber]:
+    main, wording = outcome.main, outcome.wording
+    unit, animals = per(wording.time_unit), _animals(outcome)
+    whose = "residents" if outcome.has_transients else animals
+    words = "Survival" if whose == "animals" else f"Survival of {whose}"
+    yield key_number(words, main["survival"], "share", unit=unit, remark=f"{_by_group(outcome)} {EMIGRANTS}".strip())
+    if growth := main.get("lambda"):
+        remark = ruled_out(growth, wording.time_unit) if is_quotable(growth) else ""
+        yield key_number("Trend", growth, "change", unit=unit, remark=remark)
+    if total := main.get("N"):
+        words = f"{capital(animals)} in {wording.when(total['time'])}"
+        yield key_number(words, total, "count", remark=_caught(outcome, total))
+
+
+def _by_group(outcome: Outcome) -> str:
+    parts = sorted(summary.survival_of_groups(outcome), key=lambda row: row["estimate"])
+    said = [(outcome.wording.describe(labels_of(row)), shown(key_number("", row, "share"))[0]) for row in parts]
+    if not said:
+        return ""
+    if len(said) <= _MOST_LISTED:
+        return capital(listing(f"{figure} for {group}" for group, figure in said)) + "."
+    (lowest, least), *_, (highest, most) = said
+    return f"From {least} for {lowest} to {most} for {highest}."
+
+
+def _caught(outcome: Outcome, total: Row) -> str:
+    study = outcome.plan.study
+    at = study.occasions.numbers.tolist().index(total["time"])
+    visitors = " Any visitors are counted too." if outcome.has_transients else ""
+    return f"{study.count @ study.seen[:, at]:,.0f} of them were caught.{visitors}"

@@ -35,6 +35,9 @@ class Outcome:
     def has_transients(self) -> bool:
         return findings.has_transients(self.plan, self.survival)
 
+    def has_warning(self, code: str) -> bool:
+        return any(notice.code == code for notice in self.warnings)
+
     def rows_of(self, parameter: str) -> list[Row]:
         return [row for row in self.rows if row["parameter"] == parameter]
 

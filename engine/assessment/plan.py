@@ -53,6 +53,7 @@ class Plan:
     transients: Lean
     trap: Lean
     c_hat: float
+    has_c_hat: bool  # whether the data could have shown one above 1
     sharp_fall: list[int]  # the intervals over which the catch fell most, if that was sharp
     odd_start: int | None  # the first occasion, if its catch is far from the next ones
 
@@ -75,6 +76,8 @@ def plan_for(study: Study) -> Plan:
     # Groups that differ would pass for transients. c-hat, though, runs low in thin tables, so it is from the pooled.
     split = _components(tested, with_gaps + [group.trait for group in groups])
     pooled = _components(tested, with_gaps)
+    chi2, df = total(part for part in pooled if part.test in _OTHER_TESTS)
+    has_c_hat = df >= _FEWEST_DF
     return Plan(
         study,
         has_states,
@@ -82,7 +85,8 @@ def plan_for(study: Study) -> Plan:
         unsearched,
         transients=Lean.of(part for part in split if part.test.endswith("SR")),
         trap=Lean.of(part for part in split if part.test == "2.CT"),
-        c_hat=_c_hat(pooled),
+        c_hat=round(max(chi2 / df, 1.0), 3) if has_c_hat else 1.0,
+        has_c_hat=has_c_hat,
         sharp_fall=odd_catches.sharp_fall(study),
         odd_start=odd_catches.odd_start(study),
     )
@@ -92,11 +96,6 @@ def _components(study: Study, traits: list[str]) -> list[Component]:
     """The components of the fit tests, within each combination of these traits."""
     variables = [study.traits[name] for name in traits]
     return [part for _, parts in by_groups(study, variables) for part in parts]
-
-
-def _c_hat(components: list[Component]) -> float:
-    chi2, df = total(part for part in components if part.test in _OTHER_TESTS)
-    return round(max(chi2 / df, 1.0), 3) if df >= _FEWEST_DF else 1.0
 
 
 def _groups(study: Study) -> list[Group]:

@@ -2,32 +2,34 @@
 
 from collections.abc import Iterator
 
-from engine.assessment import checklist, doubts, headline, methods
+from engine.assessment import checklist, doubts, headline, methods, summary
 from engine.assessment.candidates import Candidates
 from engine.assessment.outcome import Outcome
 from engine.assessment.scope import Scope
 from engine.assessment.spec import AssessmentDetails, Compared
 from engine.core.estimates import Wording, labels_of
-from engine.core.results import Offer, Plot, Result, Row, Series, Table, offer, table
-from engine.core.words import capital, per
+from engine.core.results import Offer, Plot, Result, Row, Table, offer, table
+from engine.core.words import per
 from engine.data.captures.traits import FIRST_SEX
 from engine.data.study import Study
 from engine.inference.comparing.selection import weights
 from engine.inference.comparing.terms import model_keys
 from engine.inference.describing.parameter import APPARENT
+from engine.recapture.abundance.picture import numbers_plot
 from engine.recapture.abundance.run import ASSUMPTION
 from engine.recapture.trend.verdict import SAME_AREA
 
 _WORDS = {"survival": "apparent survival", "lambda": "trend (lambda)", "N": "animals"}
-_CAUGHT_COLOUR = 5  # in the palette
-_HIGHEST_LIMIT_SHOWN = 3  # times the largest estimate
-_HEADROOM = 1.03
 
 
 def result(outcome: Outcome) -> Result:
     return Result(
         kind="assessment",
-        summary=headline.summary(outcome),
+        summary=summary.summary(outcome),
+        headline=headline.headline(outcome),
+        gloss=headline.gloss(outcome),
+        key_numbers=list(headline.key_numbers(outcome)),
+        checks=checklist.checks(outcome),
         values=outcome.values(),
         estimates=outcome.rows,
         warnings=outcome.warnings,
@@ -53,29 +55,8 @@ def _names(wording: Wording) -> dict[str, str]:
 
 
 def _plots(outcome: Outcome) -> Iterator[Plot]:
-    wording = outcome.wording
     if totals := [row for row in outcome.rows_of("N") if set(labels_of(row)) == {"time"}]:
-        yield _numbers_plot(totals, outcome.plan.study, wording)
-    survival = outcome.rows_of("survival")
-    if len(survival) > 1:
-        yield wording.plot("Apparent survival", capital(_names(wording)["survival"]), survival, (0, 1))
-
-
-def _numbers_plot(totals: list[Row], study: Study, wording: Wording) -> Plot:
-    """The estimated totals, over bars of the animals caught."""
-    plot = wording.plot("Animals present", "Animals", totals)
-    estimated = [series.model_copy(update={"name": f"Estimated {series.name}".strip()}) for series in plot.series]
-
-    times = study.occasions.numbers
-    first, last = totals[0]["time"], totals[-1]["time"]
-    shown = (times >= first) & (times <= last)
-    catch = study.count @ study.seen
-    caught = Series(style="bars", x=times[shown] - first, y=catch[shown], name="Caught", colour=_CAUGHT_COLOUR)
-
-    highest_limit = max(row["upper"] for row in totals)
-    highest_estimate = max(row["estimate"] for row in totals)
-    top = min(highest_limit, _HIGHEST_LIMIT_SHOWN * highest_estimate)
-    return plot.model_copy(update={"series": [caught, *estimated], "y_range": (0, _HEADROOM * top)})
+        yield numbers_plot("Animals present", totals, outcome.plan.study, outcome.wording).at("answer")
 
 
 def _tables(outcome: Outcome) -> Iterator[Table]:

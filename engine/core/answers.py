@@ -1,11 +1,13 @@
 """What a result says first: its key numbers, with digits to suit their precision."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
-from engine.core.results import KeyNumber, Row, Scale
+from engine.core.results import Check, KeyNumber, Row, Scale
 
 _FIGURES = ("estimate", "se", "lower", "upper", "trust")
+_TELLING = ("failed", "allowed_for", "untested", "passed")
 _MOST_DIGITS = 5  # significant ones
 
 
@@ -14,6 +16,10 @@ def key_number(words: str, row: Row, scale: Scale = "number", **more: Any) -> Ke
     about = {key: value for key, value in row.items() if key not in _FIGURES}
     limits = {limit: row.get(limit) for limit in ("lower", "upper")}
     return KeyNumber(words=words, estimate=row["estimate"], scale=scale, about=about, **limits, **more)
+
+
+def most_telling_first(checks: Iterable[Check]) -> list[Check]:
+    return sorted(checks, key=lambda check: _TELLING.index(check.state))
 
 
 def _magnitude(value: float) -> int:

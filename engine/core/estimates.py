@@ -106,6 +106,11 @@ class Wording:
             return self.times.get(str(value), str(value))
         return f"{value:.4g}" if isinstance(value, float) else str(value)
 
+    def when(self, time: Any) -> str:
+        """An occasion as it follows "in": "2003", "2003-05" or "occasion 4"."""
+        name = self.level("time", time)
+        return name if self.occasion in ("year", "month") else f"{self.occasion} {name}"
+
     def describe(self, labels: Mapping[str, Any]) -> str:
         """Labels in words, such as "females, year 2003"."""
         parts = []

@@ -123,7 +123,11 @@ def _trusted(number: KeyNumber, notices: list[Notice], trust: Trust) -> KeyNumbe
         trust = trust_of(number.about, notices)
     elif any(notice.severity == "grave" for notice in notices):
         trust = "unreliable"
-    return number.model_copy(update={"trust": trust})
+    changes: dict[str, object] = {"trust": trust}
+    if trust == "unreliable":  # its remark may draw on it, so it gives way to the reason
+        grave = [notice for notice in notices if notice.severity == "grave" and is_about(notice, number.about)]
+        changes["remark"] = GRAVE[grave[0].code] if grave else ""
+    return number.model_copy(update=changes)
 
 
 def _marked(table: Table, notices: list[Notice], trust: Trust) -> Table:

@@ -1,6 +1,7 @@
 """The assessment, on simulated studies of known truth."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -50,6 +51,18 @@ def test_a_steady_population_is_found_so_despite_troubles(troubles):
 def test_a_decline_is_found_though_effort_rises():
     (result,) = run(*study_of(animals=900, growth=0.88, effort_change=1.5)[:2], ASSESS)
     assert (result.trust, result.values["trend"]) == ("sound", "declining")
+    assert re.fullmatch(r"The population is declining, now at about \d\d0 animals\.", result.headline)
+    assert [(own.words, own.scale) for own in result.key_numbers] == [
+        ("Survival", "share"),
+        ("Trend", "change"),
+        ("Animals in 2008", "count"),
+    ]
+    assert [(check.state, check.finding) for check in result.checks[:2]] == [
+        ("passed", "Enough recaptures"),
+        ("allowed_for", "Capture varied by year"),
+    ]
+    (plot,) = result.plots
+    assert (plot.place, [series.style for series in plot.series]) == ("answer", ["bars", "line"])
 
 
 def test_after_a_trap_response_survival_is_sound_and_numbers_are_not():
@@ -59,6 +72,9 @@ def test_after_a_trap_response_survival_is_sound_and_numbers_are_not():
     assert overall(result, "survival")["trust"] == "sound"
     assert {own["trust"] for own in rows(result, "N")} == {"unreliable"}
     assert "There were about" not in result.summary
+    assert "about" not in result.headline
+    assert result.key_numbers[-1].remark.startswith("Animals respond to capture")
+    assert result.checks[1].state == "failed"
 
 
 def test_small_sites_that_join_late_are_no_growth():
@@ -88,6 +104,7 @@ def test_of_several_species_it_takes_the_commonest_and_offers_the_others():
     data = {"file": "log.csv", "id": "tag", "date": "year", "groups": ["species"]}
     (result,) = run(files, data, ASSESS)
     assert result.summary.startswith("This is for toad")
+    assert result.gloss.startswith("This is for toad alone")
     assert holds(overall(result, "survival"), 0.8)
     (other,) = run(files, data, warning(result, "several_species").offers[0].edits[0].changes)
     assert holds(overall(other, "survival"), 0.4)
@@ -142,6 +159,8 @@ def test_a_last_catch_that_falls_away_is_left_out_and_named(troubles):
     files, data, truth = study_of(animals=600, **troubles)
     (result,) = run(files, data, ASSESS)
     assert result.summary.startswith("The catch fell sharply in 2008")
+    assert result.headline.startswith("Up to 2007, ")
+    assert result.gloss.startswith("The catch fell sharply in 2008")
     assert (overall(result, "lambda")["trust"], result.values["time"]) == ("caution", 2007)
     assert overall(result, "N")["lower"] < truth.numbers[2007] < overall(result, "N")["upper"]
     (confirmed,) = run(files, data, ASSESS | warning(result, "last_catch_low").offers[0].edits[0].changes)
@@ -170,6 +189,7 @@ def test_a_crash_is_not_taken_for_low_effort_or_a_steady_decline(troubles):
     assert overall(result, "N")["lower"] < truth.numbers[2008] < overall(result, "N")["upper"] < truth.numbers[2001]
     assert (result.values["trend"], overall(result, "lambda")["trust"]) == ("declining", "caution")
     assert "trend_differs" in codes(result)
+    assert result.headline == "On average, the population seems to be declining."
 
 
 def test_removals_count_against_the_trend_and_not_against_survival():

@@ -109,4 +109,5 @@ CAPTURE = Parameter("p", "capture probability", Role.CAPTURE, on_occasions=True)
 
 SURVIVAL_HELP = "The chance of staying alive and in the study area for one unit of time."
 CAPTURE_HELP = "The chance that an animal that is there is caught on an occasion."
+EMIGRANTS = "An emigrant counts as dead."
 APPARENT = "Survival is apparent survival: an animal that leaves the study area for good counts as dead."

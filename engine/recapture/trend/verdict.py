@@ -96,3 +96,20 @@ def _open_verdicts(row: Row, time_unit: str, stable_within: float) -> str:
     if no_growth:
         return "stable or declining"
     return "growing or declining"
+
+
+def trend_headline(row: Row, animals: str, time_unit: str, stable_within: float, verb: str = "is") -> str:
+    """The verdict without its figures or a full stop. One that rests on a doubted estimate only "seems" so."""
+    who = "the population" if animals == "animals" else f"the number of {animals}"
+    if row["lower"] is None:
+        reason = "is fixed" if row["estimability"] == "fixed" else "cannot be estimated"
+        return f"the growth of {who} {reason}"
+    if not is_quotable(row):
+        return f"there is no verdict on whether {who} {verb} growing"
+    trend = trend_of(row, time_unit, stable_within)
+    if trend == "unclear":
+        direction = _open_verdicts(row, time_unit, stable_within).removeprefix("stable or ")
+        return f"the data cannot tell whether {who} {verb} {direction}"
+    if verb == "is" and row.get("trust") == "caution":
+        verb = "seems to be"
+    return f"{who} {verb} {trend}"
