@@ -110,3 +110,13 @@ def test_survival_above_one_is_shown():
 def test_bad_input(keys, words):
     with pytest.raises(InputError, match=words):
         juvenile(**keys)
+
+
+def test_the_headline_gives_a_verdict_only_where_the_limits_do():
+    assert juvenile().headline == "For steady numbers, 52% of the young must survive each year."
+    assert juvenile(measured=0.3).headline == "Measured juvenile survival is too low for steady numbers."
+    assert juvenile(measured=0.8, measured_from=0).headline.startswith("Measured juvenile survival is enough")
+    unsure = juvenile(measured={"value": 0.5, "se": 0.1}, measured_from=0)
+    assert unsure.headline == juvenile().headline and "may or may not be enough" in unsure.gloss
+    assert [own.words for own in unsure.key_numbers[:2]] == ["Juvenile survival needed", "Juvenile survival measured"]
+    assert "over 100%" in juvenile(clutch_size=0.1).headline

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.comparative.analyses.juvenile import answer
 from engine.comparative.analyses.juvenile.numbers import Needs, Verdict
 from engine.comparative.estimator import SOURCE_IN_PAPER
 from engine.comparative.spec import COLUMNS, Juvenile
@@ -28,10 +29,13 @@ def present(spec: Juvenile, quantities: dict[str, Quantity], needs: Needs) -> Re
     return Result(
         kind="juvenile",
         summary=_summary(needs),
+        headline=answer.headline(needs),
+        gloss=answer.gloss(needs),
+        key_numbers=answer.key_numbers(needs),
         values=_values(needs),
         estimates=estimates,
         warnings=_warnings(quantities, needs),
-        plots=[_survivorship_plot(needs), _effect_plot(needs.effects)],
+        plots=[_survivorship_plot(needs).at("answer"), _effect_plot(needs.effects)],
         tables=[Wording().table("Survival needed", estimates, names=_OUTPUTS), _input_table(quantities, needs.effects)],
         notes=_notes(quantities),
         methods=_methods(spec, quantities, needs),
@@ -146,4 +150,4 @@ def _survivorship_plot(needs: Needs) -> Plot:
         Series(style="line", x=needs.juveniles.ages, y=needs.juveniles.alive, name="Juveniles"),
         Series(style="line", x=needs.adults.ages, y=needs.adults.alive, name="Adults", colour=1),
     ]
-    return Plot(title="Survivorship", x_label="Age (years)", y_label="Share still alive", series=series)
+    return Plot(title="Survivorship that is needed", x_label="Age (years)", y_label="Share still alive", series=series)
