@@ -166,6 +166,7 @@ _CAUTIONS = (
     "births_guessed",
     "births_matter",
     "both_sexes",
+    "decline_overridden",
     "maturity_differs",
     "no_verdict",
     "slow_to_mature",

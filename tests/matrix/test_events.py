@@ -197,7 +197,7 @@ def test_scenarios_are_the_same_projections_side_by_side(tmp_path):
     assert risks["no harvest"] == future(WHITING, **keys | {"harvest": []}).values["risk"] < result.values["risk"]
     assert risks["room"] == future(WHITING, **keys | {"ceiling": None}).values["risk"] < result.values["risk"]
     assert risks["safer"] == risks["the matrix's"] < result.values["risk"] - 0.2
-    assert [own.y[-1] for own in result.plots[0].series] == [result.values["risk"], *risks.values()]
+    assert [own.y[-1] for own in result.plots[1].series] == [result.values["risk"], *risks.values()]
 
 
 @pytest.mark.parametrize(

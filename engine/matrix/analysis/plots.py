@@ -25,14 +25,15 @@ _LABEL_PLACES = (0.35, 0.5, 0.65)  # along a contour: staggered, so that neighbo
 
 def plots_of(spec: Matrix, cycle: LifeCycle, findings: Findings, scenarios: list[Row]) -> Iterator[Plot]:
     """The plots that there is something to show in. The first of the `scenarios` is the matrix as it is."""
-    if len(cycle.stages) <= _MOST_STAGES_DRAWN:
-        yield diagram(cycle)
+    is_drawn = len(cycle.stages) <= _MOST_STAGES_DRAWN
+    if is_drawn:
+        yield diagram(cycle).at("answer")
+    if findings.leading and np.isfinite(findings.elasticities[findings.leading[0]]):
+        yield _elasticities(cycle, findings).at("estimates" if is_drawn else "answer")
     if findings.draws is not None and np.ptp(findings.draws) > 1e-9:
         yield _histogram(findings.draws)
     if len(scenarios) > 1:
         yield _scenarios(scenarios)
-    if findings.leading and np.isfinite(findings.elasticities[findings.leading[0]]):
-        yield _elasticities(cycle, findings)
     pair = _contour_rates(spec, cycle, findings.leading)
     if len(pair) == 2:
         yield _contour(cycle, *pair)

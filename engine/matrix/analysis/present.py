@@ -8,7 +8,7 @@ from engine.core.citations import cite
 from engine.core.estimates import Wording, estimate_row
 from engine.core.results import Result, Row, Table, offer, table
 from engine.core.words import capital
-from engine.matrix.analysis import doubts, sentences
+from engine.matrix.analysis import answer, doubts, sentences
 from engine.matrix.analysis.eigen import Eigen
 from engine.matrix.analysis.findings import MOST_RATES, Findings
 from engine.matrix.analysis.plots import plots_of
@@ -36,9 +36,21 @@ def result_of(built: Built, findings: Findings, comparison: Comparison, suitabil
     overall += [estimate_row(name, {}, "estimated", values[name]) for name in _WORDS if name != "lambda"]
     scenarios = [findings.growth | {"scenario": "now"}, *findings.scenarios]
     sources = ["caswell", "whiting"] if spec.template == "two_stage" else ["caswell"]
+    warnings = [
+        *doubts.of_structure(cycle),
+        *built.warnings,
+        *doubts.of_multiplier(cycle, findings.multiplier),
+        *doubts.of_fast_growth(spec, eigen.growth),
+        *suitability.warnings,
+        *doubts.of_trend(findings.growth, comparison),
+    ]
     return Result(
         kind="matrix",
         summary=sentences.summary(findings, comparison),
+        headline=answer.headline(findings.growth),
+        gloss=answer.gloss(built, findings, comparison),
+        key_numbers=answer.key_numbers(built, findings, comparison, overall),
+        checks=list(answer.checks(built, comparison, warnings)),
         values=values,
         estimates=[
             *overall,
@@ -49,14 +61,7 @@ def result_of(built: Built, findings: Findings, comparison: Comparison, suitabil
             *_by_stage(cycle, eigen),
             *_by_cell(cycle, eigen),
         ],
-        warnings=[
-            *doubts.of_structure(cycle),
-            *built.warnings,
-            *doubts.of_multiplier(cycle, findings.multiplier),
-            *doubts.of_fast_growth(spec, eigen.growth),
-            *suitability.warnings,
-            *doubts.of_trend(findings.growth, comparison),
-        ],
+        warnings=warnings,
         plots=list(plots_of(spec, cycle, findings, scenarios)),
         tables=[
             *_growth_tables(overall, scenarios, findings.growth, comparison),
@@ -144,7 +149,8 @@ def _growth_tables(overall: list[Row], scenarios: list[Row], growth: Row, compar
             "The matrix counts emigrants as dead and ignores immigrants, while Pradel's lambda follows the numbers "
             "in the study area whatever their source. So the matrix's tends to be lower."
         )
-        yield Wording().table("Lambda two ways", [growth | {"from": "this matrix"}, *comparison.trends], note)
+        both = [growth | {"from": "this matrix"}, *comparison.trends]
+        yield Wording().table("Lambda two ways", both, note).at("checks")
     if len(scenarios) > 1:
         yield Wording().table("Lambda in each scenario", scenarios)
 

@@ -13,7 +13,7 @@ from engine.matrix.building.cycle import LifeCycle
 from engine.matrix.spec import Matrix
 from engine.recapture.trend.verdict import trend_of
 
-_STEADY = 5e-4  # a smaller change in a year is called none
+STEADY = 5e-4  # a smaller change in a year is called none
 _ENDINGS = {
     "unclear": ", so the data cannot rule out either growth or decline.",
     "stable": ", but its limits lie so near to 1 that the population is stable.",
@@ -27,7 +27,7 @@ def summary(findings: Findings, comparison: Comparison) -> str:
     if findings.chance_of_decline is not None:
         text += f" The chance that lambda is under 1 is {chance_words(findings.chance_of_decline)}"
         text += _ENDINGS.get(trend_of(growth), ".")
-    if change <= -_STEADY and multiplier.value:
+    if change <= -STEADY and multiplier.value:
         text += f" To hold steady, survival would have to be {number(multiplier.value, 3)} times as high"
         text += "." if multiplier.is_reachable else ", which is impossible."
     if comparison.disagreeing is not None:
@@ -36,7 +36,7 @@ def summary(findings: Findings, comparison: Comparison) -> str:
 
 
 def _course(change: float) -> str:
-    if abs(change) < _STEADY:
+    if abs(change) < STEADY:
         return "stay as it is"
     direction = "grow" if change > 0 else "decline"
     return f"{direction} by {number(100 * abs(change))}% a year"
@@ -50,9 +50,19 @@ def notes(built: Built, multiplier: Multiplier) -> list[str]:
     return [built.explanation, f"The survival multiplier is applied to {multiplied}.", *_uncertainty_notes(built)]
 
 
+def is_apparent(built: Built) -> bool:
+    """Whether any rate is from a capture study, in which emigrants count as dead."""
+    return any(rate.origin not in ("typed", "default") for rate in built.quantities.values())
+
+
+def exact_rates(built: Built) -> list[str]:
+    """In words, the rates that have no standard error and are not 0."""
+    return [built.cycle.words[name] for name, rate in built.quantities.items() if rate.value and rate.se == 0]
+
+
 def _uncertainty_notes(built: Built) -> Iterator[str]:
     rates = built.quantities
-    if any(rate.origin not in ("typed", "default") for rate in rates.values()):
+    if is_apparent(built):
         yield (
             "Survival from a capture study is apparent survival: "
             "this lambda counts emigrants as dead, and ignores immigrants."
@@ -61,7 +71,7 @@ def _uncertainty_notes(built: Built) -> Iterator[str]:
     if len(fits) > 1:
         yield "Rates from different fits count as independent, even where the fits are of the same animals."
     not_zero = [name for name, rate in rates.items() if rate.value]
-    exact = [built.cycle.words[name] for name in not_zero if rates[name].se == 0]
+    exact = exact_rates(built)
     if len(exact) == len(not_zero):
         yield "No rate has a standard error, so lambda has no limits."
     elif exact:

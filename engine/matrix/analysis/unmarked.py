@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.core.answers import key_number, shown
 from engine.core.arrays import Floats
 from engine.core.citations import cite
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, estimate_row, quote
-from engine.core.results import Notice, Result, Row, offer
+from engine.core.results import KeyNumber, Notice, Result, Row, offer
 from engine.core.words import listing, number
 from engine.inference.link_functions import limits
 from engine.matrix.analysis.doubts import OF_GROWTH
@@ -103,6 +104,9 @@ def without_verdict(built: Built, needed: Row, drawn: dict[str, Floats]) -> Resu
     return Result(
         kind="matrix",
         summary=summary,
+        headline="There is no verdict without the survival of the young.",
+        gloss=_what_is_needed(needed, span),
+        key_numbers=[_needed_number(needed, span)],
         values={
             "lambda": None,
             "stages": len(cycle.stages),
@@ -112,12 +116,25 @@ def without_verdict(built: Built, needed: Row, drawn: dict[str, Floats]) -> Resu
         },
         estimates=rows,
         warnings=[_of_unknown_rates(built), *built.warnings],
-        tables=[Wording().table("The survival needed, and the rates behind it", rows, names=words)],
+        tables=[Wording().table("The survival needed, and the rates behind it", rows, names=words).at("answer")],
         notes=[built.explanation, "It is the survival that the other rates imply, and no measurement."],
         methods=methods,
         citations=cite("caswell", "pike"),
         details=MatrixDetails(cycle=cycle.stored(), leading=[], words=words, headline=[NEEDED], answer=[NEEDED]),
     )
+
+
+def _what_is_needed(needed: Row, span: str) -> str:
+    if needed["estimate"] > 1:
+        return f"But at the other rates the population would fall even if all lived {span}."
+    share, _ = shown(key_number("", needed, "percent"))
+    return f"For steady numbers, {share} must live {span}. That is what the other rates imply, not a measurement."
+
+
+def _needed_number(needed: Row, span: str) -> KeyNumber:
+    is_share = max(needed["estimate"], needed["upper"] or 0) <= 1
+    remark = "For steady numbers. It is what the other rates imply, not a measurement."
+    return key_number(f"Survival needed {span}", needed, "share" if is_share else "ratio", remark=remark)
 
 
 def _unknown_span(built: Built) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.results import Notice, Result
 from engine.core.trust import passed_on
-from engine.core.words import chance_words
+from engine.core.words import chance_words, listing, number
 from engine.matrix.projection.counts import OF_NUMBERS
 from engine.matrix.projection.events import MOST_ANIMALS
 from engine.matrix.projection.outlook import Outlook, Projected
@@ -19,6 +19,7 @@ def warnings_of(plan: Plan, projected: Projected, matrix: Result) -> Iterator[No
     yield from plan.warnings
     yield from plan.start.warnings
     yield from _of_futures(plan, projected.now)
+    yield from _of_overridden_decline(plan)
     for setting in _unused_settings(plan):
         yield Notice(code="unused_setting", message=f"Nothing comes of the {setting}.")
     if projected.clumped:
@@ -52,6 +53,23 @@ def _of_futures(plan: Plan, now: Outlook) -> Iterator[Notice]:
         yield Notice(code="steady_years", message=message)
 
 
+def _of_overridden_decline(plan: Plan) -> Iterator[Notice]:
+    scenarios = [name for name, simulator in plan.scenarios.items() if simulator.overrides_decline]
+    if plan.base.overrides_decline:
+        where, concerns = "these futures", None
+    elif scenarios:
+        where = f"the futures of {listing(scenarios, 4)}"
+        concerns = [{"parameter": "scenario_risk", "scenario": name} for name in scenarios]
+    else:
+        return
+    message = (
+        f"The rates give a decline (lambda {number(float(plan.base.cycle.growth_rate()), 3)}), but {where} "
+        "grow whenever numbers are under the capacity, as you gave a lambda for when animals are few. "
+        "That is right only if crowding caused the decline; otherwise the risk is too low."
+    )
+    yield Notice(code="decline_overridden", message=message, concerns=concerns)
+
+
 def _unused_settings(plan: Plan) -> Iterator[str]:
     base, spec = plan.base, plan.base.spec
     every = [spec, *(simulator.spec for simulator in plan.scenarios.values())]
@@ -60,7 +78,7 @@ def _unused_settings(plan: Plan) -> Iterator[str]:
     if (spec.capacity or spec.max_growth) and all(own.density == "none" for own in every):
         yield "capacity, which needs a form of density dependence"
     if spec.litter_sd is not None and not (base.cycle.breeding and spec.demographic):
-        yield "litter_sd, which needs a template and demographic chance"
+        yield "spread of litter sizes, which needs a template and demographic chance"
 
 
 def _is_riskier(now: Outlook, other: Outlook) -> bool:

@@ -59,6 +59,11 @@ class Simulator:
     changes: dict[str, float] = field(default_factory=dict)
     mothers_must_live: bool = False
 
+    @property
+    def overrides_decline(self) -> bool:
+        """Whether a lambda for when animals are few makes a population grow whose own rates make it fall."""
+        return self.crowding is not None and float(self.cycle.growth_rate()) < 1
+
     def run(self, batch: Batch, progress: Progress) -> Futures:
         spec, runs = self.spec, batch.runs
         rng = np.random.default_rng(batch.seed)

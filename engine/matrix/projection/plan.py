@@ -41,6 +41,16 @@ class Plan:
         """The number that is counted at the start."""
         return float(self.start.numbers[self.base.counted].sum())
 
+    @property
+    def is_start_assumed(self) -> bool:
+        return any(notice.code == "start_assumed" for notice in self.start.warnings)
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether the futures differ by the errors of the start or of the rates."""
+        are_known = self.start.errors.any() or any(quantity.se for quantity in self.base.quantities.values())
+        return self.base.spec.uncertainty and bool(are_known)
+
 
 def plan_of(spec: Projection, built: Built, context: Context) -> Plan:
     cycle = built.cycle

@@ -9,24 +9,28 @@ from engine.core.citations import cite
 from engine.core.estimates import estimate_row
 from engine.core.results import Details, Plot, Result, Row, Series, Table, table
 from engine.inference.link_functions import limits
-from engine.matrix.projection import sentences
+from engine.matrix.projection import answer, sentences
 from engine.matrix.projection.doubts import warnings_of
 from engine.matrix.projection.outlook import Outlook, Projected
 from engine.matrix.projection.plan import Plan
 
 _AS_IT_IS = "As it is"
+_THREADS = 6  # single futures, to show how they wander
 
 
 def result_of(plan: Plan, projected: Projected, matrix: Result) -> Result:
     now, scenarios, path = projected.now, projected.scenarios, projected.at_mean_rates
-    plots = [fan(now, path), _risk_plot(now, scenarios)]
+    rows = list(_rows(now, scenarios))
     tables = [_years_table(now, path)]
-    if scenarios:  # their comparison is the answer, so it comes first
-        plots.reverse()
+    if scenarios:
         tables.insert(0, _scenarios_table(now, scenarios))
     return Result(
         kind="projection",
         summary=sentences.summary(plan, projected),
+        headline=answer.headline(plan, now),
+        gloss=answer.gloss(plan, now),
+        key_numbers=answer.key_numbers(plan, rows),
+        checks=list(answer.checks(plan)),
         values={
             "risk": now.risk[-1],
             "median_time": now.median_time,
@@ -39,9 +43,9 @@ def result_of(plan: Plan, projected: Projected, matrix: Result) -> Result:
             "final_upper": now.spread.upper[-1],
             "final_deterministic": path[-1],
         },
-        estimates=list(_rows(now, scenarios)),
+        estimates=rows,
         warnings=list(warnings_of(plan, projected, matrix)),
-        plots=plots,
+        plots=[fan(now, path).at("answer"), _risk_plot(now, scenarios).at("answer")],
         tables=tables,
         notes=list(sentences.notes(plan)),
         methods=sentences.methods(plan),
@@ -65,16 +69,16 @@ def fan(outlook: Outlook, at_mean_rates: Floats) -> Plot:
     spec = outlook.simulator.spec
     years = np.arange(spec.years + 1)
     lower, low, median, high, upper = np.quantile(outlook.totals, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
-    name = "Median, with 50% and 95% of the futures"
     series = [
-        Series(style="line", x=years, y=median, lower=lower, upper=upper, name=name),
+        *(Series(style="thread", x=years, y=future) for future in outlook.totals[:_THREADS]),
+        Series(style="line", x=years, y=median, lower=lower, upper=upper, name="Median"),
         Series(style="line", x=years, y=median, lower=low, upper=high),
         Series(style="line", x=years, y=at_mean_rates, name="At mean rates", colour=1),
-        Series(style="guide", x=[0, spec.years], y=[spec.threshold] * 2),
+        Series(style="guide", x=[0, spec.years], y=[spec.threshold] * 2, name="Threshold"),
     ]
     top = min(max(upper.max(), spec.threshold), 3 * max(high.max(), spec.threshold))
     return Plot(
-        title="Projected population",
+        title="Futures (50% and 95% bands)",
         x_label="Years from now",
         y_label="Females",
         series=series,
@@ -90,9 +94,9 @@ def _risk_plot(now: Outlook, scenarios: dict[str, Outlook]) -> Plot:
         for colour, (name, outlook) in enumerate([(own_name, now), *scenarios.items()])
     ]
     return Plot(
-        title=f"Risk of having fallen under {spec.threshold:g}",
+        title=f"Risk of falling under {spec.threshold:,g}",
         x_label="Years from now",
-        y_label="Risk",
+        y_label="Risk by then",
         y_range=(0, 1),
         series=series,
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.core.words import chance_words, count, listing, number, quoted
+from engine.core.words import chance_words, count, listing, number
 from engine.matrix.projection.futures import Simulator
 from engine.matrix.projection.outlook import Projected
 from engine.matrix.projection.plan import Plan
@@ -13,7 +13,7 @@ from engine.matrix.projection.plan import Plan
 def summary(plan: Plan, projected: Projected) -> str:
     spec, now = plan.base.spec, projected.now
     females = f"{plan.females:,.0f} females"
-    if any(notice.code == "start_assumed" for notice in plan.start.warnings):
+    if plan.is_start_assumed:
         females = f"an assumed {females}"
     text = (
         f"From {females}, the risk of falling under {spec.threshold:g} "
@@ -23,8 +23,8 @@ def summary(plan: Plan, projected: Projected) -> str:
         text += f"; in half of the futures it happens by year {now.median_time}"
     text += f". Stochastic lambda is {number(now.growth, 3)}."
     if projected.scenarios:
-        risks = [f'{chance_words(outlook.risk[-1])} with "{name}"' for name, outlook in projected.scenarios.items()]
-        text += f" The risk is {listing(risks, 4)}."
+        risks = [f"{chance_words(outlook.risk[-1])} ({name})" for name, outlook in projected.scenarios.items()]
+        text += f" In the scenarios the risk is {listing(risks, 4)}."
     return text
 
 
@@ -60,8 +60,7 @@ def _setting(plan: Plan) -> str:
     base, spec = plan.base, plan.base.spec
     text = f"The start is {number(plan.females)} females ({plan.start.origin})."
     if not base.counted.all():
-        text += f" The counts leave out {quoted(np.array(base.cycle.stages)[~base.counted], 3)}."
-    has_errors = plan.start.errors.any() or any(quantity.se for quantity in base.quantities.values())
+        text += f" The counts leave out {listing(np.array(base.cycle.stages)[~base.counted], 3)}."
     chances = []
     if base.variances:
         chances.append("variation from year to year")
@@ -69,7 +68,7 @@ def _setting(plan: Plan) -> str:
         chances.append("catastrophes")
     if spec.demographic:
         chances.append("demographic chance")
-    if spec.uncertainty and has_errors:
+    if plan.has_errors:
         chances.append("the errors of the estimates")
     return f"{text} The futures differ by {listing(chances) or 'nothing'}."
 
