@@ -2,8 +2,9 @@
 
 from typing import Any, Literal
 
-from engine.core.analysis import Description, Question
+from engine.core.analysis import NUMBERS_TOPIC, SURVIVAL_TOPIC, Description, Question, SoFar
 from engine.core.results import Details, Part
+from engine.core.words import count
 from engine.data.spec import CaptureAnalysis
 from engine.recapture.trend.verdict import STABLE_WITHIN, StableWithin
 
@@ -14,16 +15,20 @@ class Assessment(CaptureAnalysis):
         page="assessment",
         module="engine.assessment.run",
         kernels="recapture",
+        topic=NUMBERS_TOPIC,
         questions=(
             Question(
                 "How many survive?",
                 needs="Survival of all, and by sex, stage or site, from a capture log or a MARK file.",
+                methods=("Assessment", "Cormack-Jolly-Seber", "CJS", "mark-recapture", "apparent survival"),
                 example="birds",
                 onward="Next: see the assessment",
+                topic=SURVIVAL_TOPIC,
             ),
             Question(
                 "Is the population growing?",
                 needs="Its trend and its numbers, from the same captures.",
+                methods=("Assessment", "Pradel", "Jolly-Seber", "lambda", "abundance", "decline"),
                 example="snakes",
                 onward="Next: see the assessment",
             ),
@@ -32,6 +37,10 @@ class Assessment(CaptureAnalysis):
     uses_groups = True
     kind: Literal["assessment"] = "assessment"
     stable_within: StableWithin = STABLE_WITHIN
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        return f"You caught {count(so_far.choices.recaptured, 'animal')} on two occasions or more."
 
 
 class Compared(Part):

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from engine.core.analysis import Analysis, Description, Keys, Question, SoFar
+from engine.core.analysis import FUTURE_TOPIC, SPECIES_TOPIC, Analysis, Description, Keys, Obstacle, Question, SoFar
 from engine.core.errors import InputError
 from engine.core.results import Details
 from engine.core.spec import Condition, Label, Many, Seed, about, refusal
@@ -42,10 +42,12 @@ class Juvenile(Analysis):
         "Juvenile survival",
         page="juveniles",
         module="engine.comparative.analyses.juvenile.run",
+        topic=FUTURE_TOPIC,
         questions=(
             Question(
                 "How many juveniles must survive?",
                 needs="From adult survival, clutches and maturity alone. No captures are needed.",
+                methods=("Euler-Lotka", "life table", "Pike", "juvenile survival"),
                 example="juveniles",
             ),
         ),
@@ -70,7 +72,7 @@ class Juvenile(Analysis):
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         """Adult survival follows a fit, if there is one: that of its last state."""
-        source = so_far.source([kind for kind, model in MODELS.items() if model.is_conditional])
+        source = _fit_of_survival(so_far)
         if source is None:
             return JUVENILE_START
         states = so_far.results[source].details.states
@@ -79,6 +81,17 @@ class Juvenile(Analysis):
         if not link:
             return JUVENILE_START
         return JUVENILE_START | {"adult_survival": link}
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        return "You have adult survival. Add the litter size and age at maturity." if _fit_of_survival(so_far) else ""
+
+
+def _fit_of_survival(so_far: SoFar) -> str | None:
+    return so_far.source([kind for kind, model in MODELS.items() if model.is_conditional])
+
+
+_NO_TABLE = Obstacle("It needs a table of traits, with a row for each species or population.", "traits")
 
 
 def _needs_table() -> InputError:
@@ -97,10 +110,12 @@ class LifeHistory(TraitTable, Analysis):
         "Many populations",
         page="species",
         module="engine.comparative.analyses.life_history.run",
+        topic=SPECIES_TOPIC,
         questions=(
             Question(
                 "How do species compare?",
                 needs="From a table of traits, and a tree if you have one.",
+                methods=("Life histories", "comparative analysis", "ANOVA", "juvenile survival"),
                 example="reptiles",
             ),
         ),
@@ -134,6 +149,10 @@ class LifeHistory(TraitTable, Analysis):
         if "file" not in given:
             raise _needs_table()
         return {}
+
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        return _NO_TABLE
 
 
 class Phylogenetic(TraitTable, Analysis):
@@ -185,17 +204,48 @@ class Phylogenetic(TraitTable, Analysis):
             raise _needs_table()
         return keys
 
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        has_sibling = any(isinstance(own, Phylogenetic) for own in so_far.analyses)
+        return None if has_sibling or so_far.source(cls.builds_on) else _NO_TABLE
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        return "Related species are alike, which can make a false pattern."
+
 
 class Contrasts(Phylogenetic):
     description = Description(
-        "Independent contrasts", page="species", module="engine.comparative.analyses.contrasts.run", kernels="growth"
+        "Independent contrasts",
+        page="species",
+        module="engine.comparative.analyses.contrasts.run",
+        topic=SPECIES_TOPIC,
+        questions=(
+            Question(
+                "Did two traits evolve together?",
+                needs="Their correlation once kinship is allowed for, from a table and a tree or taxonomy.",
+                methods=("Independent contrasts", "PIC", "Felsenstein", "phylogeny", "PDAP", "Mesquite"),
+            ),
+        ),
+        kernels="growth",
     )
     kind: Literal["contrasts"] = "contrasts"
 
 
 class Pgls(Phylogenetic):
     description = Description(
-        "Phylogenetic regression", page="species", module="engine.comparative.analyses.pgls.run", kernels="growth"
+        "Phylogenetic regression",
+        page="species",
+        module="engine.comparative.analyses.pgls.run",
+        topic=SPECIES_TOPIC,
+        questions=(
+            Question(
+                "What explains a trait across species?",
+                needs="A regression on several traits that allows for kinship, from a table and a tree.",
+                methods=("PGLS", "Pagel's lambda", "phylogenetic signal", "phylogeny", "generalised least squares"),
+            ),
+        ),
+        kernels="growth",
     )
     kind: Literal["pgls"] = "pgls"
     pagel_lambda: float | None = about("Hold Pagel's lambda at a value instead of estimating it.", ge=0, le=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Literal, Protocol, Self
 
 from engine.core.choices import Choices
 from engine.core.errors import InputError
@@ -10,16 +10,35 @@ from engine.core.results import Result
 from engine.core.spec import Label, Spec, about
 
 Keys = dict[str, Any]
+Wanted = Literal["", "captures", "traits"]
+
+SURVIVAL_TOPIC = "Survival"
+NUMBERS_TOPIC = "Numbers and trend"
+FUTURE_TOPIC = "Future"
+GROWTH_TOPIC = "Growth and ageing"
+SPECIES_TOPIC = "Across species"
+CHECKS_TOPIC = "Checks and comparisons"
+TOPICS = (SURVIVAL_TOPIC, NUMBERS_TOPIC, FUTURE_TOPIC, GROWTH_TOPIC, SPECIES_TOPIC, CHECKS_TOPIC)
 
 
 @dataclass(frozen=True)
 class Question:
-    """A question on the start page. `onward` are the words of the step from the data to its answer."""
+    """A question in the user's words. One with an `example` is a card of the start page."""
 
     words: str
-    needs: str
-    example: str
-    onward: str = ""
+    needs: str  # what it gives and takes
+    methods: tuple[str, ...]  # the names that an expert would search for, the main one first
+    example: str = ""
+    onward: str = ""  # the words of the step from the data to its answer
+    topic: str = ""  # where that is not its analysis's
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why a project cannot answer a question, and what would help. It `wants` a file if that is all that it lacks."""
+
+    words: str
+    wants: Wanted = ""
 
 
 @dataclass(frozen=True)
@@ -29,7 +48,8 @@ class Description:
     title: str
     page: str  # of the manual
     module: str  # which has `run(spec, context)`; it is imported on first use, so that the window starts quickly
-    questions: tuple[Question, ...] = ()
+    topic: str  # one of TOPICS
+    questions: tuple[Question, ...]
     kernels: str = ""  # the part of the compiled code that it waits for on a first start
     has_rivals: bool = False  # whether its form offers to switch the checks off
 
@@ -106,6 +126,21 @@ class Analysis(Spec):
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         """Sound values for a new analysis's keys. Those that are `given` take precedence."""
         return {}
+
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        """What keeps a new analysis with its first settings from running, other than inputs that its form asks for."""
+        return None
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        """What the project has that makes its question worth asking now, if anything. There is no obstacle."""
+        return ""
+
+    @classmethod
+    def asked_first(cls, lacking: str) -> Obstacle:
+        """The obstacle of another analysis, which lacks one of this kind to build on."""
+        return Obstacle(f"It needs {lacking}. Ask “{cls.description.questions[0].words}” first.")
 
     def written(self) -> dict[str, Any]:
         return {"name": self.name, "kind": self.kind} | super().written()

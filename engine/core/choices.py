@@ -19,6 +19,10 @@ class Choices:
     states: list[str] = field(default_factory=list)
     has_stages: bool = False
     has_ages: bool = False
+    is_yearly: bool = False  # whether the occasions are whole years apart
+    sampled: int = 0  # occasions with captures
+    recaptured: int = 0  # animals
+    measured: int = 0  # animals with a size
 
     @staticmethod
     def of(summary: Result | None) -> "Choices":

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
-from engine.core.analysis import Analysis, Keys, SoFar, needs_captures
+from engine.core.analysis import Analysis, Keys, Obstacle, SoFar, needs_captures
 from engine.core.spec import Condition, Label, Many, Range, Spec, about, condition_words, refusal
 from engine.core.words import nearest
 
@@ -246,6 +246,23 @@ class Checked(Analysis):
     """An analysis that rests on captures."""
 
     checks: bool = about("Fit the rival explanations too. Without that, the result is never called sound.", True)
+
+    fewest_occasions: ClassVar[int] = 2  # with captures
+
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        choices = so_far.choices
+        if so_far.captures is None:
+            return Obstacle("It needs capture data: a capture log, a table of histories or a MARK file.", "captures")
+        if not choices.times:
+            return Obstacle("Your captures have not been read yet. See what their page asks for.")
+        if choices.sampled < cls.fewest_occasions:
+            return Obstacle(
+                f"It needs captures on at least {cls.fewest_occasions} occasions, and yours are on {choices.sampled}."
+            )
+        if not choices.recaptured:
+            return Obstacle("No animal was caught on a second occasion. Check the tag column and the occasions.")
+        return None
 
 
 class CaptureAnalysis(Subset, Checked):

@@ -8,8 +8,8 @@ from engine.core.results import Notice, offer
 from engine.core.words import count
 from engine.data.columns.numbers import numbers
 from engine.data.sheet import row_notice
-from engine.data.spec import DAYS
 from engine.data.study import NOT_SAMPLED, Fate, Study
+from engine.data.whole_years import NEARLY_WHOLE, OLDEST, whole_years
 from engine.growth.model.coordinates import is_possible
 from engine.growth.model.members import Members
 from engine.growth.model.records import Detection, Records
@@ -21,16 +21,13 @@ from engine.inference.designs.covariates import Covariates
 from engine.inference.designs.design import fixes, read_formula
 from engine.inference.designs.histories import need_recaptures
 
-_OLDEST = 300
 _P_AGES = 100  # the ages at first capture for which p is laid out
-_NEARLY_WHOLE = 0.2  # years
 
 
 def years_of(study: Study) -> Ints:
     """Each occasion's year, from 0."""
-    years = study.occasions.elapsed * DAYS.get(study.spec.time_unit, np.nan) / DAYS["year"]
-    whole = np.round(np.nan_to_num(years)).astype(int)
-    if not (np.abs(years - whole) < _NEARLY_WHOLE).all() or (np.diff(whole) < 1).any() or whole[-1] > _OLDEST:
+    whole = whole_years(study)
+    if whole is None:
         raise InputError(
             "Age is counted in whole years here, and these occasions are not whole years apart.",
             study.sheet.name,
@@ -89,9 +86,9 @@ def _first_ages(study: Study, first_years: Floats, notices: list[Notice]) -> Int
     ages = first_years - study.birth
     ages[ages <= -1] = np.nan  # caught before its birth: the data's own warning names it
     whole = np.maximum(np.floor(ages + 0.5), 0)
-    if (wrong := whole > _OLDEST).any():
-        raise _refuse(study, f"A known age is over {_OLDEST} years.", study.rows_of(wrong), "Give ages in years.")
-    if (rounded := np.abs(ages - whole) > _NEARLY_WHOLE).any():
+    if (wrong := whole > OLDEST).any():
+        raise _refuse(study, f"A known age is over {OLDEST} years.", study.rows_of(wrong), "Give ages in years.")
+    if (rounded := np.abs(ages - whole) > NEARLY_WHOLE).any():
         message = f"The known ages of {count(rounded.sum(), 'animal')} were rounded to whole years"
         notices.append(row_notice("ages_rounded", message, study.rows[rounded]))
     return np.nan_to_num(whole, nan=-1).astype(int)

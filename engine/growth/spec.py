@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
-from engine.core.analysis import Analysis, Description, Keys, Question, SoFar
+from engine.core.analysis import GROWTH_TOPIC, Analysis, Description, Keys, Obstacle, Question, SoFar
 from engine.core.spec import Label, Many, Seed, Spec, about, refusal
-from engine.core.words import nearest
+from engine.core.words import count, nearest
 from engine.data.spec import CaptureAnalysis
 from engine.inference.designs.spec import FormulaText, Modelled
 
@@ -35,6 +35,7 @@ OF_SURVIVAL = (
     *dict.fromkeys(name for names in HAZARDS.values() for name in names),
     *("phi", "residents", "p", "adult_survival", "ageing", "ageing_difference", "doubling_time", "max_life_expectancy"),
 )
+_YEARS_TO_SEE_AGEING = 10  # a shorter study may ask, but is not invited to
 HAZARD_WORDS = {
     "constant": "constant",
     "gompertz": "Gompertz",
@@ -108,10 +109,12 @@ class Growth(CaptureAnalysis):
         page="body-growth",
         module="engine.growth.run",
         kernels="growth",
+        topic=GROWTH_TOPIC,
         questions=(
             Question(
                 "How fast do they grow?",
                 needs="A growth curve and the age at a size, from repeated measurements.",
+                methods=("von Bertalanffy", "Fabens", "Gompertz", "logistic", "growth curve", "length at age"),
                 example="turtle-growth",
                 onward="Next: fit body growth",
             ),
@@ -166,6 +169,20 @@ class Growth(CaptureAnalysis):
         has_both_sexes = {"F", "M"} <= set(so_far.choices.groups.get("sex", ()))
         return super().first_settings(given, so_far) | {"by": ["sex"] if has_both_sexes else []}
 
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        if of_captures := super().obstacle(so_far):
+            return of_captures
+        if not so_far.choices.measured:
+            return Obstacle("Your sheet has no sizes. In a capture log, give a column the role Size.")
+        if not so_far.choices.is_yearly:
+            return Obstacle("Your occasions are not whole years apart. Use one occasion a year, with a season.")
+        return None
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        return f"Your sheet has sizes for {count(so_far.choices.measured, 'animal')}."
+
 
 class GrowthSurvival(Growth, Modelled):
     description = Description(
@@ -174,10 +191,12 @@ class GrowthSurvival(Growth, Modelled):
         module="engine.growth.run",
         kernels="growth",
         has_rivals=True,
+        topic=GROWTH_TOPIC,
         questions=(
             Question(
                 "Does mortality rise with age?",
                 needs="Ageing, with size telling the age of animals whose age is unknown.",
+                methods=("Gompertz", "senescence", "aging", "Makeham", "Siler", "Weibull", "hazard", "BaSTA"),
                 example="turtles",
                 onward="Next: fit mortality by age",
             ),
@@ -207,6 +226,11 @@ class GrowthSurvival(Growth, Modelled):
     def formula_texts(self) -> list[str]:
         return [self.p]
 
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        years = so_far.choices.sampled
+        return f"You have {years} years of sizes, which tell age." if years >= _YEARS_TO_SEE_AGEING else ""
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.method == "bayes" and self.is_ranked:
@@ -223,7 +247,18 @@ Known = Annotated[float, Field(ge=0, le=1)] | Literal["young", "old"]
 
 class SenescenceStudy(Analysis):
     description = Description(
-        "Can a study detect ageing?", page="senescence", module="engine.growth.simulation_study", kernels="growth"
+        "Can a study detect ageing?",
+        page="senescence",
+        module="engine.growth.simulation_study",
+        topic=GROWTH_TOPIC,
+        questions=(
+            Question(
+                "Could a study detect ageing?",
+                needs="Simulates a study of the size that you plan. No captures are needed.",
+                methods=("Power analysis", "simulation", "study design", "sample size", "senescence"),
+            ),
+        ),
+        kernels="growth",
     )
     kind: Literal["senescence_study"] = "senescence_study"
     new_animals: int = about("Animals marked each year.", 25, ge=2, le=2000)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_serializer, model_validator
 
-from engine.core.analysis import Analysis, Description, Keys, SoFar, needed_source
+from engine.core.analysis import FUTURE_TOPIC, Analysis, Description, Keys, Obstacle, Question, SoFar, needed_source
 from engine.core.spec import Label, Many, Seed, Spec, about, refusal
 from engine.linking.rates import Link, Rate, link_for_females
 
@@ -55,7 +55,19 @@ class Birth(Spec):
 
 
 class Matrix(Analysis):
-    description = Description("Viability (stage matrix)", page="viability", module="engine.matrix.analysis.run")
+    description = Description(
+        "Viability (stage matrix)",
+        page="viability",
+        module="engine.matrix.analysis.run",
+        topic=FUTURE_TOPIC,
+        questions=(
+            Question(
+                "Do births make up for deaths?",
+                needs="Growth from a life cycle, and the rate that matters most. You give the litter size.",
+                methods=("Matrix model", "Leslie", "Lefkovitch", "elasticity", "sensitivity", "lambda", "PVA"),
+            ),
+        ),
+    )
     link_keys = ("pradel", "growth")
     file_keys = ("file",)
     kind: Literal["matrix"] = "matrix"
@@ -134,9 +146,7 @@ class Matrix(Analysis):
 
         Made-up rates would give a verdict that looks like the user's own, so the rest are left for the user.
         """
-        source = given.get("of") or so_far.source(
-            ("multistate", "model_set", "average"), lambda link: len(so_far.results[link].details.states) == 2
-        )
+        source = given.get("of") or _two_stage_fit(so_far)
         if source is None:
             return {"template": "life_history"}
         result = so_far.results[source]
@@ -148,6 +158,18 @@ class Matrix(Analysis):
         }
         rates = {name: link for name, link in links.items() if link}
         return {"template": "life_history", "stages": [young, adult], "rates": rates}
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        if so_far.choices.has_stages and _two_stage_fit(so_far):
+            return "You have survival by stage. Add the litter size."
+        return ""
+
+
+def _two_stage_fit(so_far: SoFar) -> str | None:
+    return so_far.source(
+        ("multistate", "model_set", "average"), lambda link: len(so_far.results[link].details.states) == 2
+    )
 
 
 class Counted(Spec):
@@ -256,7 +278,19 @@ class Scenario(Conditions):
 
 
 class Projection(Analysis, Conditions):
-    description = Description("Projection", page="viability", module="engine.matrix.projection.run")
+    description = Description(
+        "Projection",
+        page="viability",
+        module="engine.matrix.projection.run",
+        topic=FUTURE_TOPIC,
+        questions=(
+            Question(
+                "Will the population last?",
+                needs="Its possible futures and its risk of dying out, with harvests, releases or bad years.",
+                methods=("PVA", "population viability analysis", "quasi-extinction", "stochastic", "RAMAS", "Vortex"),
+            ),
+        ),
+    )
     builds_on = ("matrix",)
     link_keys = ("of", "numbers_from")
     kind: Literal["projection"] = "projection"
@@ -320,3 +354,15 @@ class Projection(Analysis, Conditions):
     @classmethod
     def first_settings(cls, given: Keys, so_far: SoFar) -> Keys:
         return {"of": needed_source(given, so_far, cls.builds_on, "a stage matrix")}
+
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        if so_far.source(cls.builds_on):
+            return None
+        if any(own.kind in cls.builds_on for own in so_far.analyses):
+            return Obstacle("Your life cycle has no answer yet. Give it what its page asks for.")
+        return Matrix.asked_first("a life cycle")
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        return "Your life cycle can be run into the future."

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from engine.assessment.spec import Assessment
 from engine.context import Context
-from engine.core.analysis import Description, Keys, SoFar, needed_source
+from engine.core.analysis import CHECKS_TOPIC, Description, Keys, Obstacle, Question, SoFar, needed_source
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, points, quote
 from engine.core.results import Notice, Plot, Result, Row, Series, Table
@@ -25,7 +26,18 @@ Line = dict[str, Row]  # one estimate, by subset
 
 class SideBySide(Checked):
     description = Description(
-        "Side by side", page="choosing-models", module="engine.project.side_by_side", has_rivals=True
+        "Side by side",
+        page="choosing-models",
+        module="engine.project.side_by_side",
+        topic=CHECKS_TOPIC,
+        questions=(
+            Question(
+                "Do sites or periods differ?",
+                needs="Repeats your analyses on each part of the data, and sets the answers side by side.",
+                methods=("Subsets", "compare groups", "before and after"),
+            ),
+        ),
+        has_rivals=True,
     )
     builds_on = (*_MAIN, "gof", "average", "projection", "juvenile")
     link_keys = ("of",)
@@ -48,6 +60,12 @@ class SideBySide(Checked):
                 return {"of": source, "subsets": {str(level): {"keep": {name: level}} for level in levels}}
         return {"of": source, "subsets": {}}
 
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        if so_far.source(_MAIN, lambda link: link in so_far.of_captures):
+            return None
+        return super().obstacle(so_far) or Assessment.asked_first("an analysis to repeat")
+
 
 @dataclass(frozen=True)
 class _Repeated:
@@ -62,7 +80,10 @@ class _Repeated:
 def run(spec: SideBySide, context: Context) -> Result:
     if not spec.subsets:
         raise InputError(
-            "There are no subsets to compare yet.", "key subsets", "Add one for each site or span of years."
+            "There are no subsets to compare yet.",
+            "key subsets",
+            "Add one for each site or span of years.",
+            code="incomplete",
         )
     analyses = [_repeat(link, spec.subsets, context) for link in spec.of]
     tables: list[Table] = []

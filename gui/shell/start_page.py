@@ -13,7 +13,7 @@ from gui.project import home
 from gui.widgets.basic import Action, Flow, button, clear, column, label, row, scrolled, tip
 
 # Each question, with the kind of analysis that answers it.
-QUESTIONS = {question: kind for kind, analysis in KINDS.items() for question in analysis.description.questions}
+QUESTIONS = {asked: kind for kind, own in KINDS.items() for asked in own.description.questions if asked.example}
 FIRST_QUESTION = next(iter(QUESTIONS))
 _CARDS_ACROSS = 3
 _INTRO = (

@@ -244,7 +244,7 @@ class Window(QMainWindow):
             if error.code == "needs_table":
                 choose_file(self, "Open a table of traits", TABLES, partial(self.documents.open, wanted="traits"))
             elif error.code == "needs_captures":
-                questions = KINDS[keys["kind"]].description.questions
+                questions = [own for own in KINDS[keys["kind"]].description.questions if own.example]
                 self.ask_question(next(iter(questions), FIRST_QUESTION))
             else:
                 show_error(self, error)

@@ -11,6 +11,7 @@ from engine.core.words import capital, count, fold
 from engine.data.mends import mend_list
 from engine.data.overview.reading import reading_lines, reading_table
 from engine.data.study import Fate, Occasions, Study, first_and_last
+from engine.data.whole_years import whole_years
 from engine.data.wording import state_noun
 
 _MOST_TRACKS = 4  # animals in one plot of sizes
@@ -123,7 +124,17 @@ def choices_of(study: Study) -> Choices:
         states=study.states if len(study.states) > 1 else [],
         has_stages=bool(study.spec.stages),
         has_ages=study.birth is not None and bool(np.isfinite(study.birth).any()),
+        is_yearly=whole_years(study) is not None,
+        sampled=int(study.seen.any(axis=0).sum()),
+        recaptured=_totals(study).recaptured,
+        measured=_measured(study),
     )
+
+
+def _measured(study: Study) -> int:
+    if study.captures is None:
+        return 0
+    return len(np.unique(study.captures.animal[np.isfinite(study.captures.size)]))
 
 
 def find_animal(study: Study, text: str) -> tuple[Ints, list[Plot]]:

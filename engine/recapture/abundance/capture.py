@@ -9,8 +9,7 @@ from engine.core.errors import InputError
 from engine.inference.describing.parameter import Role
 from engine.inference.designs.cells import Cells
 from engine.inference.designs.design import Design
-
-_ONLY_OF_MARKED = ("age", "cohort", "just_caught")
+from engine.recapture.spec import ONLY_OF_MARKED
 
 
 def capture_name(design: Design) -> str:
@@ -27,7 +26,7 @@ def refuse_unless_known(design: Design) -> None:
     fixes = design.block(capture_name(design)).fixes
     fixed_by = [base for fix in fixes for name in fix for base in design.classes.bases(name)]
     for base in capture_bases(design) + fixed_by:
-        if base in _ONLY_OF_MARKED:
+        if base in ONLY_OF_MARKED:
             raise InputError(
                 f"p depends on {base}, so the fit does not say how unmarked animals are caught.",
                 "key of",

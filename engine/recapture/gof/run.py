@@ -19,8 +19,6 @@ from engine.recapture.gof.components import by_groups
 from engine.recapture.gof.warnings import warnings_of
 from engine.recapture.spec import Gof
 
-_FEWEST_OCCASIONS = 3
-
 
 def run(spec: Gof, context: Context) -> Result:
     study = _testable(context.study(spec), spec)
@@ -49,9 +47,9 @@ def _testable(study: Study, spec: Gof) -> Study:
     study = histories.from_known_state(study) if by_state else histories.without_states(study)
     histories.need_recaptures(study)
     sampled = int(study.seen.any(axis=0).sum())
-    if sampled < _FEWEST_OCCASIONS:
+    if sampled < Gof.fewest_occasions:
         raise InputError(
-            f"The fit tests need at least {_FEWEST_OCCASIONS} occasions with captures, and there are {sampled}.",
+            f"The fit tests need at least {Gof.fewest_occasions} occasions with captures, and there are {sampled}.",
             advice="Come back after another season.",
         )
     return study

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
+from engine.core.analysis import Question
 from engine.core.spec import about
 from engine.data.study import MISSED
 from engine.inference.describing.chain import Chain, Sighting, Step, no, yes
@@ -39,7 +40,15 @@ LIVE_RECAPTURES = Chain(
 
 
 class Cjs(Model):
-    description = fit_description("Survival", page="survival")
+    description = fit_description(
+        "Survival",
+        Question(
+            "What affects survival?",
+            needs="Your own model of survival and capture, by year, group, age or a measurement.",
+            methods=("Cormack-Jolly-Seber", "CJS", "live recaptures", "MARK", "covariates", "transients", "phi"),
+        ),
+        page="survival",
+    )
     full_name = "a Cormack-Jolly-Seber model (Lebreton et al. 1992)"
     citation = "lebreton"
     parameters = (PHI, CAPTURE)

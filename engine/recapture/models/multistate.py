@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal
 
-from engine.core.analysis import Keys
+from engine.core.analysis import Keys, Obstacle, Question, SoFar
 from engine.core.results import Offer, offer
 from engine.core.spec import about
+from engine.core.words import listing
 from engine.data.study import MISSED, STATE_UNKNOWN, Study
 from engine.inference.describing.chain import Chain, Sighting, Step, moves, no, yes
 from engine.inference.describing.model import Model
@@ -38,7 +39,15 @@ MOVE = Parameter(
 
 
 class Multistate(Model):
-    description = fit_description("Survival by stage or state", page="survival")
+    description = fit_description(
+        "Survival by stage or state",
+        Question(
+            "Who survives and moves, by stage or site?",
+            needs="Survival in each stage or place, and the moves between them.",
+            methods=("Multistate", "Arnason-Schwarz", "multistrata", "Brownie", "transitions", "dispersal", "psi"),
+        ),
+        page="survival",
+    )
     full_name = "a multistate capture-recapture model (Brownie et al. 1993)"
     citation = "brownie"
     parameters = (SURVIVAL, CAPTURE_BY_STATE, MOVE)
@@ -60,6 +69,19 @@ class Multistate(Model):
             for index, name in enumerate(stage_names)
             if index > 0
         ]
+
+    @classmethod
+    def obstacle(cls, so_far: SoFar) -> Obstacle | None:
+        of_captures = super().obstacle(so_far)
+        if of_captures or so_far.choices.states:
+            return of_captures
+        if so_far.choices.measured:
+            return Obstacle("Your data have no stages or states. Divide the sizes into stages, on the data's page.")
+        return Obstacle("Your data have no stages or states. Give a column, such as the site, the role State.")
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        return f"Your data have the {so_far.choices.state}s {listing(so_far.choices.states, 3)}."
 
     def chain(self, states: int) -> Chain:
         """An animal survives in the state that it was in, then moves, and is caught in the state that it reaches."""

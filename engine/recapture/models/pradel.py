@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from pydantic import model_validator
 
-from engine.core.analysis import Keys, SoFar
+from engine.core.analysis import NUMBERS_TOPIC, Keys, Question, SoFar
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, labels_of
@@ -69,7 +69,16 @@ _MOST_SENTENCES = 4  # on the trends of groups
 
 
 class Pradel(Model):
-    description = fit_description("Population growth (Pradel)", page="population-growth")
+    description = fit_description(
+        "Population growth (Pradel)",
+        Question(
+            "How fast do numbers change, and why?",
+            needs="Your own model of the trend, with the parts of survival and of new animals.",
+            methods=("Pradel", "lambda", "recruitment", "seniority", "reverse-time", "population growth rate"),
+        ),
+        page="population-growth",
+        topic=NUMBERS_TOPIC,
+    )
     full_name = "Pradel's (1996) model of survival and population growth"
     citation = "pradel"
     parameters = (PHI, CAPTURE, LAMBDA, SENIORITY, RECRUITMENT)

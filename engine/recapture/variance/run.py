@@ -11,7 +11,7 @@ from engine.core.results import Details, Result, Row
 from engine.data.captures.visits import is_within_years
 from engine.inference.describing.parameter import Parameter
 from engine.recapture.fits.restore import Restored, restore
-from engine.recapture.spec import Variance
+from engine.recapture.spec import FEWEST_YEARLY_RATES, Variance
 from engine.recapture.variance import wording as say
 from engine.recapture.variance.random_effects import random_effects
 from engine.recapture.variance.series import (
@@ -60,7 +60,7 @@ def run(spec: Variance, context: Context) -> Result:
 
 
 def _refuse_if_short(series: list[TimeSeries], spec: Variance, wording: Wording) -> None:
-    needed = 4 if spec.trend else 3
+    needed = FEWEST_YEARLY_RATES + 1 if spec.trend else FEWEST_YEARLY_RATES
     for labels, positions in series:
         if len(positions) < needed:
             raise InputError(
