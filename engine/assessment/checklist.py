@@ -153,7 +153,9 @@ def _lack_of_fit(outcome: Outcome) -> Iterator[Item]:
 
 _TRANSIENTS = {
     Found.YES: Check(
-        state="allowed_for", finding="Some animals were passing through", detail="Survival is that of the residents."
+        state="allowed_for",
+        finding="New animals return at another rate",
+        detail="They may be visitors, so survival is that of residents.",
     ),
     Found.PERHAPS: Check(state="allowed_for", finding="There may be transients", detail="The limits allow for them."),
     Found.NO: Check(state="passed", finding="No sign of transients", detail="New animals return as often as the rest."),

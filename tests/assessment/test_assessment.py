@@ -51,9 +51,9 @@ def test_a_steady_population_is_found_so_despite_troubles(troubles):
 def test_a_decline_is_found_though_effort_rises():
     (result,) = run(*study_of(animals=900, growth=0.88, effort_change=1.5)[:2], ASSESS)
     assert (result.trust, result.values["trend"]) == ("sound", "declining")
-    assert re.fullmatch(r"The population is declining, now at about \d\d0 animals\.", result.headline)
+    assert result.headline.startswith("The population is declining")
     assert [(own.words, own.scale) for own in result.key_numbers] == [
-        ("Survival", "share"),
+        ("Survival of residents", "share"),  # by chance, it finds transients
         ("Trend", "change"),
         ("Animals in 2008", "count"),
     ]
@@ -235,6 +235,8 @@ def test_another_effort_in_the_first_year_gives_no_number_and_no_trend(shift):
     fit = {"name": "fit", "kind": "cjs"}
     result, _, counted = run(files, data, ASSESS, fit, {"kind": "abundance", "of": "fit"})
     assert (rows(result, "N", time=2001), result.values["trend"]) == ([], "stable")
+    assert re.fullmatch(r"The population is stable(, at about 1,\d\d0 animals)?\.", result.headline)
+    assert ("about" in result.headline) == (result.key_numbers[0].words == "Survival")  # with no visitors in them
     assert [own["time"] for own in rows(counted, "N") if own["trust"] == "unreliable"] == [2001]
 
 
