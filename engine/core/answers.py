@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from engine.core.results import Check, KeyNumber, Row, Scale
+from engine.core.results import Check, KeyNumber, Result, Row, Scale
 
 _FIGURES = ("estimate", "se", "lower", "upper", "trust")
 _TELLING = ("failed", "allowed_for", "untested", "passed")
@@ -20,6 +20,15 @@ def key_number(words: str, row: Row, scale: Scale = "number", **more: Any) -> Ke
 
 def most_telling_first(checks: Iterable[Check]) -> list[Check]:
     return sorted(checks, key=lambda check: _TELLING.index(check.state))
+
+
+def with_answer(result: Result) -> Result:
+    """The result with a headline and an answer, which one that an earlier release stored lacks."""
+    if result.headline:
+        return result
+    first, _, rest = result.summary.partition(". ")
+    tables = [table.at("answer") for table in result.tables[:1]] + result.tables[1:]
+    return result.but(headline=f"{first}." if rest else first, gloss=rest, tables=tables)
 
 
 def _magnitude(value: float) -> int:

@@ -1,11 +1,16 @@
 """How the cells of a table read, on screen and on paper."""
 
+import math
 from typing import Any
 
+from engine.core.answers import rounded
 from engine.core.results import Table
 from engine.core.words import number
 
 ROWS_SAMPLED = 200  # to judge a column by
+_ERROR = "SE"
+_BY_ERROR = ("Estimate", _ERROR, "Lower 95%", "Upper 95%")
+_MOST_DECIMALS = 5
 
 
 def cell_text(value: Any, style: str = "") -> str:
@@ -33,9 +38,31 @@ def _usual_text(value: float) -> str:
     return number(value, 3 if size < 1 else 4)
 
 
+def row_texts(table: Table, cells: list[Any]) -> list[str]:
+    """A row as text. An estimate and its limits go as far as the second digit of their standard error."""
+    error = cells[table.columns.index(_ERROR)] if _ERROR in table.columns else None
+    decimals = _decimals_of(error) if isinstance(error, float) and error > 0 else None
+
+    def text(column: str, value: Any) -> str:
+        style = table.formats.get(column, "")
+        if style or decimals is None or column not in _BY_ERROR or not _suits(value, decimals):
+            return cell_text(value, style)
+        return rounded(value, decimals, landmarks=(0, 1)).replace("−", "-")  # a sign that spreadsheets read
+
+    return [text(column, value) for column, value in zip(table.columns, cells, strict=False)]
+
+
+def _decimals_of(error: float) -> int:
+    return max(1 - math.floor(math.log10(error)), 0)
+
+
+def _suits(value: Any, decimals: int) -> bool:
+    """Whether these decimals neither lose a number that is far smaller than its error, nor drag a long one out."""
+    return isinstance(value, float) and decimals <= _MOST_DECIMALS and 10**-decimals <= abs(value) < 1e9
+
+
 def texts(table: Table) -> list[list[str]]:
-    styles = [table.formats.get(column, "") for column in table.columns]
-    return [[cell_text(value, style) for value, style in zip(row, styles, strict=False)] for row in table.rows]
+    return [row_texts(table, cells) for cells in table.rows]
 
 
 def is_numeric(table: Table) -> list[bool]:

@@ -46,6 +46,11 @@ class Status:
         return self.state not in ("running", "outdated", "failed")
 
     @property
+    def sign(self) -> str:
+        """The state as it is shown."""
+        return "incomplete" if self.needs_input else self.state
+
+    @property
     def needs_input(self) -> bool:
         """Whether nothing is wrong but that the user has not finished."""
         return self.error is not None and self.error.code == "incomplete"

@@ -13,12 +13,11 @@ from engine.core.results import Notice, Offer, Result, offer
 from engine.core.trust import doubts, trust_sentence
 from engine.core.words import count
 from gui.project.errors import UNEXPECTED, copy_details
-from gui.widgets.basic import Bar, Fold, add_action, button, label
+from gui.widgets.basic import Action, Bar, Fold, add_action, button, label
 
 # Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
 _KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
 LOOKS = {"note": "info", "caution": "warning", "grave": "error"}
-_MOST_BARS = 20
 
 
 def trust_line(result: Result) -> QLabel:
@@ -31,7 +30,6 @@ class Responses:
 
     take: Callable[[Offer], None]
     show_rows: Callable[[list[int]], None] | None
-    shows_notes: bool = False
 
     def buttons(self, rows: list[int], offers: list[Offer]) -> list[QWidget]:
         found: list[QWidget] = []
@@ -54,23 +52,16 @@ class Responses:
     def warning(self, notice: Notice) -> Bar:
         return Bar(LOOKS[notice.severity], notice.message, self.buttons(notice.rows, notice.offers))
 
-    def warnings(self, notices: list[Notice], notes: Sequence[str] = ()) -> list[QWidget]:
-        """The doubts, in the order given, and then all notes folded away."""
+    def first_doubt(self, notices: list[Notice], show_all: Action) -> list[QWidget]:
+        """The worst of any doubts, with the way to the others."""
         serious = doubts(notices)
-        bars: list[QWidget] = [self.warning(notice) for notice in serious[:_MOST_BARS]]
-        if len(serious) > _MOST_BARS:
-            bars.append(label(f"{len(serious) - _MOST_BARS} more warnings are in the report.", "faint"))
-        folded = [self.warning(notice) for notice in notices if notice.severity == "note"]
-        if lines := [*folded, *(label(note, "faint") for note in notes)]:
-            fold = Fold(count(len(lines), "note"), self._remember_fold)
-            for line in lines:
-                fold.rows.addWidget(line)
-            fold.set_open(self.shows_notes)
-            bars.append(fold)
-        return bars
-
-    def _remember_fold(self, is_open: bool) -> None:
-        self.shows_notes = is_open
+        if not serious:
+            return []
+        worst, *others = serious
+        buttons = self.buttons(worst.rows, worst.offers)
+        if others:
+            buttons.append(button(f"{count(len(others), 'more reason')} for doubt", show_all, "link"))
+        return [Bar(LOOKS[worst.severity], worst.message, buttons)]
 
     def error(self, error: InputError) -> Bar:
         buttons = self.buttons(error.rows, error.offers)

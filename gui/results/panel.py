@@ -1,121 +1,95 @@
 """Shows any result, without knowing its kind."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QScrollArea, QStackedLayout, QTabBar, QWidget
 
-from engine.core.results import Plot, Result, Table
+from engine.core.answers import with_answer
+from engine.core.results import Result, Table
+from engine.core.trust import doubts
 from engine.inference.comparing.ranking import ranking_around
-from engine.report.drawing import data_behind
-from gui.project.jobs import Jobs
 from gui.project.saving import Writer
 from gui.project.session import Session, Status
-from gui.results.figure_dialog import save_figure
-from gui.results.notices import Responses, trust_line
-from gui.results.plots import PlotCard
-from gui.results.tables import TableCard, save_table
+from gui.results import tabs
+from gui.results.answer import Answer
+from gui.results.notices import Responses
+from gui.results.page import Maker, Page
+from gui.results.run_bar import RunBar
 from gui.widgets import theme
-from gui.widgets.basic import Bar, Flow, button, clear, column, configured, label, row, scrolled, show_new
+from gui.widgets.basic import Bar, column, configured, label, row, scrolled
+from gui.widgets.cards import Badge, rule
+
+TABS = ("Answer", "Checks", "All estimates", "Methods text")
+ANSWER, CHECKS, ESTIMATES, METHODS = range(len(TABS))
+_WAITS = "This may take a while, so it waits for you. Choose its options, then press Run."
 
 
-class Page(QWidget):
-    """Words, then plots, then tables. Its plots are kept from one result to the next, as they are slow to make."""
+class Heading(QWidget):
+    """A headline with its trust, and the line that explains it."""
 
-    def __init__(self, jobs: Jobs, writer: Writer) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.setObjectName("paper")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._jobs = jobs
-        self._writer = writer
-        self.cards: list[PlotCard] = []
-        self.words, self._plots, self.tables = column(), column(), column()
-        for layout in (self._plots, self.tables):
-            layout.setSpacing(16)
-        column(self.words, self._plots, self.tables, None, on=self, margin=16).setSpacing(14)
+        self.headline, self.gloss, self.badge = label(look="headline"), label(look="faint"), Badge()
+        first = row(self.headline, self.badge)
+        first.setAlignment(self.badge, Qt.AlignmentFlag.AlignTop)
+        column(first, self.gloss, on=self).setSpacing(theme.TIGHT)
 
-    def fill(self, plots: list[Plot], tables: list[Table]) -> None:
-        while len(self.cards) < len(plots):
-            self.cards.append(PlotCard(links={"Save figure…": self._save_figure, "Data…": self._save_data}))
-            self._plots.addWidget(self.cards[-1])
-        for index, card in enumerate(self.cards):
-            card.setVisible(index < len(plots))
-            if index < len(plots):
-                card.draw(plots[index])
-        clear(self.tables)
-        for table in tables:
-            self.tables.addWidget(TableCard(table, self._writer))
-        show_new(self)
+    def say(self, headline: str, gloss: str = "") -> None:
+        self.headline.setText(headline)
+        self.gloss.setText(gloss)
+        self.gloss.setVisible(bool(gloss))
 
-    def _save_figure(self, plot: Plot) -> None:
-        save_figure(self, self._jobs, self._writer, plot)
-
-    def _save_data(self, plot: Plot) -> None:
-        save_table(self._writer, data_behind(plot))
+    def set_live(self, is_live: bool) -> None:
+        for words in (self.headline, self.gloss):
+            words.setEnabled(is_live)
 
 
-def _status_words(status: Status) -> str:
-    if status.state == "running":
-        return status.update.message if status.update else "Working…"
-    if status.state == "outdated":
-        return "Out of date: what is shown is from other settings or data." if status.result else "Not run yet."
-    if status.state == "unchecked":
-        return "Not yet checked."
-    if status.state == "failed":
-        return "Waiting for your input." if status.needs_input else "Cannot run yet."
-    return "Up to date."
-
-
-class RunBar(QWidget):
-    """Progress with Cancel, or the mark of a result that is out of date with Run."""
-
-    def __init__(self, session: Session, key: str) -> None:
-        super().__init__()
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._message = label()
-        self._progress = configured(QProgressBar(), textVisible=False, accessibleName="Progress")
-        self._progress.setFixedWidth(140)
-        self._run = button("Run", lambda: session.run(key), "primary")
-        self._cancel = button("Cancel", lambda: session.cancel(key))
-        row(self._message, self._progress, self._cancel, self._run, on=self).setContentsMargins(16, 3, 8, 3)
-        self.setMinimumHeight(self._cancel.sizeHint().height() + 8)
-
-    def show_status(self, status: Status) -> None:
-        is_running = status.state == "running"
-        waits = status.state in ("outdated", "unchecked")
-        share = status.update.share if status.update else 0
-        self._message.setText(_status_words(status))
-        self._run.setText("Check now" if status.state == "unchecked" else "Run")
-        self._set_look("outdated" if waits and status.result else "")
-        self._progress.setRange(0, 100 if share else 0)  # with no range, it only shows that work goes on
-        self._progress.setValue(round(100 * share))
-        self._progress.setVisible(is_running)
-        self._cancel.setVisible(is_running)
-        self._run.setVisible(waits)
-
-    def _set_look(self, look: str) -> None:
-        if self.objectName() != look:
-            self.setObjectName(look)
-            self.style().unpolish(self)
-            self.style().polish(self)
+def reading_area(content: QWidget, name: str) -> QScrollArea:
+    """An area that the keys can scroll."""
+    return configured(scrolled(content), accessibleName=name, focusPolicy=Qt.FocusPolicy.TabFocus)
 
 
 class ResultsPanel(QWidget):
     def __init__(self, session: Session, writer: Writer, key: str, responses: Responses) -> None:
         super().__init__()
         self._session = session
-        self._writer = writer
         self._key = key
         self._responses = responses
         self._shown: tuple[object, ...] = ()
+        self._result: Result | None = None
+        self._ranking: Table | None = None
+        self._filled: set[int] = set()  # the tabs that show this result; the others are filled when they are chosen
         self._is_settled = False
+        self.heading = Heading()
         self.bar = RunBar(session, key)
-        self.page = Page(session.jobs, writer)
-        self.area = scrolled(self.page)
-        self.area.setAccessibleName("Results")
-        self.area.setObjectName("results")
-        self.area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.answer = Answer(session.jobs, writer, responses, lambda: self.tabs.setCurrentIndex(CHECKS))
+        self.pages = {tab: Page(session.jobs, writer) for tab in (CHECKS, ESTIMATES, METHODS)}
+        self.tabs = configured(QTabBar(), accessibleName="Parts of the result", expanding=False)
+        self._lay_out()
+        self.tabs.currentChanged.connect(self._show_tab)
         self._grace = QTimer(self, singleShot=True, interval=400)
         self._grace.timeout.connect(self._show_status)
-        column(self.bar, self.area, on=self).setSpacing(0)
+
+    def _lay_out(self) -> None:
+        self._body = QWidget()
+        self._stack = QStackedLayout(self._body)
+        for name, content in zip(TABS, (self.answer, *self.pages.values()), strict=True):
+            self.tabs.addTab(name)
+            self._stack.addWidget(reading_area(content, name))
+        self.tabs.setUsesScrollButtons(False)
+        strip = row(self.tabs, self.bar)
+        strip.setAlignment(self.tabs, Qt.AlignmentFlag.AlignBottom)
+        strip.setStretch(1, 1)
+        layout = column(self.heading, strip, rule(), self._body, on=self)
+        layout.setContentsMargins(theme.MARGIN, theme.PAD, theme.PAD, 0)
+        layout.setSpacing(0)
+        layout.setStretchFactor(self._body, 1)
+
+    @property
+    def area(self) -> QScrollArea:
+        """That of the tab in view."""
+        area = self._stack.currentWidget()
+        assert isinstance(area, QScrollArea)
+        return area
 
     def refresh(self) -> None:
         """Show how the part stands. A new run is shown only after a moment, so that a quick one does not flicker."""
@@ -137,44 +111,51 @@ class ResultsPanel(QWidget):
         ranking = None
         if result and status.is_current:
             ranking = ranking_around(result, self._session.outcome().results.values())
-        # Greyed out while it is not up to date, so that nobody quotes or copies it.
-        self.page.setEnabled(status.is_current or result is first_answer)
+        is_live = status.is_current or result is first_answer  # or else greyed out, so that nobody quotes or copies it
+        self.heading.set_live(is_live)
+        self._body.setEnabled(is_live)
+        self.heading.badge.show_state("unchecked" if first_answer else status.sign)
         state = status.state if result is None else None  # a result looks the same in every state
         shown = (result, status.error, preview, ranking, theme.colours["base"], state)
         if shown == self._shown:
             return
         self._shown = shown
-        clear(self.page.words)
-        if result:
-            self._show(result, ranking)
+        self._result, self._ranking = with_answer(result) if result else None, ranking
+        self._filled.clear()
+        self.tabs.setVisible(result is not None)
+        if self._result:
+            self._show(self._result)
         else:
-            self._show_instead(status, preview)
-        show_new(self.page)
+            self._show_instead(status)
 
-    def _show_instead(self, status: Status, preview: list[Plot | Table]) -> None:
+    def _show_instead(self, status: Status) -> None:
+        self.heading.say(self._session.spec(self._key).name)
+        words: list[QWidget] = []
         if status.error:
-            self.page.words.addWidget(self._responses.error(status.error))
+            words.append(self._responses.error(status.error))
         elif status.state == "outdated":
-            self.page.words.addWidget(
-                Bar("info", "This may take a while, so it waits for you. Choose its options, then press Run.")
-            )
-        plots = [part for part in preview if isinstance(part, Plot)]
-        tables = [part for part in preview if isinstance(part, Table)]
-        self.page.fill(plots, tables)
+            words.append(Bar("info", _WAITS))
+        self.answer.show_parts(words, status.update.preview if status.update else [])
+        self._stack.setCurrentIndex(ANSWER)
 
-    def _show(self, result: Result, ranking: Table | None) -> None:
-        words = self.page.words
-        words.addWidget(label(result.summary, "headline"))
-        for widget in (trust_line(result), *self._responses.warnings(result.warnings, result.notes)):
-            words.addWidget(widget)
-        if buttons := self._responses.buttons([], result.offers) + self._responses.models(result):
-            words.addLayout(Flow(buttons))
-        leading = [table for table in result.tables if table.place == "answer"]
-        for table in leading:
-            words.addWidget(TableCard(table, self._writer))
-        tables = [table for table in result.tables if table.place != "answer"]
-        if ranking:
-            tables = [ranking, *tables]
-        self.page.fill(result.plots, tables)
-        citations = [label(text, "faint") for text in result.citations]
-        self.page.tables.addLayout(column(label("Methods", "heading"), label(result.methods), *citations))
+    def _show(self, result: Result) -> None:
+        self.heading.say(result.headline, result.gloss)
+        reasons = len(doubts(result.warnings))
+        self.tabs.setTabText(CHECKS, f"{TABS[CHECKS]} ({reasons})" if reasons else TABS[CHECKS])
+        self._show_tab(self.tabs.currentIndex())
+
+    def _show_tab(self, tab: int) -> None:
+        if self._result and tab not in self._filled:
+            self._filled.add(tab)
+            if tab == ANSWER:
+                self.answer.show_result(self._result)
+            else:
+                self.pages[tab].make(self._makers(tab, self._result))
+        self._stack.setCurrentIndex(tab)
+
+    def _makers(self, tab: int, result: Result) -> list[Maker]:
+        if tab == CHECKS:
+            return tabs.checks(self.pages[tab], result, self._responses)
+        if tab == ESTIMATES:
+            return tabs.estimates(self.pages[tab], result, self._ranking)
+        return tabs.methods(result)

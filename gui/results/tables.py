@@ -4,15 +4,16 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QSizePolicy, QTableView, QToolTip, QWidget
 
 from engine.core.results import Table
 from engine.core.trust import with_trust_column
 from engine.core.words import natural
-from engine.report.cells import as_text, cell_text, is_numeric
+from engine.report.cells import as_text, is_numeric, row_texts, texts
 from gui.project.saving import Writer
+from gui.widgets import theme
 from gui.widgets.basic import button, column, label, row, tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -21,6 +22,10 @@ Role = Qt.ItemDataRole
 _MOST_ROWS = 25  # in view at once
 _MOST_COPIED = 100_000
 _LONGEST_WITHOUT_TIP = 30
+_ROWS_MEASURED = 120
+_WIDEST_COLUMN = 460
+_FEWEST_ROWS = 4  # in view where the table must share the screen
+_SAID_MILLISECONDS = 1200
 
 
 def copy_cells(rows: list[list[str]], is_right: list[bool]) -> None:
@@ -34,13 +39,22 @@ def copy_cells(rows: list[list[str]], is_right: list[bool]) -> None:
     QApplication.clipboard().setMimeData(data)
 
 
+def copy_table(table: Table, view: QWidget) -> None:
+    copy_cells([table.columns, *texts(table)], is_numeric(table))
+    say_copied(view)
+
+
+def say_copied(view: QWidget) -> None:
+    QToolTip.showText(view.mapToGlobal(QPoint(view.width() // 2, 0)), "Copied", view, QRect(), _SAID_MILLISECONDS)
+
+
 class CopyingView(QTableView):
     def __init__(self) -> None:
         super().__init__(wordWrap=False, cornerButtonEnabled=False)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.horizontalHeader().setResizeContentsPrecision(60)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -64,6 +78,7 @@ class CopyingView(QTableView):
             cells.insert(0, [str(model.headerData(at, Qt.Orientation.Horizontal)) for at in columns])
         is_right = [bool(model.data(model.index(0, at), Role.TextAlignmentRole)) for at in columns]
         copy_cells(cells, is_right)
+        say_copied(self)
 
 
 class _Model(QAbstractTableModel):
@@ -72,6 +87,7 @@ class _Model(QAbstractTableModel):
         self.table = table
         self.rows = table.rows
         self.is_right = is_numeric(table)
+        self._texts: dict[int, list[str]] = {}
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
@@ -90,8 +106,10 @@ class _Model(QAbstractTableModel):
         return None
 
     def _text(self, index: Index) -> str:
-        name = self.table.columns[index.column()]
-        return cell_text(self.rows[index.row()][index.column()], self.table.formats.get(name, ""))
+        cells = self.rows[index.row()]
+        if id(cells) not in self._texts:
+            self._texts[id(cells)] = row_texts(self.table, cells)
+        return self._texts[id(cells)][index.column()]
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:
@@ -118,48 +136,67 @@ class _Model(QAbstractTableModel):
         self.endResetModel()
 
 
+class _View(CopyingView):
+    """A table that is as high as its rows, or that `gives_way` to what shares the screen with it."""
+
+    def __init__(self, table: Table, gives_way: bool) -> None:
+        super().__init__()
+        self._rows = min(len(table.rows), _MOST_ROWS)
+        self._least_rows = min(self._rows, _FEWEST_ROWS) if gives_way else self._rows
+        self.setAccessibleName(table.title)
+        self.setObjectName("result")
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(False)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.verticalHeader().hide()
+        self.setModel(_Model(table, self))
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        self._fit_columns(table)
+        self._fit_rows()
+        self.horizontalScrollBar().rangeChanged.connect(self._fit_rows)
+
+    def _fit_columns(self, table: Table) -> None:
+        """Measured here, as Qt would ask the model for eight things about each cell."""
+        metrics, model = self.fontMetrics(), self.model()
+        sample = [row_texts(table, cells) for cells in table.rows[:_ROWS_MEASURED]]
+        for at in range(len(table.columns)):
+            heading = model.headerData(at, Qt.Orientation.Horizontal).split("\n")
+            widest = max(metrics.horizontalAdvance(text) for text in [*heading, *(cells[at] for cells in sample)])
+            self.setColumnWidth(at, min(widest + theme.MARGIN + 2, _WIDEST_COLUMN))
+
+    def _height(self, rows: int) -> int:
+        height = self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize() + 2
+        if self.horizontalScrollBar().maximum():
+            height += self.horizontalScrollBar().sizeHint().height()
+        return height
+
+    def _fit_rows(self) -> None:
+        self.setMinimumHeight(self._height(self._least_rows))
+        self.setMaximumHeight(self._height(self._rows))
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, self.minimumHeight())
+
+
 class TableCard(QWidget):
-    def __init__(self, table: Table, writer: Writer) -> None:
+    def __init__(self, table: Table, writer: Writer, gives_way: bool = False) -> None:
         super().__init__()
         self.table = table = with_trust_column(table)
-        self.view = view = CopyingView()
-        view.setAccessibleName(table.title)
-        view.setObjectName("result")
-        view.setShowGrid(False)
-        view.horizontalHeader().setHighlightSections(False)
-        view.setModel(_Model(table, view))
-        view.verticalHeader().hide()
-        view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        view.horizontalHeader().setSortIndicatorClearable(True)
-        view.horizontalHeader().setMaximumSectionSize(420)
-        view.setSortingEnabled(True)
-        view.resizeColumnsToContents()
-        view.horizontalScrollBar().rangeChanged.connect(self._fit)
-        view.horizontalHeader().sectionResized.connect(self._fit)
-        self._fit()
-        heading = row(
-            label(table.heading, "heading"),
+        self.view = view = _View(table, gives_way)
+        links = [
             button("Copy", lambda: view.copy(True), "link"),
             button("Save…", lambda: save_table(writer, table), "link"),
-        )
-        layout = column(heading, view, on=self)
-        layout.setSpacing(2)
+        ]
+        for link in links:
+            link.setAccessibleDescription(table.title)
+        layout = column(row(label(table.heading, "heading"), *links), view, on=self)
+        layout.setSpacing(theme.TIGHT)
         if table.note:
-            layout.addWidget(label(table.note, "faint"))
-
-    def _fit(self) -> None:
-        """Make the view as large as its cells, with room for whichever scroll bars it needs."""
-        view = self.view
-        frame = 2 * view.frameWidth()
-        rows = min(len(self.table.rows), _MOST_ROWS) * view.verticalHeader().defaultSectionSize()
-        height = view.horizontalHeader().sizeHint().height() + rows + frame
-        if view.horizontalScrollBar().maximum():
-            height += view.horizontalScrollBar().sizeHint().height()
-        view.setFixedHeight(height)
-        width = view.horizontalHeader().length() + frame
-        if len(self.table.rows) > _MOST_ROWS:
-            width += view.verticalScrollBar().sizeHint().width()
-        view.setMaximumWidth(width)
+            layout.addWidget(label(table.note, "small"))
 
 
 def save_table(writer: Writer, table: Table) -> None:

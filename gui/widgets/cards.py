@@ -33,11 +33,11 @@ MARKS = {
 _BADGE_ICON = 12
 
 
-def card(*items: QWidget | QLayout | None) -> QFrame:
+def card(*items: QWidget | QLayout | None, margin: int = theme.PAD) -> QFrame:
     """A column on a raised surface."""
     found = QFrame()
     found.setObjectName("card")
-    column(*items, on=found, margin=theme.PAD)
+    column(*items, on=found, margin=margin)
     return found
 
 

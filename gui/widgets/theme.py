@@ -4,7 +4,7 @@ from functools import cache
 from string import Template
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
@@ -64,6 +64,12 @@ def colour(name: str) -> QColor:
 def series_colour(index: int) -> QColor:
     palette = _DARK_SERIES if colours == _DARK else COLOURS
     return QColor(colours["text"] if index < 0 else palette[index % len(palette)])
+
+
+def small_font() -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * _TYPE_SCALE["small_size"])
+    return font
 
 
 @cache

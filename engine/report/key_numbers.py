@@ -1,0 +1,106 @@
+"""Key numbers as a table, and the axes on which their limits are drawn."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from engine.core.answers import shown
+from engine.core.results import KeyNumber, Table, table
+from engine.core.trust import TRUST_WORDS
+
+_FARTHEST_LIMIT = 8  # times the largest estimate; a limit beyond that runs off the axis
+_LEAST_CHANGE = 0.02
+_MOST_STEPS = 4
+
+
+class Axis(NamedTuple):
+    """The ticks of an axis with their words, from its start to its end. `guide` is where there is no effect."""
+
+    ticks: dict[float, str]
+    guide: float | None = None
+
+    def share(self, value: float) -> float:
+        """How far along the axis a value lies, from 0 to 1."""
+        low, high = min(self.ticks), max(self.ticks)
+        return (value - low) / (high - low)
+
+
+def name_of(number: KeyNumber) -> str:
+    return f"{number.words}, {number.unit}" if number.unit else number.words
+
+
+def as_table(numbers: Sequence[KeyNumber], title: str = "Key numbers") -> Table:
+    has_limits = any(number.lower is not None for number in numbers)
+    has_doubts = any(number.trust != "sound" for number in numbers)
+    lines = []
+    for number in numbers:
+        estimate, limits = shown(number)
+        line = {"Quantity": name_of(number), "Estimate": estimate}
+        if has_limits:
+            line["95% limits"] = limits
+        if has_doubts:
+            line["Trust"] = TRUST_WORDS[number.trust]
+        lines.append(line)
+    return table(title, lines)
+
+
+def axes(numbers: Sequence[KeyNumber]) -> list[Axis]:
+    """Each number's axis. Neighbours that can be compared share one."""
+    found = []
+    for _, run in groupby(numbers, _measure):
+        alike = list(run)
+        found += [_axis(alike)] * len(alike)
+    return found
+
+
+def _measure(number: KeyNumber) -> tuple[str, str]:
+    return number.scale, "" if number.scale in ("share", "percent") else number.unit
+
+
+def _axis(numbers: list[KeyNumber]) -> Axis:
+    scale = numbers[0].scale
+    if scale == "share":
+        return Axis({0: "0", 0.5: "0.5", 1: "1"})
+    if scale == "percent":
+        return Axis({0: "0", 0.5: "50%", 1: "100%"})
+    values = _values(numbers)
+    if scale in ("ratio", "change"):
+        changes = _round_ticks([-_LEAST_CHANGE, _LEAST_CHANGE, *(value - 1 for value in values)])
+        if scale == "ratio":
+            return Axis({1 + change: _text(1 + change) for change in changes}, guide=1)
+        return Axis({1 + change: _signed(100 * change) for change in changes}, guide=1)
+    ticks = _round_ticks([0, *values])
+    return Axis({tick: _text(tick) for tick in ticks}, guide=0 if ticks[0] < 0 else None)
+
+
+def _values(numbers: list[KeyNumber]) -> list[float]:
+    estimates = [number.estimate for number in numbers if number.estimate is not None]
+    limits = [limit for number in numbers for limit in (number.lower, number.upper) if limit is not None]
+    if limits and min(limits) > 0:
+        farthest = _FARTHEST_LIMIT * max(estimates, default=1)
+        limits = [min(limit, farthest) for limit in limits]
+    return estimates + limits
+
+
+def _round_ticks(values: list[float]) -> list[float]:
+    """A few round numbers that span these values."""
+    low, high = min(values), max(values)
+    if low == high:
+        high = low + 1
+    unit = 10 ** math.floor(math.log10((high - low) / _MOST_STEPS))
+    for step in (unit * factor for factor in (1, 2, 5, 10, 20)):
+        first, last = math.floor(low / step), math.ceil(high / step)
+        if last - first <= _MOST_STEPS:
+            break
+    return [at * step for at in range(first, last + 1)]
+
+
+def _text(value: float) -> str:
+    return f"{round(value, 10):,.10g}".replace("-", "−")
+
+
+def _signed(percent: float) -> str:
+    if percent == 0:
+        return "0"
+    return f"+{_text(percent)}%" if percent > 0 else f"{_text(percent)}%"

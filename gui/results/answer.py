@@ -1,0 +1,81 @@
+"""The first tab of a result, which fits the screen."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from engine.core.results import Plot, Result, Table
+from gui.project.jobs import Jobs
+from gui.project.saving import Writer
+from gui.results.key_table import KeyTable
+from gui.results.notices import Responses
+from gui.results.page import plot_view
+from gui.results.plots import PlotCard
+from gui.results.tables import TableCard
+from gui.widgets import theme
+from gui.widgets.basic import Action, Flow, clear, column, row, show_new
+from gui.widgets.cards import card
+
+_MOST_PLOTS = 2
+_TALLEST_PLOT = 620
+
+
+def answer_plots(result: Result) -> list[Plot]:
+    return [plot for plot in result.plots if plot.place == "answer"][:_MOST_PLOTS]
+
+
+class Answer(QWidget):
+    """The worst doubt, the key numbers, the pictures, and what to do next.
+
+    Its plots are kept from one result to the next, as they are slow to make.
+    """
+
+    def __init__(self, jobs: Jobs, writer: Writer, responses: Responses, show_checks: Action) -> None:
+        super().__init__()
+        self._jobs = jobs
+        self._writer = writer
+        self._responses = responses
+        self._show_checks = show_checks
+        self.views: list[PlotCard] = []
+        self._frames: list[QWidget] = []
+        self._above, self._plots, self._below = column(), row(), column()
+        self._rows = column(self._above, self._plots, self._below, None, on=self)
+        self._rows.setContentsMargins(0, theme.PAD, 0, theme.PAD)
+        for layout in (self._rows, self._above, self._plots, self._below):
+            layout.setSpacing(theme.PAD - 2)
+
+    def show_result(self, result: Result) -> None:
+        responses = self._responses
+        above = responses.first_doubt(result.warnings, self._show_checks)
+        if result.key_numbers:
+            above.append(card(KeyTable(result.key_numbers), margin=theme.GAP + 2))
+        tables = [table for table in result.tables if table.place == "answer"]
+        buttons = responses.buttons([], result.offers) + responses.models(result)
+        self.show_parts(above, [*tables, *answer_plots(result)], buttons)
+
+    def show_parts(self, above: list[QWidget], parts: Sequence[Plot | Table], buttons: Sequence[QWidget] = ()) -> None:
+        clear(self._above)
+        clear(self._below)
+        for widget in above:
+            self._above.addWidget(widget)
+        tables = [part for part in parts if isinstance(part, Table)]
+        for table in tables:
+            self._above.addWidget(card(TableCard(table, self._writer, gives_way=True)), 1)
+        plots = [part for part in parts if isinstance(part, Plot)][:_MOST_PLOTS]
+        self._draw(plots)
+        if buttons:
+            self._below.addLayout(Flow(buttons))
+        self._rows.setStretchFactor(self._above, 2 if tables else 0)
+        self._rows.setStretchFactor(self._plots, 3 if plots else 0)
+        show_new(self)
+
+    def _draw(self, plots: list[Plot]) -> None:
+        while len(self.views) < len(plots):
+            self.views.append(plot_view(self._jobs, self._writer))
+            self._frames.append(card(self.views[-1]))
+            self._frames[-1].setMaximumHeight(_TALLEST_PLOT)
+            self._plots.addWidget(self._frames[-1], 1)
+        for view, plot in zip(self.views, plots, strict=False):
+            view.draw(plot)
+        for index, frame in enumerate(self._frames):
+            frame.setVisible(index < len(plots))

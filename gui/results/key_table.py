@@ -1,0 +1,185 @@
+"""A few estimates as a table, with their limits drawn beside them."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QFont, QPainter, QPen
+from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from engine.core.results import KeyNumber
+from engine.report.key_numbers import Axis, as_table, axes
+from gui.results.tables import ROOT, CopyingView, Index, Role, copy_table
+from gui.widgets import theme
+from gui.widgets.basic import button, tip
+from gui.widgets.cards import MARKS
+
+_NAME, _ESTIMATE = 0, 1
+_INSET = 26  # room for the words of the ticks at either end
+_LEAST_DRAWING = 190
+_DOT = 4.5
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+class _Model(QAbstractTableModel):
+    """The table of the numbers, with one more column in which they are drawn."""
+
+    def __init__(self, numbers: list[KeyNumber], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.numbers = numbers
+        self.table = as_table(numbers)
+        self.axes = axes(numbers)
+        self.drawn = len(self.table.columns)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.numbers)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return self.drawn + 1
+
+    def starts_axis(self, row: int) -> bool:
+        """Whether a row has ticks of its own above it. Those of the first row are in the header."""
+        return row > 0 and self.axes[row] is not self.axes[row - 1]
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        cells = self.table.rows[index.row()]
+        if role == Role.DisplayRole:
+            return cells[index.column()] if index.column() < self.drawn else ""
+        if role == Role.ToolTipRole:
+            return tip(f"{'   '.join(cells)}. {self.numbers[index.row()].remark}")
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole:
+            return self.table.columns[section] if section < self.drawn else ""
+        return None
+
+
+def _across(axis: Axis, value: float, area: QRectF) -> float:
+    share = min(max(axis.share(value), -0.08), 1.08)  # a limit that runs off the axis is seen to do so
+    return area.left() + _INSET + share * (area.width() - 2 * _INSET)
+
+
+def _paint_ticks(painter: QPainter, axis: Axis, area: QRectF) -> None:
+    painter.setPen(theme.colour("faint"))
+    widest = max(painter.fontMetrics().horizontalAdvance(words) for words in axis.ticks.values())
+    is_crowded = (widest + theme.GAP) * (len(axis.ticks) - 1) > area.width() - 2 * _INSET
+    for tick, words in axis.ticks.items():
+        if not is_crowded or tick in (min(axis.ticks), max(axis.ticks)):
+            place = QRectF(_across(axis, tick, area) - 50, area.top(), 100, area.height())
+            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, words)
+
+
+def _paint_limits(painter: QPainter, number: KeyNumber, axis: Axis, area: QRectF, is_live: bool) -> None:
+    for tick in axis.ticks:
+        x = round(_across(axis, tick, area)) + 0.5
+        painter.setPen(theme.colour("faint" if tick == axis.guide else "line"))
+        painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+    if number.estimate is None:
+        return
+    ink = theme.series_colour(0) if is_live and number.trust != "unreliable" else theme.colour("edge")
+    middle = area.center().y()
+    if number.lower is not None and number.upper is not None:
+        painter.setPen(QPen(ink, 2))
+        painter.drawLine(QLineF(_across(axis, number.lower, area), middle, _across(axis, number.upper, area), middle))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(ink)
+    painter.drawEllipse(QPointF(_across(axis, number.estimate, area), middle), _DOT, _DOT)
+
+
+class _Cells(QStyledItemDelegate):
+    def __init__(self, view: "KeyTable") -> None:
+        super().__init__(view)
+        self._view = view
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        view, model = self._view, self._view.cells
+        number, axis = model.numbers[index.row()], model.axes[index.row()]
+        whole = QRectF(option.rect)
+        line = whole.adjusted(0, whole.height() - view.line_height, 0, 0)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if option.state & QStyle.StateFlag.State_Selected and view.hasFocus():
+            painter.fillRect(line, theme.colour("info"))
+        if index.column() != model.drawn:
+            self._paint_words(painter, index, number, line)
+        else:
+            if model.starts_axis(index.row()):
+                painter.setFont(view.small)
+                _paint_ticks(painter, axis, whole.adjusted(0, theme.TIGHT, 0, -view.line_height))
+            _paint_limits(painter, number, axis, line, view.isEnabled())
+        painter.restore()
+
+    def _paint_words(self, painter: QPainter, index: Index, number: KeyNumber, line: QRectF) -> None:
+        view, column = self._view, index.column()
+        ink = "text" if column in (_NAME, _ESTIMATE) and number.trust != "unreliable" else "faint"
+        if view.cells.table.columns[column] == "Trust":
+            ink = MARKS[number.trust].ink
+        painter.setFont(view.bold if column == _ESTIMATE else view.font())
+        painter.setPen(theme.colour(ink) if view.isEnabled() else theme.GREY)
+        words = painter.fontMetrics().elidedText(index.data(), Qt.TextElideMode.ElideMiddle, round(line.width()) - 4)
+        painter.drawText(line, _LEFT, words)
+
+
+class _Header(QHeaderView):
+    def __init__(self, view: "KeyTable") -> None:
+        super().__init__(Qt.Orientation.Horizontal, view)
+        self._view = view
+
+    def paintSection(self, painter: QPainter, area: QRect, section: int) -> None:
+        model = self._view.cells
+        painter.fillRect(area, theme.colour("base"))
+        painter.setFont(self._view.small)
+        painter.setPen(theme.colour("faint"))
+        if section == model.drawn:
+            _paint_ticks(painter, model.axes[0], QRectF(area))
+        elif section != _NAME:
+            painter.drawText(area, _LEFT, model.table.columns[section])
+
+
+class KeyTable(CopyingView):
+    def __init__(self, numbers: list[KeyNumber]) -> None:
+        super().__init__()
+        self.cells = _Model(numbers, self)
+        self.bold, self.small = QFont(self.font()), theme.small_font()
+        self.bold.setWeight(QFont.Weight.DemiBold)
+        self.line_height = self.fontMetrics().height() + 12
+        self.setAccessibleName("Key numbers")
+        self.setObjectName("result")
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(False)
+        self.setSelectionBehavior(CopyingView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.verticalHeader().hide()
+        self.setHorizontalHeader(_Header(self))
+        self.setItemDelegate(_Cells(self))
+        self.setModel(self.cells)
+        self._fit_rows()
+        link = button("Copy", self.copy, "link")
+        link.setAccessibleName("Copy the key numbers")
+        link.setFont(self.small)
+        link.setParent(self)
+        link.move(-2, 1)
+
+    def _fit_rows(self) -> None:
+        ticks = self.fontMetrics().height() + theme.TIGHT
+        self.horizontalHeader().setFixedHeight(ticks + 2)
+        for row in range(self.cells.rowCount()):
+            self.setRowHeight(row, self.line_height + ticks if self.cells.starts_axis(row) else self.line_height)
+        self.setFixedHeight(ticks + 4 + self.verticalHeader().length())
+
+    def resizeEvent(self, event: Any) -> None:
+        """Give the figures what they need, and the names what the drawing can spare."""
+        table, metrics = self.cells.table, self.fontMetrics()
+        widths = [
+            max(metrics.horizontalAdvance(text) for text in texts) + theme.MARGIN + theme.GAP
+            for texts in zip(table.columns, *table.rows, strict=True)
+        ]
+        room = self.viewport().width() - sum(widths[1:])
+        widths[_NAME] = min(widths[_NAME], max(room - _LEAST_DRAWING, room // 2))
+        for column, width in enumerate([*widths, room - widths[_NAME]]):
+            self.setColumnWidth(column, width)
+        super().resizeEvent(event)
+
+    def copy(self, everything: bool = True) -> None:
+        copy_table(self.cells.table, self)
