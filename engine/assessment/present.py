@@ -138,4 +138,5 @@ def _details(outcome: Outcome) -> AssessmentDetails:
         headline=["survival", "lambda"],
         factor=outcome.roots,
         models=[Compared(notation=model.notation, keys=model_keys(model)) for model in models],
+        subset=outcome.scope.spec.subset_keys(),
     )

@@ -52,3 +52,4 @@ class Compared(Part):
 
 class AssessmentDetails(Details):
     models: list[Compared] = []
+    subset: dict[str, Any] = {}  # the keys that pick the animals that it took, which may be fewer than it was asked to

@@ -88,6 +88,9 @@ _NOTES = (
     "unmatched_species",
     "unusable_rows",
     "voucher_tips",
+    # The overview
+    "results_missing",
+    "verdicts_differ",
 )
 _CAUTIONS = (
     # The data
@@ -163,6 +166,7 @@ _CAUTIONS = (
     # Matrices and comparisons
     "below_trend",
     "above_trend",
+    "far_from_trend",
     "births_guessed",
     "births_matter",
     "both_sexes",
@@ -187,6 +191,9 @@ _CAUTIONS = (
     "taxonomy_conflict",
     "unbounded_growth",
     "zero_sisters",
+    # The overview
+    "analyses_disagree",
+    "verdict_may_change",
 )
 # With each, the headline of a result that it spoils: what is wrong, and what to do.
 GRAVE = {

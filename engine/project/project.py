@@ -52,8 +52,9 @@ class Project:
             found = [analysis for analysis in self.analyses if key in analysis.datasets()]
         else:
             found = [analysis for analysis in self.analyses if key in analysis.links()]
+        links = [(other, other.links()) for other in self.analyses]
         for source in found:  # which grows as it is walked
-            found += [other for other in self.analyses if source.id in other.links() and other not in found]
+            found += [other for other, own in links if source.id in own and other not in found]
         return found
 
     def used_files(self) -> dict[str, File]:

@@ -24,23 +24,27 @@ class Asked:
 
 def questions(now: Situation) -> list[Asked]:
     """In the order of the topics."""
-    found = [asked for analysis in KINDS.values() for asked in _questions_of(analysis, now)]
+    answered = _kinds_answered(now)
+    found = [asked for kind, analysis in KINDS.items() for asked in _questions_of(analysis, now, kind in answered)]
     return sorted(found, key=lambda asked: TOPICS.index(asked.topic))
 
 
-def _questions_of(analysis: type[Analysis], now: Situation) -> list[Asked]:
+def _questions_of(analysis: type[Analysis], now: Situation, is_answered: bool) -> list[Asked]:
     kind, description = analysis.kind_name(), analysis.description
     obstacle = analysis.obstacle(now) or Obstacle("")
     reason = "" if obstacle.words else analysis.reason(now)
-    is_answered = any(own.kind == kind and not _is_of_other_data(own, now) for own in now.analyses)
     return [
         Asked(question, kind, question.topic or description.topic, obstacle.words, obstacle.wants, is_answered, reason)
         for question in description.questions
     ]
 
 
-def _is_of_other_data(analysis: Analysis, now: Situation) -> bool:
-    return analysis.id in now.of_captures and analysis not in now.project.dependents(now.dataset, is_data=True)
+def _kinds_answered(now: Situation) -> set[str]:
+    """Those of the project's analyses, less any that rest on another data set alone."""
+    if len(now.project.datasets) < 2:
+        return {own.kind for own in now.analyses}
+    elsewhere = now.of_captures - {own.id for own in now.project.dependents(now.dataset, is_data=True)}
+    return {own.kind for own in now.analyses if own.id not in elsewhere}
 
 
 def matches(asked: Asked, text: str) -> bool:

@@ -55,16 +55,26 @@ class SideBySide(Checked):
         source = needed_source(
             given, so_far, _MAIN, "an analysis of capture data", lambda link: link in so_far.of_captures
         )
-        for name, levels in so_far.choices.groups.items():
-            if name != "sex" and len(levels) <= _MOST_SUBSETS:
-                return {"of": source, "subsets": {str(level): {"keep": {name: level}} for level in levels}}
-        return {"of": source, "subsets": {}}
+        name, levels = _first_small_group(so_far)
+        return {"of": source, "subsets": {str(level): {"keep": {name: level}} for level in levels}}
 
     @classmethod
     def obstacle(cls, so_far: SoFar) -> Obstacle | None:
         if so_far.source(_MAIN, lambda link: link in so_far.of_captures):
             return None
         return super().obstacle(so_far) or Assessment.asked_first("an analysis to repeat")
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        name, levels = _first_small_group(so_far)
+        return f"Your column {name} has {len(levels)} groups." if len(levels) > 1 else ""
+
+
+def _first_small_group(so_far: SoFar) -> tuple[str, list[str]]:
+    for name, levels in so_far.choices.groups.items():
+        if name != "sex" and len(levels) <= _MOST_SUBSETS:
+            return name, levels
+    return "", []
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from engine.core.analysis import Analysis, Keys
 from engine.core.choices import Choices
@@ -37,7 +38,7 @@ class Situation:
     def captures(self) -> str | None:
         return self.dataset if self.project.datasets else None
 
-    @property
+    @cached_property
     def choices(self) -> Choices:
         return Choices.of(self.summaries.get(self.dataset))
 
@@ -45,7 +46,7 @@ class Situation:
     def stage_names(self) -> list[str]:
         return self.project.dataset(self.dataset).stage_names
 
-    @property
+    @cached_property
     def of_captures(self) -> set[str]:
         return {own.id for name in self.project.datasets for own in self.project.dependents(name, is_data=True)}
 
@@ -67,7 +68,7 @@ def suggest(given: Keys, now: Situation) -> Keys:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _trait_table(project: Project, link: str) -> str | None:
+def trait_table(project: Project, link: str) -> str | None:
     """The analysis that reads the table of traits behind this one. It takes the mends that are offered for "data"."""
     analysis = project.find(link)
     if not isinstance(analysis, TableSpec):
@@ -86,7 +87,7 @@ def _analyses_meant(target: str, project: Project, now: Situation) -> list[str]:
 def take_offer(offer: Offer, now: Situation) -> Project:
     project = now.project
     for edit in offer.edits:
-        if edit.target == "data" and (table := _trait_table(project, now.analysis)):
+        if edit.target == "data" and (table := trait_table(project, now.analysis)):
             project = project.with_changed(table, edit.changes)
         elif edit.target == "data":
             project = project.with_dataset(now.dataset, project.dataset(now.dataset).changed(**edit.changes))

@@ -24,8 +24,8 @@ from gui.project.session import DATA, Session
 from gui.project.sources import Sources
 from gui.results.notices import Responses
 from gui.results.page import Page
-from gui.results.run_bar import RunBar
 from gui.results.plots import PlotCard
+from gui.results.run_bar import RunBar
 from gui.widgets import theme
 from gui.widgets.basic import Flow, button, clear, column, configured, label, line_edit, row, scrolled, side_by_side
 

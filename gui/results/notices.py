@@ -1,7 +1,7 @@
 """Warnings and errors as bars, with their mends at one click."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +13,7 @@ from engine.core.results import Notice, Offer, Result, offer
 from engine.core.trust import doubts, trust_sentence
 from engine.core.words import count
 from gui.project.errors import UNEXPECTED, copy_details
-from gui.widgets.basic import Action, Bar, Fold, add_action, button, label
+from gui.widgets.basic import Action, Bar, add_action, button, label
 
 # Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
 _KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')

@@ -51,6 +51,8 @@ def gloss(built: Built, findings: Findings, comparison: Comparison) -> str:
     text = f"Lambda is {estimate} ({limits})." if limits else f"Lambda is {estimate}, with no limits."
     if comparison.disagreeing is not None:
         return f"{text} The captures disagree: their own trend is {_change(comparison.disagreeing)} a year."
+    if comparison.at_odds is not None:
+        return f"{text} The captures' own trend is {_change(comparison.at_odds)} a year: the more direct measure."
     sentences = [text, _what_it_would_take(findings)]
     if is_apparent(built):
         sentences.append("Emigrants count as dead, so lambda may be too low.")
@@ -87,6 +89,8 @@ def _remark(built: Built, findings: Findings, comparison: Comparison) -> str:
         return "It is above the trend of the captures, so births or the survival of the young may be too high."
     if comparison.disagreeing is not None:
         return "It is below the trend of the captures. Emigrants count as dead here."
+    if comparison.at_odds is not None:
+        return f"The trend of the captures is {_change(comparison.at_odds)} a year. Emigrants count as dead here."
     if is_apparent(built):
         return "Emigrants count as dead and immigrants are ignored, so it may be too low."
     if findings.chance_of_decline is None:
@@ -114,6 +118,9 @@ def _against_captures(comparison: Comparison) -> Iterator[Check]:
     elif comparison.disagreeing is not None:
         detail = f"Their own trend is {_change(comparison.disagreeing)} a year."
         yield Check(state="failed", finding="The captures show another trend", detail=detail)
+    elif comparison.at_odds is not None:
+        detail = f"Their own trend is {_change(comparison.at_odds)} a year, though the gap could be chance."
+        yield Check(state="failed", finding="The captures point to another trend", detail=detail)
     elif comparison.trends:
         trends = listing(map(_change, comparison.trends), 4)
         detail = f"They show {trends} a year. The gap is small, or could be chance."

@@ -14,8 +14,7 @@ from engine.linking.resolving import annual
 from engine.matrix.building.build import Built
 from engine.matrix.building.whose import Population, population_of
 from engine.matrix.spec import Matrix
-
-_WORTH_SAYING = 0.02  # in ln lambda
+from engine.recapture.trend.agreement import WORTH_SAYING, is_at_odds
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,7 @@ class Comparison:
     disagreeing: Row | None = None  # the nearest of them, if even that differs beyond chance
     errors_apart: float = 0.0  # how far the matrix's is above that one, in standard errors
     obstacle: str | None = None  # why there are no trends, where there should be
+    at_odds: Row | None = None  # the nearest, if the gap could be chance and yet would mislead
 
     @property
     def is_above(self) -> bool:
@@ -42,6 +42,8 @@ def beside_trend(built: Built, growth: Row, context: Context) -> Comparison:
         apart = _errors_apart(growth, nearest)
         if abs(apart) > Z95:
             return Comparison(trends, nearest, apart)
+        if all(is_at_odds(growth, trend) for trend in trends):
+            return Comparison(trends, at_odds=nearest)
     return Comparison(trends)
 
 
@@ -80,4 +82,4 @@ def _errors_apart(growth: Row, trend: Row) -> float:
     """The gap in ln lambda, in its standard errors; 0 if it is too small to matter."""
     gap = math.log(max(growth["estimate"], 1e-9) / trend["estimate"])
     error = math.hypot(*((row["se"] or 0) / max(row["estimate"], 1e-9) for row in (growth, trend)))
-    return gap / max(error, 1e-9) if abs(gap) > _WORTH_SAYING else 0.0
+    return gap / max(error, 1e-9) if abs(gap) > WORTH_SAYING else 0.0

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from engine.core.analysis import Question
+from engine.core.analysis import Question, SoFar
 from engine.core.spec import about
+from engine.core.words import listing
 from engine.data.study import MISSED
 from engine.inference.describing.chain import Chain, Sighting, Step, no, yes
 from engine.inference.describing.model import Model
@@ -59,6 +60,11 @@ class Cjs(Model):
     kind: Literal["cjs"] = "cjs"
     phi: FormulaText = about(SURVIVAL_HELP, "~1")
     p: FormulaText = about(CAPTURE_HELP, "~1")
+
+    @classmethod
+    def reason(cls, so_far: SoFar) -> str:
+        traits = [*so_far.choices.covariates, *so_far.choices.groups]
+        return f"You can test {listing([*traits[:2], 'the weather'], last='or')}."
 
     def chain(self, states: int) -> Chain:
         return LIVE_RECAPTURES

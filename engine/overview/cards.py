@@ -1,0 +1,104 @@
+"""The few numbers that the overview shows, each worded to stand alone."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from engine.core.results import KeyNumber, Notice
+from engine.core.severity import GRAVE
+from engine.core.trust import doubts, is_about, is_checked, worst
+from engine.overview import reconciling
+from engine.overview.conflicts import Conflict, trend_source
+from engine.overview.sources import ASSESSMENT, MATRIX, SURVIVAL_FIT, SURVIVALS, TREND_FIT, Source
+
+_MOST = 3
+_OF_CAPTURES = (ASSESSMENT, TREND_FIT, SURVIVAL_FIT, "abundance")
+
+
+class Card(NamedTuple):
+    source: Source
+    number: KeyNumber
+
+    @property
+    def doubts(self) -> list[Notice]:
+        about = self.number.about
+        return [notice for notice in doubts(self.source.result.warnings) if not about or is_about(notice, about)]
+
+
+def cards_of(sources: list[Source], conflicts: list[Conflict]) -> list[Card]:
+    """The most telling numbers. One of them is always from the analysis that gives the verdict."""
+    cards: list[Card] = []
+    for card in _candidates(sources, conflicts):
+        if card not in cards and card.number.estimate is not None:
+            cards.append(card)
+    chosen = cards[:_MOST]
+    of_verdict = [card for card in cards if card.source is sources[0]]
+    if of_verdict and of_verdict[0] not in chosen:
+        chosen[-1] = of_verdict[0]
+    return chosen
+
+
+def _first(sources: list[Source], parameters: tuple[str, ...]) -> list[Card]:
+    cards = (Card(source, number) for source in sources for number in source.result.key_numbers)
+    return [card for card in cards if card.number.about.get("parameter") in parameters][:1]
+
+
+def _candidates(sources: list[Source], conflicts: list[Conflict]) -> Iterator[Card]:
+    """Survival, trend, life cycle and numbers; then the first number of each other question; then the rest."""
+    main = [own for own in sources if own.is_main] or sources
+    alike = [own for own in main if own.scope.dataset == sources[0].scope.dataset]
+    of_captures = [own for own in alike if own.role in _OF_CAPTURES]
+    first = _first(of_captures, SURVIVALS)
+    if trend := trend_source(sources):
+        first += _first([trend], (trend.growth_name,))
+    contested = [conflict.other for conflict in conflicts if conflict.is_of_matrix]
+    first += _first([*contested, *(own for own in alike if own.role == MATRIX)], ("lambda",))
+    first += _first(of_captures, ("N",))
+    roles = {*_OF_CAPTURES, *(card.source.role for card in first)}
+    for source in main:
+        if source.role not in roles or source is sources[0]:
+            first += [Card(source, number) for number in source.result.key_numbers[:1]]
+            roles.add(source.role)
+    yield from first
+    for source in sorted({card.source for card in first}, key=sources.index):
+        yield from (Card(source, number) for number in source.result.key_numbers)
+
+
+def worded(card: Card, conflicts: list[Conflict]) -> KeyNumber:
+    source, number = card
+    remark, trust = number.remark or f"From “{source.spec.name}”.", number.trust
+    for conflict in conflicts:
+        if _is_of(card, conflict.other) and conflict.is_of_matrix:
+            remark, trust = reconciling.remark(conflict), worst([trust, "caution"])
+        elif conflict.is_of_matrix and conflict.other.link in source.spec.links():
+            remark, trust = reconciling.PROJECTED, worst([trust, "caution"])
+    rivals = [conflict for conflict in conflicts if not conflict.is_of_matrix and _is_of(card, conflict.shown)]
+    if rivals:
+        rival = max(rivals, key=lambda conflict: conflict.is_doubt)
+        remark = f"{number.remark} {reconciling.remark(rival)}".strip()
+        trust = worst([trust, "caution"]) if rival.is_doubt else trust
+    if trust == "unreliable":
+        remark = _why_unreliable(card)
+    elif not is_checked(source.result):
+        remark = "It is being checked. Do not quote it yet."
+    changes = {"words": labelled(number.words, source), "remark": remark, "trust": trust, "source": source.link}
+    return number.model_copy(update=changes)
+
+
+def _is_of(card: Card, source: Source) -> bool:
+    """Whether a card shows that analysis's growth rate."""
+    return card.source is source and card.number.about.get("parameter") == source.growth_name
+
+
+def _why_unreliable(card: Card) -> str:
+    notices = [*card.doubts, *card.source.result.warnings]
+    return next((GRAVE[own.code] for own in notices if own.code in GRAVE), "These data cannot estimate it.")
+
+
+def unsaid(words: str, source: Source) -> str:
+    """Those of a source's labels that some words do not have already."""
+    return ", ".join(label for label in source.labels if f" {label.casefold()}" not in f" {words.casefold()}")
+
+
+def labelled(words: str, source: Source) -> str:
+    labels = unsaid(words, source)
+    return f"{words} ({labels})" if labels else words

@@ -1,0 +1,137 @@
+"""The overview as a result."""
+
+from collections.abc import Iterator
+
+from engine.core.answers import shown
+from engine.core.choices import Choices
+from engine.core.results import KeyNumber, Notice, Plot, Result, Row, Trust
+from engine.core.severity import GRAVE
+from engine.core.trust import TRUST_WORDS, doubts, is_checked, worst
+from engine.core.words import capital, count
+from engine.overview import reconciling
+from engine.overview.cards import cards_of, labelled, unsaid, worded
+from engine.overview.conflicts import Conflict, conflicts_of, trend_source, verdict_of
+from engine.overview.doubts import checks_of, warnings_of
+from engine.overview.next_questions import next_questions
+from engine.overview.sources import ASSESSMENT, Source, main_dataset, sources_of
+from engine.project.outcome import Outcome
+
+
+def overview(outcome: Outcome) -> Result:
+    """The verdict of the analysis with the best claim to give one, with the numbers and doubts that go with it."""
+    sources = sources_of(outcome)
+    lead = next(iter(sources), None)
+    conflicts = conflicts_of(sources)
+    cards = cards_of(sources, conflicts) if sources else []
+    numbers = [worded(card, conflicts) for card in cards]
+    warnings = warnings_of(outcome, sources, cards, conflicts)
+    trust = _trust(outcome, lead, warnings)
+    headline = _headline(lead) if lead else _without_answer(outcome, trust)
+    gloss = " ".join(filter(None, _gloss(outcome, lead, conflicts)))
+    return Result(
+        kind="overview",
+        name="Overview",
+        headline=headline,
+        gloss=gloss,
+        summary=" ".join(filter(None, [headline, gloss, *map(_in_full, numbers)])),
+        key_numbers=numbers,
+        checks=checks_of(outcome, sources, cards, conflicts),
+        trust=trust,
+        values=_values(sources),
+        warnings=warnings,
+        plots=list(_plots(outcome, [*sources[:1], *(card.source for card in cards)]))[:1],
+        offers=[] if trust == "unreliable" else next_questions(outcome),
+    )
+
+
+def _trust(outcome: Outcome, lead: Source | None, warnings: list[Notice]) -> Trust:
+    basis = lead.result if lead else outcome.data.get(main_dataset(outcome))
+    if basis is None:
+        return "caution"
+    return worst([basis.trust, "caution" if doubts(warnings) else "sound"])
+
+
+def _headline(lead: Source) -> str:
+    headline = lead.result.headline
+    if lead.result.trust == "unreliable":
+        headline = "There is no verdict that may be quoted."
+    labels = unsaid(headline, lead)
+    return f"{capital(labels)} only: {_as_clause(headline)}" if labels else headline
+
+
+def _as_clause(sentence: str) -> str:
+    """A sentence without its capital, unless it may open with a name."""
+    first, _, rest = sentence.partition(" ")
+    is_common = first.removesuffix(",") in ("The", "There", "These", "At", "On", "Up", "For", "From", "About")
+    return f"{first.lower()} {rest}" if is_common else sentence
+
+
+def _without_answer(outcome: Outcome, trust: Trust) -> str:
+    if trust == "unreliable":
+        return "The data need mending before they can give an answer."
+    return "There is no answer yet." if outcome.project.analyses else "No question has been asked yet."
+
+
+def _gloss(outcome: Outcome, lead: Source | None, conflicts: list[Conflict]) -> Iterator[str]:
+    """What data, and then what must be known to read the headline."""
+    if lead is None:
+        summary = outcome.data.get(main_dataset(outcome))
+        yield _data_sentence(summary)
+        yield _gravest(summary) if summary else ""
+        return
+    result = lead.result
+    if not (lead.role == ASSESSMENT and result.gloss) or result.trust == "unreliable":  # else its gloss has the data
+        data = _data_sentence(outcome.data.get(lead.scope.dataset))
+        yield f"In all, {data}" if data and lead.scope.parts else data
+    yield _gravest(result) if result.trust == "unreliable" else result.gloss
+    if not is_checked(result):
+        yield "This answer is still being checked."
+    yield next((reconciling.gloss(conflict) for conflict in conflicts if conflict.is_doubt), "")
+
+
+def _gravest(result: Result) -> str:
+    return next((GRAVE[notice.code] for notice in result.warnings if notice.code in GRAVE), "")
+
+
+def _data_sentence(summary: Result | None) -> str:
+    if summary is None:
+        return ""
+    values, choices = summary.values, Choices.of(summary)
+    caught = f"{count(values['animals'], 'animal')} in {count(values['captures'], 'capture')}"
+    labels = list(choices.times.values())
+    if choices.occasion == "occasion" or len(labels) < 2:
+        return f"{caught}, on {count(len(labels), 'occasion')}."
+    return f"{caught}, from {labels[0]} to {labels[-1]}."
+
+
+def _in_full(number: KeyNumber) -> str:
+    if number.trust == "unreliable":
+        return f"{number.words}: {TRUST_WORDS[number.trust]}. {number.remark}"
+    estimate, limits = shown(number)
+    text = f"{number.words}: {estimate} {number.unit}".strip()
+    if limits:
+        text += f" (95% limits {limits})"
+    return f"{text}. {number.remark}"
+
+
+def _values(sources: list[Source]) -> Row:
+    """The verdict's analysis, and the trend with the animals that it is of."""
+    values: Row = {"source": sources[0].link if sources else None, "source_name": None, "trend": None}
+    if sources:
+        values["source_name"] = sources[0].spec.name
+    if trend := trend_source(sources):
+        values |= {"trend": verdict_of(trend), "subset": ", ".join(trend.labels)}
+        if growth := trend.growth:
+            values |= {"lambda": growth["estimate"], "lambda_lower": growth["lower"], "lambda_upper": growth["upper"]}
+    return values
+
+
+def _plots(outcome: Outcome, shown_sources: list[Source]) -> Iterator[Plot]:
+    """The answer's own picture, or else the catch."""
+    for source in shown_sources:
+        for plot in source.result.plots:
+            if plot.place == "answer" and plot.is_quotable:
+                yield plot.model_copy(update={"title": labelled(plot.title, source)})
+    dataset = shown_sources[0].scope.dataset if shown_sources else main_dataset(outcome)
+    others = [outcome.data[dataset]] if dataset in outcome.data else [own.result for own in shown_sources]
+    yield from (plot.at("answer") for result in others for plot in result.plots[:1])

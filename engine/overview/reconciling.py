@@ -1,0 +1,82 @@
+"""What is said of a conflict: in the gloss, under a number, in the checklist, and in full."""
+
+from engine.core.answers import key_number, shown
+from engine.core.results import Check, Notice, Row
+from engine.core.words import capital, per
+from engine.overview.conflicts import Conflict, verdict_of
+
+PROJECTED = "It rests on a life cycle that disagrees with the trend of the captures. It is no forecast."
+
+
+def _change(row: Row) -> str:
+    return shown(key_number("", row, "change"))[0]
+
+
+def _with_limits(row: Row, time_unit: str) -> str:
+    estimate, limits = shown(key_number("", row, "change"))
+    return f"{estimate} {per(time_unit)} ({limits})" if limits else f"{estimate} {per(time_unit)}"
+
+
+def _why_matrix(conflict: Conflict) -> str:
+    if not conflict.other.scope.dataset:
+        return "Its rates were typed in, and may not be those of these animals."
+    if conflict.is_below:
+        return "It counts emigrants as dead and has no immigrants, so it is probably too low."
+    return "Its births, or the survival of its young, are probably too high."
+
+
+def _why_trend(conflict: Conflict) -> str:
+    if not conflict.is_of_same_animals:
+        return "The two are not of the same animals or years."
+    if conflict.is_beyond_chance:
+        return "Their models make different assumptions, and at most one can be right."
+    return "The gap could be chance: a verdict turns on where the limits end."
+
+
+def _other_trend(conflict: Conflict) -> str:
+    """Such as "adults only: stable, +1% a year"."""
+    other = conflict.other
+    whose = "another model"
+    if not conflict.is_of_same_animals:
+        whose = f"{', '.join(other.scope.parts)} only" if other.scope.parts else "all animals"
+    verdict = "" if verdict_of(other) == "unclear" else f"{verdict_of(other)}, "
+    return f"{whose}: {verdict}{_change(conflict.growth)} {per(other.time_unit)}"
+
+
+def gloss(conflict: Conflict) -> str:
+    if conflict.is_of_matrix:
+        return "The life cycle disagrees with the trend, which is the more direct measure."
+    return "Two models of these captures disagree on the trend."
+
+
+def remark(conflict: Conflict) -> str:
+    """For the matrix's own number, or else for that of the trend."""
+    if conflict.is_of_matrix:
+        return f"It disagrees with the trend. {_why_matrix(conflict)}"
+    return f"{capital(_other_trend(conflict))}."
+
+
+def check(conflict: Conflict) -> Check:
+    if conflict.is_of_matrix:
+        detail = f"{_change(conflict.growth)} against {_change(conflict.trend)} a year."
+        if not conflict.is_beyond_chance:
+            detail += " The gap could be chance."
+        return Check(state="failed", finding="The life cycle and the trend disagree", detail=detail)
+    return Check(state="failed", finding="Two models disagree on the trend", detail=remark(conflict))
+
+
+def notice(conflict: Conflict) -> Notice:
+    other = conflict.other
+    time_unit = "year" if conflict.is_of_matrix else other.time_unit
+    whose = f" for {', '.join(other.scope.parts)}" if other.scope.parts else ""
+    message = (
+        f"“{other.spec.name}” gives {_with_limits(conflict.growth, time_unit)}{whose}, "
+        f"but “{conflict.shown.spec.name}” gives {_with_limits(conflict.trend, time_unit)}. "
+    )
+    if conflict.is_of_matrix:
+        message += _why_matrix(conflict).replace("Its ", "The life cycle's ", 1).replace("It ", "The life cycle ", 1)
+    else:
+        message += _why_trend(conflict)
+    if conflict.is_doubt:
+        return Notice(code="analyses_disagree", message=message)
+    return Notice(code="verdicts_differ", message=message)
