@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QMainWindow, QProgressBar
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress
@@ -15,18 +15,19 @@ _FINISHED_MILLISECONDS = 8000
 
 
 class Tasks:
-    def __init__(self, window: QMainWindow, jobs: Jobs) -> None:
+    def __init__(self, window: QWidget, status: QStatusBar, jobs: Jobs) -> None:
         self._window = window
+        self._status = status
         self._jobs = jobs
         self._running: dict[Job, bool] = {}  # whether it writes
         self._waiting: list[Action] = []
         self._closes = False
         self._signs = (
-            configured(QProgressBar(), maximum=0, textVisible=False, maximumWidth=140),
-            button("Cancel", self.cancel),
+            configured(QProgressBar(), maximum=0, textVisible=False, maximumWidth=80),
+            button("Cancel", self.cancel, "link"),
         )
         for widget in self._signs:
-            window.statusBar().addPermanentWidget(widget)
+            status.addPermanentWidget(widget)
             widget.hide()
 
     @property
@@ -70,7 +71,7 @@ class Tasks:
         """Close the window once all is written, unless a write fails or is cancelled."""
         if not self._closes:
             self._closes = True
-            self._show(self._window.statusBar().currentMessage())
+            self._show(self._status.currentMessage())
 
     def _go_on(self) -> None:
         while self._waiting and not self.is_writing:
@@ -90,6 +91,6 @@ class Tasks:
     def _show(self, message: str) -> None:
         if self._running and self._closes:
             message += " Annuli will close when that is done."
-        self._window.statusBar().showMessage(message, 0 if self._running else _FINISHED_MILLISECONDS)
+        self._status.showMessage(message, 0 if self._running else _FINISHED_MILLISECONDS)
         for widget in self._signs:
             widget.setVisible(bool(self._running))

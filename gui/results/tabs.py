@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from engine.core.results import Result, Table
+from engine.core.results import Plot, Result, Table
 from engine.core.trust import trust_sentence
 from gui.results.answer import answer_plots
 from gui.results.notices import Responses
@@ -22,7 +22,8 @@ def checks(page: Page, result: Result, responses: Responses) -> list[Maker]:
     makers += [partial(responses.warning, notice) for notice in result.warnings[:_MOST_BARS]]
     if len(result.warnings) > _MOST_BARS:
         makers.append(partial(label, f"{len(result.warnings) - _MOST_BARS} more warnings are in the report.", "faint"))
-    parts = [part for part in (*result.tables, *result.plots) if part.place == "checks"]
+    parts: list[Plot | Table] = [*result.tables, *result.plots]
+    parts = [part for part in parts if part.place == "checks"]
     if result.checks:
         makers.append(lambda: card(label(CHECKLIST, "heading"), checklist(result.checks, across=2)))
         parts = [part for part in parts if part.title != CHECKLIST]  # that table says the same

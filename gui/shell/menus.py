@@ -3,19 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from engine.examples import EXAMPLES
-from engine.project.kinds import KINDS
 from engine.version import VERSION
 from gui.project import home
 from gui.project.documents import Documents
 from gui.project.exports import Exports
 from gui.project.file_dialogs import ANYTHING, TABLES, choose_file
 from gui.project.session import Session
+from gui.shell.sidebar import NOTES, OVERVIEW, START
 from gui.widgets.basic import Action, add_action, finish_typing
 from gui.widgets.messages import ask
 
@@ -37,7 +36,8 @@ class Commands:
     current: Callable[[], str]
     paste: Action
     choose_newer: Action
-    add_analysis: Callable[[dict[str, Any]], None]
+    ask: Action
+    show_part: Callable[[str], None]
     rename: Action
     duplicate: Action
     move_part: Callable[[int], None]
@@ -48,7 +48,7 @@ class Commands:
 
 
 class Menus:
-    """The menu bar. The sidebar shows two of its menus too: `add` for new analyses, and `part` for the one in view."""
+    """The menu bar. The toolbar shows some of its commands, and the sidebar the menu of the `part` in view."""
 
     def __init__(
         self, window: QMainWindow, session: Session, documents: Documents, exports: Exports, commands: Commands
@@ -63,8 +63,7 @@ class Menus:
         self._fill_file(bar.addMenu("&File"))
         self.part = QMenu(window)
         self._fill_edit(bar.addMenu("&Edit"))
-        self.add = bar.addMenu("&Analysis")
-        self._fill_analysis(self.add)
+        self._fill_analysis(bar.addMenu("&Analysis"))
         self._fill_view(bar.addMenu("&View"))
         self._fill_help(bar.addMenu("&Help"))
 
@@ -72,7 +71,7 @@ class Menus:
         for item, when in self._conditions.items():
             item.setEnabled(bool(when()))
         history = self._session.history
-        for item, verb, steps in ((self._undo, "&Undo", history.done), (self._redo, "&Redo", history.undone)):
+        for item, verb, steps in ((self.undo, "&Undo", history.done), (self.redo, "&Redo", history.undone)):
             if steps:
                 words, _ = steps[-1]
                 item.setText(f"{verb} the {words.replace('&', '&&')}")
@@ -102,7 +101,8 @@ class Menus:
     def _fill_file(self, menu: QMenu) -> None:
         documents = self._documents
         self._item(menu, "&New project", documents.new, Key.New)
-        self._item(menu, "&Open…", lambda: choose_file(self._window, "Open", ANYTHING, documents.open), Key.Open)
+        choose = partial(choose_file, self._window, "Open", ANYTHING, documents.open)
+        self.open = self._item(menu, "&Open…", choose, Key.Open)
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         examples = menu.addMenu("Open an e&xample")
@@ -129,7 +129,7 @@ class Menus:
         exports = self._exports
         current = self._commands.current
         self._conditions[menu.menuAction()] = self._has_project
-        self._item(menu, "&Report of the project…", exports.report, "Ctrl+E", self._has_project)
+        self.report = self._item(menu, "&Report of the project…", exports.report, "Ctrl+E", self._has_project)
         self._item(menu, "Report of this &analysis…", lambda: exports.report(current()), when=self._shows_analysis)
         self._item(menu, "&Workbook of all tables…", exports.workbook)
         self._item(menu, "&Folder of reports, tables and figures…", exports.folder)
@@ -139,8 +139,8 @@ class Menus:
     def _fill_edit(self, menu: QMenu) -> None:
         session = self._session
         commands = self._commands
-        self._undo = self._item(menu, "&Undo", session.undo, Key.Undo, lambda: session.history.done)
-        self._redo = self._item(menu, "&Redo", session.redo, Key.Redo, lambda: session.history.undone)
+        self.undo = self._item(menu, "&Undo", session.undo, Key.Undo, lambda: session.history.done)
+        self.redo = self._item(menu, "&Redo", session.redo, Key.Redo, lambda: session.history.undone)
         menu.addSeparator()
         self._item(self.part, "Re&name", commands.rename, "F2", self._shows_analysis)
         self._item(self.part, "D&uplicate", commands.duplicate, "Ctrl+D", self._shows_analysis)
@@ -148,21 +148,21 @@ class Menus:
         self._item(self.part, "Move do&wn", partial(commands.move_part, 1), "Ctrl+Shift+Down", self._shows_analysis)
         self._item(self.part, "&Delete", commands.delete, "Ctrl+Del", lambda: session.spec(commands.current()))
         menu.addActions(self.part.actions())
+        menu.addSeparator()
+        self.notes = self._item(menu, "&Title and notes", partial(commands.show_part, NOTES), when=self._has_project)
 
     def _fill_analysis(self, menu: QMenu) -> None:
-        """Every kind of analysis, grouped by its page of the manual, and then the ways to run them."""
         session = self._session
         commands = self._commands
-        for page in dict.fromkeys(analysis.description.page for analysis in KINDS.values()):
-            for kind, analysis in KINDS.items():
-                if analysis.description.page == page:
-                    add_action(menu, analysis.description.title, partial(commands.add_analysis, {"kind": kind}))
-            menu.addSeparator()
+        self.ask = self._item(menu, "Ask a &question…", commands.ask, "Ctrl+K")
+        menu.addSeparator()
         self._item(menu, "&Run this analysis", lambda: session.run(commands.current()), "Ctrl+R", self._shows_analysis)
         self._item(menu, "Run &all that is out of date", session.run, "Ctrl+Shift+R", self._has_project)
 
     def _fill_view(self, menu: QMenu) -> None:
         themes = QActionGroup(menu)
+        self._item(menu, "&Overview", partial(self._commands.show_part, OVERVIEW), "Ctrl+1", self._has_project)
+        self._item(menu, "S&tart page", partial(self._commands.show_part, START))
         self._item(menu, "&Next part", partial(self._commands.step, 1), "Ctrl+PgDown")
         self._item(menu, "&Previous part", partial(self._commands.step, -1), "Ctrl+PgUp")
         menu.addSeparator()
@@ -173,7 +173,7 @@ class Menus:
 
     def _fill_help(self, menu: QMenu) -> None:
         show_help = self._commands.show_help
-        self._item(menu, "&Help on this panel", partial(show_help, ""), "F1")
+        self.help = self._item(menu, "&Help on this page", partial(show_help, ""), "F1")
         self._item(menu, "&Tutorial", partial(show_help, "tutorial"))
         self._item(menu, "&Manual", partial(show_help, "README"))
         self._item(menu, "&About Annuli", self._show_about).setMenuRole(QAction.MenuRole.AboutRole)

@@ -12,6 +12,8 @@ from gui.project.sources import Sources
 from gui.results.notices import Responses
 from gui.results.panel import ResultsPanel
 from gui.widgets.basic import column, configured, label, side_by_side
+from gui.widgets.cards import paper
+from gui.widgets.theme import MARGIN
 
 
 class AnalysisPanel(QSplitter):
@@ -19,7 +21,8 @@ class AnalysisPanel(QSplitter):
         super().__init__(childrenCollapsible=False)
         self.form = Form(session, sources, key, build)
         self.results = ResultsPanel(session, writer, key, responses)
-        side_by_side(self, self.form, self.results)
+        side_by_side(self, paper(self.form), self.results)
+        self.setSizes([1, 10_000])  # the form starts as narrow as it can be
 
     def refresh(self) -> None:
         self.form.refresh()
@@ -46,7 +49,7 @@ class NotesPanel(QWidget):
             self._notes,
             label("Both go at the top of the report.", "faint"),
             on=self,
-            margin=20,
+            margin=MARGIN,
         )
 
     def _take_title(self, title: str) -> None:

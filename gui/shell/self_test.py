@@ -16,6 +16,8 @@ from engine.project import archive
 from engine.project.kinds import KINDS
 from engine.project.writing import write_files
 from engine.report.export import REPORTS, report
+from gui.results.page import Page
+from gui.shell.sidebar import OVERVIEW
 from gui.shell.window import Window
 from resources import MANUAL
 
@@ -27,7 +29,7 @@ def settle(window: Window, seconds: float = 600) -> None:
     while True:
         QTimer.singleShot(20, loop.quit)
         loop.exec()
-        if not window.session.is_busy:
+        if not (window.session.is_busy or any(page.is_filling for page in window.findChildren(Page))):
             return
         if time.monotonic() > deadline:
             raise TimeoutError("The window is still busy.")
@@ -37,12 +39,14 @@ def check_example(window: Window, name: str, folder: Path) -> None:
     session = window.session
     window.documents.open_example(name)
     settle(window)
+    if window.current != OVERVIEW or not window.panel.result.key_numbers:
+        raise RuntimeError("The overview shows no numbers.")
     for key in session.part_keys():
         window.show_part(key)
         settle(window)
         status = session.status(key)
         texts = [label.text() for label in window.panel.findChildren(QLabel)]
-        if not status.result or status.result.summary not in texts or status.error:
+        if not status.result or (status.result.headline or status.result.summary) not in texts or status.error:
             raise RuntimeError(f"{key} shows no result: {status.error} {getattr(status.error, '__notes__', '')}")
         window.grab()
     path = folder / f"{name}{archive.SUFFIX}"

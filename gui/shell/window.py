@@ -1,4 +1,4 @@
-"""The main window: the sidebar, and the panel of the part in view."""
+"""The main window: the toolbar, the sidebar, and the panel of the part in view."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QStatusBar, QWidget
 
 from engine.assessment.spec import Assessment
 from engine.core.analysis import Question
@@ -16,6 +16,7 @@ from engine.core.words import quoted
 from engine.project.archive import Stored
 from engine.project.kinds import KINDS
 from engine.project.project import Project
+from engine.project.questions import Asked, questions
 from engine.project.suggest import suggest, take_offer
 from gui.project import home, recovery
 from gui.project.documents import Documents
@@ -30,17 +31,20 @@ from gui.project.sources import Sources
 from gui.project.tasks import Tasks
 from gui.project.updating import NewerFile, Updater
 from gui.results.notices import Responses
+from gui.shell.gallery import Gallery
 from gui.shell.manual import Manual
 from gui.shell.menus import Commands, Menus
-from gui.shell.sidebar import NOTES, START, Sidebar
-from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, StartPage
+from gui.shell.sidebar import NOTES, OVERVIEW, START, Sidebar, lines
+from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, StartPage, Ways
+from gui.shell.toolbar import Toolbar
 from gui.widgets.basic import button, clear, column, finish_typing, order_tabs, side_by_side
 from gui.widgets.messages import ask
 from gui.widgets.theme import apply_theme
 from resources import FOLDER
 
-_HELP_PAGES = {START: "README", NOTES: "projects"}
+_HELP_PAGES = {START: "README", NOTES: "projects", OVERVIEW: "overview"}
 _DONE_MILLISECONDS = 5000
+_ONWARD = "Next: see the answer"
 
 
 class Window(QMainWindow):
@@ -54,6 +58,7 @@ class Window(QMainWindow):
         self.manual: Manual | None = None
         self._may_close = False
         self.session = Session(self)
+        self.status = QStatusBar()
         self._make_file_handlers()
         self._make_menus()
         self._lay_out()
@@ -64,7 +69,7 @@ class Window(QMainWindow):
 
     def _make_file_handlers(self) -> None:
         session = self.session
-        self.tasks = Tasks(self, session.jobs)
+        self.tasks = Tasks(self, self.status, session.jobs)
         self.sources = Sources(session)
         self.writer = Writer(self, self.tasks, self.sources)
         self.updater = Updater(self, session, self.tasks, self.sources, self.show_data)
@@ -88,7 +93,8 @@ class Window(QMainWindow):
             current=lambda: self.current,
             paste=self.importer.paste,
             choose_newer=lambda: self.updater.choose_newer(self.current),
-            add_analysis=self.add_analysis,
+            ask=self.show_gallery,
+            show_part=self.show_part,
             rename=self.rename,
             duplicate=self.duplicate,
             move_part=self.move_part,
@@ -100,7 +106,8 @@ class Window(QMainWindow):
         self.menus = Menus(self, self.session, self.documents, self.exports, commands)
 
     def _lay_out(self) -> None:
-        self.sidebar = Sidebar(self.session, self.menus.add, self.menus.part)
+        self.toolbar = Toolbar(self.menus, self.status)
+        self.sidebar = Sidebar(self.session, self.menus.part)
         self.newer_file = NewerFile(self.sources, self.updater)
         self._holder = column()
         right = QWidget()
@@ -108,7 +115,11 @@ class Window(QMainWindow):
         splitter = QSplitter(childrenCollapsible=False)
         side_by_side(splitter, self.sidebar, right)
         splitter.setSizes([1, 10_000])  # the sidebar starts as narrow as it can be
-        self.setCentralWidget(splitter)
+        whole = QWidget()
+        layout = column(self.toolbar, splitter, on=whole)
+        layout.setSpacing(0)
+        layout.setStretchFactor(splitter, 1)
+        self.setCentralWidget(whole)
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(FOLDER / "annuli.png")))
         self.setMinimumSize(1000, 480)  # else each panel's own needs could make the window grow
@@ -120,22 +131,34 @@ class Window(QMainWindow):
 
     def _make_panel(self, key: str) -> QWidget:
         if key == START:
-            return StartPage(
-                self.ask_question, self.documents.open_example, self.documents.open, self.exports.blank_sheet
-            )
+            return StartPage(self._ways())
         # These load the plotting and table libraries, which the start page can do without.
         from gui.data.panel import DataPanel
+        from gui.results.overview import OverviewPanel
         from gui.shell.panels import AnalysisPanel, NotesPanel
 
         if key == NOTES:
             return NotesPanel(self.session)
+        if key == OVERVIEW:
+            return OverviewPanel(self.session, self.writer, Responses(self._take, None), self.show_part)
         if key.startswith(DATA):
-            onward = button(self.question.onward, partial(self._answer, self.question), "primary")
+            onward = button(self.question.onward or _ONWARD, partial(self._answer, self.question), "primary")
             return DataPanel(self.session, self.sources, self.writer, key, self._take, onward)
         show_rows = None
         if self.session.spec(key).datasets():
             show_rows = partial(self.show_data, self.session.dataset_of(key))
         return AnalysisPanel(self.session, self.sources, self.writer, key, Responses(self._take, show_rows))
+
+    def _ways(self) -> Ways:
+        return Ways(
+            own_data=self.ask_question,
+            example=self.documents.open_example,
+            open_file=self.documents.open,
+            choose_file=self.menus.open.trigger,
+            all_questions=self.show_gallery,
+            blank_sheet=self.exports.blank_sheet,
+            tutorial=partial(self.show_help, "tutorial"),
+        )
 
     def show_part(self, key: str) -> None:
         if key != self.current or self.panel is None:
@@ -151,13 +174,16 @@ class Window(QMainWindow):
 
     def _refresh(self) -> None:
         session = self.session
-        if self.current not in (START, NOTES) and session.spec(self.current) is None:
-            self.show_part(self._last_key() if session.project else START)
+        if self.current != START and not session.project:
+            self.show_part(START)
+        elif self.current not in (START, NOTES, OVERVIEW) and session.spec(self.current) is None:
+            self.show_part(OVERVIEW)
         elif self.panel is not None:
             self.sidebar.setVisible(bool(session.project))
             self.sidebar.refresh(self.current)
             self.panel.refresh()
             self.menus.refresh()
+            self.toolbar.refresh(self.documents.name if session.project else "Annuli", self._saving_state())
             self.newer_file.refresh()
             self.setWindowTitle(self._title())
             self.setWindowModified(session.is_modified)
@@ -168,33 +194,40 @@ class Window(QMainWindow):
             return "Annuli[*]"
         return f"{self.documents.name.replace('[*]', '')}[*] – Annuli"
 
+    def _saving_state(self) -> str:
+        if self.session.is_modified:
+            return "Not saved"
+        return "Saved" if self.session.path else ""
+
     def _progressed(self, key: str) -> None:
-        if key == self.current:
+        if self.current in (key, OVERVIEW):
             self.panel.refresh()
 
     def _keys(self) -> list[str]:
-        return [START, NOTES, *self.session.part_keys()]
+        """In the order of the sidebar."""
+        return [line.key for line in lines(self.session.project) if line.key]
 
     def _last_key(self) -> str:
-        return self._keys()[-1]
+        """That of the part that was added last."""
+        return self.session.part_keys()[-1]
 
     def step(self, by: int) -> None:
-        if self.session.project:
-            keys = self._keys()
+        keys = self._keys()
+        if self.current in keys:
             self.show_part(keys[(keys.index(self.current) + by) % len(keys)])
-        else:
-            self.show_part(START)
+        elif self.session.project:
+            self.show_part(OVERVIEW)
 
     def show_project(self, stored: Stored, path: Path | None, run_all: bool = False, kind: str = "") -> None:
-        """Open a project at its first analysis of this kind, or else at its first."""
+        """Open a project at its first analysis of this kind, or else at its overview, which shows its assessment."""
         self.show_part(START)
         self.session.open(stored, path, run_all)
         self.sources.opened()
-        if analyses := stored.project.analyses:
-            first = next((analysis for analysis in analyses if analysis.kind == kind), analyses[0])
-            self.show_part(first.id)
-        else:
-            self.show_part(self._last_key() if stored.project else START)
+        asked = [analysis.id for analysis in stored.project.analyses if analysis.kind == kind]
+        if asked and kind != Assessment.kind_name():
+            self.show_part(asked[0])
+        elif stored.project:
+            self.show_part(OVERVIEW)
 
     def show_data(self, dataset: str, rows: list[int] | None = None, is_new: bool = False) -> None:
         self.show_part(DATA + dataset)
@@ -205,21 +238,39 @@ class Window(QMainWindow):
     def _show_captures(self, dataset: str, needs_no_help: bool) -> None:
         """Show new data, or go straight to their assessment if nothing is in doubt and it answers the question."""
         if needs_no_help and self.question in Assessment.description.questions:
-            self.show_part(self.session.project.analyses[-1].id)
+            self._show_assessment(self._last_key())
         else:
             self.show_data(dataset, is_new=True)
 
+    def _show_assessment(self, key: str) -> None:
+        """Show the overview, unless that may be of another data set."""
+        self.show_part(OVERVIEW if len(self.session.project.datasets) == 1 else key)
+
+    def show_gallery(self) -> None:
+        Gallery(self, questions(self.session.situation(self.current)), self._ask)
+
+    def _ask(self, asked: Asked) -> None:
+        if asked.wants == "captures":
+            self._ask_for_captures(asked.question)
+        else:
+            self._answer(asked.question)
+
     def ask_question(self, question: Question) -> None:
-        """Answer a question with the project's data if it has some, or else ask for a file."""
-        needs_captures = bool(question.onward)
-        self.question = question if needs_captures else FIRST_QUESTION
-        has_captures = bool(self.session.project.datasets) and self._is_own_work()
-        if self.session.project and not self._is_own_work():  # an example makes way
-            self.show_project(Stored(Project()), None)
-        if needs_captures and not has_captures:
-            choose_file(self, "Open your capture data", TABLES, partial(self.documents.open, wanted="captures"))
+        """Answer a question of the start page with the project's data if it has some, or else ask for a file."""
+        self._put_example_away()
+        if question.onward and not self.session.project.datasets:
+            self._ask_for_captures(question)
         else:
             self._answer(question)
+
+    def _ask_for_captures(self, question: Question) -> None:
+        self.question = question
+        self._put_example_away()
+        choose_file(self, "Open your capture data", TABLES, partial(self.documents.open, wanted="captures"))
+
+    def _put_example_away(self) -> None:
+        if self.session.project and not self._is_own_work():
+            self.show_project(Stored(Project()), None)
 
     def _is_own_work(self) -> bool:
         """Whether the project is more than an example that was only looked at."""
@@ -230,7 +281,7 @@ class Window(QMainWindow):
         dependents = self.session.project.dependents(self.session.dataset_of(self.current), True)
         assessments = [analysis for analysis in dependents if analysis.kind == "assessment"]
         if QUESTIONS[question] == "assessment" and assessments:
-            self.show_part(assessments[0].id)
+            self._show_assessment(assessments[0].id)
         else:
             self.add_analysis({"kind": QUESTIONS[question]})
 
@@ -244,8 +295,7 @@ class Window(QMainWindow):
             if error.code == "needs_table":
                 choose_file(self, "Open a table of traits", TABLES, partial(self.documents.open, wanted="traits"))
             elif error.code == "needs_captures":
-                questions = [own for own in KINDS[keys["kind"]].description.questions if own.example]
-                self.ask_question(next(iter(questions), FIRST_QUESTION))
+                self._ask_for_captures(KINDS[keys["kind"]].description.questions[0])
             else:
                 show_error(self, error)
         else:
@@ -257,7 +307,7 @@ class Window(QMainWindow):
         if self._keys() != before:
             self.show_part(self._last_key())
         else:
-            self.statusBar().showMessage(f"Done: {offer.label}", _DONE_MILLISECONDS)
+            self.status.showMessage(f"Done: {offer.label}", _DONE_MILLISECONDS)
 
     def rename(self) -> None:
         name = self.panel.findChild(QLineEdit)
@@ -270,8 +320,11 @@ class Window(QMainWindow):
 
     def move_part(self, by: int) -> None:
         project = self.session.project
-        place = project.analyses.index(project.analysis(self.current))
-        self.session.apply(project.moved(self.current, place + by), "move")
+        moved = project.analysis(self.current)
+        group = [analysis for analysis in project.analyses if analysis.description.topic == moved.description.topic]
+        place = group.index(moved) + by
+        if 0 <= place < len(group):
+            self.session.apply(project.moved(self.current, project.analyses.index(group[place])), "move")
 
     def delete(self) -> None:
         project = self.session.project

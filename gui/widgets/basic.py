@@ -176,6 +176,7 @@ def finish_typing(window: QWidget) -> None:
 
 def side_by_side(splitter: QSplitter, left: QWidget, right: QWidget) -> None:
     """Fill a splitter so that only its right side grows with the window."""
+    splitter.setHandleWidth(1)
     splitter.addWidget(left)
     splitter.setStretchFactor(0, 0)
     splitter.addWidget(right)

@@ -100,24 +100,34 @@ class Sign(QWidget):
 
 
 class Tile(QPushButton):
-    """A card that is a button: a question, and a line or two about it."""
+    """A card that is a button."""
 
-    def __init__(self, title: str, lines: list[str], action: Action) -> None:
+    def __init__(self, items: list[QWidget | QLayout], name: str, description: str, action: Action) -> None:
         super().__init__(autoDefault=True)
         self.setObjectName("tile")
-        self.setAccessibleName(title)
-        self.setAccessibleDescription(" ".join(lines))
+        self.setAccessibleName(name)
+        self.setAccessibleDescription(description)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.clicked.connect(lambda: action())
-        labels = [label(title, "heading"), *(label(line, "small") for line in lines if line)]
-        for words in labels:
-            words.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._rows = column(*labels, None, on=self, margin=theme.PAD - 2)
-        self._rows.setSpacing(theme.TIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.clicked.connect(lambda: action())
+        self._rows = column(*items, None, on=self, margin=theme.PAD - 2)
+        self._rows.setSpacing(theme.TIGHT)
+        for words in self.findChildren(QLabel):
+            words.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     def sizeHint(self) -> QSize:  # a button would measure its own text, of which it has none
         return self._rows.sizeHint()
 
     def minimumSizeHint(self) -> QSize:
         return self._rows.minimumSize()
+
+
+def question_tile(question: str, lines: list[str], action: Action, is_barred: bool = False) -> Tile:
+    """One that `is_barred` looks it, but still takes the focus, so that a screen reader can say why."""
+    title = label(question, "heading" if is_barred else "lead")
+    tile = Tile([title, *(label(line, "small") for line in lines if line)], question, " ".join(lines), action)
+    if is_barred:
+        title.setEnabled(False)
+        tile.setProperty("barred", True)
+        tile.unsetCursor()
+    return tile

@@ -1,0 +1,144 @@
+"""The project's first page: the verdict, its key numbers, one picture, what was checked, and what to ask next."""
+
+from collections.abc import Callable
+from functools import partial
+
+from engine.overview import overview
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QWidget
+
+from engine.core.answers import shown
+from engine.core.results import KeyNumber, Offer, Result
+from engine.core.trust import doubts, is_checked
+from engine.report.key_numbers import name_of
+from gui.project.saving import Writer
+from gui.project.session import Session
+from gui.results.answer import answer_plots
+from gui.results.notices import Responses
+from gui.results.page import checklist, plot_view
+from gui.results.panel import Heading, reading_area
+from gui.results.run_bar import RunBar
+from gui.results.tabs import CHECKLIST
+from gui.widgets import theme
+from gui.widgets.basic import Action, Dialog, button, clear, column, label, row, scrolled, show_new
+from gui.widgets.cards import Badge, Tile, card, question_tile
+
+_MOST_CHECKS = 5
+_TALLEST_PICTURE = 560
+
+
+def _key_card(number: KeyNumber, show: Action) -> QWidget:
+    """A number with its limits and its trust. It leads to the analysis that it is from."""
+    estimate, limits = shown(number)
+    figure = label(estimate, "figure", wrap=False)
+    figure.setEnabled(number.trust != "unreliable")
+    bounds = label(limits, "faint")
+    bounds.setContentsMargins(0, 0, 0, 5)
+    figures = row(figure, bounds)
+    figures.setAlignment(bounds, Qt.AlignmentFlag.AlignBottom)
+    name = row(label(name_of(number), "faint"), badge := Badge(number.trust))
+    name.setAlignment(badge, Qt.AlignmentFlag.AlignTop)
+    description = f"{limits}. {badge.text()}. {number.remark}"
+    return Tile([name, figures, label(number.remark, "remark")], f"{name_of(number)}: {estimate}", description, show)
+
+
+class OverviewPanel(QWidget):
+    def __init__(
+        self, session: Session, writer: Writer, responses: Responses, show_part: Callable[[str], None]
+    ) -> None:
+        super().__init__()
+        self._session = session
+        self._responses = responses
+        self._show_part = show_part
+        self._shown: tuple[object, ...] = ()
+        self.result: Result | None = None
+        self.heading = Heading()
+        self.bar = RunBar(session, "")
+        self.picture = plot_view(session.jobs, writer)
+        self._frame = card(self.picture)
+        self._frame.setMaximumHeight(_TALLEST_PICTURE)
+        self._top, self._checks, self._next = column(), column(), column()
+        self._body = QWidget()
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        self._middle = row(self._frame, self._checks)
+        self._middle.setStretch(0, 2)
+        self._rows = column(self._top, self._middle, self._next, None, on=self._body)
+        self._rows.setContentsMargins(0, 0, 0, theme.PAD)
+        for layout in (self._rows, self._top, self._middle):
+            layout.setSpacing(theme.PAD - 2)
+        self.area = reading_area(self._body, "Overview")
+        page = column(self.heading, self.bar, self.area, on=self)
+        page.setContentsMargins(theme.MARGIN, theme.PAD, theme.MARGIN, 0)
+        page.setStretchFactor(self.area, 1)
+
+    def refresh(self) -> None:
+        session = self._session
+        statuses = {key: session.status(key) for key in session.part_keys()}
+        running = [key for key, status in statuses.items() if status.state == "running"]
+        self.bar.setVisible(bool(running))
+        if running:
+            self.bar.key = running[0]
+            self.bar.show_status(statuses[running[0]])
+        outcome = session.outcome()
+        showing = (outcome, bool(running), theme.colours["base"])
+        if showing != self._shown:
+            self._shown = showing
+            self.result = overview(outcome)
+            self._show(self.result, is_awaited=bool(running) and not self.result.key_numbers)
+
+    def _show(self, result: Result, is_awaited: bool) -> None:
+        self._body.setVisible(not is_awaited)
+        self.heading.badge.setVisible(bool(result.key_numbers))
+        if is_awaited:
+            self.heading.say("Working out the answer…")
+            return
+        self.heading.say(result.headline, result.gloss)
+        self.heading.badge.show_state(result.trust if is_checked(result) else "unchecked")
+        for layout in (self._top, self._checks, self._next):
+            clear(layout)
+        self._show_numbers(result)
+        plots = answer_plots(result)
+        self._frame.setVisible(bool(plots))
+        self._rows.setStretchFactor(self._middle, 1 if plots else 0)
+        if plots:
+            self.picture.draw(plots[0])
+        self._middle.setStretchFactor(self._checks, 1 if result.checks else 0)
+        if result.checks:
+            self._checks.addWidget(self._checks_card(result))
+        if result.offers:
+            self._next.addWidget(label("Ask next", "heading"))
+            self._next.addLayout(_evenly([self._question(offer) for offer in result.offers]))
+        show_new(self._body)
+
+    def _show_numbers(self, result: Result) -> None:
+        cards = [_key_card(number, partial(self._show_part, number.source)) for number in result.key_numbers]
+        if cards:
+            self._top.addLayout(_evenly(cards))
+        for bar in self._responses.first_doubt(result.warnings, partial(self._show_all_checks, result)):
+            self._top.addWidget(bar)
+
+    def _checks_card(self, result: Result) -> QWidget:
+        title = row(label(CHECKLIST, "heading"))
+        if len(result.checks) > _MOST_CHECKS:
+            title.addWidget(button(f"All {len(result.checks)}", partial(self._show_all_checks, result), "link"))
+        return card(title, checklist(result.checks[:_MOST_CHECKS]), None)
+
+    def _show_all_checks(self, result: Result) -> None:
+        content = QWidget()
+        bars = [self._responses.warning(notice) for notice in doubts(result.warnings)]
+        column(*bars, card(checklist(result.checks)), None, on=content)
+        dialog = Dialog(self, CHECKLIST, "", scrolled(content), lambda: None, size=(640, 600))
+        self._session.changed.connect(dialog.reject)
+
+    def _question(self, offer: Offer) -> QWidget:
+        return question_tile(offer.label, [offer.reason], partial(self._responses.take, offer))
+
+
+def _evenly(cards: list[QWidget]) -> QLayout:
+    layout = row()
+    layout.setSpacing(theme.PAD - 2)
+    for own in cards:
+        layout.addWidget(own, 1)
+    return layout
