@@ -45,12 +45,13 @@ def as_table(numbers: Sequence[KeyNumber], title: str = "Key numbers") -> Table:
     return table(title, lines)
 
 
-def axes(numbers: Sequence[KeyNumber]) -> list[Axis]:
-    """Each number's axis. Neighbours that can be compared share one."""
-    found = []
+def axes(numbers: Sequence[KeyNumber]) -> list[Axis | None]:
+    """Each number's axis. Neighbours that can be compared share one, and a lone number without limits has none."""
+    found: list[Axis | None] = []
     for _, run in groupby(numbers, _measure):
         alike = list(run)
-        found += [_axis(alike)] * len(alike)
+        is_bare = len(alike) == 1 and alike[0].lower is None and alike[0].scale != "percent"
+        found += [None if is_bare else _axis(alike)] * len(alike)
     return found
 
 

@@ -38,7 +38,7 @@ class _Model(QAbstractTableModel):
 
     def starts_axis(self, row: int) -> bool:
         """Whether a row has ticks of its own above it. Those of the first row are in the header."""
-        return row > 0 and self.axes[row] is not self.axes[row - 1]
+        return row > 0 and self.axes[row] is not None and self.axes[row] is not self.axes[row - 1]
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         cells = self.table.rows[index.row()]
@@ -97,15 +97,17 @@ class _Cells(QStyledItemDelegate):
         whole = QRectF(option.rect)
         line = whole.adjusted(0, whole.height() - view.line_height, 0, 0)
         painter.save()
+        if model.starts_axis(index.row()):
+            painter.fillRect(whole.adjusted(0, 2, 0, 3 - whole.height()), theme.colour("line"))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected and view.hasFocus():
             painter.fillRect(line, theme.colour("info"))
         if index.column() != model.drawn:
             self._paint_words(painter, index, number, line)
-        else:
+        elif axis:
             if model.starts_axis(index.row()):
                 painter.setFont(view.small)
-                _paint_ticks(painter, axis, whole.adjusted(0, theme.TIGHT, 0, -view.line_height))
+                _paint_ticks(painter, axis, whole.adjusted(0, theme.TIGHT + 2, 0, -view.line_height))
             _paint_limits(painter, number, axis, line, view.isEnabled())
         painter.restore()
 
@@ -130,9 +132,9 @@ class _Header(QHeaderView):
         painter.fillRect(area, theme.colour("base"))
         painter.setFont(self._view.small)
         painter.setPen(theme.colour("faint"))
-        if section == model.drawn:
+        if section == model.drawn and model.axes[0]:
             _paint_ticks(painter, model.axes[0], QRectF(area))
-        elif section != _NAME:
+        elif _NAME < section < model.drawn:
             painter.drawText(area, _LEFT, model.table.columns[section])
 
 

@@ -43,6 +43,9 @@ class Toolbar(QWidget):
 
     def _command(self, words: str, action: QAction, icon: str = "", look: str = "") -> QPushButton:
         found = button(words, action.trigger, look)
+        found.setAccessibleName(words)
+        if icon:
+            found.setText(f" {words}")  # a style sheet cannot part the icon from the words
         found.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         found.setIconSize(QSize(theme.ICON, theme.ICON))
         self._commands[found] = action, icon

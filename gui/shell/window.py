@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QStatusBar, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStatusBar, QWidget
 
 from engine.assessment.spec import Assessment
 from engine.core.analysis import Question
@@ -310,9 +310,7 @@ class Window(QMainWindow):
             self.status.showMessage(f"Done: {offer.label}", _DONE_MILLISECONDS)
 
     def rename(self) -> None:
-        name = self.panel.findChild(QLineEdit)
-        name.setFocus()
-        name.selectAll()
+        self.panel.form.start_renaming()
 
     def duplicate(self) -> None:
         self.session.apply(self.session.project.with_new(self.session.spec(self.current).written()), "duplicate")

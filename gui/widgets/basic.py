@@ -188,6 +188,8 @@ def scrolled(content: QWidget) -> QScrollArea:
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)
+    for layer in (content, area.viewport()):  # so that the surface behind shows through
+        layer.setAutoFillBackground(False)
     return area
 
 

@@ -91,7 +91,7 @@ def test_a_pasted_column_fills_a_covariate_of_occasions(with_fit):
 
 
 def test_a_pasted_matrix(user):
-    user.menu("Viability")
+    user.add("Viability")
     user.choose("Life cycle", "Your own matrix…")
     QApplication.clipboard().setText("0\t2\t1\n0.5\t0\t0\n")
     user.click("Paste")
@@ -115,7 +115,7 @@ def test_what_if_changes_nothing_until_it_is_kept(user):
 
 
 def test_typing_goes_on_when_the_first_result_rebuilds_the_form(user):
-    user.menu("Viability")
+    user.add("Viability")
     user.choose("Life cycle", "Juveniles and adults (Whiting)")
     for name, value in (("Juvenile survival", "0.2"), ("Adult survival", "0.5"), ("Chance of maturing", "0.5")):
         user.type(name, value)

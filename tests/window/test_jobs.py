@@ -76,7 +76,7 @@ def test_closing_during_a_job_stops_it(with_fit, monkeypatch):
 
 def test_a_slow_analysis_waits_for_run_and_is_marked_when_its_options_change(with_fit):
     user = with_fit
-    user.menu("Model set")
+    user.add("Model set")
     assert "Not run yet" in user.words
     assert "4 models to fit" in user.words
     user.click("Run")

@@ -136,7 +136,7 @@ def quitting(with_fit, monkeypatch):
     user.name_file("tables", wait=False)
     user.until(disk.is_reached.is_set)
     assert not user.window.close()
-    assert "will close when" in user.window.statusBar().currentMessage()
+    assert "will close when" in user.window.status.currentMessage()
     yield user, disk
     disk.is_free.set()
 

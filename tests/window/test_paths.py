@@ -51,7 +51,7 @@ def test_from_captures_to_viability_side_by_side(user):
     assert "still needs litter size." in user.words
     user.type("Litter size", "11.1")
     assert "Lambda is 0." in user.words
-    user.menu("Side by side")
+    user.add("Side by side")
     table = user.table("Viability").table
     assert table.columns[1:] == ["Lower river", "Reservoir", "Upper river"]
     assert table.rows[0][0] == "Lambda"
@@ -74,12 +74,12 @@ def test_an_example_opens_at_the_answer_to_its_question(user):
 
 
 def test_an_analysis_without_data_asks_for_a_file(user):
-    user.menu("Body growth")
+    user.add("Body growth")
     assert isinstance(user.dialog, QFileDialog)
 
 
 def test_a_new_matrix_gives_no_verdict_from_made_up_rates(with_fit):
-    with_fit.menu("Viability")
+    with_fit.add("Viability")
     assert with_fit.status.needs_input
     assert "Lambda is" not in with_fit.words
 

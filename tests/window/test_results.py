@@ -72,7 +72,7 @@ def test_a_figure_and_its_data_are_saved(with_fit):
 
 def test_a_report_says_what_it_leaves_out(with_fit):
     user = with_fit
-    user.menu("Model set")
+    user.add("Model set")
     user.menu("Report of the project")
     assert "will be left out: Model set" in user.words
     user.click("Export the rest")

@@ -48,7 +48,7 @@ def test_the_unit_of_maturity_is_asked_for(user):
 
 def test_a_matrix_is_pasted_from_r(with_fit):
     user = with_fit
-    user.menu("Viability")
+    user.add("Viability")
     user.choose("Life cycle", "Your own matrix…")
     QApplication.clipboard().setText('"V1" "V2"\n"young" 0 2\n"old" 0.5 0\n')
     user.click("Paste")

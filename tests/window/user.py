@@ -14,7 +14,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.project.kinds import KINDS
 from gui.forms.inputs import Picker
+from gui.results.key_table import KeyTable
 from gui.results.tables import TableCard
 from gui.shell.self_test import settle
 from gui.shell.window import Window
@@ -82,12 +84,19 @@ class User:
 
     @property
     def parts(self):
-        """The sidebar's data sets and analyses, as a screen reader says them."""
+        """The sidebar's data sets and analyses, as a screen reader says them, in the order in which they were added."""
         listed = self.window.sidebar.list
-        return [listed.item(at).data(Qt.ItemDataRole.AccessibleTextRole) for at in range(2, listed.count())]
+        items = {item.data(Qt.ItemDataRole.UserRole): item for item in map(listed.item, range(listed.count()))}
+        return [items[key].data(Qt.ItemDataRole.AccessibleTextRole) for key in self.session.part_keys()]
 
     def table(self, title):
-        return next(card for card in self.all(TableCard) if card.table.title.startswith(title))
+        """A table in view, or else on whichever tab of the result has it."""
+        for tab in ("", "All estimates", "Checks", "Answer"):
+            if tab:
+                self.tab(tab)
+            if found := [card for card in self.all(TableCard) if card.table.title.startswith(title)]:
+                return found[0]
+        raise AssertionError(f"No table is called “{title}”")
 
     def click(self, name, wait=True):
         button = self.find(name, QAbstractButton)
@@ -130,13 +139,33 @@ class User:
         self.wait()
 
     def add(self, title):
-        (action,) = [own for own in self.window.menus.add.actions() if own.text() == title]
-        action.trigger()
+        """Ask the question that the analysis of this title answers."""
+        kind = next(kind for kind, own in KINDS.items() if own.description.title.startswith(title))
+        self.click("Ask a question")
+        self.click(KINDS[kind].description.questions[0].words)
+
+    def tab(self, name):
+        tabs = self.window.panel.results.tabs
+        index = next(at for at in range(tabs.count()) if tabs.tabText(at).startswith(name))
+        QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(index).center())
         self.wait()
+
+    def read(self, tab):
+        """The words on a tab of the result."""
+        before = self.window.panel.results.tabs.currentIndex()
+        self.tab(tab)
+        words = self.words
+        self.window.panel.results.tabs.setCurrentIndex(before)
+        return words
+
+    @property
+    def key_numbers(self):
+        """The rows of the table of key numbers, by their names."""
+        return {name: rest for view in self.all(KeyTable) for name, *rest in view.cells.table.rows}
 
     def go_to(self, name):
         listed = self.window.sidebar.list
-        (item,) = listed.findItems(name, Qt.MatchFlag.MatchExactly)
+        (item,) = [own for own in listed.findItems(name, Qt.MatchFlag.MatchExactly) if own.flags()]
         QTest.mouseClick(listed.viewport(), Qt.MouseButton.LeftButton, pos=listed.visualItemRect(item).center())
         self.wait()
 
