@@ -8,10 +8,21 @@ import threading
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.core import streams
 from gui.shell.system import obstacle
+
+if TYPE_CHECKING:
+    from gui.shell.window import Window
+
+_SLOW_TO_LOAD = (
+    "engine.project.importing",
+    "gui.results.overview",
+    "gui.shell.panels",
+    "gui.data.panel",
+    "engine.recapture.fits.run",
+)
 
 
 def launch(file: Path | None, self_test: bool = False) -> int:
@@ -35,7 +46,7 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     sys.excepthook = app.on_exception
     window.show()
     window.session.warming.start()
-    QTimer.singleShot(50, window, lambda: window.session.jobs.start(_load_libraries, lambda _: None))
+    QTimer.singleShot(50, window, lambda: get_ready(window))
     if self_test:
         from gui.shell.self_test import run_examples
 
@@ -50,7 +61,11 @@ def launch(file: Path | None, self_test: bool = False) -> int:
     return code
 
 
-def _load_libraries(_: Any) -> None:
-    """Import what is slow to load while the user reads the start page."""
-    for module in ("engine.project.importing", "engine.recapture.fits.run"):
-        importlib.import_module(module)
+def get_ready(window: "Window") -> None:
+    """Import what is slow to load, off the window's thread, while the user reads the start page."""
+
+    def load(_: Any) -> None:
+        for module in _SLOW_TO_LOAD:
+            importlib.import_module(module)
+
+    window.session.jobs.start(load, lambda _: None)

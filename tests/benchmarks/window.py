@@ -6,18 +6,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from statistics import median
 
 from speed import HERE, long_log, timed
 
 os.environ["ANNULI_HOME"] = tempfile.mkdtemp()
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QSlider, QToolButton
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QSlider, QTabBar, QToolButton
 
+from engine.examples import EXAMPLES
 from engine.project.archive import Stored
 from gui.shell.application import Application
+from gui.shell.gallery import Gallery
+from gui.shell.launch import get_ready
 from gui.shell.self_test import settle
+from gui.shell.sidebar import lines
 from gui.shell.window import Window
 
 
@@ -35,10 +40,65 @@ def launch(command):
     return seconds
 
 
+class Pauses:
+    """The longest that the window goes without a turn of its event loop."""
+
+    def __init__(self):
+        self._ticks, self._timer = [time.perf_counter()], QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(lambda: self._ticks.append(time.perf_counter()))
+        self._timer.start()
+
+    def longest(self):
+        self._timer.stop()
+        return max(after - before for before, after in itertools.pairwise([*self._ticks, time.perf_counter()]))
+
+
+def painted(window, action):
+    """Seconds from an action to its page being painted, and the longest pause until the page is whole."""
+    pauses, start = Pauses(), time.perf_counter()
+    action()
+    QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    window.repaint()
+    seconds = time.perf_counter() - start
+    settle(window)
+    return seconds, pauses.longest()
+
+
+def report(what, seconds):
+    slowest = max(seconds, key=seconds.get)
+    figures = f"median {1000 * median(seconds.values()):.0f} ms, longest {1000 * seconds[slowest]:.0f} ms"
+    over = sum(own > 0.1 for own in seconds.values())
+    print(f"{what}: {figures} ({slowest}); {over} of {len(seconds)} over 100 ms")
+
+
+def pages(window):
+    """Every page and tab of every example, each on its first visit."""
+    opening, switches, tabs, pauses = {}, {}, {}, {}
+    for name in EXAMPLES:
+        _, opening[name] = painted(window, partial(window.documents.open_example, name))
+        for line in [own for own in lines(window.session.project)[::-1] if own.key]:
+            page = f"{name}, {line.name}"
+            switches[page], pauses[page] = painted(window, partial(window.show_part, line.key))
+            for bar in window.panel.findChildren(QTabBar):
+                for tab in range(1, bar.count()):
+                    place = f"{page}, {bar.tabText(tab)}"
+                    tabs[place], pauses[place] = painted(window, partial(bar.setCurrentIndex, tab))
+    _, pauses["Ask a question"] = painted(window, window.show_gallery)
+    window.findChild(Gallery).reject()
+    report("Switching pages", switches)
+    report("Switching tabs", tabs)
+    report("The longest pause of each", pauses)
+    report("The longest pause while an example opens and runs", opening)
+
+
 def inside():
     app = Application()
     window = app.window = Window()
+    window.resize(1366, 768)
     window.show()
+    _, pause = painted(window, lambda: get_ready(window))
+    print(f"The longest pause on the start page is {1000 * pause:.0f} ms")
+    pages(window)
 
     def redraw(slider, step):
         slider.setValue(slider.value() + step)
@@ -51,15 +111,9 @@ def inside():
     slider = next(own for own in window.findChildren(QSlider) if own.isVisible())
     print(f"A what-if slider redraws in {1000 * timed(lambda: redraw(slider, 1), 50):.1f} ms")
 
-    big, ticks, timer = long_log(1_000_000), [], QTimer(interval=10)
-    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
-    window.show_project(Stored(big.without("a1")), None)
-    timer.start()
-    settle(window)
-    longest = max(after - before for before, after in itertools.pairwise(ticks))
-    print(
-        f"1,000,000 rows open in {ticks[-1] - ticks[0]:.1f} s; the window's longest pause meanwhile is {longest:.2f} s"
-    )
+    big, start = Stored(long_log(1_000_000).without("a1")), time.perf_counter()
+    _, pause = painted(window, lambda: (window.show_project(big, None), window.show_data("data")))
+    print(f"1,000,000 rows open in {time.perf_counter() - start:.1f} s; the longest pause is {1000 * pause:.0f} ms")
     bar = window.panel.sheet.verticalScrollBar()
     print(f"They scroll at {1000 * timed(lambda: redraw(bar, 5000), 50):.0f} ms a page")
     window.close()
