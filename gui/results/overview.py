@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from engine.overview import overview
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
 from engine.core.answers import shown
 from engine.core.results import KeyNumber, Offer, Result
 from engine.core.trust import doubts, is_checked
+from engine.overview import overview
 from engine.report.key_numbers import name_of
 from gui.project.saving import Writer
 from gui.project.session import Session

@@ -140,7 +140,8 @@ class Window(QMainWindow):
         if key == NOTES:
             return NotesPanel(self.session)
         if key == OVERVIEW:
-            return OverviewPanel(self.session, self.writer, Responses(self._take, None), self.show_part)
+            responses = Responses(self._take, partial(self.show_data, self.session.dataset_of(key)))
+            return OverviewPanel(self.session, self.writer, responses, self.show_part)
         if key.startswith(DATA):
             onward = button(self.question.onward or _ONWARD, partial(self._answer, self.question), "primary")
             return DataPanel(self.session, self.sources, self.writer, key, self._take, onward)
