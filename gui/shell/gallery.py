@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QWidget
 
 from engine.core.analysis import TOPICS
@@ -42,15 +43,12 @@ class Gallery(QDialog):
         self._lay_out()
         self._filter("")
         self.search.textChanged.connect(self._filter)
-        self.search.returnPressed.connect(self._ask_the_first)
         self.resize(min(1040, parent.width() - 2 * theme.MARGIN), parent.height() - 3 * theme.MARGIN)
         self.open()
         self.search.setFocus()
 
     def _tile(self, asked: Asked) -> Tile:
-        tile = question_tile(asked.question.words, _lines(asked), partial(self._choose, asked), _is_barred(asked))
-        tile.setAutoDefault(False)
-        return tile
+        return question_tile(asked.question.words, _lines(asked), partial(self._choose, asked), _is_barred(asked))
 
     def _lay_out(self) -> None:
         self._content = QWidget()
@@ -63,9 +61,7 @@ class Gallery(QDialog):
             rows.addWidget(self._headings[topic])
             rows.addLayout(grid)
         rows.addStretch(1)
-        close = button("Close", self.reject)
-        close.setAutoDefault(False)
-        top = row(label("What would you like to know?", "headline"), close)
+        top = row(label("What would you like to know?", "headline"), button("Close", self.reject))
         column(top, self.search, scrolled(self._content), on=self, margin=theme.MARGIN)
 
     def _filter(self, text: str) -> None:
@@ -82,10 +78,14 @@ class Gallery(QDialog):
             tile.setVisible(asked in self._found)
         self._nothing.setVisible(not self._found)
 
-    def _ask_the_first(self) -> None:
-        possible = [asked for asked in self._found if not _is_barred(asked)]
-        if possible and self.search.text().strip():
-            self._choose(possible[0])
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in the search asks the one question that is left, or else goes to the first of them."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif len(self._found) == 1:
+            self._choose(self._found[0])
+        elif self._found:
+            self.tiles[self._found[0]].setFocus(Qt.FocusReason.TabFocusReason)
 
     def _choose(self, asked: Asked) -> None:
         if not _is_barred(asked):

@@ -1,5 +1,7 @@
 """One contract for the panels of every example."""
 
+import re
+
 import pytest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -19,9 +21,12 @@ from engine.project.archive import Stored
 from engine.project.kinds import KINDS
 from gui.forms import FORMS
 from gui.project.session import DATA
+from gui.results.panel import TABS
 from gui.results.plots import PlotCard
 from gui.results.tables import TableCard
+from gui.results.tabs import CHECKLIST
 
+CODE = re.compile(r'["~_]|\b(phi|psi|stratum|beta\d)\b')
 INPUTS = (QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QPlainTextEdit, QSlider)
 
 
@@ -35,6 +40,30 @@ def test_every_kind_has_a_form_and_an_example():
     assert set(FORMS) == set(KINDS) == {own.kind for name in EXAMPLES for own in example(name).analyses}
 
 
+def check_tabs(user, result):
+    """The answer fits the screen, and all else that the result holds is on one of the tabs."""
+    results = user.window.panel.results
+    assert result.headline in user.words
+    assert len(result.headline) <= 90
+    assert len(user.key_numbers) == len(result.key_numbers)
+    assert results.area.verticalScrollBar().maximum() == results.area.horizontalScrollBar().maximum() == 0
+    plots, tables, words = [], [], ""
+    for tab in TABS:
+        user.tab(tab)
+        plots += [card.plot for card in user.all(PlotCard)]
+        tables += [card.table for card in user.all(TableCard)]
+        words += user.words
+        assert [own for own in user.all(QWidget) if is_nameless(own)] == []
+        if tab == "Answer":
+            assert not CODE.search("\n".join([result.headline, result.gloss, *user.key_numbers]))
+        user.window.grab()  # a fault in painting shows only now
+    assert len(plots) == len(result.plots)
+    assert all(plot in plots for plot in result.plots)
+    assert all(table in tables for table in result.tables if table.title != CHECKLIST)
+    texts = [result.summary, result.methods, *result.notes, *(notice.message for notice in result.warnings)]
+    assert all(text in words for text in [*texts, *(check.finding for check in result.checks)])
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_panel_shows_its_result_and_names_its_inputs(user, name):
     project = example(name)
@@ -42,6 +71,9 @@ def test_every_panel_shows_its_result_and_names_its_inputs(user, name):
         project = project.with_changed(own.id, {"datasets": 2, "known": [0.5]})  # for speed
     user.window.show_project(Stored(project), None, run_all=True)
     user.wait()
+    assert user.window.panel.result.headline in user.words
+    assert user.window.panel.result.key_numbers
+    assert user.window.panel.area.verticalScrollBar().maximum() == 0, "the overview does not fit"
     for key in [*(DATA + own for own in project.datasets), *(own.id for own in project.analyses)]:
         user.window.show_part(key)
         panel, result = user.window.panel, user.status.result
@@ -49,13 +81,13 @@ def test_every_panel_shows_its_result_and_names_its_inputs(user, name):
             head.setChecked(True)
         user.wait()
         assert user.status.is_current, key
-        assert result.summary in user.words, key
-        assert all(notice.message in user.words for notice in result.warnings), key
         assert [own for own in user.all(QWidget) if is_nameless(own)] == [], key
         assert panel.form.area.widget().width() <= panel.form.area.viewport().width(), f"{key} is clipped"
         assert user.window.minimumSizeHint().width() <= 1340, key
-        if not key.startswith(DATA):
-            assert [card.plot for card in user.all(PlotCard)] == result.plots, key
-            assert all(table in [card.table for card in user.all(TableCard)] for table in result.tables), key
-        user.window.grab()  # a fault in painting shows only now
+        if key.startswith(DATA):
+            assert result.summary in user.words
+            assert all(notice.message in user.words for notice in result.warnings)
+            user.window.grab()
+        else:
+            check_tabs(user, result)
     assert user.session.project == project, "looking changed the project"
