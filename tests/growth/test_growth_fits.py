@@ -16,6 +16,7 @@ from engine.growth.model.joint import assemble
 from engine.growth.prepare import prepare
 from engine.growth.simulate import simulate
 from engine.growth.spec import GrowthSurvival, SenescenceStudy
+from engine.growth.wording.names import size_unit
 
 # As engine.growth.fitting.fit does; pytest puts its own filters first.
 pytestmark = pytest.mark.filterwarnings("ignore:.*line search")
@@ -231,3 +232,18 @@ def test_the_offer_of_a_rivals_capture_brings_its_factor():
     mended = fitted(log, **offered, checks=False)
     early, late = (row(mended, "p", after_fall=level) for level in ("other", "yes"))
     assert late["upper"] < early["lower"]
+
+
+def test_the_answer_is_the_verdict_on_ageing():
+    result = joint()
+    ageing, first = row(result, "ageing"), result.key_numbers[0]
+    assert result.headline == "Mortality rises with age." and "emigrant" in result.gloss
+    assert np.log([first.estimate, first.lower]) == approx([ageing["estimate"], ageing["lower"]])
+    assert [plot.title for plot in result.plots if plot.place == "answer"] == ["Survival by age", "Cumulative survival"]
+
+
+@pytest.mark.parametrize(
+    ("column", "unit"), [("SVL (mm)", "mm"), ("mass_g", "g"), ("Length [cm]", "cm"), ("leg", ""), ("size (log)", "")]
+)
+def test_a_size_has_the_unit_that_its_column_names(column, unit):
+    assert size_unit(column) == unit

@@ -60,6 +60,7 @@ def test_without_an_anchor_there_are_no_ages():
     assert not {"Life table", "Each animal's age"} & {own.title for own in result.tables}
     anchored = fitted(design, "growth", fixed={"mean_L0": HATCHLING}, curve="von_bertalanffy")
     assert holds(anchored, design, "age_at_size") and "ages_extrapolated" in codes(anchored)
+    assert not any("age " in own.words or "life" in own.words for own in result.key_numbers)
 
 
 def test_a_group_without_known_ages_has_none():

@@ -10,8 +10,8 @@ from engine.growth.fitting.fit import Peak
 from engine.growth.fitting.posterior import Posterior
 from engine.growth.model.coordinates import SHARES
 from engine.growth.spec import Growth
-from engine.growth.wording.chains import by_name
-from engine.growth.wording.names import NAMES
+from engine.growth.wording.chains import spoken
+from engine.growth.wording.names import SPOKEN
 
 COARSE = Notice(
     code="coarse_integration",
@@ -35,7 +35,7 @@ def of_search(peak: Peak, spec: Growth) -> Iterator[Notice]:
         yield Notice(
             code="rival_optima",
             message=f"The likelihood has more than one peak; the best that {count(spec.starts, 'start')} found "
-            f"was used. The next is {peak.rivals[0]:.2f} worse in -2lnL.",
+            f"was used. The next is {peak.rivals[0]:.2f} worse in deviance.",
             offers=more,
         )
 
@@ -52,7 +52,7 @@ def _is_pressed(posterior: Posterior, index: int) -> bool:
 
 
 def of_chains(posterior: Posterior, mixing: list[Mixing], spec: Growth, wording: Wording) -> Iterator[Notice]:
-    if poor := [name for name, own in by_name(mixing, wording).items() if own.is_poor]:
+    if poor := [spoken(own.quantity, wording) for own in mixing if own.is_poor]:
         longer = offer("Run longer", "self", draws=min(3 * spec.draws, 200_000), warmup=min(2 * spec.warmup, 20_000))
         yield Notice(
             code="not_converged",
@@ -69,7 +69,7 @@ def of_chains(posterior: Posterior, mixing: list[Mixing], spec: Growth, wording:
             offers=[offer("Take smaller steps", "self", acceptance=round(1 - (1 - spec.acceptance) / 3, 4))],
         )
     if pressed := [own for index, own in enumerate(posterior.model.free) if _is_pressed(posterior, index)]:
-        names = [wording.name(own.labels, NAMES[own.name]) for own in pressed]
+        names = [wording.name(own.labels, SPOKEN[own.name]) for own in pressed]
         yield Notice(
             code="prior_bound",
             message=f"The posterior of {listing(names, 4)} presses against the end of its prior. Widen the prior.",

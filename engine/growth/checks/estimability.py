@@ -11,7 +11,7 @@ from engine.growth.estimates.ages import AGES, Ageless
 from engine.growth.estimates.ridges import OpenRidge
 from engine.growth.model.joint import Model
 from engine.growth.spec import FIRST_AGE
-from engine.growth.wording.names import NAMES
+from engine.growth.wording.names import SPOKEN
 
 _MESSAGES = {
     "confounded": "These data give no value for {}. Try a simpler model, more known ages, or the posterior.",
@@ -23,7 +23,7 @@ _FEW_MARKED = 3
 def _of_no_ages(ageless: Ageless, model: Model, wording: Wording) -> Iterator[Notice]:
     who = f" among {listing(map(wording.describe, ageless.groups))}" if ageless.groups else ""
     if model.uses_growth:
-        advice = "Give the size at hatching or birth (mean_L0), or name a column of known ages."
+        advice = "Give the size at hatching or birth, or name a column of known ages."
     else:
         advice = "Give some known ages."
     yield Notice(
@@ -46,13 +46,13 @@ def _no_plateau(ridge: OpenRidge, wording: Wording) -> Notice:
     if ridge.greatest_k is None:
         message = (
             f"Too few growing animals{who} were measured to tell the pace of growth. "
-            "Measure animals of more sizes, or give the size at hatching or birth (mean_L0)."
+            "Measure animals of more sizes, or give the size at hatching or birth."
         )
     else:
         message = (
             f"The sizes{who} do not show growth slowing down, so any slow pace fits with a full size to match. "
-            f"All they say is that k is under {number(ridge.greatest_k)} a year. "
-            "Measure older animals, or fix the full size (mean_LI)."
+            f"All they say is that the growth constant is under {number(ridge.greatest_k)} a year. "
+            "Measure older animals, or fix the full size."
         )
     return Notice(code="no_plateau", message=message, concerns=ridge.sliding)
 
@@ -66,7 +66,7 @@ def _is_asked_for(row: Row, answer: Answer) -> bool:
 
 def _without_a_value(rows: list[Row], wording: Wording) -> Iterator[Notice]:
     for code, message in _MESSAGES.items():
-        if names := [wording.name(row, NAMES[row["parameter"]]) for row in rows if row["estimability"] == code]:
+        if names := [wording.name(row, SPOKEN[row["parameter"]]) for row in rows if row["estimability"] == code]:
             yield Notice(code=code, message=message.format(listing(names, 5)))
     if bounded := [identity(row) for row in rows if row["estimability"] == "boundary" and not has_limits(row)]:
         yield Notice(

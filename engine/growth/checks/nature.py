@@ -20,7 +20,7 @@ def against_nature(rows: list[Row], study: Study, wording: Wording) -> Iterator[
                 code="implausible_size",
                 message=f"{wording.name(row, 'The size at age 0')} is {number(row['estimate'])}. "
                 "The ages are then too low, and so is the age at any size. "
-                "Fix it (mean_L0) at the size at hatching or birth.",
+                "Fix it at the size at hatching or birth.",
                 concerns=[identity(row), {"parameter": "age_at_size", **labels_of(row)}],
             )
         if is_falling(row):

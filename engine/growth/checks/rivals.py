@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 
 from engine.core.estimates import Wording, identity, labels_of
 from engine.core.results import Notice, Row, offer
+from engine.core.trust import doubts
 from engine.core.words import capital
 from engine.growth.checks.truncation import drifts
 from engine.growth.fitting.rivals import STANDS_FOR, CloseCurve, Rivals
 from engine.growth.spec import CURVE_WORDS
-from engine.growth.wording.names import NAMES
+from engine.growth.wording.names import SPOKEN
 from engine.growth.wording.rivals import Described, of_captures, of_growth, of_truncation
 from engine.inference.comparing.verdict import changes, verdict
 
@@ -36,6 +37,11 @@ def _judged(others: Iterable[Described], name: Namer) -> Iterator[Notice]:
             yield from verdict(words, code, rival.gain, rival.pairs, name, offers, clear=rival.bar.clear)
 
 
+def is_swayed(others: Iterable[Described]) -> bool:
+    """Whether any of these rivals gives a reason to doubt the estimates."""
+    return bool(doubts(_judged(others, lambda row: row["parameter"])))
+
+
 def _unsure(close: CloseCurve, name: Namer) -> Notice:
     return Notice(
         code="curve_unsure",
@@ -47,7 +53,7 @@ def _unsure(close: CloseCurve, name: Namer) -> Notice:
 
 def of_rivals(rivals: Rivals, truncation: int, wording: Wording) -> list[Notice]:
     def name(row: Row) -> str:
-        return wording.name(row, f"the {NAMES[row['parameter']]}")
+        return wording.name(row, f"the {SPOKEN[row['parameter']]}")
 
     found = [
         *_judged(of_growth(rivals), name),

@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.estimates import Wording, identity, quote
 from engine.core.results import Notice, Row, offer
 from engine.growth.fitting.rivals import AtTruncation
-from engine.growth.wording.names import NAMES
+from engine.growth.wording.names import SPOKEN
 
 _DRIFT, _CLEAR_DRIFT = 2.0, 3.5  # standard errors
 
@@ -30,7 +30,7 @@ def drifts(answers: list[AtTruncation], age_used: int, wording: Wording) -> Iter
         errors = [_drift(used.row, own.row) for own in later]
         if max(errors, default=0) > _DRIFT:
             furthest = later[int(np.argmax(errors))]
-            name = wording.name(used.group, f"The {NAMES[used.row['parameter']]}")
+            name = wording.name(used.group, f"The {SPOKEN[used.row['parameter']]}")
             yield Notice(
                 code="young_differ" if max(errors) > _CLEAR_DRIFT else "truncation_matters",
                 message=f"{name} depends on the truncation age, beyond chance: "

@@ -14,18 +14,14 @@ from engine.growth.estimates.quantities import Quantity
 from engine.growth.fitting.posterior import Posterior, draws_per_chain
 from engine.growth.model.joint import Model
 from engine.growth.spec import Growth
-from engine.growth.wording.names import NAMES
+from engine.growth.wording.names import NAMES, SPOKEN
 from engine.inference.sampler.nuts import Chain
 
 _MOST_POINTS = 500  # of a chain's trace
 
 
-def _name(quantity: Quantity, wording: Wording) -> str:
-    return wording.name(quantity.labels, NAMES[quantity.name])
-
-
-def by_name(mixing: list[Mixing], wording: Wording) -> dict[str, Mixing]:
-    return {_name(own.quantity, wording): own for own in mixing}
+def spoken(quantity: Quantity, wording: Wording) -> str:
+    return wording.name(quantity.labels, SPOKEN[quantity.name])
 
 
 def _watched(model: Model, thetas: Floats) -> Quantity:
@@ -50,7 +46,7 @@ def report_chains(spec: Growth, wording: Wording, progress: Progress, model: Mod
 
     def preview() -> list[Plot | Table]:
         watched = [_watched(model, np.reshape(own, (-1, model.size))) for own in traces]
-        return [_trace(_name(watched[0], wording), [own.values for own in watched])]
+        return [_trace(spoken(watched[0], wording), [own.values for own in watched])]
 
     share = sum(map(len, traces)) / (spec.chains * (draws_per_chain(spec) + spec.warmup))
     stage = "Sampling the posterior" if max(map(len, traces)) > spec.warmup else "Tuning the chains"
@@ -63,7 +59,7 @@ class Chains:
     def __init__(self, posterior: Posterior, mixing: list[Mixing], wording: Wording) -> None:
         self.posterior = posterior
         self.wording = wording
-        self.mixing = by_name(mixing, wording)
+        self.mixing = {wording.name(own.quantity.labels, NAMES[own.quantity.name]): own for own in mixing}
         self.worst_rhat = max(own.rhat for own in self.mixing.values())
         self.slowest = min(self.mixing.values(), key=lambda own: own.ess)
 
@@ -84,7 +80,7 @@ class Chains:
 
     def plots(self) -> list[Plot]:
         shown = [_watched(self.posterior.model, self.posterior.draws), self.slowest.quantity]
-        named = {_name(own, self.wording): own.values for own in shown}
+        named = {spoken(own, self.wording): own.values for own in shown}
         return [_trace(name, chains) for name, chains in named.items()]
 
     def table(self) -> Table:

@@ -32,7 +32,8 @@ def choice_notices(choices: Choices, spec: Growth) -> Iterator[Notice]:
         yield Notice(
             code="curve_chosen",
             message=f"{capital(CURVE_WORDS[form.curve])} fits far better than von Bertalanffy's "
-            f"(AICc lower by {choices.curve_gain:.1f}), and is used. Its k cannot be compared with another curve's.",
+            f"(AICc lower by {choices.curve_gain:.1f}), and is used. Its growth constant "
+            "cannot be compared with another curve's.",
         )
     if choices.transients_gain is not None:
         yield Notice(

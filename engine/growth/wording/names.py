@@ -1,5 +1,7 @@
 """The names of the estimates and of the models."""
 
+import re
+
 from engine.core.words import listing
 from engine.growth.model.form import Form
 from engine.growth.spec import CURVE_WORDS, HAZARD_WORDS, WORDS, Growth, GrowthSurvival
@@ -16,6 +18,28 @@ NAMES = WORDS | {
     "doubling_time": "years for mortality to double",
     "max_life_expectancy": "maximum life expectancy",
 }
+
+
+# For sentences and plots, where no symbol follows the words.
+SPOKEN = {name: words.partition(" (")[0] for name, words in NAMES.items()} | {
+    "mean_logit_K": "pace of growth",
+    "sd_L0": "spread of size at age 0",
+    "sd_LI": "spread of full size",
+    "sd_logit_K": "spread of the pace of growth",
+    "age_size": "evenness of the age at first capture",
+    "late_size": "evenness of the second wave",
+    "late_share": "share of the second wave",
+    "ageing": "rate of ageing",
+    "beta1": "Gompertz rate of ageing",
+    "ageing_difference": "difference in the rate of ageing",
+}
+_UNIT = re.compile(r"(?:^|[\s_.,(\[])(mm|cm|m|g|kg|mg|inches)[)\]]?\s*$")
+
+
+def size_unit(column: str) -> str:
+    """The unit at the end of a column's name, as in "SVL (mm)" or "mass_g"; or "" if it has none."""
+    found = _UNIT.search(column)
+    return found[1] if found else ""
 
 
 def model_name(form: Form, spec: Growth) -> str:

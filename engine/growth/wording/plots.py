@@ -58,8 +58,8 @@ def mortality_plots(mortality: Mortality, answer: Answer, wording: Wording) -> l
     alive = _lines(ages, {group: own.alive for group, own in curves}, answer, wording)
     hazard = _lines(ages, {group: own.hazard for group, own in curves}, answer, wording)
     return [
-        plot(_SURVIVAL, "Apparent survival a year", survival, 1.0),
-        plot(_ALIVE, "Share still alive", alive, 1.0),
+        plot(_SURVIVAL, "Apparent survival a year", survival, 1.0).at("answer"),
+        plot(_ALIVE, "Share still alive", alive, 1.0).at("answer"),
         plot(_HAZARD, "Hazard a year", hazard, _hazard_top(hazard)),
     ]
 
@@ -103,4 +103,4 @@ def predictive_plot(individuals: Individuals) -> Plot:
         Series(style="bars", x=middles, y=density, name="Observed"),
         Series(style="line", x=middles, y=normal, name="Predicted", colour=1),
     ]
-    return Plot(title="Predictive check of the sizes", x_label=_RESIDUAL, y_label="Density", series=series)
+    return Plot(title="Spread of the size residuals", x_label=_RESIDUAL, y_label="Density", series=series)

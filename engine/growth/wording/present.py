@@ -15,6 +15,8 @@ from engine.growth.model.form import Form
 from engine.growth.spec import FIRST_AGE, Growth
 from engine.growth.wording import plots, tables
 from engine.growth.wording.chains import Chains
+from engine.growth.wording.checklist import checklist
+from engine.growth.wording.lead import Lead, key_numbers, sentences
 from engine.growth.wording.methods import methods
 from engine.growth.wording.names import NAMES, model_name
 from engine.growth.wording.rivals import rival_tables, truncation_plot
@@ -44,9 +46,15 @@ def present(answer: Answer, warnings: list[Notice], wording: Wording, known_ages
     values = chains.values() if chains else _score_values(answer.score)
     if known_ages_p is not None:
         values["known_ages_p"] = known_ages_p
+    lead = Lead(answer, rows, warnings, wording)
+    headline, gloss = sentences(lead)
     return Result(
         kind=spec.kind,
-        summary=summary(model, rows, answer.is_aged, spec.at_size, wording),
+        summary=summary(model, rows, answer.is_aged, spec.at_size, lead.unit, wording),
+        headline=headline,
+        gloss=gloss,
+        key_numbers=key_numbers(lead),
+        checks=list(checklist(answer, warnings)),
         values=values | _figures(answer),
         estimates=rows,
         warnings=warnings,
@@ -72,6 +80,7 @@ def with_ranking(best: Result, order: list[Result]) -> Result:
     """The result of the best fit, as that of the whole ranking."""
     return best.but(
         summary=f"The best of {count(len(order), 'model')} is {order[0].name}. {best.summary}",
+        gloss=f"{best.gloss} It is the best of {count(len(order), 'model')}.",
         tables=[ranking_table(order, "Ranking of hazards and truncation ages"), *best.tables],
         details=best.details.unranked(),
         members=order,
@@ -114,17 +123,17 @@ def _figures(answer: Answer) -> Row:
 
 
 def _plots(answer: Answer, chains: Chains | None, wording: Wording) -> Iterator[Plot]:
-    if answer.mortality:
-        yield from plots.mortality_plots(answer.mortality, answer, wording)
+    by_age = plots.mortality_plots(answer.mortality, answer, wording) if answer.mortality else []
+    yield from by_age
     if answer.rivals.by_truncation:
-        yield truncation_plot(answer.rivals.by_truncation, answer.model, wording)
+        yield truncation_plot(answer.rivals.by_truncation, answer.model, wording).at("checks")
     if answer.growth:
-        yield plots.growth_plot(answer.growth, answer, wording)
+        yield plots.growth_plot(answer.growth, answer, wording).at("estimates" if by_age else "answer")
     if answer.model.uses_growth:
-        yield plots.residual_plot(answer.individuals)
-        yield plots.predictive_plot(answer.individuals)
+        yield plots.residual_plot(answer.individuals).at("checks")
+        yield plots.predictive_plot(answer.individuals).at("checks")
     if chains:
-        yield from chains.plots()
+        yield from (plot.at("checks") for plot in chains.plots())
 
 
 def _tables(answer: Answer, rows: list[Row], chains: Chains | None, wording: Wording) -> Iterator[Table]:
@@ -135,9 +144,9 @@ def _tables(answer: Answer, rows: list[Row], chains: Chains | None, wording: Wor
     yield wording.table("Estimates with their limits", rows, names=NAMES)
     if answer.mortality and answer.mortality.curves and answer.is_aged.all():
         yield tables.life_table(answer.mortality, model, wording)
-    yield from rival_tables(answer.rivals, wording)
+    yield from (table.at("checks") for table in rival_tables(answer.rivals, wording))
     if chains:
-        yield chains.table()
+        yield chains.table().at("checks")
     if answer.is_aged.any():
         yield tables.age_table(answer.individuals, answer.is_aged)
 

@@ -9,7 +9,7 @@ from engine.core.words import capital, count
 from engine.growth.fitting.rivals import AtTruncation, Rival, Rivals
 from engine.growth.model.joint import Model
 from engine.growth.spec import CURVE_WORDS
-from engine.growth.wording.names import NAMES
+from engine.growth.wording.names import NAMES, SPOKEN
 
 _DODGE = 0.12  # years between the groups' points
 
@@ -87,6 +87,6 @@ def truncation_plot(answers: list[AtTruncation], model: Model, wording: Wording)
     return Plot(
         title="Does the truncation age matter?",
         x_label="Truncation age (years)",
-        y_label=_heading(answers[0]),
+        y_label=capital(SPOKEN[answers[0].row["parameter"]]),
         series=series,
     )

@@ -32,7 +32,9 @@ def _ageing(model: Model, rows: list[Row], labels: Row, wording: Wording) -> str
     if ageing is None or ageing["lower"] is None:
         state = "is fixed" if ageing and ageing["estimability"] == "fixed" else "cannot be estimated"
         return f"The change of mortality with age {state}{who}."
-    rate = "beta1" if model.hazard == "gompertz" else "the mean rise of the log hazard"
+    if not is_quotable(ageing):
+        return f"The change of mortality with age is not to be quoted{who}."
+    rate = "the rate of ageing" if model.hazard == "gompertz" else "the mean rise of the log hazard"
     evidence = f"{rate} is {quote(ageing)}"
     doubling = _of_group(rows, "doubling_time", labels)
     if ageing["lower"] > 0 and doubling:
@@ -50,7 +52,9 @@ def _on_mortality(model: Model, rows: list[Row], wording: Wording) -> Iterator[s
     groups = model.records.groups
     for labels in groups[:_MOST_GROUPS]:
         yield _ageing(model, rows, labels, wording)
-    if gaps := [row for row in _named(rows, "ageing_difference") if row["lower"] is not None and row["se"]]:
+    if gaps := [
+        row for row in _named(rows, "ageing_difference") if is_quotable(row) and row["lower"] is not None and row["se"]
+    ]:
         clear = [row for row in gaps if row["lower"] * row["upper"] > 0]
         differs = "differs" if clear else "does not clearly differ"
         listed = listing((f"{wording.describe(labels_of(row))} is {quote(row)}" for row in clear or gaps), 3)
@@ -58,15 +62,17 @@ def _on_mortality(model: Model, rows: list[Row], wording: Wording) -> Iterator[s
     spans = [
         f"{number(row['estimate']).split('.')[0]} years{_for_whom(labels_of(row), wording)}"
         for row in _named(rows, "max_life_expectancy")
-        if row["estimate"]
+        if row["estimate"] and is_quotable(row)
     ]
     if spans:
         yield f"Maximum life expectancy is {listing(spans, _MOST_GROUPS)}."
 
 
-def _on_growth(rows: list[Row], at_size: float | None, wording: Wording, is_brief: bool) -> Iterator[str]:
-    size = f"size {at_size or 0:g}"
-    topics = {} if is_brief else {"mean_LI": ("full size", ""), "k": ("the growth constant k", "a year")}
+def _on_growth(
+    rows: list[Row], at_size: float | None, size_unit: str, wording: Wording, is_brief: bool
+) -> Iterator[str]:
+    size = f"size {at_size or 0:g} {size_unit}".strip()
+    topics = {} if is_brief else {"mean_LI": ("full size", size_unit), "k": ("the growth constant", "a year")}
     topics["age_at_size"] = (f"the age of an average animal at {size}", "years")
     for name, (words, unit) in topics.items():
         if own := [row for row in _named(rows, name) if row["estimate"] != 0]:
@@ -78,11 +84,13 @@ def _on_growth(rows: list[Row], at_size: float | None, wording: Wording, is_brie
             yield f"{capital(wording.name(row, 'an average animal'))} is over {size} from age 0."
 
 
-def summary(model: Model, rows: list[Row], is_aged: Mask, at_size: float | None, wording: Wording) -> str:
+def summary(
+    model: Model, rows: list[Row], is_aged: Mask, at_size: float | None, size_unit: str, wording: Wording
+) -> str:
     sentences = list(_on_mortality(model, rows, wording)) if model.hazard else []
     if not is_aged.any():
         rows = [row for row in rows if row["parameter"] != "age_at_size"]
-    sentences += _on_growth(rows, at_size, wording, is_brief=bool(model.hazard))
+    sentences += _on_growth(rows, at_size, size_unit, wording, is_brief=bool(model.hazard))
     if model.uses_growth and not is_aged.all():
         sentences.append("For ages, give the size at hatching or birth.")
     return " ".join(sentences)
