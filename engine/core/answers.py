@@ -89,3 +89,9 @@ def shown(number: KeyNumber) -> tuple[str, str]:
         return sign + rounded(value, own, landmarks) + ("%" if scale in ("percent", "change") else "")
 
     return text(estimate), "" if lower is None or upper is None else f"{text(lower)} to {text(upper)}"
+
+
+def share_scale(rows: Iterable[Row]) -> Scale:
+    """The scale for estimates of shares, which are plain numbers if any of them or of their limits is out of range."""
+    values = [row[key] for row in rows for key in ("estimate", "lower", "upper") if row.get(key) is not None]
+    return "number" if any(value < 0 or value > 1 for value in values) else "share"

@@ -135,7 +135,7 @@ def test_columns_are_guessed():
 @pytest.mark.parametrize(
     ("table", "keys", "words"),
     [
-        (populations().drop(columns="clutch_size"), {}, "No column was found for clutch size"),
+        (populations().drop(columns="clutch_size"), {}, "Choose the column for clutch size"),
         (populations().assign(adult_survival=800), {}, "No row can be used"),
         (populations().assign(age_at_maturity=1500), {}, "which unit it is in"),
         (populations(), {"squamates": "lizzard"}, "lizard"),
@@ -145,3 +145,11 @@ def test_columns_are_guessed():
 def test_bad_input(table, keys, words):
     with pytest.raises(InputError, match=words):
         analysed(table, **keys)
+
+
+def test_the_key_numbers_are_the_means_with_their_limits():
+    table = populations()
+    result = analysed(table)
+    juvenile, adult, *_ = result.key_numbers
+    assert juvenile.estimate == result.values["mean_juvenile"] and f"{juvenile.estimate:.0%}" in result.headline
+    assert (adult.lower, adult.upper) == approx(stats.ttest_1samp(table.adult_survival, 0).confidence_interval())

@@ -173,9 +173,20 @@ def test_a_ladder_of_5000_tips():
         ("((a,b,c),(d,e));", {"x": [""] * 5}, '"x" is empty'),
         ("((a,b,c),(d,e));", {"x": X - 1, "keys": {"log": "x"}}, "row 2.*no logarithm"),
         ("((a,b,c),(d,e));", {"keys": {"x": ["y", "y"]}}, "are the same|follows exactly"),
-        ("", {}, "no tree yet"),
+        ("", {}, "Add a tree"),
     ],
 )
 def test_bad_input(kind, tree, more, words):
     with pytest.raises(InputError, match=words):
         analysed(tree, kind=kind, **more)
+
+
+@pytest.mark.parametrize("kind", ["contrasts", "pgls"])
+def test_the_headline_names_the_link_in_plain_words(kind):
+    tree, _, names, x, z, y = random_tree()
+    assert analysed(tree, names, x, y, kind).headline == "Y rises with x."
+    assert analysed(tree, names, np.exp(x), -y, kind, keys={"log": ["x"]}).headline == "Y falls with x."
+    assert analysed(tree, names, x, z, kind).headline == "Y shows no clear link with x."
+    coded = analysed(tree, names, np.where(x > np.median(x), "wet", "dry"), x, kind)
+    assert coded.headline == "Y is higher where x is wet."
+    assert (coded.key_numbers[0].words, coded.key_numbers[0].estimate) == ("X: wet less dry", coded.values["slope"])

@@ -61,7 +61,7 @@ def test_a_tree_dropped_on_a_comparison_joins_it(user):
     files = example("reptiles").files
     user.drop("traits.csv", files["simulated reptiles.csv"].content)
     user.click("Allow for relatedness")
-    assert "There is no tree yet" in user.words
+    assert "Add a tree" in user.words
     user.drop("tree.nwk", files["simulated tree A.nwk"].content)
     user.choose("Branches", "all 1")
     assert "Allowing for relatedness" in user.words

@@ -58,8 +58,9 @@ def _trees(spec: Phylogenetic, traits: Traits, context: Context) -> list[Tree]:
         trees.append(_taxonomy(spec, traits))
     if not trees:
         raise InputError(
-            "There is no tree yet.",
-            advice="Add a Newick or NEXUS file (tree), or choose columns to build one from (taxonomy).",
+            "Add a tree: a Newick or NEXUS file.",
+            "key tree",
+            "Or choose columns of taxonomy, such as family and genus, to build one from.",
             code="incomplete",
         )
     if len(trees) > _MOST_TREES:

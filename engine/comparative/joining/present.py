@@ -41,7 +41,7 @@ def reading_tables(matches: list[Matched], names: Sequence[str]) -> list[Table]:
         beside["Tip"] = [first.tree.names[node] if node >= 0 else "none" for node in first.pairing.node.tolist()]
     return [
         *_suggested_pairings(matches),
-        columns_as_read(first.traits, names),
+        columns_as_read(first.traits, names).at("checks"),
         rows_as_read("The table as it was read", first.traits, names, beside),
     ]
 
@@ -53,4 +53,8 @@ def _suggested_pairings(matches: list[Matched]) -> list[Table]:
             rows += [(name, own.tip, own.why) for own in suggestions]
     if not rows:
         return []
-    return [Table(title="Suggested pairings", columns=["Name", "Tip", "Why"], rows=list(dict.fromkeys(rows)))]
+    return [
+        Table(
+            title="Suggested pairings", columns=["Name", "Tip", "Why"], rows=list(dict.fromkeys(rows)), place="checks"
+        )
+    ]

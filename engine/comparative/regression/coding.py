@@ -1,5 +1,7 @@
 """Traits as the columns of numbers that a regression takes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.comparative.joining.matching import Matched
@@ -8,18 +10,49 @@ from engine.comparative.table.traits import Traits
 from engine.core.arrays import Floats, Mask
 from engine.core.errors import InputError
 from engine.core.results import Notice
-from engine.core.words import count, fold, quoted
+from engine.core.words import count, fold, listing
 from engine.data.columns.variables import UNKNOWN, Variable
 
 _MOST_LEVELS = 12
+
+
+class Term(NamedTuple):
+    """A column of a regression: a trait, its logarithm, or whether it has one `level` and not the `base` level."""
+
+    trait: str
+    is_logged: bool = False
+    level: str = ""
+    base: str = ""
+
+    @property
+    def symbol(self) -> str:
+        """As the estimates, their tables and the methods text name it."""
+        if self.level:
+            return f"{self.trait} ({self.level} = 1)"
+        return f"ln {self.trait}" if self.is_logged else self.trait
+
+    @property
+    def words(self) -> str:
+        if self.level:
+            return f"{self.trait} ({self.level})"
+        return f"log {self.trait}" if self.is_logged else self.trait
+
+    @property
+    def subject(self) -> str:
+        """What rises or falls, where it is the response."""
+        return f"the share whose {self.trait} is {self.level}" if self.level else self.trait
+
+    @property
+    def axis(self) -> str:
+        return f"{self.trait} (natural log)" if self.is_logged else self.words
 
 
 def levels_of(variable: Variable) -> list[str]:
     return sorted((level for level in variable.present() if level != UNKNOWN), key=fold)
 
 
-def coded(matched: Matched, name: str, axis: str, rows: Mask) -> dict[str, Floats]:
-    """A trait's columns under their words, for these rows.
+def coded(matched: Matched, name: str, axis: str, rows: Mask) -> dict[Term, Floats]:
+    """A trait's columns, for these rows.
 
     Text is coded 0/1 against the rows' first level in the alphabet.
     """
@@ -28,20 +61,20 @@ def coded(matched: Matched, name: str, axis: str, rows: Mask) -> dict[str, Float
     if not variable.numeric:
         levels = _levels_used(matched, name, variable, rows)
         return {
-            f"{words} ({level} = 1)": (variable.codes == variable.levels.index(level)).astype(float)
+            Term(words, level=level, base=levels[0]): (variable.codes == variable.levels.index(level)).astype(float)
             for level in levels[1:]
         }
     values = np.where(rows, variable.values(), np.nan)
     logged = set(map(fold, matched.spec.log))
     if fold(axis) not in logged and fold(name) not in logged:
-        return {words: values}
+        return {Term(words): values}
     if (wrong := values <= 0).any():
         raise InputError(
             f'"{name}" is 0 or less, which has no logarithm.',
             traits.sheet.place(rows=traits.sheet.rows[wrong]),
             "Correct it, or take no logarithm.",
         )
-    return {f"ln {words}": np.log(values)}
+    return {Term(words, is_logged=True): np.log(values)}
 
 
 def _levels_used(matched: Matched, name: str, variable: Variable, rows: Mask) -> list[str]:
@@ -55,15 +88,15 @@ def _levels_used(matched: Matched, name: str, variable: Variable, rows: Mask) ->
         )
     if dropped := [level for level in levels_of(variable) if level not in levels]:
         message = (
-            f"In {name}, no species of {quoted(dropped, 5, 'or')} has both a tip in {matched.tree.title} "
-            f'and the other traits, so that was dropped. The slopes compare with "{levels[0]}".'
+            f"No species whose {matched.traits.words(name)} is {listing(dropped, 5, 'or')} has both a tip in "
+            f"{matched.tree.title} and the other traits, so that was dropped. The slopes compare with {levels[0]}."
         )
         matched.warnings.append(Notice(code="level_left_out", message=message))
     return levels
 
 
-def one_column(matched: Matched, name: str, axis: str, rows: Mask) -> tuple[str, Floats]:
-    """The words and values of a trait that must take a single column."""
+def one_column(matched: Matched, name: str, axis: str, rows: Mask) -> tuple[Term, Floats]:
+    """The term and values of a trait that must take a single column."""
     columns = coded(matched, name, axis, rows)
     if len(columns) > 1:
         raise InputError(

@@ -61,9 +61,9 @@ def _with_needed_columns(spec: LifeHistory, context: Context, target: str) -> Tr
     table = with_columns(table, guess_columns(table.sheet.names, spec.columns), spec.columns)
     if missing := [name for name in _NEEDED if name not in table.columns]:
         raise InputError(
-            f"No column was found for {listing(COLUMNS[name] for name in missing)}.",
-            table.sheet.name,
-            f'Say which it is, such as columns = {{ {missing[0]} = "..." }}.',
+            f"Choose the column for {listing(COLUMNS[name] for name in missing)}.",
+            f"{table.sheet.name}, key columns",
+            "No heading looks like it.",
             code="incomplete",
         )
     return table
@@ -148,9 +148,7 @@ def trait_table(spec: Phylogenetic, context: Context) -> Traits:
         raise InputError(f'"{source.name}" is no life-history analysis.', "key of", "Choose one, or a file.")
     table = with_columns(table, guessed, earlier | {role: name for role, name in chosen.items() if name is not None})
     if "species" not in table.columns:
-        raise InputError(
-            "No column was found for the species.", table.sheet.name, "Name it (species).", code="incomplete"
-        )
+        raise InputError("Choose the column that names the species.", table.sheet.name, code="incomplete")
     for name, match in spec.keep.items():
         table = table.take(table.variable(name).matches(match, name))
     return table

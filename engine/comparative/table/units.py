@@ -108,7 +108,7 @@ def maturity_doubt(heading: str, unit: Unit, ages: Floats, survival: Floats, tar
         return []
     message = (
         f'"{heading}" was read as years, but then these animals mature at about {number(middle)} years, and at up to '
-        f"{number(ages.max())}, while {np.median(survival):.0%} of adults survive a year. Say which unit it is in "
-        "(maturity_unit), or correct the rows that are in another."
+        f"{number(ages.max())}, while {np.median(survival):.0%} of adults survive a year. Say which unit it is in, "
+        "or correct the rows that are in another."
     )
     return [Notice(code=code, message=message, offers=maturity_offers(target), column=heading)]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.comparative.regression.coding import Term
 from engine.comparative.regression.linear import Line, correlation
 from engine.comparative.regression.sisters import Slope
 from engine.comparative.trees.tree import Sample
@@ -35,7 +36,7 @@ class Standardisation(NamedTuple):
     """The correlation of the size of a trait's contrasts with their standard deviation (Garland et al. 1992)."""
 
     tree: str
-    trait: str
+    trait: Term
     contrasts: int
     r: float
     p: float
@@ -46,8 +47,8 @@ class Regression:
     """The contrasts in y on those in x, on one tree."""
 
     predictor: str  # as the recipe names it
-    x_words: str
-    y_words: str
+    x: Term
+    y: Term
     sample: Sample
     standardised: Floats  # the contrasts, with a column for x and one for y
     spread: Floats  # the standard deviation of each
@@ -83,27 +84,30 @@ class Regression:
 
     @property
     def slopes(self) -> list[Slope]:
-        return [Slope(self.x_words, self.figures.slope, self.figures.lower, self.figures.upper)]
+        return [Slope(self.x.words, self.figures.slope, self.figures.lower, self.figures.upper)]
 
     def standardisation(self) -> list[Standardisation]:
         checks = []
-        for trait, column in zip((self.x_words, self.y_words), self.standardised.T, strict=True):
+        for trait, column in zip((self.x, self.y), self.standardised.T, strict=True):
             r, line = correlation(self.spread, np.abs(column))
             checks.append(Standardisation(self.tree_title, trait, len(column), r, line.p(1)))
         return checks
 
 
-def through_origin(predictor: str, x_words: str, y_words: str, sample: Sample) -> Regression:
+def through_origin(predictor: str, x: Term, y: Term, sample: Sample) -> Regression:
     """The regression through the origin, with df = contrasts - 1 and an uncentred R squared."""
     tree = sample.tree
-    for name, column in zip((x_words, y_words), sample.values.T, strict=True):
+    for term, column in zip((x, y), sample.values.T, strict=True):
         if np.ptp(column) == 0:
             raise InputError(
-                f"{capital(name)} is the same for every tip.", tree.title, "Choose a trait that varies.", code="too_few"
+                f"{capital(term.trait)} is the same for every tip.",
+                tree.title,
+                "Choose a trait that varies.",
+                code="too_few",
             )
     contrasts, variances, _ = sample.contrasts()
     contrasts = contrasts * np.where(contrasts[:, :1] < 0, -1, 1)  # their direction is arbitrary, so x's is positive
     line = Line.fit(contrasts[:, :1], contrasts[:, 1])
     is_resolved = (tree.children > 0) & (tree.length > 0)  # a branch of length 0 only resolves a polytomy
     fewest_df = int(is_resolved[1:].sum())
-    return Regression(predictor, x_words, y_words, sample, contrasts, np.sqrt(variances), line, fewest_df)
+    return Regression(predictor, x, y, sample, contrasts, np.sqrt(variances), line, fewest_df)

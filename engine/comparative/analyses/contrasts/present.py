@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from engine.comparative.analyses.contrasts import answer
 from engine.comparative.analyses.contrasts.numbers import Regression, Standardisation
+from engine.comparative.analyses.links import SIGNIFICANT, clause, is_built_in, link_of
 from engine.comparative.joining.matching import Matched
 from engine.comparative.joining.present import LENGTH_WORDS, names_to_pair, reading_tables, warnings_of
 from engine.comparative.regression.sisters import averaging_method
 from engine.comparative.spec import Contrasts
-from engine.comparative.table.populations import BUILT_IN, BUILT_IN_NOTE, JUVENILE
+from engine.comparative.table.populations import BUILT_IN_NOTE
 from engine.comparative.trees.drawing import MOST_TIPS_DRAWN, drawing
 from engine.core.citations import cite
 from engine.core.estimates import estimate_row
@@ -15,7 +17,6 @@ from engine.core.results import Notice, Plot, Result, Row, Series, Table, table
 from engine.core.trust import trust_of
 from engine.core.words import capital, count, listing, p_value, with_limits
 
-_SIGNIFICANT = 0.05
 _MOST_TREES_SIDE_BY_SIDE = 4
 
 
@@ -28,18 +29,24 @@ def present(
 ) -> Result:
     checks = [check for regression in regressions for check in regression.standardisation()]
     warnings = [*warnings_of(matches), *left_out, *_standardisation_warnings(checks)]
-    tables = [_slope_table(regressions, warnings), _check_table(checks)]
+    tables = [_slope_table(regressions, warnings), _check_table(checks).at("checks")]
     if 1 < len(matches) <= _MOST_TREES_SIDE_BY_SIDE:
         tables.insert(0, _tree_by_tree(regressions, warnings))
     # Before the table's warnings are taken, as reading a column can add to them.
     tables += reading_tables(matches, [*predictors, spec.y])
+    first, estimates = regressions[0], [_estimate(regression) for regression in regressions]
+    quotable = [regression for regression in regressions if not _is_spoilt(regression, warnings)]
     return Result(
         kind="contrasts",
         summary=_summary(regressions, warnings),
-        values=regressions[0].figures._asdict(),
-        estimates=[_estimate(regression) for regression in regressions],
+        headline=answer.headline(first, quotable),
+        gloss=answer.gloss(first, quotable, is_built_in(spec, first.predictor)),
+        key_numbers=answer.key_numbers(regressions, estimates),
+        checks=list(answer.checks(matches, first, quotable, warnings)),
+        values=first.figures._asdict(),
+        estimates=estimates,
         warnings=[*matches[0].traits.notices, *warnings],
-        plots=_plots(regressions[0]),
+        plots=_plots(first),
         tables=tables,
         notes=_notes(spec, predictors, regressions),
         methods=_methods(spec, matches, regressions) + averaging_method(warnings),
@@ -59,7 +66,7 @@ def _is_spoilt(regression: Regression, warnings: list[Notice]) -> bool:
 
 
 def _standardisation_warnings(checks: list[Standardisation]) -> list[Notice]:
-    poor = dict.fromkeys(check.trait for check in checks if check.p < _SIGNIFICANT)
+    poor = dict.fromkeys(check.trait.trait for check in checks if check.p < SIGNIFICANT)
     if not poor:
         return []
     message = (
@@ -72,7 +79,7 @@ def _standardisation_warnings(checks: list[Standardisation]) -> list[Notice]:
 def _summary(regressions: list[Regression], warnings: list[Notice]) -> str:
     first, *others = regressions
     if _is_spoilt(first, warnings):
-        summary = f"Do not quote the slope of {first.y_words} on {first.x_words}."
+        summary = f"Do not quote the slope of {first.y.words} on {first.x.words}."
     else:
         summary = _sentence(first)
     if others:
@@ -81,28 +88,24 @@ def _summary(regressions: list[Regression], warnings: list[Notice]) -> str:
 
 
 def _sentence(regression: Regression) -> str:
-    figures, x, y = regression.figures, regression.x_words, regression.y_words
+    figures, x, y = regression.figures, regression.x.words, regression.y.words
     if np.isnan(figures.p):
         return f"The contrasts in {y} follow those in {x} exactly, with a slope of {figures.slope:.3g}."
-    if figures.p >= _SIGNIFICANT:
-        link = "shows no clear link with"
-    elif figures.slope > 0:
-        link = "rises with"
-    else:
-        link = "falls with"
     evidence = f"R² = {figures.r2:.2f}, {p_value(figures.p)}"
     if 0 < figures.df_min < figures.df:
         evidence += f", or {p_value(figures.p_df_min)} with the fewest df"
     slope = with_limits(figures.slope, figures.lower, figures.upper)
+    if regression.x.is_logged or regression.y.is_logged:
+        slope += f", for {y} on {x},"
     return (
-        f"Allowing for relatedness, {y} {link} {x}: "
+        f"Allowing for relatedness, {clause(regression.y, regression.x, link_of(figures.slope, figures.p))}: "
         f"the slope is {slope} over {count(figures.contrasts, 'contrast')} ({evidence})."
     )
 
 
 def _notes(spec: Contrasts, predictors: list[str], regressions: list[Regression]) -> list[str]:
     notes = []
-    if spec.of and spec.y == JUVENILE and any(name in BUILT_IN for name in predictors):
+    if any(is_built_in(spec, name) for name in predictors):
         notes.append(BUILT_IN_NOTE)
     if any(regression.has_polytomies for regression in regressions):
         notes.append(
@@ -113,12 +116,12 @@ def _notes(spec: Contrasts, predictors: list[str], regressions: list[Regression]
 
 
 def _methods(spec: Contrasts, matches: list[Matched], regressions: list[Regression]) -> str:
-    predictors = listing(dict.fromkeys(regression.x_words for regression in regressions))
+    predictors = listing(dict.fromkeys(regression.x.symbol for regression in regressions))
     trees = listing(matched.tree.title for matched in matches)
     lengths = listing(dict.fromkeys(LENGTH_WORDS[matched.lengths] for matched in matches))
     populations = "as sister tips" if spec.populations == "tips" else "averaged"
     return (
-        f"We regressed independent contrasts (Felsenstein 1985) in {regressions[0].y_words} on those in {predictors} "
+        f"We regressed independent contrasts (Felsenstein 1985) in {regressions[0].y.symbol} on those in {predictors} "
         f"through the origin, on {trees}, with branch lengths {lengths} and the populations of a species {populations}."
     )
 
@@ -126,13 +129,13 @@ def _methods(spec: Contrasts, matches: list[Matched], regressions: list[Regressi
 def _tree_by_tree(regressions: list[Regression], warnings: list[Notice]) -> Table:
     lines: dict[str, Row] = {}
     for regression in regressions:
-        line = lines.setdefault(regression.predictor, {"Against": capital(regression.x_words)})
+        line = lines.setdefault(regression.predictor, {"Against": capital(regression.x.symbol)})
         is_spoilt = _is_spoilt(regression, warnings)
         line[f"R², {regression.tree_title}"] = None if is_spoilt else regression.figures.r2
         line[f"P, {regression.tree_title}"] = None if is_spoilt else regression.figures.p
     headings = [heading for line in lines.values() for heading in line]
     formats = {heading: "p" if heading.startswith("P") else ".3f" for heading in headings}
-    return table(f"Contrasts in {regressions[0].y_words}, tree by tree", lines.values(), formats=formats)
+    return table(f"Contrasts in {regressions[0].y.symbol}, tree by tree", lines.values(), formats=formats)
 
 
 def _slope_table(regressions: list[Regression], warnings: list[Notice]) -> Table:
@@ -140,13 +143,13 @@ def _slope_table(regressions: list[Regression], warnings: list[Notice]) -> Table
     lines = []
     for regression in regressions:
         figures = regression.figures
-        line: Row = {"Against": capital(regression.x_words), "Tree": regression.tree_title}
+        line: Row = {"Against": capital(regression.x.symbol), "Tree": regression.tree_title}
         line |= {"Slope": figures.slope, "SE": figures.se, "R²": figures.r2, "df": figures.df, "P": figures.p}
         if has_polytomies:
             line |= {"Fewest df": figures.df_min, "P at fewest df": figures.p_df_min}
         lines.append(line)
     formats = {"P": "p", "P at fewest df": "p", "R²": ".3f"}
-    slopes = table(f"Contrasts in {regressions[0].y_words}", lines, formats=formats)
+    slopes = table(f"Contrasts in {regressions[0].y.symbol}", lines, formats=formats)
     # Only a doubt about some of the slopes needs a column of trust.
     if any(warning.concerns for warning in warnings):
         return slopes.model_copy(update={"about": [_estimate(regression) for regression in regressions]})
@@ -155,7 +158,7 @@ def _slope_table(regressions: list[Regression], warnings: list[Notice]) -> Table
 
 def _check_table(checks: list[Standardisation]) -> Table:
     lines = [
-        {"Tree": check.tree, "Trait": check.trait, "Contrasts": check.contrasts, "r": check.r, "P": check.p}
+        {"Tree": check.tree, "Trait": check.trait.symbol, "Contrasts": check.contrasts, "r": check.r, "P": check.p}
         for check in dict.fromkeys(checks)
     ]
     note = (
@@ -165,10 +168,10 @@ def _check_table(checks: list[Standardisation]) -> Table:
 
 
 def _plots(regression: Regression) -> list[Plot]:
-    plots = [_contrast_plot(regression), _check_plot(regression)]
+    plots = [_contrast_plot(regression).at("answer"), _check_plot(regression).at("checks")]
     sample = regression.sample
     if len(sample.tips) <= MOST_TIPS_DRAWN:
-        traits = {regression.x_words: sample.values[:, 0], regression.y_words: sample.values[:, 1]}
+        traits = {regression.x.words: sample.values[:, 0], regression.y.words: sample.values[:, 1]}
         plots.append(drawing(sample.tree, sample.tips, traits))
     return plots
 
@@ -183,8 +186,8 @@ def _contrast_plot(regression: Regression) -> Plot:
     ]
     return Plot(
         title="Contrasts",
-        x_label=f"Contrast in {regression.x_words}",
-        y_label=f"Contrast in {regression.y_words}",
+        x_label=f"Contrast in {regression.x.words}",
+        y_label=f"Contrast in {regression.y.words}",
         series=series,
     )
 
@@ -194,10 +197,10 @@ def _check_plot(regression: Regression) -> Plot:
     sizes = sizes / sizes.mean(axis=0)
     series = [
         Series(style="points", x=regression.spread, y=sizes[:, index], name=capital(name), colour=index)
-        for index, name in enumerate((regression.x_words, regression.y_words))
+        for index, name in enumerate((regression.x.words, regression.y.words))
     ]
     return Plot(
-        title="Check of the branch lengths (there should be no trend)",
+        title="Branch lengths: there should be no trend",
         x_label="Standard deviation of the contrast",
         y_label="Size of the contrast, over its mean",
         series=series,

@@ -43,7 +43,7 @@ def run(spec: Contrasts, context: Context) -> Result:
 
 def _predictors(spec: Contrasts, traits: Traits) -> list[str]:
     if not spec.x and spec.of is None:
-        raise InputError("There is no predictor yet.", "key x", "Choose one.", code="incomplete")
+        raise InputError("Choose a trait to compare it with.", "key x", code="incomplete")
     if set(spec.x) == {spec.y}:
         raise InputError("The two traits are the same.", "key x", "Choose another predictor.")
     names = spec.x or [*BUILT_IN, *independent_traits(traits)]
@@ -52,8 +52,8 @@ def _predictors(spec: Contrasts, traits: Traits) -> list[str]:
 
 def _regress(matched: Matched, x: str, y: str) -> Regression:
     rows = matched.rows_with([x, y], _FEWEST_TIPS)
-    x_words, across = one_column(matched, x, "x", rows)
-    y_words, up = one_column(matched, y, "y", rows)
-    fit = partial(through_origin, x, x_words, y_words)
+    x_term, across = one_column(matched, x, "x", rows)
+    y_term, up = one_column(matched, y, "y", rows)
+    fit = partial(through_origin, x, x_term, y_term)
     guard = Guard(matched, fit, _FEWEST_TIPS, {"x": x, "tree": matched.tree.title})
     return guard.fitted(matched.on_tree(np.column_stack([across, up]), rows))

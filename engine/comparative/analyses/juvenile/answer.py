@@ -1,7 +1,7 @@
 """What the survival needed says first: its headline, and the needed rate beside the measured one."""
 
 from engine.comparative.analyses.juvenile.numbers import Needs, Verdict
-from engine.core.answers import key_number, shown
+from engine.core.answers import key_number, share_scale, shown
 from engine.core.results import KeyNumber, Row
 from engine.core.words import number
 
@@ -61,10 +61,10 @@ def _beside_measured(needs: Needs, verdict: Verdict) -> str:
 
 def key_numbers(needs: Needs) -> list[KeyNumber]:
     rows = {name: needs.estimates[name] for name in _KEY_NUMBERS if name in needs.estimates}
-    are_shares = all(max(row["estimate"], row["upper"] or 0) <= 1 for row in rows.values())
+    scale = share_scale(rows.values())
     numbers = []
     for name, row in rows.items():
         words, unit = _KEY_NUMBERS[name]
         remark = f"For {_aim(needs)}. {_IMPLIED}" if name == "juvenile_survival" else ""
-        numbers.append(key_number(words, row, "share" if are_shares else "ratio", unit=unit, remark=remark))
+        numbers.append(key_number(words, row, scale, unit=unit, remark=remark))
     return numbers

@@ -80,6 +80,7 @@ class Comparison:
     between_sizes: Correlation | None
     mode: ModeTests | None
     with_traits: list[tuple[str, Correlation | Anova]]
+    overall_means: list[Row]  # of juvenile and of adult survival
     group_means: list[Row]
     trend: Line | None  # of juvenile on adult survival, where both vary
     species: int
@@ -107,6 +108,7 @@ def compare(spec: LifeHistory, traits: Traits) -> Comparison:
         between_sizes=_correlate(squamates, "female_size", "offspring_size") if len(sizes) == 2 else None,
         mode=_mode_tests(squamates) if "mode" in traits.columns else None,
         with_traits=[(name, _trait_test(traits, name)) for name in spec.traits],
+        overall_means=[_mean(JUVENILE, juvenile, {}), _mean(ADULT, adult, {})],
         group_means=_means(JUVENILE, juvenile, "group", group) + _means(ADULT, adult, "group", group),
         trend=trend if np.isfinite(r) else None,
         species=len(set(map(key, traits.species))),
@@ -182,13 +184,13 @@ def _mode_tests(traits: Traits) -> ModeTests:
     return ModeTests(anova, interaction, _means(JUVENILE, juvenile, "mode", mode))
 
 
+def _mean(name: str, values: Floats, labels: Row) -> Row:
+    mean, size = values.mean(), len(values)
+    se = values.std(ddof=1) / np.sqrt(size) if size > 1 else np.nan
+    reach = t_95(size - 1) * se
+    return estimate_row(name, labels | {"populations": size}, "estimated", mean, se, mean - reach, mean + reach)
+
+
 def _means(name: str, values: Floats, label: str, factor: Variable) -> list[Row]:
-    rows = []
-    for code in np.unique(factor.codes[is_known(factor)]):
-        own = values[factor.codes == code]
-        mean = own.mean()
-        se = own.std(ddof=1) / np.sqrt(len(own)) if len(own) > 1 else np.nan
-        reach = t_95(len(own) - 1) * se
-        labels = {label: factor.levels[code], "populations": len(own)}
-        rows.append(estimate_row(name, labels, "estimated", mean, se, mean - reach, mean + reach))
-    return rows
+    codes = np.unique(factor.codes[is_known(factor)])
+    return [_mean(name, values[factor.codes == code], {label: factor.levels[code]}) for code in codes]

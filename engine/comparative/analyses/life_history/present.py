@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.comparative.analyses.life_history import answer
 from engine.comparative.analyses.life_history.numbers import Anova, Comparison, Correlation
 from engine.comparative.estimator import SOURCE_IN_PAPER
 from engine.comparative.regression.linear import FTest
@@ -13,7 +14,7 @@ from engine.comparative.table.populations import ADULT, BUILT_IN, BUILT_IN_NOTE,
 from engine.comparative.table.traits import Traits
 from engine.core.citations import cite
 from engine.core.estimates import Wording
-from engine.core.results import Plot, Result, Row, Series, Table, offer, table
+from engine.core.results import Check, Plot, Result, Row, Series, Table, offer, table
 from engine.core.words import capital, count, listing, number, p_value
 
 _SURVIVAL_WORDS = {name: TRAIT_WORDS[name] for name in (JUVENILE, ADULT)}
@@ -80,7 +81,10 @@ def present(spec: LifeHistory, traits: Traits, found: Comparison) -> Result:
     _add_trait_tests(tests, found, where)
     mode_means = found.mode.means if found.mode else []
     means = found.group_means + mode_means
-    plots = [_bars("Survival by group", found.group_means, "group", _SURVIVAL_WORDS), _scatter(traits, found)]
+    plots = [
+        _scatter(traits, found).at("answer"),
+        _bars("Survival by group", found.group_means, "group", _SURVIVAL_WORDS),
+    ]
     if mode_means:
         plots.append(_bars(f"Juvenile survival by reproductive mode{where}", mode_means, "mode", {JUVENILE: ""}))
     # Before the warnings are taken, as reading a column can add to them.
@@ -88,6 +92,10 @@ def present(spec: LifeHistory, traits: Traits, found: Comparison) -> Result:
     return Result(
         kind="life_history",
         summary=_summary(found),
+        headline=answer.headline(found),
+        gloss=answer.gloss(found),
+        key_numbers=answer.key_numbers(found),
+        checks=[Check(state="untested", finding="Relatedness is not allowed for", detail="Independent contrasts do.")],
         values=_counts_and_means(traits, found) | tests.values,
         estimates=means,
         warnings=traits.notices,
@@ -169,14 +177,14 @@ def _test_tables(tests: _Tests, means: list[Row]) -> list[Table]:
     if tests.pairs:
         tables.append(table("Pairs of groups (Fisher's protected LSD)", tests.pairs, formats={"P": "p"}))
     if tests.traits.unusable:
-        tables.append(table("Rows that could not be used", tests.traits.unusable, formats={"P": "p"}))
+        tables.append(table("Rows that could not be used", tests.traits.unusable, formats={"P": "p"}).at("checks"))
     return tables
 
 
 def _as_read(spec: LifeHistory, traits: Traits, found: Comparison) -> list[Table]:
     names = [*traits.derived, *independent_traits(traits), *spec.traits]
     groups = {"Group": [found.group[index] for index in range(len(traits))]}
-    return [columns_as_read(traits, names), rows_as_read("Populations", traits, names, groups)]
+    return [columns_as_read(traits, names).at("checks"), rows_as_read("Populations", traits, names, groups)]
 
 
 def _bars(title: str, means: list[Row], label: str, names: dict[str, str]) -> Plot:
@@ -197,7 +205,7 @@ def _bars(title: str, means: list[Row], label: str, names: dict[str, str]) -> Pl
 
 def _scatter(traits: Traits, found: Comparison) -> Plot:
     adult, group, species = found.adult, found.group, np.array(traits.taxa)
-    series = [Series(style="guide", x=[0, 1], y=[0, 1])]
+    series = [Series(style="guide", x=[0, 1], y=[0, 1], name="Equal")]
     if found.trend:
         intercept, slope = found.trend.b
         ends = np.array([adult.min(), adult.max()])
@@ -217,6 +225,6 @@ def _scatter(traits: Traits, found: Comparison) -> Plot:
     return Plot(
         title="Juvenile against adult survival",
         x_label="Adult survival a year",
-        y_label="Juvenile survival a year",
+        y_label="Juvenile survival needed",
         series=series,
     )

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from engine.comparative.kernels import passes
+from engine.comparative.regression.coding import Term
 from engine.comparative.regression.linear import Line
 from engine.comparative.regression.sisters import Slope
 from engine.comparative.trees.tree import Sample
@@ -65,8 +66,8 @@ class Fit:
     """The regression on one tree. It has a `profile` unless lambda was fixed."""
 
     sample: Sample
-    predictors: list[str]
-    response: str
+    predictors: list[Term]
+    response: Term
     pagel: float
     profile: Profile | None
     gls: Gls
@@ -75,12 +76,13 @@ class Fit:
     def coefficients(self) -> list[Slope]:
         line = self.gls.line
         reach = t_95(line.df) * line.se
-        terms = ["intercept", *self.predictors]
+        terms = ["intercept", *(term.symbol for term in self.predictors)]
         return [Slope(*parts) for parts in zip(terms, line.b, line.b - reach, line.b + reach, strict=True)]
 
     @property
     def slopes(self) -> list[Slope]:
-        return self.coefficients[1:]
+        pairs = zip(self.predictors, self.coefficients[1:], strict=True)
+        return [Slope(term.words, *slope[1:]) for term, slope in pairs]
 
     @cached_property
     def figures(self) -> Figures:
@@ -107,7 +109,7 @@ class Fit:
         )
 
 
-def fit_pgls(predictors: list[str], response: str, fixed_pagel: float | None, sample: Sample) -> Fit:
+def fit_pgls(predictors: list[Term], response: Term, fixed_pagel: float | None, sample: Sample) -> Fit:
     if np.isnan(_gls(sample, 1.0).line.se).any():
         raise InputError("A trait does not vary, or follows exactly from the others.", "key x", "Remove it.")
     if fixed_pagel is not None:

@@ -22,7 +22,7 @@ def run(spec: Pgls, context: Context) -> Result:
     traits = trait_table(spec, context)
     refuse_unknown_logs(spec, traits)
     if not spec.x:
-        raise InputError("There is no predictor yet.", "key x", "Choose one or more.", code="incomplete")
+        raise InputError("Choose one or more traits that may explain it.", "key x", code="incomplete")
     matches = match_all(spec, traits, context)
     fits = []
     for matched in matches:
@@ -41,7 +41,7 @@ def _predictors(spec: Pgls, matched: Matched) -> list[str]:
         if len(left) == 1 and len(levels_of(variable)) > 1:
             message = (
                 f"{capital(matched.traits.words(name))} was left out, "
-                f'as it is "{left[0]}" for all the species that {matched.tree.title} leaves.'
+                f"as it is {left[0]} for all the species that {matched.tree.title} leaves."
             )
             matched.warnings.append(Notice(code="trait_left_out", message=message))
         else:
@@ -52,7 +52,7 @@ def _predictors(spec: Pgls, matched: Matched) -> list[str]:
 def _fit(spec: Pgls, matched: Matched, labels: Row) -> Fit:
     names = _predictors(spec, matched)
     rows = matched.rows_with([*names, spec.y], _SPARE_TIPS + 1)
-    columns = {words: values for name in names for words, values in coded(matched, name, "x", rows).items()}
+    columns = {term: values for name in names for term, values in coded(matched, name, "x", rows).items()}
     response, y = one_column(matched, spec.y, "y", rows)
     fewest = len(columns) + _SPARE_TIPS  # known only once the factors are coded
     rows = matched.rows_with([*names, spec.y], fewest)
