@@ -116,21 +116,21 @@ def test_periodic():
     result = matrix(matrix=[[0, 0, 12], [0.5, 0, 0], [0, 0.25, 0]], stages=["egg", "larva", "adult"])
     assert (result.values["lambda"], result.values["damping_ratio"]) == approx((1.5 ** (1 / 3), 1))
     assert result.values["generation_time"] == approx(3)
-    assert "3 years" in warning(result, "periodic") and '"larva"' in warning(result, "periodic")
+    assert "3 years" in warning(result, "periodic") and "larva" in warning(result, "periodic")
 
 
 def test_a_stage_past_breeding():
     result = matrix(matrix=[[0, 4, 0], [0.3, 0.4, 0], [0, 0.2, 0.5]], stages=["young", "adult", "old"])
     assert result.values["lambda"] == approx(0.2 + np.sqrt(1.24))
     assert column(result, "reproductive_value")[2] == 0 < column(result, "stable_stage")[2]
-    assert '"old"' in warning(result, "reducible")
+    assert "joins that to old" in warning(result, "reducible")
 
 
 def test_immortal():
     result = matrix(matrix=[[0, 2], [0.5, 1]], stages=["young", "adult"])
     assert result.values["lambda"] == approx((1 + np.sqrt(5)) / 2)
     assert result.values["r0"] is result.values["life_expectancy"] is None
-    assert '"adult"' in warning(result, "immortal")
+    assert "the stage adult" in warning(result, "immortal")
 
 
 @pytest.mark.parametrize("cells", [[[0, 0], [0.5, 0]], [[0, 0], [0, 0]], [[0]]])
@@ -173,7 +173,7 @@ def test_the_multiplier_of_a_plain_matrix_leaves_births_alone():
 
 def test_a_multiplier_out_of_reach_is_called_so():
     result = matrix(matrix=[[0, 0.1], [0.9, 0.2]])
-    assert '"stage 1"' in warning(result, "impossible_survival") and "impossible" in result.summary
+    assert "survival of stage 1" in warning(result, "impossible_survival") and "impossible" in result.summary
 
 
 def test_a_needed_value_keeps_survival_within_one():

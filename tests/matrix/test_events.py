@@ -203,7 +203,7 @@ def test_scenarios_are_the_same_projections_side_by_side(tmp_path):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"density": "ricker"}, "needs a capacity"),
+        ({"density": "ricker"}, "Give the capacity"),
         ({"density": "ricker", "capacity": 50, "max_growth": 2, "density_acts_on": "survival"}, "can only lower"),
         ({"harvest": {"stage": "adlut", "number": 1}}, 'no stage "adlut"'),
         ({"harvest": {"number": 1, "share": 0.1}}, "either a number"),

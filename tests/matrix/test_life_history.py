@@ -67,7 +67,7 @@ def test_unknown_survival_of_the_young_gives_pikes_figure_and_no_verdict():
     assert result.values["lambda"] is None and result.summary.startswith("There is no verdict")
     after_hatching = matrix(rates=RATES | {"egg_survival": 0.4}).values["needed_survival"]
     assert matrix(rates=RATES | YOUNG | {"survival_to_marking": after_hatching}).values["lambda"] == approx(1)
-    with pytest.raises(InputError, match="lacks the share of eggs that hatch"):
+    with pytest.raises(InputError, match="give the share of eggs that hatch"):
         run({}, None, TORTOISE | {"rates": RATES}, {"name": "f", "kind": "projection", "of": "m"})
 
 
@@ -75,7 +75,7 @@ def test_unknown_survival_of_the_young_gives_pikes_figure_and_no_verdict():
     ("keys", "words"),
     [
         ({"young": None, "age_at_maturity": None}, "lays eggs or bears live young.*age at maturity"),
-        ({"age_at_marking": None, "size_at_marking": 50}, "No growth curve"),
+        ({"age_at_marking": None, "size_at_marking": 50}, "A growth curve is needed"),
         ({"size_at_marking": 50}, "not both"),
         ({"template": "two_stage"}, 'Only the template "life_history"'),
         ({"rates": {"clutch": 3}}, 'no rate "clutch"'),
@@ -137,7 +137,7 @@ def test_a_projection_starts_from_the_estimated_numbers(more):
     keys["rates"] = {"survival_to_marking": SLOW.survival_to_marking}
     _, future, *_ = linked(SLOW, {"name": "f", "kind": "projection", "of": "m", "years": 5, "runs": 10}, *more, **keys)
     assert future.values["start"] == approx(SLOW.catchable / 2, rel=0.2) and "start_assumed" not in codes(future)
-    assert all(f'according to "{own["name"]}"' in future.methods for own in more)
+    assert all(f"according to {own['name']})" in future.methods for own in more)
     # The unmarked stages are filled too, or the numbers would dip until new young had grown up.
     assert future.values["final_deterministic"] == approx(
         future.values["start"] * future.values["lambda"] ** 5, rel=0.06

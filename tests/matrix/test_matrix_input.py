@@ -68,7 +68,7 @@ def test_stages_in_another_order_than_the_files_keep_their_cells():
         ({"matrix": [[0, 2, 1], [0.3, 0.6, 0]]}, "square.*2 rows of 3"),
         ({"matrix": [[0, 2], [0.3]]}, "square"),
         ({"matrix": [[0, 0, 2], [0.6, 0, 0], [0.5, 0.5, 0.5]]}, 'out of "stage 1" adds up to 1.1'),
-        ({"matrix": [[0, "f"], [0.3, 0.6]]}, '"f" has no value'),
+        ({"matrix": [[0, "f"], [0.3, 0.6]]}, "Give the rate f a value"),
         ({"matrix": [[0, 2], [0.3, 0.6]], "rates": {"f": 1}}, "in no cell"),
         ({"matrix": [[0, 2], [0.3, 0.6]], "stages": ["a"]}, "1 different stage name"),
         ({"matrix": [[0, 2], [0.3, 0.6]], "births": [{"stage": "x", "tostage": "stage 1"}]}, 'no stage "x"'),

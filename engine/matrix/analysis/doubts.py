@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Mask
 from engine.core.estimates import quote
 from engine.core.results import Notice, Row
-from engine.core.words import listing, number, quoted
+from engine.core.words import listing, number
 from engine.matrix.analysis.eigen import structure_of
 from engine.matrix.analysis.needed import Multiplier
 from engine.matrix.analysis.trend import Comparison
@@ -30,27 +30,27 @@ _BEYOND_DOUBT = 3.0  # standard errors
 
 def of_structure(cycle: LifeCycle) -> Iterator[Notice]:
     def named(which: Mask) -> str:
-        return quoted(np.array(cycle.stages)[which])
+        return listing(np.array(cycle.stages)[which])
 
     structure = structure_of(*cycle.parts())
     core = structure.core
     if not core.all() or structure.growth == 0:
         if structure.growth:
-            what = f"lambda describes {named(core)} alone, as no loop of the life cycle joins that to {named(~core)}"
+            what = f"Lambda describes {named(core)} alone, as no loop of the life cycle joins that to {named(~core)}"
         else:
-            what = f"No stage among {quoted(cycle.stages)} ever replaces itself, so lambda is 0"
+            what = f"No stage among {listing(cycle.stages)} ever replaces itself, so lambda is 0"
         message = f"{what}. That is right for a stage past breeding; otherwise look for a missing cell."
         yield Notice(code="reducible", message=message)
     if structure.period > 1:
         message = (
             f"Every loop through {named(core)} takes a multiple of {structure.period} years, "
             "so the numbers go round in cycles and never settle. "
-            "lambda is their long-run average growth, and the stable stages an average over a cycle."
+            "Lambda is their long-run average growth, and the stable stages an average over a cycle."
         )
         yield Notice(code="periodic", message=message)
     if structure.immortal.any():
         message = (
-            f"No animal in {named(structure.immortal)} ever dies, "
+            f"No animal ever dies in the stage {named(structure.immortal)}, "
             "so there is no R0, generation time or life expectancy. Check their survival."
         )
         yield Notice(code="immortal", message=message)
@@ -59,7 +59,7 @@ def of_structure(cycle: LifeCycle) -> Iterator[Notice]:
 def of_multiplier(cycle: LifeCycle, multiplier: Multiplier) -> Iterator[Notice]:
     if multiplier.is_reachable:
         return
-    over = [f'survival of "{stage}"' for stage in multiplier.stages_over_one]
+    over = [f"survival of {stage}" for stage in multiplier.stages_over_one]
     over += [cycle.words[name] for name in multiplier.rates_over_one]
     message = f"The survival multiplier would take {listing(over, 4)} above 1, so it cannot be reached."
     yield Notice(code="impossible_survival", message=message)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.answers import key_number, shown
+from engine.core.answers import key_number, share_scale, shown
 from engine.core.arrays import Floats
 from engine.core.citations import cite
 from engine.core.errors import InputError
@@ -132,9 +132,8 @@ def _what_is_needed(needed: Row, span: str) -> str:
 
 
 def _needed_number(needed: Row, span: str) -> KeyNumber:
-    is_share = max(needed["estimate"], needed["upper"] or 0) <= 1
     remark = "For steady numbers. It is what the other rates imply, not a measurement."
-    return key_number(f"Survival needed {span}", needed, "share" if is_share else "ratio", remark=remark)
+    return key_number(f"Survival needed {span}", needed, share_scale([needed]), remark=remark)
 
 
 def _unknown_span(built: Built) -> str:

@@ -115,7 +115,7 @@ def _parsed(cell: float | str, rates: dict[str, Quantity]) -> float | Expression
     for name in expression.names:
         if name not in rates:
             raise InputError(
-                f'The rate "{name}" has no value yet.', advice="Give it one under rates.", code="incomplete"
+                f"Give the rate {name} a value.", advice="Type one, or link to an estimate.", code="incomplete"
             )
     return expression if expression.names else float(expression.value({}))
 

@@ -65,11 +65,11 @@ def _draft(spec: Matrix, rates: dict[str, Quantity], context: Context) -> Draft:
 
 def _from_template(template: Template, given: dict[str, float]) -> LifeCycle:
     rates = template.rates
-    missing = [f"{rate.words} ({name})" for name, rate in rates.items() if name not in given and rate.default is None]
+    missing = [name for name, rate in rates.items() if name not in given and rate.default is None]
     if missing:
         raise InputError(
-            f"The matrix still needs {listing(missing)}.",
-            "key rates",
+            f"The matrix still needs {listing(rates[name].words for name in missing)}.",
+            f"key rates ({', '.join(missing[:8])})",
             "Type a value, or link to an estimate.",
             code="incomplete",
         )

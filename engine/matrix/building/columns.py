@@ -45,7 +45,7 @@ def _with_first_cell(cycle: LifeCycle) -> tuple[LifeCycle, list[Notice]]:
         return cycle, []
     offers = [_marking(cycle, "It is births", with_first=True)]
     if could_stay:
-        offers.insert(0, _marking(cycle, f'It is staying in "{cycle.stages[0]}"', with_first=False))
+        offers.insert(0, _marking(cycle, f"It is staying in {cycle.stages[0]}", with_first=False))
     is_staying = could_stay and not is_by_age
     is_sure = is_staying and others_stay and not births[0, 1]  # the next stage does not breed, so this one hardly does
     if is_staying:
@@ -56,7 +56,7 @@ def _with_first_cell(cycle: LifeCycle) -> tuple[LifeCycle, list[Notice]]:
 
 def _first_cell_notice(stage: str, is_staying: bool, is_sure: bool, offers: list[Offer]) -> Notice:
     meaning = "staying" if is_staying else "births"
-    start = f'The cell from "{stage}" to itself is taken as {meaning}'
+    start = f"The cell from {stage} to itself is taken as {meaning}"
     if is_sure:
         return Notice(code="staying_assumed", message=f"{start}, as later stages stay too.", offers=offers)
     message = (

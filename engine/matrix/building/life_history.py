@@ -43,14 +43,14 @@ def possible_rates(spec: Matrix) -> dict[str, TemplateRate]:
 def _refuse_unanswered(spec: Matrix, rates: dict[str, Quantity]) -> None:
     unanswered = []
     if spec.young is None:
-        unanswered.append("whether it lays eggs or bears live young (young)")
+        unanswered.append("whether it lays eggs or bears live young")
     if spec.age_at_marking is None and spec.size_at_marking is None:
-        unanswered.append("the age or size at which it is first marked (age_at_marking, size_at_marking)")
+        unanswered.append("the age or size at which it is first marked")
     if spec.age_at_maturity is None and "maturation" not in rates:
-        unanswered.append("its age at maturity (age_at_maturity)")
+        unanswered.append("its age at maturity")
     if unanswered:
         advice = "The life cycle is built from that."
-        raise InputError(f"Say what the animal is like: {'; '.join(unanswered)}.", advice=advice, code="incomplete")
+        raise InputError(f"Say what the animal is like: {listing(unanswered)}.", advice=advice, code="incomplete")
     refuse_other_rates(rates, possible_rates(spec.model_copy(update={"young": "eggs", "age_at_marking": None})))
 
 
@@ -61,7 +61,7 @@ def _age_at_marking(spec: Matrix, context: Context) -> float:
     sizes = result.details.sizes_by_age if result and result.trust != "unreliable" else None
     if not sizes:
         raise InputError(
-            "No growth curve tells the age at that size.",
+            "A growth curve is needed to turn that size into an age.",
             "key size_at_marking",
             "Add an analysis of body growth, with the size at hatching or birth; or give the age instead.",
             code="incomplete",
@@ -144,7 +144,7 @@ def _explanation(spec: Matrix, marked_at: float, unmarked: int, used: dict[str, 
 def _doubts(
     spec: Matrix, rates: dict[str, Quantity], used: dict[str, TemplateRate], marked_at: float
 ) -> Iterator[Notice]:
-    if unused := [name for name in rates if name not in used]:
+    if unused := [name.replace("_", " ") for name in rates if name not in used]:
         yield Notice(code="unused_setting", message=f"This life cycle has no use for {listing(unused, last='or')}.")
     if not (spec.age_at_maturity and "maturation" in used and "juvenile_survival" in rates):
         return

@@ -207,7 +207,7 @@ class Count:
         who = females.words
         if self.population and self.population.labels and is_exact:
             who += f" ({Wording().describe(self.population.labels)})"
-        return f'{who} in {when} according to "{self.result.name}"'
+        return f"{who} in {when} according to {self.result.name}"
 
     def _warnings(self, rows: list[Row], females: _Females, origin: str, is_exact: bool) -> list[Notice]:
         warnings = passed_on(self.result, self.link, rows)

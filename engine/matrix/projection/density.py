@@ -37,7 +37,9 @@ def crowding_of(spec: Conditions, cycle: LifeCycle) -> Crowding | None:
     if spec.density == "none":
         return None
     if spec.capacity is None:
-        raise InputError("Density dependence needs a capacity.", "key capacity", "Give it.", code="incomplete")
+        raise InputError(
+            "Give the capacity: the number of females at which growth stops.", "key capacity", code="incomplete"
+        )
     now = float(cycle.growth_rate())
     greatest = spec.max_growth or now
     on_births = spec.density_acts_on == "births"

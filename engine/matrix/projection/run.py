@@ -19,6 +19,8 @@ def run(spec: Projection, context: Context) -> Result:
     built = life_cycle(matrix, context)
     if built.unknown:
         missing = listing(f"the {built.cycle.words[name]}" for name in built.unknown)
-        raise InputError(f'"{matrix.name}" lacks {missing}.', advice="Give it, if only as a guess.", code="incomplete")
+        raise InputError(
+            f"To project it, give {missing} in {matrix.name}.", advice="A guess will do to start.", code="incomplete"
+        )
     plan = plan_of(spec, built, context)
     return result_of(plan, simulate(plan, context.progress, preview=fan), source)
