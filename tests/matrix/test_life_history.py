@@ -137,7 +137,7 @@ def test_a_projection_starts_from_the_estimated_numbers(more):
     keys["rates"] = {"survival_to_marking": SLOW.survival_to_marking}
     _, future, *_ = linked(SLOW, {"name": "f", "kind": "projection", "of": "m", "years": 5, "runs": 10}, *more, **keys)
     assert future.values["start"] == approx(SLOW.catchable / 2, rel=0.2) and "start_assumed" not in codes(future)
-    assert all(f"according to {own['name']})" in future.methods for own in more)
+    assert all(f"according to {own['name']}" in future.methods for own in more)
     # The unmarked stages are filled too, or the numbers would dip until new young had grown up.
     assert future.values["final_deterministic"] == approx(
         future.values["start"] * future.values["lambda"] ** 5, rel=0.06

@@ -137,7 +137,7 @@ def _on_ageing(lead: Lead) -> Iterator[str]:
     else:
         yield from found
     if rows and len(rows) < len(model.records.groups):
-        yield "The others' ageing is not to be quoted."
+        yield "Some groups have no rate of ageing that may be quoted."
     elif len(found) > 1 and all(_verdict(row) == "unclear" for row in lead.quotable("ageing_difference")):
         yield "That alone does not show that they differ."
     elif len(by_verdict["rises"]) == len(rows) == len(doubling := lead.quotable("doubling_time")) > 0:

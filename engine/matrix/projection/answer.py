@@ -9,6 +9,7 @@ from engine.matrix.projection.outlook import Outlook
 from engine.matrix.projection.plan import Plan
 
 _MOST_SCENARIOS = 4
+_OF_FUTURES = "of futures"  # so that 0% or 100% claims no certainty
 
 
 def headline(plan: Plan, now: Outlook) -> str:
@@ -53,10 +54,13 @@ def key_numbers(plan: Plan, rows: list[Row]) -> list[KeyNumber]:
 
     years = count(plan.base.spec.years, "year")
     words = f"Risk of under {_threshold(plan)} in {years}"
-    risk = key_number(words, of("final_risk")[0], "percent", remark=_remark(plan))
+    risk = key_number(words, of("final_risk")[0], "percent", unit=_OF_FUTURES, remark=_remark(plan))
     scenarios = of("scenario_risk")
     if 0 < len(scenarios) <= _MOST_SCENARIOS:
-        return [risk, *(key_number(f"Scenario: {row['scenario']}", row, "percent") for row in scenarios)]
+        return [
+            risk,
+            *(key_number(f"Scenario: {row['scenario']}", row, "percent", unit=_OF_FUTURES) for row in scenarios),
+        ]
     return [risk, key_number(f"Females after {years}", of("population")[-1], "count")]
 
 

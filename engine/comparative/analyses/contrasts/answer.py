@@ -49,7 +49,7 @@ def gloss(first: Regression, quotable: list[Regression], is_built_in: bool) -> s
     if not others:
         return f"{text} It rests on {count(first.figures.contrasts, 'contrast')}, and shows no cause."
     clear = [name for name in others if _is_clear(quotable, name)]
-    return f"{text} A clear link shows with {len(clear)} of {count(len(others), 'other trait')}."
+    return f"{text} Other traits with a clear link: {len(clear) or 'none'} of {len(others)}."
 
 
 def key_numbers(regressions: list[Regression], estimates: list[Row]) -> list[KeyNumber]:

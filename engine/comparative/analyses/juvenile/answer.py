@@ -54,8 +54,11 @@ def _beside_measured(needs: Needs, verdict: Verdict) -> str:
     if verdict.is_enough is None:
         before = _percent(needs.estimates["needed_before_measured"])
         return f"The measured {measured} is enough only if {before} of eggs or newborn live to the age that it is for."
-    needed = _percent(needs.estimates["juvenile_survival"])
-    both = f"The other traits call for {needed} a year from egg or birth, and {measured} was measured."
+    if "survival_after_hatching" in needs.estimates:
+        needed = f"{_percent(needs.estimates['survival_after_hatching'])} a year after hatching"
+    else:
+        needed = f"{_percent(needs.estimates['juvenile_survival'])} a year from egg or birth"
+    both = f"The other traits call for {needed}, and {measured} was measured."
     return both if verdict.is_enough else f"{both} Emigrants count as dead, so true survival may be higher."
 
 
