@@ -42,7 +42,7 @@ class Responses:
         """A menu of the models that a result compared, each of which opens as an analysis of its own."""
         if not (models := AssessmentDetails.of(result).models):
             return []
-        opener = QPushButton("Open another of its models", autoDefault=True)
+        opener = QPushButton("Other models", autoDefault=True)
         menu = QMenu(opener)
         opener.setMenu(menu)
         for model in models:

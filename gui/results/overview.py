@@ -14,16 +14,15 @@ from engine.report.key_numbers import name_of
 from gui.project.saving import Writer
 from gui.project.session import Session
 from gui.results.answer import answer_plots
+from gui.results.checklist import TITLE, FirstChecks, checklist
 from gui.results.notices import Responses
-from gui.results.page import checklist, plot_view
+from gui.results.page import plot_view
 from gui.results.panel import Heading, reading_area
 from gui.results.run_bar import RunBar
-from gui.results.tabs import CHECKLIST
 from gui.widgets import theme
 from gui.widgets.basic import Action, Dialog, button, clear, column, label, row, scrolled, show_new
 from gui.widgets.cards import Badge, Tile, card, question_tile
 
-_MOST_CHECKS = 5
 _TALLEST_PICTURE = 560
 
 
@@ -39,7 +38,9 @@ def _key_card(number: KeyNumber, show: Action) -> QWidget:
     name = row(label(name_of(number), "faint"), badge := Badge(number.trust))
     name.setAlignment(badge, Qt.AlignmentFlag.AlignTop)
     description = f"{limits}. {badge.text()}. {number.remark}"
-    return Tile([name, figures, label(number.remark, "remark")], f"{name_of(number)}: {estimate}", description, show)
+    return Tile(
+        [name, figures, label(number.remark, "remark"), None], f"{name_of(number)}: {estimate}", description, show
+    )
 
 
 class OverviewPanel(QWidget):
@@ -120,20 +121,21 @@ class OverviewPanel(QWidget):
             self._top.addWidget(bar)
 
     def _checks_card(self, result: Result) -> QWidget:
-        title = row(label(CHECKLIST, "heading"))
-        if len(result.checks) > _MOST_CHECKS:
-            title.addWidget(button(f"All {len(result.checks)}", partial(self._show_all_checks, result), "link"))
-        return card(title, checklist(result.checks[:_MOST_CHECKS]), None)
+        everything = button(f"All {len(result.checks)}", partial(self._show_all_checks, result), "link")
+        everything.setAccessibleDescription(TITLE)
+        frame = card(row(label(TITLE, "heading"), everything), FirstChecks(result.checks))
+        frame.setMaximumHeight(_TALLEST_PICTURE)
+        return frame
 
     def _show_all_checks(self, result: Result) -> None:
         content = QWidget()
         bars = [self._responses.warning(notice) for notice in doubts(result.warnings)]
         column(*bars, card(checklist(result.checks)), None, on=content)
-        dialog = Dialog(self, CHECKLIST, "", scrolled(content), lambda: None, size=(640, 600))
+        dialog = Dialog(self, TITLE, "", scrolled(content), lambda: None, size=(640, 600))
         self._session.changed.connect(dialog.reject)
 
     def _question(self, offer: Offer) -> QWidget:
-        return question_tile(offer.label, [offer.reason], partial(self._responses.take, offer))
+        return question_tile(offer.label, offer.reason, partial(self._responses.take, offer))
 
 
 def _evenly(cards: list[QWidget]) -> QLayout:

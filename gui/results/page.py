@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QGridLayout, QLayout, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
 
-from engine.core.results import Check, Plot, Table
+from engine.core.results import Plot, Table
 from engine.report.drawing import data_behind
 from gui.project.jobs import Jobs
 from gui.project.saving import Writer
@@ -15,16 +15,10 @@ from gui.results.figure_dialog import save_figure
 from gui.results.plots import PlotCard
 from gui.results.tables import TableCard, save_table
 from gui.widgets import theme
-from gui.widgets.basic import clear, column, label, row, show_new
-from gui.widgets.cards import Sign, card
+from gui.widgets.basic import clear, column, show_new
+from gui.widgets.cards import card
 
 Maker = Callable[[], QWidget]
-_SIGNS = {
-    "passed": ("sound", "sound", "passed"),
-    "allowed_for": ("caution", "faint", "found, and allowed for"),
-    "failed": ("caution", "caution", "found"),
-    "untested": ("unknown", "faint", "not tested"),
-}
 _PLOT_HEIGHT = 240
 _TURN_SECONDS = 0.02  # for making cards, before the window gets its turn
 
@@ -37,23 +31,6 @@ def plot_view(jobs: Jobs, writer: Writer, height: int | None = None) -> PlotCard
     }
     view = PlotCard(height=height, links=links)
     return view
-
-
-def checklist(checks: Sequence[Check], across: int = 1) -> QLayout:
-    grid = QGridLayout()
-    grid.setHorizontalSpacing(theme.MARGIN)
-    grid.setVerticalSpacing(theme.GAP + 2)
-    for index, check in enumerate(checks):
-        words = column(label(check.finding, "heading"))
-        words.setSpacing(1)
-        if check.detail:
-            words.addWidget(label(check.detail, "small"))
-        words.addStretch()
-        line = row(sign := Sign(*_SIGNS[check.state]), words)
-        line.setAlignment(sign, Qt.AlignmentFlag.AlignTop)
-        grid.addLayout(line, *divmod(index, across))
-        grid.setColumnStretch(index % across, 1)
-    return grid
 
 
 class Page(QWidget):

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QApplication, QWidget
 from engine.core.results import Plot, Result, Table
 from engine.core.trust import trust_sentence
 from gui.results.answer import answer_plots
+from gui.results.checklist import TITLE, checklist
 from gui.results.notices import Responses
-from gui.results.page import Maker, Page, checklist
+from gui.results.page import Maker, Page
 from gui.results.tables import say_copied
 from gui.widgets.basic import button, label, row
 from gui.widgets.cards import card
 
-CHECKLIST = "What was checked"
 _MOST_BARS = 20
 
 
@@ -25,8 +25,8 @@ def checks(page: Page, result: Result, responses: Responses) -> list[Maker]:
     parts: list[Plot | Table] = [*result.tables, *result.plots]
     parts = [part for part in parts if part.place == "checks"]
     if result.checks:
-        makers.append(lambda: card(label(CHECKLIST, "heading"), checklist(result.checks, across=2)))
-        parts = [part for part in parts if part.title != CHECKLIST]  # that table says the same
+        makers.append(lambda: card(label(TITLE, "heading"), checklist(result.checks, across=2)))
+        parts = [part for part in parts if part.title != TITLE]  # that table says the same
     return makers + page.makers(parts)
 
 

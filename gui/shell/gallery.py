@@ -13,14 +13,13 @@ from gui.widgets import theme
 from gui.widgets.basic import button, column, configured, label, line_edit, order_tabs, row, scrolled
 from gui.widgets.cards import Tile, question_tile
 
-_ACROSS = 3
+_ACROSS = 4
 _HINT = "Search by a word or a method, such as trend, CJS or von Bertalanffy"
 
 
-def _lines(asked: Asked) -> list[str]:
-    about = asked.obstacle if _is_barred(asked) else asked.question.needs
-    method = next(iter(asked.question.methods), "")
-    return [about, f"{method} · in this project" if asked.is_answered else method]
+def _method(asked: Asked) -> str:
+    method = asked.question.methods[0]
+    return f"{method}, in this project" if asked.is_answered else method
 
 
 def _is_barred(asked: Asked) -> bool:
@@ -43,12 +42,14 @@ class Gallery(QDialog):
         self._lay_out()
         self._filter("")
         self.search.textChanged.connect(self._filter)
-        self.resize(min(1040, parent.width() - 2 * theme.MARGIN), parent.height() - 3 * theme.MARGIN)
+        self.resize(min(1260, parent.width() - 2 * theme.MARGIN), parent.height() - 3 * theme.MARGIN)
         self.open()
         self.search.setFocus()
 
     def _tile(self, asked: Asked) -> Tile:
-        return question_tile(asked.question.words, _lines(asked), partial(self._choose, asked), _is_barred(asked))
+        is_barred = _is_barred(asked)
+        about = asked.obstacle if is_barred else asked.question.needs
+        return question_tile(asked.question.words, about, partial(self._choose, asked), _method(asked), is_barred)
 
     def _lay_out(self) -> None:
         self._content = QWidget()

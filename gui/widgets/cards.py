@@ -102,7 +102,7 @@ class Sign(QWidget):
 class Tile(QPushButton):
     """A card that is a button."""
 
-    def __init__(self, items: list[QWidget | QLayout], name: str, description: str, action: Action) -> None:
+    def __init__(self, items: list[QWidget | QLayout | None], name: str, description: str, action: Action) -> None:
         super().__init__(autoDefault=True)
         self.setObjectName("tile")
         self.setAccessibleName(name)
@@ -110,7 +110,7 @@ class Tile(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.clicked.connect(lambda: action())
-        self._rows = column(*items, None, on=self, margin=theme.PAD - 2)
+        self._rows = column(*items, on=self, margin=theme.PAD - 2)
         self._rows.setSpacing(theme.TIGHT)
         for words in self.findChildren(QLabel):
             words.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -122,10 +122,13 @@ class Tile(QPushButton):
         return self._rows.minimumSize()
 
 
-def question_tile(question: str, lines: list[str], action: Action, is_barred: bool = False) -> Tile:
+def question_tile(question: str, about: str, action: Action, method: str = "", is_barred: bool = False) -> Tile:
     """One that `is_barred` looks it, but still takes the focus, so that a screen reader can say why."""
     title = label(question, "heading" if is_barred else "lead")
-    tile = Tile([title, *(label(line, "small") for line in lines if line)], question, " ".join(lines), action)
+    lines: list[QWidget | QLayout | None] = [title, label(about, "remark"), None]
+    if method:
+        lines.append(label(method, "small"))
+    tile = Tile(lines, question, f"{about} {method}".strip(), action)
     if is_barred:
         title.setEnabled(False)
         tile.setProperty("barred", True)

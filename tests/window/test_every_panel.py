@@ -21,10 +21,10 @@ from engine.project.archive import Stored
 from engine.project.kinds import KINDS
 from gui.forms import FORMS
 from gui.project.session import DATA
+from gui.results import checklist
 from gui.results.panel import TABS
 from gui.results.plots import PlotCard
 from gui.results.tables import TableCard
-from gui.results.tabs import CHECKLIST
 
 CODE = re.compile(r'["~_]|\b(phi|psi|stratum|beta\d)\b')
 INPUTS = (QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QPlainTextEdit, QSlider)
@@ -59,7 +59,7 @@ def check_tabs(user, result):
         user.window.grab()  # a fault in painting shows only now
     assert len(plots) == len(result.plots)
     assert all(plot in plots for plot in result.plots)
-    assert all(table in tables for table in result.tables if table.title != CHECKLIST)
+    assert all(table in tables for table in result.tables if table.title != checklist.TITLE)
     texts = [result.summary, result.methods, *result.notes, *(notice.message for notice in result.warnings)]
     assert all(text in words for text in [*texts, *(check.finding for check in result.checks)])
 

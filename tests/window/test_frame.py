@@ -50,7 +50,7 @@ def test_the_gallery_finds_a_question_by_its_methods_name_and_asks_it_by_keys(wi
     everything = questions(user)
     QTest.keyClicks(user.dialog.search, "cormack")
     assert 1 <= len(questions(user)) < len(everything) / 4
-    QTest.keyClicks(user.dialog.search, " who")
+    QTest.keyClicks(user.dialog.search, " affects")
     QTest.keyClick(user.dialog.search, Qt.Key.Key_Return)
     user.wait()
     assert (user.dialog, user.spec.kind) == (None, "cjs")

@@ -60,7 +60,7 @@ def test_results_of_an_earlier_release_wait_to_be_checked(user):
 
 def test_any_model_of_an_assessment_opens_as_an_analysis(user):
     user.drop("log.csv", FALLING_EFFORT)
-    model = user.find("Open another of its models").menu().actions()[2]
+    model = user.find("Other models").menu().actions()[2]
     notation, table = model.text(), user.table("Models of survival").table
     model.trigger()
     user.wait()
