@@ -149,10 +149,15 @@ class Series(Part):
     labels: list[str] = []
     colour: int = 0
     joined: bool = False
+    stacked: bool = False  # of bars that stand on those of the series before
 
 
 class Plot(Titled):
-    """Series on shared axes. With `x_names`, x counts those categories from 0. A `diagram` has no axes."""
+    """Series on shared axes. With `x_names`, x counts those categories from 0. A `diagram` has no axes.
+
+    A diagram keeps x and y on one scale. One with a series of "names" is a tree: those are its tips, one unit apart
+    from y = 0 downwards, and each series of points is a trait, whose `y` is the tips' values in the same order.
+    """
 
     x_label: str = ""
     y_label: str = ""

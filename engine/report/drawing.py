@@ -1,7 +1,6 @@
-"""What the screen and the exported figures share in drawing a plot."""
+"""The colours of plots, and the numbers behind one."""
 
-import math
-import textwrap
+from functools import cache
 
 import numpy as np
 
@@ -10,43 +9,46 @@ from engine.core.results import Plot, Series, Table
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C6D31", "#7F7F7F")
-NEUTRAL_BARS = "#C3C9D2"
+_LEAST_CONTRAST = 4.5  # for small type, by the Web Content Accessibility Guidelines
 
 
 def floats(values: list[float | None]) -> Floats:
     return np.array(values, float)
 
 
-def bar_width(plot: Plot) -> float:
-    """Most of the smallest gap between bars."""
-    x = np.unique(np.concatenate([floats(series.x) for series in plot.series if series.style == "bars"]))
-    return 0.85 * float(np.diff(x).min()) if len(x) > 1 else 0.6
+def _channels(colour: str) -> Floats:
+    return np.array(list(bytes.fromhex(colour[1:]))) / 255
 
 
-def category_ticks(plot: Plot, characters: float) -> list[tuple[int, str]]:
-    """Names along an axis that is so many characters wide: long ones wrap, and crowded ones thin out."""
-    names = plot.x_names
-    longest = min(max((len(word) for name in names for word in name.split()), default=1), 14)
-    step = max(1, math.ceil(len(names) * (longest + 1) / characters))
-    width = max(longest, int(characters * step / len(names)) - 1)
-    return [(at, textwrap.fill(names[at], width, max_lines=4, placeholder="…")) for at in range(0, len(names), step)]
+def _luminance(channels: Floats) -> float:
+    linear = np.where(channels <= 0.04045, channels / 12.92, ((channels + 0.055) / 1.055) ** 2.4)
+    return float(linear @ [0.2126, 0.7152, 0.0722])
 
 
-def x_range(plot: Plot) -> tuple[float, float] | None:
-    if plot.x_range is None and plot.x_names:
-        return -0.6, len(plot.x_names) - 0.4
-    return plot.x_range
+@cache
+def legible(colour: str, paper: str) -> str:
+    """The colour, made darker or lighter until words in it can be read on that paper."""
+    channels, behind = _channels(colour), _luminance(_channels(paper))
+    towards = 0 if behind > 0.18 else 1
+    while True:
+        darker, lighter = sorted([_luminance(channels), behind])
+        if (lighter + 0.05) / (darker + 0.05) >= _LEAST_CONTRAST:
+            return "#" + bytes(round(255 * part) for part in channels).hex()
+        channels += 0.04 * (towards - channels)
 
 
-def y_range(plot: Plot) -> tuple[float, float] | None:
-    """The plot's range with a little room, so that a point on the edge shows whole."""
-    if plot.y_range is None:
-        return None
-    low, high = plot.y_range
-    return low - 0.02 * (high - low), high + 0.02 * (high - low)
+def _traits_behind(plot: Plot, tips: Series) -> Table:
+    traits = [series for series in plot.series if series.style == "points"]
+    rows = [[name, *(trait.y[at] for trait in traits)] for at, name in enumerate(tips.labels)]
+    columns = ["Tip", *(trait.name for trait in traits)]
+    return Table(title=plot.title, is_quotable=plot.is_quotable, columns=columns, rows=rows)
 
 
 def data_behind(plot: Plot) -> Table:
+    for series in plot.series:
+        if series.style == "names":
+            return _traits_behind(plot, series)
+
     def place(x: float | None) -> object:
         """The category at x, or else x itself."""
         if plot.x_names and x is not None and 0 <= round(x) < len(plot.x_names):

@@ -5,7 +5,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from engine.core.results import Plot, Series, Table
-from gui.results.plots import Canvas
 from gui.results.tables import TableCard
 from gui.widgets import theme
 
@@ -37,16 +36,6 @@ def test_numbers_sort_as_numbers_and_a_selection_copies_by_its_keys(user, qtbot)
     card.view.selectRow(0)
     QTest.keyClick(card.view, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QApplication.clipboard().text() == "north\t100\n"
-
-
-def test_a_plot_drawn_over_another_keeps_its_numbers(user, qtbot):
-    """pyqtgraph likes to show 0.4 as 400, meaning thousandths."""
-    qtbot.addWidget(canvas := Canvas())
-    canvas.show()
-    for top in (0.05, 0.5):
-        series = [Series(style="line", x=[0, top], y=[0, top])]
-        canvas.draw(Plot(title="", x_label="x", y_label="y", series=series, x_range=(0, top), y_range=(0, top)))
-    assert [canvas.getAxis(side).autoSIPrefixScale for side in ("left", "bottom")] == [1, 1]
 
 
 def test_a_new_result_keeps_the_place_on_the_page(with_fit):

@@ -5,34 +5,33 @@ import numpy as np
 from engine.comparative.kernels import passes
 from engine.comparative.trees.tree import Tree
 from engine.core.arrays import Floats, Ints
-from engine.core.results import Plot, Series
+from engine.core.results import INK, Plot, Series
+from engine.core.words import capital
 
-MOST_TIPS_DRAWN = 300
-_FIRST_BAR = 1.05
-_BAR_SPACING = 0.3
-_SHORTEST_BAR = 0.02
-_BAR_RANGE = 0.23
-_ROOM_FOR_NAMES = 0.7
-_TIPS_IN_USUAL_HEIGHT = 18
+MOST_TIPS_DRAWN = 3000
+_TIPS_IN_USUAL_HEIGHT, _TIPS_IN_SMALLEST_TYPE = 26, 44
+_PAGE = 2.9  # usual heights
+_MOST_TIPS_NAMED = 400  # in print
 
 
 def drawing(tree: Tree, tips: Ints, traits: dict[str, Floats]) -> Plot:
-    """The tree, with a bar for each trait beside its tips."""
+    """The tree, with each trait's values at its tips."""
     depth = passes.depths(tree.parent, tree.length)
     x, y = depth / depth.max(), _heights(tree)
-    series = [_branches(tree, x, y)]
-    series += [_bars(name, values, y[tips], index) for index, (name, values) in enumerate(traits.items())]
-    edge = _FIRST_BAR + _BAR_SPACING * len(traits)
     names = [tree.names[tip].replace("_", " ") for tip in tips]
-    series.append(Series(style="names", x=np.full(len(tips), edge), y=y[tips], labels=names, colour=-1))
-    return Plot(
-        title=f"The tree ({tree.title})",
-        series=series,
-        diagram=True,
-        x_range=(-0.02, edge + _ROOM_FOR_NAMES),
-        y_range=(-len(tips), 1),
-        height=max(1.0, len(tips) / _TIPS_IN_USUAL_HEIGHT),
-    )
+    series = [_branches(tree, x, y), Series(style="names", x=x[tips], y=y[tips], labels=names, colour=INK)]
+    series += [
+        Series(style="points", x=np.arange(len(tips)), y=values, name=capital(name), colour=index)
+        for index, (name, values) in enumerate(traits.items())
+    ]
+    return Plot(title=f"The tree ({tree.title})", series=series, diagram=True, height=_printed_height(len(tips)))
+
+
+def _printed_height(tips: int) -> float:
+    """A page at most, or more if every tip can then be named."""
+    if tips > _MOST_TIPS_NAMED:
+        return _PAGE
+    return max(1.0, min(tips / _TIPS_IN_USUAL_HEIGHT, _PAGE), tips / _TIPS_IN_SMALLEST_TYPE)
 
 
 def _heights(tree: Tree) -> Floats:
@@ -54,11 +53,4 @@ def _strokes(*points: Floats) -> Floats:
 
 def _branches(tree: Tree, x: Floats, y: Floats) -> Series:
     above = tree.parent[1:]
-    return Series(style="line", x=_strokes(x[above], x[above], x[1:]), y=_strokes(y[above], y[1:], y[1:]), colour=-1)
-
-
-def _bars(trait: str, values: Floats, y: Floats, index: int) -> Series:
-    left = np.full(len(y), _FIRST_BAR + _BAR_SPACING * index)
-    right = left + _SHORTEST_BAR + _BAR_RANGE * (values - values.min()) / (np.ptp(values) or 1)
-    name = f"{trait} ({values.min():.3g} to {values.max():.3g})"
-    return Series(style="line", x=_strokes(left, right), y=_strokes(y, y), name=name, colour=index)
+    return Series(style="line", x=_strokes(x[above], x[above], x[1:]), y=_strokes(y[above], y[1:], y[1:]), colour=INK)
