@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from engine.core.results import Plot, Series, Table
+from engine.core.results import Table
 from gui.results.tables import TableCard
 from gui.widgets import theme
 

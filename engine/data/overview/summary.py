@@ -98,8 +98,8 @@ def _was(animals: int) -> str:
 def _catch_plot(occasions: Occasions, totals: _Totals) -> Plot:
     positions = np.arange(len(occasions))
     series = [
-        Series(style="bars", x=positions, y=totals.caught, name="First captures", colour=0),
         Series(style="bars", x=positions, y=totals.caught - totals.new, name="Recaptures", colour=1),
+        Series(style="bars", x=positions, y=totals.new, name="First captures", colour=0, stacked=True),
     ]
     return Plot(
         title="Animals caught",

@@ -16,6 +16,7 @@ _YEARS = (1500, 2500)
 _MOST_DODGE = 0.26  # by which groups stand aside from their common x
 _LETTERS_ACROSS = 40  # of all the names that stand side by side under a narrow plot
 _MOST_ROWS = 40
+_MOST_WIDENED = 1.2  # a range that was asked for, so that it ends at a tick
 _ROUNDING = 1e-9
 
 
@@ -34,22 +35,29 @@ def has_whole_x(plot: Plot, values: list[Values]) -> bool:
     x = finite([own.x for own in data])
     if len(data) > 1 and all(own.style == "points" and own.is_limited.any() for own in data):
         return bool((np.abs(x - np.round(x)) < _MOST_DODGE).all()) and np.ptp(x) >= 1
-    return is_whole(x) and bool(len(x)) and (x.max() > 1 or "year" in plot.x_label.lower())
+    if not len(x) or not is_whole(x):
+        return False
+    # A line from 0 to 1 may be of shares.
+    return x.max() > 1 or any(own.has_dots for own in data) or "year" in plot.x_label.lower()
 
 
 def are_years(span: Span) -> bool:
     return _YEARS[0] < span[0] and span[1] < _YEARS[1]
 
 
-def _step(span: Span, most: int, is_counted: bool) -> float:
+def _step(span: Span, most: int, is_counted: bool, widen: bool) -> float:
     """The smallest round step that covers the span in at most so many."""
     low, high = span
     power = math.floor(math.log10((high - low) / most))
     steps = [digits * 10.0**own for own in range(power, power + 3) for digits in (1, 2, 2.5, 5)]
+    steps = [step for step in steps if step >= 25 or step == 0.25 or not f"{step:e}".startswith("2.5")]
     if is_counted:
-        steps = [step for step in steps if step >= 1 and step != 2.5] or [1]
-    fitting = (step for step in steps if _above(high, step) - _below(low, step) <= most)
-    return next(fitting, steps[-1])
+        steps = [step for step in steps if step >= 1] or [1]
+
+    def needed(step: float) -> float:
+        return _above(high, step) - _below(low, step) if widen else (high - low) / step - _ROUNDING
+
+    return next((step for step in steps if needed(step) <= most), steps[-1])
 
 
 def _below(value: float, step: float) -> int:
@@ -70,7 +78,7 @@ def _tick_text(value: float, step: float, is_year: bool) -> str:
 
 def round_axis(span: Span, most: int, is_counted: bool = False, widen: bool = False, is_year: bool = False) -> Axis:
     """An axis of at most so many round steps. With `widen`, it begins and ends at a tick."""
-    step = _step(span, max(most, 2), is_counted)
+    step = _step(span, max(most, 2), is_counted, widen)
     if widen:
         span = _below(span[0], step) * step, _above(span[1], step) * step
     places = [at * step for at in range(_above(span[0], step), _below(span[1], step) + 1)]
@@ -111,7 +119,10 @@ def y_axis(plot: Plot, values: list[Values], most: int) -> Axis:
     if all(own.style == "bars" for own in values):
         is_counted = is_whole(data)
     if plot.y_range:
-        return round_axis(span_of(plot.y_range), most, is_counted)
+        given = round_axis(span_of(plot.y_range), most, is_counted)
+        widened = round_axis(given.span, most, is_counted, widen=True)
+        is_close = widened.span[0] == given.span[0] and np.ptp(widened.span) < _MOST_WIDENED * np.ptp(given.span)
+        return widened if is_close else given
     heights = finite([part for own in values for part in (own.top, own.lower, own.upper)])
     if _starts_at_zero(plot, values, span_of(heights)):
         heights = np.append(heights, 0)

@@ -14,7 +14,8 @@ from engine.report.plotting.values import Values
 
 _MOST_MARGIN = 0.26  # of the page's width
 _NEAR_THE_END = 0.85
-_MOST_LEGEND_ROWS = 3
+_MOST_FOR_LEGEND = 0.45  # of its height
+_CLEARLY = 4  # nearer to its own series than to another
 _SAMPLES = 150  # along a line, to find what it crosses
 _TRIES = (0.9, 0.7, 0.5, 0.3, 0.1, 0.8, 0.6, 0.4, 0.2, 1.0, 0.0)  # shares of the way along a series
 
@@ -79,7 +80,7 @@ def margin_for(ends: list[Values], page: Page) -> float:
 
 def are_crowded(ends: list[Values], frame: Frame) -> bool:
     """Whether some end so close together that only colour would tell whose name is whose."""
-    heights = sorted(float(frame.place(*_end(own))[1]) for own in ends)
+    heights = sorted(float(frame.place(*_end(own))[1]) for own in ends if own.style == "line")
     return any(lower - upper < 3 for upper, lower in pairwise(heights))
 
 
@@ -179,8 +180,8 @@ def beside(
             return False
         if ((left < box.right) & (box.left < right) & (top < box.bottom) & (box.top < bottom)).any():
             return False
-        rivals = [other for other in traces if other.style == own.style]
-        return min(rivals, key=lambda other: _distance(box, traces[other])) is own
+        rivals = [trace for other, trace in traces.items() if other.style == own.style and other is not own]
+        return all(_distance(box, trace) > _distance(box, traces[own]) + _CLEARLY for trace in rivals)
 
     found = {}
     for own in wanted:
@@ -193,15 +194,17 @@ def beside(
 
 
 def legend(entries: list[Values], page: Page, start: float = 0) -> tuple[list[Shape], float]:
-    """Keys and names in rows at the top of the page, the first from `start`; and the height that they take."""
+    """Keys and names in rows at the top of the page, from `start` if one will do; and the height that they take."""
     shapes: list[Shape] = []
+    texts = [page.wrapped(own.series.name, page.width - KEY_WIDTH - GAP, 1) for own in entries]
+    widths = [KEY_WIDTH + 4 + page.width_of(text) for text in texts]
     left, top, bottom = start, 0.0, 0.0
-    for index, own in enumerate(entries):
-        text = page.wrapped(own.series.name, page.width - KEY_WIDTH - GAP, 1)
-        width = KEY_WIDTH + 4 + page.width_of(text)
+    if start and start + sum(widths) + 2 * GAP * (len(widths) - 1) > page.width:
+        left, top = 0, page.line
+    for index, (own, text, width) in enumerate(zip(entries, texts, widths, strict=True)):
         if left and left + width > page.width:
-            if not page.is_print and top >= (_MOST_LEGEND_ROWS - 1.5) * page.line:
-                shapes.append(Words(f"+{len(entries) - index}", page.width, bottom + page.line / 2, align="right"))
+            if not page.is_print and bottom + 2 * page.line > _MOST_FOR_LEGEND * page.height and index < len(texts) - 1:
+                shapes.append(Words(f"and {len(entries) - index} more", 0, bottom + page.line / 2))
                 return shapes, bottom + page.line
             left, top = 0, max(bottom, page.line)
         height = page.height_of(text)

@@ -1,25 +1,24 @@
 """A plot's parts, put in their places on a page."""
 
-from dataclasses import dataclass, replace
-from itertools import combinations
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.results import INK, Plot
 from engine.report.plotting import labels
-from engine.report.plotting.axes import Axis, axis_titles, is_sideways, round_axis, span_of, x_axis, x_span, y_axis
+from engine.report.plotting.axes import Axis, axis_titles, is_sideways, round_axis, x_axis, x_span, y_axis
+from engine.report.plotting.diagram import diagram
 from engine.report.plotting.marks import bar_reach, marks, texts
 from engine.report.plotting.shapes import GAP, Box, Frame, Ink, Page, Picture, Shape, Stroke, Words, broken
-from engine.report.plotting.values import Values, finite
+from engine.report.plotting.values import Values
 
 _LEAST_ROOM = 20
 _LEAST_PRINTED_HEIGHT = 120
 _TICK_SPACING = 2.6  # lines of text
 _MOST_FOR_NAMES = 0.5  # of the page's width
-_TALLEST_ROW = 44
-_SMALLEST_TYPE = 0.7
+_TALLEST_ROW = 64
 _MOST_CROWDED = 3  # series that are named along their length as they end together
-_LARGEST_STEP = 260  # between the stages of a diagram
+_LEAST_DIAGRAM = 11  # lines of text
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class _Axes:
 
 def lay_out(plot: Plot, values: list[Values], page: Page) -> Picture:
     if plot.diagram:
-        return _diagram(plot, values, page)
+        return diagram(plot, values, page)
     named = labels.named(values)
     in_legend = [own for own in named if labels.needs_legend(own, plot, values, page)]
     if is_sideways(plot):
@@ -98,7 +97,7 @@ def _heading(y_title: str, in_legend: list[Values], page: Page) -> tuple[list[Sh
         shapes.append(Words(text, 0, page.line / 2))
         start, height = page.width_of(text) + 3 * GAP, page.line
     keys, legend_height = labels.legend(in_legend, page, start)
-    return shapes + keys, max(height, legend_height) + page.line / 2 + GAP / 2
+    return shapes + keys, max(height, legend_height) + page.line / 2 + GAP - 1
 
 
 def _overhang(axis: Axis, room: float, page: Page) -> float:
@@ -159,7 +158,9 @@ def _upright_axes(plot: Plot, values: list[Values], page: Page, in_legend: list[
 
 
 def least_height(plot: Plot, line: float) -> float:
-    """The height below which a plot's rows could not each have their name."""
+    """The height below which a plot's rows could not each have their name, or a diagram's words would not fit."""
+    if plot.diagram:
+        return _LEAST_DIAGRAM * line
     return (len(plot.x_names) + 3.5) * line if is_sideways(plot) else 0
 
 
@@ -188,31 +189,3 @@ def _sideways_axes(plot: Plot, values: list[Values], page: Page, in_legend: list
     grid = Stroke(broken(levels, levels), broken(np.full(len(levels), box.top), box.bottom), "grid")
     used = box.bottom + foot if page.is_print else height
     return _Axes(used, frame, grid, words + _under(y, title, box, page))
-
-
-def _diagram(plot: Plot, values: list[Values], page: Page) -> Picture:
-    """As large as fits with x and y on one scale. Its words shrink if they would else meet."""
-    keys, top = labels.legend(labels.named(values), page)
-    x = span_of(np.append(finite([own.x for own in values]), plot.x_range or []))
-    y = span_of(np.append(finite([own.y for own in values]), plot.y_range or []))
-    room = Box(0, top, page.width, max(page.height, top + 2 * _LEAST_ROOM)).grown(-GAP)
-    scale = min(room.width / (x[1] - x[0]), room.height / (y[1] - y[0]), _LARGEST_STEP)
-    width, height = scale * (x[1] - x[0]), scale * (y[1] - y[0])
-    left, upper = room.left + (room.width - width) / 2, room.top + (room.height - height) / 2
-    frame = Frame(Box(left, upper, left + width, upper + height), x, y)
-
-    whole = Box(0, 0, page.width, room.bottom + GAP)
-    words = texts(values, frame, is_backed=False)
-    for size in np.linspace(1, _SMALLEST_TYPE, 4).tolist():
-        words = [replace(own, size=size) for own in words]
-        if not any(one.meets(other) for one, other in combinations(map(page.box, words), 2)):
-            break
-    words = [_kept_within(own, whole, page) for own in words]
-    return Picture(whole.bottom, frame, whole, marks=marks(values, frame, page, False), in_front=[*keys, *words])
-
-
-def _kept_within(words: Words, room: Box, page: Page) -> Words:
-    box = page.box(words)
-    right = max(room.left - box.left, 0) - max(box.right - room.right, 0)
-    down = max(room.top - box.top, 0) - max(box.bottom - room.bottom, 0)
-    return replace(words, x=words.x + right, y=words.y + down)

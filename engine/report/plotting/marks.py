@@ -5,7 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.results import INK, NEUTRAL, Series
-from engine.report.plotting.shapes import Box, Dots, Frame, Ink, Page, Patch, Shape, Stroke, Words, broken, outline, runs
+from engine.report.plotting.shapes import (
+    Box,
+    Dots,
+    Frame,
+    Ink,
+    Page,
+    Patch,
+    Shape,
+    Stroke,
+    Words,
+    broken,
+    outline,
+    runs,
+)
 from engine.report.plotting.values import Values, bar_gap
 
 KEY_WIDTH = 14
@@ -24,12 +37,13 @@ def bar_reach(values: list[Values], frame: Frame, has_names: bool) -> float:
     widest = _THICKEST_ROW if frame.is_sideways else _WIDEST_BAR
     if gap < 1:  # groups, side by side
         return min(0.45 * gap, widest / frame.unit)
-    return min(0.33 * gap, widest / 2 / frame.unit)
+    return min(0.29 * gap, widest / 2 / frame.unit)
 
 
 def marks(values: list[Values], frame: Frame, page: Page, has_names: bool) -> list[Shape]:
     """Every series but words. Areas lie behind all else, so that no band veils a line."""
     reach = bar_reach(values, frame, has_names)
+    crowd = sum(len(own.x) for own in values if own.style == "points" and not own.is_limited.any())
     areas: list[Shape] = []
     others: list[Shape] = []
     for own in values:
@@ -44,7 +58,8 @@ def marks(values: list[Values], frame: Frame, page: Page, has_names: bool) -> li
         if own.has_line:
             others.append(_line(own.series, Stroke(across, down, own.series.colour), page))
         if own.has_dots:
-            others.append(_dots(own.series, Dots(across[own.is_drawn], down[own.is_drawn], own.series.colour), page))
+            dots = _dots(own.series, Dots(across[own.is_drawn], down[own.is_drawn], own.series.colour), page)
+            others.append(_thinned(dots, max(crowd, len(own.x))) if len(own.x) > 1 else dots)
     return areas + others
 
 
@@ -87,12 +102,15 @@ def _line(series: Series, path: Stroke, page: Page) -> Stroke:
 def _dots(series: Series, dots: Dots, page: Page) -> Dots:
     """Each colour has its own symbol, so that colour never stands alone."""
     if series.colour == NEUTRAL:
-        dots = replace(dots, is_hollow=True)
-    else:
-        dots = replace(dots, symbol=max(series.colour, 0) % _SYMBOLS, is_hollow=page.is_grey and series.colour % 2 == 1)
-    if len(dots.x) > _DENSE_CLOUD:
+        return replace(dots, is_hollow=True)
+    return replace(dots, symbol=max(series.colour, 0) % _SYMBOLS, is_hollow=page.is_grey and series.colour % 2 == 1)
+
+
+def _thinned(dots: Dots, crowd: int) -> Dots:
+    """Smaller and fainter among many."""
+    if crowd > _DENSE_CLOUD:
         return replace(dots, radius=1.8, alpha=0.5)
-    if len(dots.x) > _CLOUD:
+    if crowd > _CLOUD:
         return replace(dots, radius=2.6, alpha=0.75)
     return dots
 

@@ -49,7 +49,7 @@ def nearest(plot: Plot, values: list[Values], frame: Frame, across: float, down:
 
 def _nearest_of(own: Values, frame: Frame, pointer: tuple[float, float], bar_reach: float) -> tuple[int, float]:
     order = slice(None, None, -1 if frame.is_sideways else 1)  # so that places are along x, then along y
-    pointer_x, pointer_y = pointer[order]
+    pointer_x, pointer_y = list(pointer)[order]
     x, y = frame.place(own.x, own.top)[order]
     ends = (own.base, own.top) if own.style == "bars" else (own.lower, own.upper)
     one_end, other_end = (frame.place(own.x, end)[order][1] for end in ends)

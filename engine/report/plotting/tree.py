@@ -15,10 +15,11 @@ from engine.report.plotting.readings import value_words
 from engine.report.plotting.shapes import GAP, Box, Dots, Frame, Page, Picture, Shape, Stroke, Words, broken, outline
 from engine.report.plotting.values import Values, finite, values_of
 
-_MOST_FOR_NAMES = 0.34  # of the page's width
-_MOST_FOR_TRAITS = 0.42
-_WIDEST_TRAIT = 150
+_MOST_FOR_NAMES = 0.32  # of the page's width
+_MOST_FOR_TRAITS = 0.5
+_WIDEST_TRAIT = 0.19
 _SMALLEST_TYPE, _SMALLEST_PRINT = 0.8, 0.55
+_TITLE_SIZE = 0.9
 _NAMES_MEASURED = 8  # the longest
 
 
@@ -62,16 +63,16 @@ class Tree:
         return [self.names[row], *(f"{own.series.name}: {value_words(own, at)}" for own in self.traits)]
 
     def _column_width(self, page: Page) -> float:
-        return min(_MOST_FOR_TRAITS * page.width / max(len(self.traits), 1), _WIDEST_TRAIT)
+        return page.width * min(_MOST_FOR_TRAITS / max(len(self.traits), 1), _WIDEST_TRAIT)
 
     def _titles(self, page: Page) -> list[str]:
-        return [page.wrapped(own.series.name, self._column_width(page) - GAP, 3) for own in self.traits]
+        return [page.wrapped(own.series.name, (self._column_width(page) - 2) / _TITLE_SIZE, 3) for own in self.traits]
 
     def head_height(self, page: Page) -> float:
         """Of the traits' names and scales, which stay while the rows scroll."""
         if not self.traits:
             return legend(named(self.lines), page)[1] + GAP
-        return max(map(page.height_of, self._titles(page))) + page.line + GAP / 2
+        return _TITLE_SIZE * max(map(page.height_of, self._titles(page))) + page.line + GAP / 2
 
     def whole_row(self, page: Page) -> float:
         """The height of a row at which all the tips fit the page."""
@@ -127,14 +128,17 @@ class Tree:
 
     def _scale(self, own: Values, title: str, column: Box, page: Page) -> tuple[list[Shape], Stroke, Floats]:
         """A trait's title and ticks, its grid, and how far across each tip's dot lies."""
-        axis = round_axis(span_of(finite([own.y])), 2, widen=True)
+        axis = round_axis(span_of(finite([own.y])), 4, widen=True)
         inset = max(page.width_of(text) for _, text in axis.ticks) / 2 + GAP / 2
         left, right = column.left + inset, max(column.right - inset, column.left + inset + 1)
-        ticks = axis.ticks if right - left > 2 * inset * (len(axis.ticks) - 1) else [axis.ticks[0], axis.ticks[-1]]
+        ticks = axis.ticks
+        if right - left < (2 * inset + 2) * (len(ticks) - 1):
+            ticks = [ticks[0], ticks[-1]]
         levels = np.interp([place for place, _ in ticks], axis.span, (left, right))
         foot = column.top - page.line - GAP / 2
         middle = (column.left + column.right) / 2
-        words: list[Shape] = [Words(title, middle, foot - page.height_of(title) / 2, own.series.colour, "center")]
+        height = _TITLE_SIZE * page.height_of(title)
+        words: list[Shape] = [Words(title, middle, foot - height / 2, own.series.colour, "center", _TITLE_SIZE)]
         for level, (_, text) in zip(levels.tolist(), ticks, strict=True):
             words.append(Words(text, level, foot + page.line / 2, align="center"))
         grid = Stroke(broken(levels, levels), broken(np.full(len(levels), column.top), column.bottom), "grid")

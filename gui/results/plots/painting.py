@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPixmap, QPolygonF, QTransform
 
 from engine.core.arrays import Floats
 from engine.core.results import INK
@@ -17,10 +17,15 @@ from gui.widgets import theme
 
 _TYPE = 0.9  # of the window's
 _SYMBOLS = (("o", 1.0), ("s", 0.88), ("t1", 1.1), ("d", 1.3), ("t", 1.1))  # with sizes at which they look alike
-_PATTERNS = ([], [4.0, 4.0], [1.0, 3.0], [4.0, 3.0, 1.0, 3.0])
+_PATTERNS: tuple[list[float], ...] = ([], [4.0, 4.0], [1.0, 3.0], [4.0, 3.0, 1.0, 3.0])
 _INKS = {"faint": "faint", "grid": "line", "context": "edge", "highlight": "info"}
 _GRID_ALPHA = 0.6
-_ALIGN = {"left": Qt.AlignmentFlag.AlignLeft, "center": Qt.AlignmentFlag.AlignHCenter, "right": Qt.AlignmentFlag.AlignRight}
+_UNCUT = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+_ALIGN = {
+    "left": Qt.AlignmentFlag.AlignLeft | _UNCUT,
+    "center": Qt.AlignmentFlag.AlignHCenter | _UNCUT,
+    "right": Qt.AlignmentFlag.AlignRight | _UNCUT,
+}
 _FEW_DOTS = 60
 
 
@@ -64,6 +69,7 @@ class Brush:
         self._page = page
         self._font = font
         self._paper = theme.colour(paper)
+        self._types: dict[tuple[Ink, float, bool], tuple[QFont, QPen]] = {}
         self._density = painter.device().devicePixelRatioF()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
@@ -91,6 +97,8 @@ class Brush:
 
     def _stroke(self, stroke: Stroke) -> None:
         x, y = stroke.x, stroke.y
+        if not np.isfinite(x + y).any():
+            return
         pixels = stroke.width * self._density
         alpha = stroke.alpha
         is_square = not np.nansum(np.abs(np.diff(x) * np.diff(y)))
@@ -107,21 +115,13 @@ class Brush:
             pen.setDashPattern(_PATTERNS[stroke.pattern])
         self._painter.setPen(pen)
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
-        is_finite = np.isfinite(x + y)
-        is_joined = is_finite[:-1] & is_finite[1:]
-        if is_square or (alpha == 1 and pixels > 1 and not stroke.pattern):  # far quicker piece by piece
-            ends = (np.column_stack([own[:-1], own[1:]])[is_joined].ravel() for own in (x, y))
-            self._lines(*ends)
-        elif is_finite.any():
+        if pixels > 1 and not is_square:
+            for run in runs(np.isfinite(x + y)):
+                self._painter.drawPolyline(_polygon(x[run], y[run]))
+        else:
+            self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_square)  # needless there, and slow
             self._painter.drawPath(pg.arrayToQPath(x, y, connect="finite"))
-
-    def _lines(self, x: Floats, y: Floats) -> None:
-        """Straight lines, each from one point to the next."""
-        lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
-        lines.resize(len(x) // 2)
-        if len(x):
-            lines.ndarray()[:] = np.column_stack([x, y]).reshape(-1, 4)
-            self._painter.drawLines(*lines.drawargs())
+            self._painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def _patch(self, patch: Patch) -> None:
         x, y = patch.x, patch.y
@@ -157,17 +157,21 @@ class Brush:
         painter.setBrush(self._paper if dots.is_hollow else colour)
         name, size = _SYMBOLS[dots.symbol]
         width = 2 * dots.radius * size
-        path: QPainterPath = pg.QtGui.QTransform.fromScale(width, width).map(Symbols[name])
+        path: QPainterPath = QTransform.fromScale(width, width).map(Symbols[name])
         return path
 
     def _words(self, words: Words) -> None:
         box = rectangle(self._page.box(words))
         if words.is_backed:
             self._painter.fillRect(box.adjusted(-2, 1, 2, -1), self._paper)
-        self._painter.setFont(_font(self._font, words.size, words.is_bold))
-        self._painter.setPen(QColor(legible(colour_of(words.ink).name(), self._paper.name())))
-        flags = _ALIGN[words.align] | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
-        self._painter.drawText(box, flags, words.text)
+        look = (words.ink, words.size, words.is_bold)
+        if look not in self._types:
+            ink = QColor(legible(colour_of(words.ink).name(), self._paper.name()))
+            self._types[look] = _font(self._font, words.size, words.is_bold), QPen(ink)
+        font, pen = self._types[look]
+        self._painter.setFont(font)
+        self._painter.setPen(pen)
+        self._painter.drawText(box, _ALIGN[words.align], words.text)
 
     def bubble(self, lines: list[str], x: float, y: float) -> None:
         """Lines of text in a frame, near that place but not over it, and within the page."""
