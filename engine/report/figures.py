@@ -46,6 +46,15 @@ def _drawable(text: str) -> str:
     return printable(text).replace("\ufeff", "")
 
 
+def _with_drawable_words(plot: Plot) -> Plot:
+    series = [
+        own.model_copy(update={"name": _drawable(own.name), "labels": list(map(_drawable, own.labels))})
+        for own in plot.series
+    ]
+    titles = {key: _drawable(getattr(plot, key)) for key in ("title", "x_label", "y_label")}
+    return plot.model_copy(update=titles | {"series": series, "x_names": list(map(_drawable, plot.x_names))})
+
+
 @cache
 def _letter_width(letter: str, is_bold: bool) -> float:
     from matplotlib.font_manager import FontProperties
@@ -56,7 +65,7 @@ def _letter_width(letter: str, is_bold: bool) -> float:
     def width(text: str) -> float:
         return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
-    return width(f"|{_drawable(letter)}|") - width("||")  # alone, a letter is measured without the space around it
+    return width(f"|{letter}|") - width("||")  # alone, a letter is measured without the space around it
 
 
 def _measure(text: str, is_bold: bool) -> float:
@@ -75,6 +84,7 @@ def figure(plot: Plot, kind: str, style: Style) -> bytes:
     from matplotlib.figure import Figure
     from matplotlib.transforms import Bbox, TransformedBbox
 
+    plot = _with_drawable_words(plot)
     width = _PER_INCH * style.width / _MM_PER_INCH
     height = min(max(0.6 * width, 2.5 * _PER_INCH) * plot.height, 60 * _PER_INCH)
     page = Page(width - 2 * _MARGIN, height - 2 * _LINE, _LINE, _measure, is_print=True, is_grey=style.greyscale)
@@ -148,7 +158,7 @@ def _draw_words(axes: Any, words: Words, colour: str) -> Any:
     return axes.text(
         words.x,
         words.y,
-        "\n".join(map(_drawable, words.text.split("\n"))),
+        words.text,
         color=colour,
         fontsize=_POINTS * _TYPE * words.size,
         fontweight="bold" if words.is_bold else "normal",

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from drawn_trees import tree_plot
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from drawn_trees import tree_plot
 
 from engine.core.results import NEUTRAL, Plot, Series
 from engine.report.drawing import COLOURS, data_behind, legible

@@ -2,11 +2,11 @@
 
 import pyqtgraph as pg
 import pytest
+from drawn_trees import tree_plot
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QMenu
-from drawn_trees import tree_plot
 
 from engine.core.results import Plot, Series
 from gui.results.plots import PlotCard
@@ -91,7 +91,9 @@ def test_a_tree_is_searched_and_zoomed(card, qapp):
     QTest.keyClick(canvas, Qt.Key.Key_0)
     assert 200 * canvas.row_height < canvas.height()
     place, buttons, phase = QPointF(100, 200), Qt.MouseButton.NoButton, Qt.ScrollPhase.NoScrollPhase
-    qapp.sendEvent(canvas.viewport(), QWheelEvent(place, place, QPoint(), QPoint(0, 1200), buttons, CONTROL, phase, False))
+    qapp.sendEvent(
+        canvas.viewport(), QWheelEvent(place, place, QPoint(), QPoint(0, 1200), buttons, CONTROL, phase, False)
+    )
     assert canvas.row_height > readable
     card.draw(CAPTURE)
     assert card.canvas.isVisible()

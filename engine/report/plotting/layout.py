@@ -168,7 +168,8 @@ def _sideways_axes(plot: Plot, values: list[Values], page: Page, in_legend: list
     count = len(plot.x_names)
     words, top = _heading("", in_legend, page)
     top -= page.line / 2
-    title = page.wrapped(axis_titles(plot, page, (0, 1))[1], page.width, 1)
+    x_title, y_title = axis_titles(plot, page, (0, 1))
+    title = page.wrapped(y_title, page.width, 1)
     foot = _foot(round_axis((0, 1), 2), title, page)
     height = max(page.height, top + 2 * page.line * count + foot) if page.is_print else page.height
     row = min(max(height - top - foot, _LEAST_ROOM) / count, _TALLEST_ROW)
@@ -176,6 +177,9 @@ def _sideways_axes(plot: Plot, values: list[Values], page: Page, in_legend: list
     lines = max(int(row / page.line), 1)
     names = [page.cut(name, _MOST_FOR_NAMES * page.width / size, lines) for name in plot.x_names]
     left = size * max(map(page.width_of, names)) + 1.5 * GAP
+    if turned := page.wrapped(x_title, row * count):
+        words.append(Words(turned, page.height_of(turned) / 2, top + row * count / 2, INK, "center", is_turned=True))
+        left += page.height_of(turned) + GAP
 
     y = y_axis(plot, values, min(int((page.width - left) / (4 * page.line)), 6))
     room = page.width - left - GAP

@@ -136,7 +136,7 @@ class Page:
                 lines = [*lines[: most_lines - 1], rest[: letters - 1].rstrip() + "…"]
             if letters <= 2 or self.width_of("\n".join(lines), is_bold) <= room:
                 return "\n".join(lines)
-            letters -= 1 + letters // 30
+            letters -= 1 + letters // 12
 
 
 @dataclass(frozen=True)
