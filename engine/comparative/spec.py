@@ -28,6 +28,7 @@ COLUMNS = {
     "female_size": "female size",
     "mode": "reproductive mode",
 }
+NEEDED_COLUMNS = ("adult_survival", "age_at_maturity", "clutch_size", "clutches_per_year")
 NAME_COLUMNS = ("species", "genus", "subspecies")
 TRAIT_WORDS = COLUMNS | {"juvenile_survival": "juvenile survival", "eggs_per_year": "eggs a year"}
 Census = Literal["after", "before"]

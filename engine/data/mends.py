@@ -162,7 +162,7 @@ def _of_meaning(spec: DataSpec, written: dict[str, Any]) -> Iterator[Mend]:
         action = "Left out" if treatment == "leave_out" else "Gave the mean to"
         yield Mend(f"{action} the animals without {name}.", _without(written, "missing", name))
     for index, condition in enumerate(spec.unsampled):
-        yield Mend(f"Took p as 0 where {condition_words(condition)}.", _without(written, "unsampled", index))
+        yield Mend(f"Counted as not sampled where {condition_words(condition)}.", _without(written, "unsampled", index))
     for index, code in enumerate(spec.confirmed):
         yield Mend(f"Confirmed that {CONFIRMATIONS[code]}.", _without(written, "confirmed", index))
     for column, source in spec.fill_from.items():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
@@ -13,6 +13,7 @@ from engine.core.words import count
 from engine.project.runner import DataView
 from gui.results.notices import LOOKS, Responses, trust_line
 from gui.widgets.basic import Bar, Fold, button, clear, column, label, row, show_new
+from gui.widgets.theme import GAP, PAD, TIGHT
 
 
 class _Place(NamedTuple):
@@ -44,8 +45,13 @@ class Questions(QScrollArea):
         self._shows_notes = False
         self._pointed = _NOWHERE
         self._body = QWidget()
-        self._rows = column(on=self._body, margin=8)
+        self._rows = column(on=self._body)
+        self._rows.setContentsMargins(PAD, GAP, PAD, 0)
+        self._rows.setSpacing(TIGHT)
         self.setWidget(self._body)
+        for part in (self._body, self.viewport()):
+            part.setAutoFillBackground(False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -53,7 +59,7 @@ class Questions(QScrollArea):
         """As tall as what it holds, up to half of its column."""
         parent = self.parentWidget()
         needed = max(self._body.heightForWidth(self.width()), self._body.minimumSizeHint().height())
-        return QSize(100, min(needed, parent.height() // 2 if parent else 300))
+        return QSize(100, min(needed + 2 * self.frameWidth(), parent.height() // 2 if parent else 300))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(100, 0)
@@ -88,7 +94,8 @@ class Questions(QScrollArea):
         """Show one question and the notes, and give the place that the question is about."""
         asked = [notice for notice in summary.warnings if notice.question or notice.severity != "note"]
         pointed = _NOWHERE
-        self._rows.addWidget(trust_line(summary))
+        if summary.trust == "unreliable" or not asked:
+            self._rows.addWidget(trust_line(summary))
         if asked:
             shown = self._ask(asked)
             if shown.question and shown.rows:

@@ -12,6 +12,7 @@ from gui.data import dialogs
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice, Picker
 from gui.widgets.basic import column, label, row
+from gui.widgets.theme import GAP
 
 _OCCASIONS = {"year": "A year", "month": "A month", "trip": "A trip", "day": "A day"}
 _MOST_SPECIES = 100
@@ -29,16 +30,16 @@ def _line(form: Form, key: str) -> Line:
 
 
 def _add(form: Form, key: str, words: str, field: Choice | Picker) -> None:
-    name = label(words, wrap=False)
-    evidence = label(look="faint")
-    name.setFixedWidth(name.fontMetrics().horizontalAdvance("The occasions are") + 4)
+    name = label(words, "faint", wrap=False)
+    evidence = label(look="small")
+    name.setFixedWidth(name.fontMetrics().horizontalAdvance("The occasions are"))
     field.setAccessibleName(words)
     below = row(evidence)
-    below.setContentsMargins(name.width() + 8, 0, 0, 0)
+    below.setContentsMargins(name.width() + GAP, 0, 0, 0)
     above = row(name, field)
     above.setStretch(1, 1)
     both = column(above, below)
-    both.setSpacing(1)
+    both.setSpacing(2)
     form.add(both)
 
     def follow() -> None:
@@ -65,7 +66,7 @@ def _choice(
             box.show_value(bound.get())
             several()
         else:
-            form.set(bound, box.value)
+            form.set(bound, box.value, box)
 
     box.activated.connect(chosen)
     form.follow(lambda: box.show_value(bound.get()))
@@ -81,8 +82,8 @@ def reading_form(form: Form) -> None:
         _sheet(form, sheets)
     layout = form.watch(lambda: form.spec.layout)
     if is_inp:
-        _evidence_alone(form, "history")
-        _evidence_alone(form, "frequency")
+        _read_only(form, "history")
+        _read_only(form, "frequency")
     elif names:
         if layout in ("wide", "histories"):
             _table(form, names)
@@ -96,10 +97,18 @@ def reading_form(form: Form) -> None:
         _columns(form, names, "groups", "Groups")
 
 
-def _evidence_alone(form: Form, key: str) -> None:
-    evidence = label(look="faint")
-    form.add(evidence)
-    form.follow(lambda: evidence.setText(_line(form, key).evidence))
+def _read_only(form: Form, key: str) -> None:
+    """A line that the file's format settles."""
+    value, evidence = label(), label(look="small")
+
+    def follow() -> None:
+        line = _line(form, key)
+        value.setText(f"{line.words}: {line.value}" if line.key else "")
+        evidence.setText(line.evidence)
+
+    form.add(value)
+    form.attach(evidence)
+    form.follow(follow)
 
 
 def _is_given(form: Form, key: str) -> bool:
@@ -213,7 +222,7 @@ def _role(form: Form, names: list[str], key: str, words: str, none: str = "None"
 def _columns(form: Form, names: list[str], key: str, words: str) -> None:
     picker = Picker({name: name for name in names}, nothing="None")
     bound = form.bind(key)
-    picker.picked.connect(lambda: form.set(bound, [name for name in names if name in picker.values]))
+    picker.picked.connect(lambda: form.set(bound, [name for name in names if name in picker.values], picker))
     form.follow(lambda: picker.show_values(bound.get() or ()))
     _add(form, key, words, picker)
 

@@ -4,18 +4,19 @@ import calendar
 from functools import partial
 from typing import Any
 
-from engine.core.words import capital
+from engine.core.words import capital, count, per
 from engine.data.mends import mend_list
-from engine.data.spec import DAYS
+from engine.data.spec import DAYS, DataSpec
 from gui.data import dialogs
 from gui.data.reading import reading_form, with_sheet
 from gui.data.stages import stage_editor
 from gui.forms import fields
-from gui.forms.fields import Entry
+from gui.forms.entries import Entry, entries, how_many, links
 from gui.forms.form import Bound, Form
-from gui.forms.inputs import Choice, read_number
+from gui.forms.inputs import Choice
 from gui.forms.text_dialog import text_dialog
-from gui.widgets.basic import Action, button, label, row
+from gui.forms.typed import read_number
+from gui.widgets.basic import Action, label, row
 
 _LEAP_YEAR = 2000  # in which every day of a season exists
 _DATE_ORDERS = {None: "automatic order", "dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
@@ -29,20 +30,31 @@ def data_form(form: Form) -> None:
     is_inp = form.watch(lambda: bool(form.view.raw and form.view.raw.is_inp))
     reading_form(form)
     if is_inp:
-        form.add(button("Name the groups and covariates…", with_sheet(form, dialogs.inp_columns)))
-    with form.section("Season and time"):
-        if layout == "log":
-            _occasions(form)
-        else:
-            fields.several(form, "intervals", "Intervals between occasions", read_number, "all 1")
-        fields.choice(form, "time_unit", "Rates are per", {unit: unit for unit in (*DAYS, form.spec.time_unit)})
+        links(form, {"Name the groups and covariates…": with_sheet(form, dialogs.inp_columns)})
+    form.fold("Season and time", partial(_time, form, layout), lambda: _time_summary(form.spec))
     if layout in ("log", "wide"):
-        with form.section("Stages by size", True):
-            stage_editor(form)
-    with form.section("Mends and filters", True):
-        _mends(form, layout)
-    with form.section("More options"):
-        _more(form, layout)
+        form.fold("Stages by size", partial(stage_editor, form), lambda: ", ".join(form.spec.stage_names) or "none")
+    form.fold("Mends and filters", partial(_mends, form, layout), lambda: how_many(mend_list(form.spec)))
+    form.fold("More options", partial(_more, form, layout))
+
+
+def _time(form: Form, layout: str) -> None:
+    if layout == "log":
+        _occasions(form)
+    else:
+        fields.several(form, "intervals", f"Intervals between occasions, in {_units(form)}", read_number, "all 1")
+    fields.choice(form, "time_unit", "Rates are per", {unit: unit for unit in (*DAYS, form.spec.time_unit)})
+
+
+def _units(form: Form) -> str:
+    return f"{form.watch(lambda: form.spec.time_unit)}s"
+
+
+def _time_summary(spec: DataSpec) -> str:
+    if season := spec.get("season"):
+        ends = [season[end].split("-") for end in ("from", "to")]
+        return " to ".join(f"{int(day)} {calendar.month_abbr[int(month)]}" for month, day in ends)
+    return count(len(spec.periods), "period") if spec.periods else f"rates {per(spec.time_unit)}"
 
 
 def _mends(form: Form, layout: str) -> None:
@@ -52,13 +64,13 @@ def _mends(form: Form, layout: str) -> None:
     }
     if layout == "log":
         adds["Join tags…"] = partial(dialogs.join_tags, form)
-    help = "Double-click a cell to correct it, or select rows to leave them out. The file itself is never changed."
-    fields.entries(form, lambda: [Entry(words, without) for words, without in mend_list(form.spec)], adds, help)
+    entries(form, lambda: [Entry(words, without) for words, without in mend_list(form.spec)], adds)
+    form.note("Double-click a cell to correct it, or select rows to leave them out. Your file is never changed.")
 
 
 def _occasions(form: Form) -> None:
     if form.watch(lambda: bool(form.spec.trip)):
-        fields.several(form, "intervals", "Intervals between trips", read_number, "from the dates")
+        fields.several(form, "intervals", f"Intervals between trips, in {_units(form)}", read_number, "from the dates")
     elif form.watch(lambda: bool(form.spec.periods)):
         _periods(form)
     else:
@@ -84,7 +96,7 @@ def _periods(form: Form) -> None:
         ]
 
     help = "Instead of years or months, list the occasions by their dates."
-    fields.entries(form, listed, {"Add a period…": lambda: dialogs.add_period(form)}, help)
+    entries(form, listed, {"Add a period…": lambda: dialogs.add_period(form)}, help)
 
 
 def _day_of_year(form: Form, end: str) -> None:
@@ -98,7 +110,7 @@ def _day_of_year(form: Form, end: str) -> None:
 
     def chosen() -> None:
         _, days = calendar.monthrange(_LEAP_YEAR, month.value)
-        form.set(bound, f"{month.value}-{min(day.value, days)}")
+        form.set(bound, f"{month.value}-{min(day.value, days)}", day)
 
     day.activated.connect(chosen)
     month.activated.connect(chosen)
@@ -120,11 +132,11 @@ def _more(form: Form, layout: str) -> None:
         fields.choice(form, "blanks", "NA or empty is", _BLANKS)
         fields.check(form, "pool_years", "A year's columns are one occasion")
     if layout in ("log", "wide"):
-        fields.number(form, "shrink_share", "Shrinking allowed")
+        fields.number(form, "shrink_share", "Shrinking allowed", "%")
     else:
         fields.text(form, "unknown_state", "Letter for an unknown state", "?")
     for name in form.watch(lambda: form.spec.covariates):
         fields.choice(form, form.bind("missing").entry(name), f"Without {name}", _MISSING)
     fields.number(form, "header_row", "Header in row", whole=True, hint="find it")
     fields.choice(form, "decimal", "Decimal mark", {None: "automatic", ".": "point", ",": "comma"})
-    form.add(row(button("Encoding and separator…", partial(text_dialog, form)), None))
+    links(form, {"Encoding and separator…": partial(text_dialog, form)})

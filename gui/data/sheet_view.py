@@ -13,9 +13,13 @@ from engine.core.arrays import Ints
 from engine.data.overview.roles import ROLES
 from engine.data.study import Fate
 from engine.project.runner import DataView
-from gui.forms.inputs import Choice
+from gui.forms.inputs import Choice, mark
 from gui.results.tables import ROOT, CopyingView, Index, Role
 from gui.widgets import theme
+
+_MEASURED = 60  # texts of a column, for its width
+_BOLD = 1.15  # how much wider a heading is
+_WIDEST_COLUMN = 320
 
 
 class SheetModel(QAbstractTableModel):
@@ -92,7 +96,7 @@ class RoleHeader(QHeaderView):
         self.sectionResized.connect(self.place)
 
     def sizeHint(self) -> QSize:
-        room = self.fontMetrics().height() + 14 if self.roles else 0
+        room = self.fontMetrics().height() + theme.GAP if self.roles else 0
         return super().sizeHint() + QSize(0, room)
 
     def show_roles(self, roles: list[str]) -> None:
@@ -120,13 +124,15 @@ class RoleHeader(QHeaderView):
         if section not in self.boxes:
             self.boxes[section] = self._new_box(section)
         box = self.boxes[section]
-        box.show()
-        box.setGeometry(left + 2, 3, self.sectionSize(section) - 5, self.fontMetrics().height() + 9)
+        box.setGeometry(left, 0, self.sectionSize(section) - 2, self.fontMetrics().height() + theme.GAP)
         box.setAccessibleName(f"Role of {self.model().headerData(section, Qt.Orientation.Horizontal)}")
         box.show_value(self.roles[section])
+        mark(box, "unused", not self.roles[section])
+        box.show()
 
     def _new_box(self, section: int) -> Choice:
         box = Choice(ROLES)
+        box.setObjectName("role")
         box.setParent(self.viewport())
         box.setMaxVisibleItems(len(ROLES))
         box.activated.connect(partial(self._chosen, section))
@@ -139,12 +145,23 @@ class SheetView(CopyingView):
         self.cells = SheetModel(self, correct)
         self.header = RoleHeader(choose)
         self.setAccessibleName("The sheet")
+        self.setObjectName("sheet")
+        self.setAlternatingRowColors(False)
+        self.setShowGrid(False)
         self.setHorizontalHeader(self.header)
-        self.header.setMinimumSectionSize(13 * self.fontMetrics().horizontalAdvance("0") + 8)
-        self.header.setResizeContentsPrecision(30)
+        self.header.setMinimumSectionSize(15 * self.fontMetrics().horizontalAdvance("0"))
         self.setModel(self.cells)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalScrollBar().valueChanged.connect(self.header.place)
+
+    def fit_columns(self) -> None:
+        """Make each column as wide as its heading and its first cells. Qt's own way asks the model far too often."""
+        sheet, metrics = self.cells.view.sheet, self.fontMetrics()
+        for section, cells in enumerate(sheet.columns if sheet else []):
+            longest = max([cells.name, *cells.texts[:_MEASURED]], key=len)
+            self.header.resizeSection(
+                section, min(round(_BOLD * metrics.horizontalAdvance(longest)) + theme.PAD, _WIDEST_COLUMN)
+            )
 
     def selected_rows(self) -> list[int]:
         """The selected rows, as the file numbers them."""

@@ -9,13 +9,20 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from engine.core.errors import InputError
 from engine.project.files import unused
 from gui.forms import fields
+from gui.forms.entries import links
 from gui.forms.form import Bound, Form
-from gui.forms.inputs import read_number, show_number
+from gui.forms.growth import size_unit
+from gui.forms.inputs import IconButton
+from gui.forms.typed import read_number, show_number
 from gui.results.plots import PlotCard
 from gui.widgets import theme
-from gui.widgets.basic import button, label, row, small_button
+from gui.widgets.basic import label, row
 
 _SEXES = ("F", "M")
+_WITHOUT_SIZES = {
+    "log": "Stages need sizes. Choose their column under “Size”, above.",
+    "wide": "Stages need sizes. If the cells of the occasions hold sizes, say so under “More options”.",
+}
 _BOTH = ""  # in place of a sex, for what holds for both
 
 
@@ -26,10 +33,10 @@ class _Limit(NamedTuple):
 
 def stage_editor(form: Form) -> None:
     if not form.watch(lambda: bool(form.view.sizes or form.spec.stages)):
-        form.note("Give a column the role “Size” to sort the animals into stages.")
+        form.note(_WITHOUT_SIZES[form.spec.layout])
         return
     shape = form.watch(lambda: [_limited_sexes(stage) for stage in form.spec.stages])
-    card = PlotCard(height=150, background="window")
+    card = PlotCard(height=150)
     form.add(card)
     limits: list[_Limit] = []
     for index, sexes in enumerate(shape):
@@ -41,7 +48,7 @@ def stage_editor(form: Form) -> None:
             form.attempt(partial(_with_another, form))
 
     words = "Add a stage" if shape else "Split into juveniles and adults"
-    form.add(row(button(words, add), None), help=form.bind("stages").help + " Drag the lines to set them.")
+    links(form, {words: add}, form.bind("stages").help + " Drag the lines to set them.")
     has_sex = form.watch(lambda: bool(form.spec.sex))
     if shape and has_sex:
         fields.check(form, Bound(partial(_is_by_sex, form), partial(_by_sex, form)), "The limits differ by sex")
@@ -69,8 +76,9 @@ def _stage_row(form: Form, index: int, sexes: tuple[str, ...], density: float) -
         widgets += [label(f"{sex} ≤".strip(), wrap=False), edit]
         limits.append(_Limit(_draggable_line(form, bound, edit, sex, density), bound))
     if sexes:
+        widgets.append(label(size_unit(form), "faint", wrap=False))
         remove = partial(form.attempt, partial(_without, form, index))
-        widgets.append(small_button("✕", f"Remove stage {number}", remove))
+        widgets.append(IconButton("remove", f"Remove stage {number}", remove))
     else:
         widgets.append(label("all larger", "faint"))
     form.add(row(*widgets))

@@ -1,9 +1,10 @@
 """The options of each kind of analysis. A form is a function that adds fields to a Form."""
 
 from collections.abc import Callable
+from functools import partial
 
 from engine.recapture.models import MODELS
-from gui.forms import assessment, comparative, fields, growth, matrix, projection, recapture
+from gui.forms import assessment, comparative, fields, growth, juvenile, matrix, projection, recapture
 from gui.forms.form import NAME, NOTES, Form
 
 FORMS: dict[str, Callable[[Form], None]] = {
@@ -20,7 +21,7 @@ FORMS: dict[str, Callable[[Form], None]] = {
     "growth": growth.growth,
     "growth_survival": growth.growth,
     "senescence_study": growth.study,
-    "juvenile": comparative.juvenile,
+    "juvenile": juvenile.juvenile,
     "life_history": comparative.life_history,
     "contrasts": comparative.phylogenetic,
     "pgls": comparative.phylogenetic,
@@ -30,8 +31,9 @@ FORMS: dict[str, Callable[[Form], None]] = {
 def build(form: Form) -> None:
     """Add the fields of the form's analysis, whatever its kind."""
     FORMS[form.spec.kind](form)
-    if form.spec.description.has_rivals:
-        fields.check(form, "checks", "Check against rival explanations")
-    with form.section(NOTES):
-        form.add(fields.line(form, form.bind("name"), str.strip, str), NAME, above=True)
-        fields.notes(form)
+    form.fold(NOTES, partial(_name_and_notes, form), lambda: " ".join(form.spec.notes.split()))
+
+
+def _name_and_notes(form: Form) -> None:
+    form.add(fields.line(form, form.bind("name"), str.strip, str), NAME, above=True)
+    fields.notes(form)

@@ -1,19 +1,26 @@
-"""The form of an assessment, which needs no choices. It says what was taken from the file."""
+"""The form of an assessment. It chooses its own models, so all that is left to say is whom to assess."""
 
-from engine.core.choices import SummaryDetails
+from functools import partial
+
+from engine.core.choices import Line, SummaryDetails
 from engine.data.overview.reading import TITLE
-from gui.forms import editors, fields
+from gui.forms import fields
+from gui.forms.animals import animal_fields
 from gui.forms.form import Form
+from gui.widgets.basic import label
 
 
 def assessment(form: Form) -> None:
-    form.note("Tests the data, compares the models that they can bear, and averages them. There is nothing to set.")
-    data = form.watch(lambda: form.session.project.datasets.get(form.spec.data))
-    summary = form.watch(lambda: form.session.view(form.spec.data).summary)
-    if data and summary:
-        form.heading(TITLE)
-        form.note("\n".join(f"{line.words}: {line.value}" for line in SummaryDetails.of(summary).reading))
-        form.note(f"If that is wrong, click {data.file} at the left and change it there.")
-    editors.which_animals(form)
-    with form.section("What counts as stable"):
-        fields.number(form, "stable_within", "Change a year, at most")
+    form.add(label("Whom to assess", "question"))
+    animal_fields(form)
+    form.heading("A stable population")
+    fields.number(form, "stable_within", "Changes by at most", "% a year")
+    if summary := form.watch(lambda: form.view.summary):
+        form.fold(TITLE, partial(_reading, form, SummaryDetails.of(summary).reading))
+
+
+def _reading(form: Form, lines: list[Line]) -> None:
+    for line in lines:
+        form.add(label(f"{line.words}: {line.value}"))
+        form.attach(label(line.evidence, "small"))
+    form.note("To change any of it, choose the file in the list at the left.")

@@ -1,28 +1,28 @@
-"""The forms of juvenile survival and of comparison across species."""
+"""The forms of comparison across species."""
 
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from engine.comparative.spec import COLUMNS, JUVENILE_START, NAME_COLUMNS, TRAIT_WORDS, NamesToPair
+from engine.comparative.spec import COLUMNS, NAME_COLUMNS, NEEDED_COLUMNS, TRAIT_WORDS, NamesToPair
 from engine.comparative.table.columns import guess_columns
 from engine.core.results import Offer
 from engine.core.words import capital, fold
 from engine.data.columns.numbers import is_numeric
 from engine.data.sheet import Sheet
 from engine.project.files import Inputs
-from gui.forms import editors, fields
+from gui.forms import fields
+from gui.forms.animals import condition_field
 from gui.forms.conditions import Subject
-from gui.forms.fields import Entry
+from gui.forms.entries import Entry, entries, how_many, links
 from gui.forms.form import Bound, Form
-from gui.forms.rates import rate
+from gui.forms.juvenile import CENSUS
 from gui.forms.text_dialog import text_dialog
 from gui.project.file_dialogs import TABLES, TREES, choose_file
-from gui.widgets.basic import Bar, button, label, row
+from gui.widgets.basic import button, label
 
-_CENSUS = {"after": "after breeding", "before": "before breeding"}
 _MATURITY_UNITS = {None: "automatic", "years": "years", "months": "months", "weeks": "weeks", "days": "days"}
-_SURVIVAL_UNITS = {None: "automatic", "share": "shares (0.85)", "percent": "percent (85)"}
+_SURVIVAL_UNITS = {None: "automatic", "share": "shares", "percent": "percent"}
 _BRANCHES = {None: "automatic", "given": "as given", "unit": "all 1", "grafen": "Grafen's"}
 _MOST_TIPS_LISTED = 300
 _MOST_LEVELS_LISTED = 200
@@ -38,35 +38,6 @@ _OF_ONE_FILE = (
     "maturity_unit",
     "survival_unit",
 )
-
-
-def juvenile(form: Form) -> None:
-    rate(form, form.bind("adult_survival"), "Adult survival a year", span=(0, 0.995))
-    for key, words, span in (
-        ("clutch_size", "Clutch or litter size", (1, 101)),
-        ("clutches_per_year", "Clutches a year", (0.1, 5.1)),
-        ("age_at_maturity", "Age at maturity, years", (0.2, 40.2)),
-    ):
-        rate(form, form.bind(key), words, span=span, parameters=())
-    # Below the sliders, so that none jumps when it goes.
-    made_up = Bar("info", "These numbers are only a start. Type or drag your own.")
-    form.add(made_up)
-    form.follow(lambda: made_up.setVisible(_is_as_it_started(form)))
-    with form.section("Eggs and measured survival", bool(form.spec.egg_survival or form.spec.measured)):
-        rate(form, form.bind("egg_survival"), "Egg or nest survival", "unknown", parameters=())
-        fields.number(form, "incubation", "Incubation, years")
-        rate(form, form.bind("measured"), "Measured juvenile survival", "unknown")
-        fields.number(form, "measured_from", "Measured from age", hint="hatching")
-    with form.section("More options"):
-        rate(form, form.bind("female_share"), "Female share of the young", span=(0.05, 1), parameters=())
-        rate(form, form.bind("growth_rate"), "Population growth (lambda)", parameters=("mean_lambda",))
-        fields.choice(form, "census", "Counted", _CENSUS)
-        fields.number(form, "seed", "Seed", whole=True)
-
-
-def _is_as_it_started(form: Form) -> bool:
-    untouched = [key for key, start in JUVENILE_START.items() if form.spec.get(key) == start]
-    return len(untouched) > 1
 
 
 def add_file(form: Form, key: str, path: Path) -> None:
@@ -86,19 +57,21 @@ def _table(form: Form, spec: Any) -> Sheet | None:
     return form.session.table(spec.file, spec) if spec and spec.file else None
 
 
-def _file_section(form: Form, sheet: Sheet | None) -> None:
-    with form.section("The file"):
-        replace = partial(choose_file, form, "Open a table of traits", TABLES, partial(add_file, form, "file"))
-        form.add(row(label(form.watch(lambda: form.spec.file)), button("Replace…", replace)))
-        if sheet and len(sheet.sheets) > 1:
-            bound = Bound(lambda: sheet.sheet, lambda name: {"sheet": name, "sheets": None})
-            fields.choice(form, bound, "Sheet", {name: name for name in sheet.sheets})
-        form.add(row(button("Encoding and separator…", partial(text_dialog, form)), None))
-        fields.choice(form, "decimal", "Decimal mark", {None: "automatic", ".": "point", ",": "comma"})
-        fields.several(form, "leave_out", "Rows to leave out", fields.whole_number)
-        fields.several(form, "missing_codes", "Codes for a missing value", hint="-999 and the like are found")
-        names = sheet.names if sheet else []
-        fields.ticks(form, "no_codes", "Columns without such codes", {name: name for name in names})
+def _file_fold(form: Form, sheet: Sheet | None) -> None:
+    form.fold("The file", partial(_file, form, sheet), lambda: form.spec.file)
+
+
+def _file(form: Form, sheet: Sheet | None) -> None:
+    replace = partial(choose_file, form, "Open a table of traits", TABLES, partial(add_file, form, "file"))
+    links(form, {"Replace…": replace, "Encoding and separator…": partial(text_dialog, form)})
+    if sheet and len(sheet.sheets) > 1:
+        bound = Bound(lambda: sheet.sheet, lambda name: {"sheet": name, "sheets": None})
+        fields.choice(form, bound, "Sheet", {name: name for name in sheet.sheets})
+    fields.choice(form, "decimal", "Decimal mark", {None: "automatic", ".": "point", ",": "comma"})
+    fields.several(form, "leave_out", "Rows to leave out", fields.whole_number)
+    fields.several(form, "missing_codes", "Codes for a missing value", hint="-999 and the like are found")
+    names = sheet.names if sheet else []
+    fields.ticks(form, "no_codes", "Columns without such codes", {name: name for name in names})
 
 
 def _levels(sheet: Sheet | None, name: str | None) -> dict[str, str]:
@@ -114,16 +87,25 @@ def life_history(form: Form) -> None:
     sheet = form.watch(lambda: _table(form, form.spec))
     names = {name: name for name in sheet.names} if sheet else {}
     columns = form.watch(lambda: guess_columns(list(names), form.spec.columns))
+    others = {name: name for name in names if name not in columns.values()}
     fields.ticks(form, "squamates", "Test size and mode within", _levels(sheet, columns.get("group")))
-    fields.ticks(form, "traits", "Other traits to test", {name: name for name in names if name not in columns.values()})
-    fields.choice(form, "census", "Counted", _CENSUS)
+    fields.ticks(form, "traits", "Other traits to test", others)
+    fields.choice(form, "census", "Females are counted", CENSUS, above=True)
+    form.heading("In your table")
     fields.choice(form, "maturity_unit", "Maturity is in", _MATURITY_UNITS)
     fields.choice(form, "survival_unit", "Survival is in", _SURVIVAL_UNITS)
-    with form.section("Which column is which", True):
-        for role, words in COLUMNS.items():
-            bound = Bound(partial(columns.get, role, ""), form.bind("columns").entry(role).changes)
-            fields.choice(form, bound, capital(words), {"": "none"} | names)
-    _file_section(form, sheet)
+    if sheet:
+        lacks_one = any(role not in columns for role in NEEDED_COLUMNS)
+        fill = partial(_columns, form, names, columns)
+        form.fold("Which column is which", fill, lambda: how_many(columns), unfolded=lacks_one)
+    _file_fold(form, sheet)
+
+
+def _columns(form: Form, names: dict[str, str], columns: dict[str, str]) -> None:
+    for role, words in COLUMNS.items():
+        bound = Bound(partial(columns.get, role, ""), form.bind("columns").entry(role).changes)
+        request = "Which column holds it?" if role in NEEDED_COLUMNS else ""
+        fields.choice(form, bound, capital(words), {"": "none"} | names, request=request)
 
 
 def phylogenetic(form: Form) -> None:
@@ -134,19 +116,26 @@ def phylogenetic(form: Form) -> None:
     columns = guess_columns(names, getattr(owner, "columns", {})) if form.spec.of else {}
     texts = [column.name for column in sheet.columns if not is_numeric(column)] if sheet else []
     traits = _traits(form, sheet, columns, texts)
-    if form.spec.of:
-        fields.choice(form, "of", "Traits from", form.analyses(*form.spec.builds_on))
-    _trees(form)
     _comparison(form, traits)
-    with form.section("Logarithms and groups", bool(form.spec.log or form.spec.keep)):
+    _trees(form)
+    _unmatched_fold(form)
+
+    def logarithms_and_groups() -> None:
         numeric = {name: words for name, words in traits.items() if columns.get(name, name) not in texts}
-        fields.ticks(form, "log", "Take logarithms of", numeric)
+        fields.ticks(form, form.bind("log", "Natural logarithms."), "Take logarithms of", numeric)
         subjects = {name: Subject(name, _levels(sheet, name)) for name in texts}
-        editors.condition_field(form, "keep", subjects, "Choose groups", "Use only the rows with these values.")
-    _names_section(form, names, texts)
-    _unmatched_section(form)
-    if not form.spec.of:
-        _file_section(form, sheet)
+        condition_field(form, "keep", subjects, "Choose groups", "Use only the rows with these values.")
+
+    form.fold("Logarithms and groups", logarithms_and_groups, lambda: how_many(form.spec.log, form.spec.keep))
+    form.fold("Branches and tips", partial(_branches, form))
+    names_fields = partial(_names, form, names, texts)
+    form.fold("Names and taxonomy", names_fields, lambda: how_many(form.spec.pairs, form.spec.taxonomy))
+    if form.spec.of:
+        tables = form.analyses(*form.spec.builds_on)
+        choose = partial(fields.choice, form, "of", "Traits from", tables)
+        form.fold("The table", choose, lambda: tables.get(form.spec.of, ""))
+    else:
+        _file_fold(form, sheet)
 
 
 def _source(form: Form) -> object:
@@ -160,7 +149,7 @@ def _traits(form: Form, sheet: Sheet | None, columns: dict[str, str], texts: lis
     if form.spec.of:
         for name in ("juvenile_survival", "eggs_per_year", *columns):
             if name not in NAME_COLUMNS:
-                traits[name] = capital(TRAIT_WORDS[name])
+                traits[name] = TRAIT_WORDS[name]
     others = [name for name in sheet.names if name not in columns.values()] if sheet else []
     for name in others:
         if name not in texts or len(_levels(sheet, name)) <= _MOST_LEVELS_OF_A_TRAIT:
@@ -173,18 +162,29 @@ def _trees(form: Form) -> None:
         trees = form.spec.tree
         return [Entry(name, {"tree": [other for other in trees if other != name]}) for name in trees]
 
-    form.heading("Trees", form.bind("tree").help)
+    form.heading("On the tree")
     add = partial(choose_file, form, "Open a tree", TREES, partial(add_file, form, "tree"))
-    fields.entries(form, listed, {"Add a tree…": add})
+    (adding,) = entries(form, listed, {"Add a tree…": add}, form.bind("tree").help)
+    request = "Add a Newick or NEXUS file, or build a tree under Names and taxonomy."
+    form.ask(adding, request, lambda: not (form.spec.tree or form.spec.taxonomy))
 
 
 def _comparison(form: Form, traits: dict[str, str]) -> None:
-    fields.choice(form, "y", "Explain", traits)
+    fields.choice(form, "y", "Explain", traits, above=True)
     may_take_all = form.spec.of and form.spec.kind == "contrasts"
-    fields.ticks(form, "x", "By (none ticked means all)" if may_take_all else "By", traits)
+    y = form.watch(lambda: form.spec.y)
+    others = {name: words for name, words in traits.items() if name != y}
+    fields.ticks(form, "x", "By", others, request="" if may_take_all else "Choose one or more.")
+    if may_take_all:
+        note = label("With none chosen, each is tried.", "small")
+        form.attach(note)
+        form.follow(lambda: note.setVisible(not form.spec.x))
+
+
+def _branches(form: Form) -> None:
     fields.choice(form, "branch_lengths", "Branches", _BRANCHES)
     fields.choice(form, "populations", "Populations", {"tips": "as sister tips", "mean": "species means"})
-    fields.check(form, "average_sisters", "Average sisters that are too close")
+    fields.check(form, "average_sisters", "Average very close sisters")
     if form.spec.kind == "pgls":
         fields.number(form, "pagel_lambda", "Pagel's lambda", hint="estimate")
 
@@ -199,15 +199,14 @@ def _tips_for(name: str, likely: list[str], spare: list[str]) -> dict[str | None
     return options
 
 
-def _names_section(form: Form, names: list[str], texts: list[str]) -> None:
-    with form.section("Names and taxonomy", bool(form.spec.pairs or form.spec.taxonomy)):
-        fields.choice(form, "species", "Species column", {None: "automatic"} | {name: name for name in names})
-        for key in ("genus", "subspecies"):
-            options = {None: "automatic", "": "none"} | {name: name for name in texts}
-            fields.choice(form, key, f"{capital(key)} column", options)
-        ranks = {name: name for name in texts}
-        fields.ticks(form, "taxonomy", "Build a tree from (tick the highest rank first)", ranks)
-        fields.entries(form, partial(_pairs, form), {})
+def _names(form: Form, names: list[str], texts: list[str]) -> None:
+    fields.choice(form, "species", "Species column", {None: "automatic"} | {name: name for name in names})
+    for key in ("genus", "subspecies"):
+        options = {None: "automatic", "": "none"} | {name: name for name in texts}
+        fields.choice(form, form.bind(key, f"The column that names the {key}."), f"{capital(key)} column", options)
+    ranks = {name: name for name in texts}
+    fields.ticks(form, "taxonomy", "Build a tree from (highest rank first)", ranks)
+    entries(form, partial(_pairs, form), {})
 
 
 def _pairs(form: Form) -> list[Entry]:
@@ -216,16 +215,18 @@ def _pairs(form: Form) -> list[Entry]:
     ]
 
 
-def _unmatched_section(form: Form) -> None:
+def _unmatched_fold(form: Form) -> None:
     details = form.watch(lambda: NamesToPair.of(form.result) if form.result else NamesToPair())
-    if not details.unmatched:
-        return
-    with form.section("Names without a tip", True):
-        for pairs in form.watch(lambda: _pairing_offers(form)):
-            form.add(button(pairs.label, partial(form.attempt, pairs.edits[0].changes.copy)))
-        for name, likely in details.unmatched.items():
-            tips = _tips_for(name, likely, details.spare_tips)
-            fields.choice(form, form.bind("pairs").entry(name), f"{name} is the tip", tips, above=True)
+    if details.unmatched:
+        form.fold("Names without a tip", partial(_unmatched, form, details), lambda: how_many(details.unmatched), True)
+
+
+def _unmatched(form: Form, details: NamesToPair) -> None:
+    for pairs in form.watch(lambda: _pairing_offers(form)):
+        form.add(button(pairs.label, partial(form.attempt, pairs.edits[0].changes.copy)))
+    for name, likely in details.unmatched.items():
+        tips = _tips_for(name, likely, details.spare_tips)
+        fields.choice(form, form.bind("pairs").entry(name), f"{name} is the tip", tips, above=True)
 
 
 def _pairing_offers(form: Form) -> list[Offer]:

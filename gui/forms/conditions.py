@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QFormLayout, QLayout, QLineEdit, QWidget
 from engine.core.choices import Choices
 from engine.core.words import capital, listing
 from engine.data.columns.variables import find_name, same_level
-from gui.forms.inputs import Picker, read_number, show_number
+from gui.forms.inputs import Picker
+from gui.forms.typed import read_number, show_number
 from gui.widgets.basic import configured, label, row
 
 

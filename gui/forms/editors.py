@@ -1,4 +1,4 @@
-"""The editors of pooled factors, fixed values, covariates of occasions and subsets."""
+"""The editors of pooled factors, fixed values, and covariates of occasions."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,12 +11,12 @@ from engine.core.words import capital, listing
 from engine.inference.designs.formula import parse, toggled, written
 from engine.project.files import unused
 from engine.recapture.models import PARAMETERS
-from gui.forms import fields
-from gui.forms.conditions import ConditionBox, Subject, describe, of_animals
-from gui.forms.fields import Entry
+from gui.forms.conditions import ConditionBox, Subject, describe
+from gui.forms.entries import Entry, entries, how_many
 from gui.forms.form import Form
-from gui.forms.inputs import Choice, read_number, show_number
-from gui.widgets.basic import Dialog, Flow, button, column, configured, label, line_edit, row, scrolled, small_button
+from gui.forms.inputs import Choice, IconButton
+from gui.forms.typed import read_number, show_number
+from gui.widgets.basic import Dialog, Flow, button, column, configured, label, line_edit, row, scrolled
 
 _FACTOR_INTRO = (
     "Pool occasions, groups or states that should share a rate. "
@@ -77,14 +77,14 @@ class _Levels:
         holder = QWidget()
         self._cards = column(None, on=holder)
         self.area = scrolled(holder)
-        self.area.setMinimumHeight(360)
+        self.area.setMinimumHeight(300)
 
     def add(self, name: str = "", condition: dict[str, Any] | None = None) -> None:
         card = QFrame()
         card.setObjectName("card")
         title = line_edit("Name of the level", name, "named after its values")
         box = ConditionBox(self._subjects, condition)
-        head = row(label("Level", "heading", wrap=False), title, small_button("✕", "Remove this level", card.hide))
+        head = row(label("Level", "heading", wrap=False), title, IconButton("remove", "Remove this level", card.hide))
         column(head, box, on=card, margin=8)
         self._cards.insertWidget(self._cards.count() - 1, card)
         self._levels.append(_Level(card, title, box))
@@ -131,7 +131,7 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
     content = column(
         row(label("Name", wrap=False), name),
         levels.area,
-        row(button("Add a level", levels.add), None),
+        row(button("Add a level", levels.add, "link"), None),
         Flow(uses.values()),
     )
     Dialog(form, "Pooled factor", _FACTOR_INTRO, content, commit, size=(560, 600))
@@ -140,7 +140,7 @@ def factor_dialog(form: Form, subjects: dict[str, Subject], old: str | None = No
 def _fix_dialog(form: Form, subjects: dict[str, Subject], parameters: list[str], index: int | None = None) -> None:
     listed = form.spec.get("fix")
     fix: Any = listed[index] if index is not None else {"parameter": "p", "value": 0}
-    options = {name: f"{capital(PARAMETERS[name].words)} ({name})" for name in parameters}
+    options = {name: capital(PARAMETERS[name].words) for name in parameters}
     parameter = Choice(options, fix["parameter"], "Parameter")
     value = line_edit("Value", show_number(fix["value"]))
     box = ConditionBox(subjects, fix.get("where"))
@@ -194,44 +194,51 @@ def _covariate_dialog(form: Form, choices: Choices, old: str | None = None) -> N
 
 
 def model_editors(form: Form, subjects: dict[str, Subject], parameters: list[str]) -> None:
-    choices = form.choices()
-    _fixes_section(form, subjects, parameters)
-    _factors_section(form, subjects)
-    _covariates_section(form, choices)
+    def variables() -> None:
+        _factors(form, subjects)
+        _covariates(form)
+
+    form.fold("Fixed values", partial(_fixes, form, subjects, parameters), lambda: how_many(form.spec.fix))
+    form.fold("Pools and covariates", variables, lambda: how_many(form.spec.factors, form.spec.occasion_covariates))
 
 
-def _fixes_section(form: Form, subjects: dict[str, Subject], parameters: list[str]) -> None:
+def _fixes(form: Form, subjects: dict[str, Subject], parameters: list[str]) -> None:
     edit = partial(_fix_dialog, form, subjects, parameters)
 
     def listed() -> list[Entry]:
         fixes = form.spec.get("fix")
-        entries = []
-        for at, fix in enumerate(fixes):
-            words = f"{fix['parameter']} = {fix['value']:g}"
-            if fix["where"]:
-                words += f" for {describe(fix['where'], subjects)}"
-            entries.append(Entry(words, {"fix": fixes[:at] + fixes[at + 1 :]}, partial(edit, at)))
-        return entries
+        return [
+            Entry(
+                f"{capital(_rate_words(fix['parameter']))} is {fix['value']:g}",
+                {"fix": fixes[:at] + fixes[at + 1 :]},
+                partial(edit, at),
+                capital(describe(fix["where"], subjects)),
+            )
+            for at, fix in enumerate(fixes)
+        ]
 
-    with form.section("Fixed values", form.watch(lambda: bool(form.spec.fix))):
-        fields.entries(form, listed, {"Fix a value…": edit}, form.bind("fix").help)
+    entries(form, listed, {"Fix a value…": edit}, form.bind("fix").help)
 
 
-def _factors_section(form: Form, subjects: dict[str, Subject]) -> None:
+def _rate_words(name: str) -> str:
+    """A recipe's model set may fix a parameter that no model has."""
+    return PARAMETERS[name].words if name in PARAMETERS else name
+
+
+def _factors(form: Form, subjects: dict[str, Subject]) -> None:
     edit = partial(factor_dialog, form, subjects)
 
     def listed() -> list[Entry]:
         return [
-            Entry(f"{name}: {listing(levels)}", _variable_changes(form, "factors", name, None), partial(edit, name))
+            Entry(name, _variable_changes(form, "factors", name, None), partial(edit, name), listing(levels))
             for name, levels in form.spec.factors.items()
         ]
 
-    with form.section("Pooled factors", bool(form.spec.factors)):
-        fields.entries(form, listed, {"Add a pooled factor…": edit}, form.bind("factors").help)
+    entries(form, listed, {"Add a pooled factor…": edit}, "Pool occasions, groups or states that share a rate.")
 
 
-def _covariates_section(form: Form, choices: Choices) -> None:
-    edit = partial(_covariate_dialog, form, choices)
+def _covariates(form: Form) -> None:
+    edit = partial(_covariate_dialog, form, form.choices())
 
     def listed() -> list[Entry]:
         return [
@@ -239,74 +246,4 @@ def _covariates_section(form: Form, choices: Choices) -> None:
             for name in form.spec.occasion_covariates
         ]
 
-    with form.section("Covariates of occasions", bool(form.spec.occasion_covariates)):
-        fields.entries(form, listed, {"Add a covariate…": edit}, form.bind("occasion_covariates").help)
-
-
-def condition_field(form: Form, key: str, subjects: dict[str, Subject], words: str, intro: str) -> None:
-    def edit() -> None:
-        box = ConditionBox(subjects, form.spec.get(key))
-        Dialog(form, words, intro, box, lambda: form.commit({key: box.condition}))
-
-    def listed() -> list[Entry]:
-        condition = form.spec.get(key)
-        return [Entry(f"Only {describe(condition, subjects)}", {key: None}, edit)] if condition else []
-
-    adds = {f"{words}…": edit} if subjects else {}
-    fields.entries(form, listed, adds, form.bind(key).help)
-
-
-def _times(choices: Choices) -> dict[float, str]:
-    return {float(time): words for time, words in choices.times.items()}
-
-
-def _data_files(form: Form) -> dict[str, str]:
-    return {name: spec.file for name, spec in form.session.project.datasets.items()}
-
-
-def which_animals(form: Form, unfolded: bool = False) -> None:
-    choices = form.choices()
-    datasets = form.watch(lambda: _data_files(form))
-    with form.section("Which data", unfolded or bool(form.spec.subset_keys())):
-        if list(datasets) != [form.spec.data]:
-            fields.choice(form, "data", "Data set", datasets)
-        if choices.states:
-            states = {None: f"any {choices.state}"} | {state: state for state in choices.states}
-            fields.choice(form, "only_stage", "Captures in", states)
-        for end, words in (("from", "first"), ("to", "last")):
-            times = {None: f"the {words}"} | _times(choices)
-            fields.choice(form, form.bind("span").entry(end), f"{capital(words)} {choices.occasion}", times)
-        if choices.has_ages:
-            fields.check(form, "known_age_only", "Only animals of known age")
-        condition_field(form, "keep", of_animals(choices), "Choose animals", "Use only the animals with these values.")
-
-
-def subset_dialog(form: Form, old: str | None = None) -> None:
-    choices = Choices.of(form.view.summary)
-    given = form.spec.written().get("subsets", {}).get(old, {})
-    subjects = of_animals(choices)
-    times = {None: "any"} | _times(choices)
-    name = line_edit("Name", old or "", "named after its values")
-    box = ConditionBox(subjects, given.get("keep"))
-    ends = {end: Choice(times, given.get("span", {}).get(end), f"{choices.occasion} {end}") for end in ("from", "to")}
-    data = Choice({None: "the analysis's own"} | _data_files(form), given.get("data"), "Data set")
-
-    def name_by_values(span: dict[str, float]) -> str:
-        file = data.currentText() if data.value else ""
-        condition = box.condition | {choices.occasion: span} if span else box.condition
-        return ", ".join(filter(None, [file, describe(condition, subjects, briefly=True)])) or "All"
-
-    def commit() -> None:
-        span = {end: choice.value for end, choice in ends.items() if choice.value is not None}
-        parts = {"data": data.value, "keep": box.condition, "span": span}
-        subset = {key: value for key, value in parts.items() if value}
-        before = form.spec.written().get("subsets", {})
-        title = unused(name.text().strip() or name_by_values(span), set(before) - {old})
-        renamed = {title if key == old else key: held for key, held in before.items()}  # so that it keeps its place
-        form.commit({"subsets": renamed | {title: subset}})
-
-    box.insert(0, "Name", name)
-    box.insert(1, "Data set", data)
-    span_row = row(label("from", wrap=False), ends["from"], label("to", wrap=False), ends["to"], None)
-    box.insert(-1, capital(choices.occasion), span_row)
-    Dialog(form, "Subset", "A part of the data to analyse on its own.", box, commit)
+    entries(form, listed, {"Add a covariate…": edit}, form.bind("occasion_covariates").help)

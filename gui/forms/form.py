@@ -1,24 +1,22 @@
 """A form bound to one specification. It never holds a value of its own: it shows the project's."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QApplication, QLayout, QLineEdit, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from engine.core.choices import Choices
 from engine.core.errors import InputError
 from engine.core.results import Result
+from engine.core.spec import Spec
 from engine.project.runner import DataView
+from gui.forms.column import Column
 from gui.project.session import Session
 from gui.project.sources import Sources
-from gui.widgets.basic import Bar, Fold, clear, column, label, reading_order, row, scrolled, show_new, small_button, tip
 
 T = TypeVar("T")
-_HELP_WIDTH = 20
 NOTES, NAME = "Your notes", "Name of the analysis"
 
 
@@ -48,27 +46,21 @@ class _Typing(NamedTuple):
     cursor: int
 
 
-class Form(QWidget):
+class Form(Column):
     """The options of one part of the project. `build` adds the fields, afresh whenever a watched value changes."""
 
     def __init__(self, session: Session, sources: Sources, key: str, build: Callable[["Form"], None]) -> None:
-        super().__init__()
+        is_new = key not in session.unfolded
+        super().__init__(session.unfolded.setdefault(key, {}))
         self.session = session
         self.sources = sources
         self.key = key
         self._build = build
-        self.problem = Bar("error")
-        self._body = QWidget()
-        self._top = self.rows = column(on=self._body, margin=10)
-        self._unfolded: dict[str, bool] = {}
         self._watched: list[tuple[Callable[[], Any], Any]] = [(lambda: True, False)]  # so that it is built
-        self._refreshers: list[Callable[[], object]] = []
-        self.area = scrolled(self._body)
-        self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._later = QTimer(self, singleShot=True, interval=50)
         self._later.timeout.connect(self.refresh)
-        column(self.problem, self.area, on=self).setSpacing(0)
-        self.setMinimumWidth(38 * self.fontMetrics().horizontalAdvance("0") + 30)
+        if is_new:
+            QTimer.singleShot(0, self, self.focus_on_request)
 
     @property
     def spec(self) -> Any:
@@ -100,38 +92,46 @@ class Form(QWidget):
 
         return self.watch(others)
 
-    def bind(self, key: str) -> Bound:
+    def bind(self, key: str, help: str = "") -> Bound:
+        """A key of the specification. `help` takes the place of its own, where that speaks of a recipe."""
         field = type(self.spec).model_fields[self.spec.recipe_keys()[key]]
-        return Bound(lambda: self.spec.get(key), lambda value: {key: value}, field.description or "")
+        return Bound(lambda: self.spec.get(key), lambda value: {key: value}, help or field.description or "")
+
+    def lacks(self, bound: Bound) -> bool:
+        """Whether a value is empty while the analysis has no answer."""
+        return bound.get() in (None, "", []) and not self.session.status(self.key).is_current
 
     def commit(self, changes: dict[str, Any], continues: bool = False) -> None:
         """Change the specification, or raise InputError where the changes will not do."""
         if self.spec is not None:
             self.session.edit(self.key, changes, continues=continues)
-            self.problem.say("")
+            self.explain("")
 
-    def attempt(self, changes: Callable[[], dict[str, Any]], continues: bool = False, quiet: bool = False) -> bool:
-        """Whether the changes could be made. If not, the form says why, unless `quiet`."""
+    def attempt(
+        self,
+        changes: Callable[[], dict[str, Any]],
+        field: QWidget | None = None,
+        continues: bool = False,
+        quiet: bool = False,
+    ) -> bool:
+        """Whether the changes could be made. If not, the form says why beside the `field`, unless `quiet`."""
         if self.spec is None:  # a field that loses the focus because its part was deleted
             return False
         try:
             self.commit(changes(), continues)
         except InputError as error:
-            self.problem.say("" if quiet else f"Not changed: {error.what} {error.advice}")
+            self.explain("" if quiet else f"Not changed: {error.what} {error.advice}".strip(), field)
             return False
         return True
 
-    def set(self, bound: Bound, value: Any) -> None:
-        if not self.attempt(lambda: bound.changes(value)):
+    def set(self, bound: Bound, value: Any, field: QWidget | None = None) -> None:
+        if not self.attempt(lambda: bound.changes(value), field):
             self.refresh()
 
     def watch(self, value: Callable[[], T]) -> T:
         """A value on which the form's layout depends: it is built again when that changes."""
         self._watched.append((value, value()))
         return self._watched[-1][1]
-
-    def follow(self, refresher: Callable[[], object]) -> None:
-        self._refreshers.append(refresher)
 
     def refresh(self) -> None:
         if self.spec is None:
@@ -142,10 +142,6 @@ class Form(QWidget):
             self._later.start()
         else:
             self._rebuild()
-
-    def _follow(self) -> None:
-        for refresher in self._refreshers:
-            refresher()
 
     def _is_in_hand(self) -> bool:
         """Whether new widgets would cut a click or a drag short, or close an open list."""
@@ -160,20 +156,15 @@ class Form(QWidget):
         if isinstance(old, QLineEdit) and old.isModified():
             typing = _Typing(old.text(), old.cursorPosition())
         self._watched = []
-        self._refreshers = []
         if old:
             old.blockSignals(True)
             self.area.setFocus()
-        clear(self._top)
-        self._build(self)
-        self._top.addStretch(1)
-        self._follow()
-        show_new(self._body)
+        self._fill(lambda: self._build(self))
         if old and old.accessibleName():
             self._resume(old.accessibleName(), typing)
 
     def _resume(self, name: str, typing: _Typing | None) -> None:
-        field = next((widget for widget in reading_order(self._top) if widget.accessibleName() == name), None)
+        field = self.named(name)
         if not field:
             return
         field.setFocus()
@@ -185,48 +176,31 @@ class Form(QWidget):
 
     def start_renaming(self) -> None:
         """Open the last fold, and select the analysis's name in it."""
-        self.findChildren(Fold)[-1].set_open(True)
-        for field in reading_order(self._top):
-            if isinstance(field, QLineEdit) and field.accessibleName() == NAME:
-                field.setFocus()
-                field.selectAll()
+        self.folds[NOTES].set_open(True)
+        field = self.named(NAME)
+        assert isinstance(field, QLineEdit)
+        field.setFocus()
+        field.selectAll()
+        QTimer.singleShot(0, field, lambda: self.area.ensureWidgetVisible(field))  # once the fold has its height
 
-    def _help_button(self, help: str) -> QWidget:
-        found = small_button("?", help, lambda: QToolTip.showText(QCursor.pos(), tip(help), self))
-        found.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        found.setFixedWidth(_HELP_WIDTH)
-        return found
 
-    def add(self, item: QWidget | QLayout, words: str = "", help: str = "", above: bool = False) -> None:
-        """A field, with its words beside or above it and its help."""
-        helps = [self._help_button(help)] if help else []
-        if isinstance(item, QWidget):
-            item.setAccessibleName(item.accessibleName() or words)
-            item.setAccessibleDescription(help)
-        if words and above:
-            self.rows.addLayout(row(label(words), *helps))
-            self.rows.addLayout(row(item))
-        elif words:  # with or without help, the fields end in line
-            line = row(label(words), item, *helps)
-            line.addSpacing(0 if helps else _HELP_WIDTH + line.spacing())
-            self.rows.addLayout(line)
-        else:
-            self.rows.addLayout(row(item, *helps))
+class Draft(Form):
+    """A form in a dialog. It changes a copy of a specification, and leaves the project alone."""
 
-    def heading(self, words: str, help: str = "") -> None:
-        self.rows.addSpacing(4)
-        self.add(label(words, "heading"), help=help)
+    def __init__(self, form: Form, spec: Spec, build: Callable[[Form], None]) -> None:
+        super().__init__(form.session, form.sources, form.key, build)
+        self._unfolded = {}
+        self._draft = spec
+        self.refresh()
 
-    def note(self, words: str) -> None:
-        self.add(label(words, "faint"))
+    @property
+    def spec(self) -> Any:
+        return self._draft
 
-    @contextmanager
-    def section(self, title: str, unfolded: bool = False) -> Iterator[None]:
-        """Options that fold away."""
-        fold = Fold(title, lambda is_open: self._unfolded.update({title: is_open}))
-        self._top.addWidget(fold)
-        self.rows = fold.rows
-        yield
-        # Only now, so that its fields show with it and not a turn later.
-        fold.set_open(self._unfolded.setdefault(title, unfolded))
-        self.rows = self._top
+    def lacks(self, bound: Bound) -> bool:
+        return bound.get() is None
+
+    def commit(self, changes: dict[str, Any], continues: bool = False) -> None:
+        self._draft = self._draft.changed(**changes)
+        self.explain("")
+        self.refresh()

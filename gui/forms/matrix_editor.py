@@ -16,7 +16,7 @@ from engine.matrix.building.cells import cells_of
 from engine.matrix.spec import OF_THE_ANIMAL
 from engine.project.files import read_file
 from gui.forms.form import Form
-from gui.forms.inputs import read_number, show_number
+from gui.forms.typed import read_number, show_number
 from gui.project.file_dialogs import TABLES, choose_file
 from gui.widgets import theme
 from gui.widgets.basic import Dialog, button, column, configured, label, row
@@ -26,8 +26,8 @@ _MOST_STAGES = 200
 _FIRST_MATRIX = [[0, 1.5, 3], [0.4, 0, 0], [0, 0.5, 0.7]]
 _INTRO = (
     "Columns are the stage moved from, and rows the stage moved to. "
-    "A cell is a number, or arithmetic on rates that you name, such as Sj * (1 - psi). Shaded cells are births. "
-    "Unless you mark some, Annuli works out whether the first cell is births or staying."
+    "A cell is a number, or arithmetic on rates that you name, such as survival * (1 - maturing). "
+    "Shaded cells are births. Unless you mark some, Annuli works out whether the first cell is births or staying."
 )
 
 
@@ -51,6 +51,7 @@ class MatrixEditor:
         self._size = configured(QSpinBox(), minimum=1, maximum=_MOST_STAGES, accessibleName="Stages")
         self.grid.verticalHeader().hide()
         self.grid.setTabKeyNavigation(False)
+        self.grid.setObjectName("grid")
         self.grid.horizontalHeader().setDefaultSectionSize(90)
         self.grid.itemChanged.connect(self._name_columns)
         self._size.valueChanged.connect(self._resize)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, known, labels_of
@@ -15,8 +15,9 @@ from engine.linking.rates import Link, linkable
 from engine.recapture.models import DERIVED, PARAMETERS
 from gui.forms import fields
 from gui.forms.form import Bound, Form
-from gui.forms.inputs import Slider
-from gui.widgets.basic import add_action, caption, configured, label, row
+from gui.forms.inputs import MenuLink, NumberEdit, Slider
+from gui.widgets.basic import add_action, caption, column, label, row
+from gui.widgets.theme import TIGHT
 
 RATES = (
     *(name for name, parameter in (PARAMETERS | DERIVED).items() if parameter.is_vital_rate),
@@ -32,6 +33,7 @@ _WORDS = (
     | dict.fromkeys(VARIANCES, "process variance")
 )
 _MOST_ESTIMATES_LISTED = 40
+_VALUE_DIGITS, _SE_DIGITS = 13, 8
 _AGES_AND_TIMES = ("age", "Age", "Time", "true_age")
 
 
@@ -55,8 +57,8 @@ def _linked(form: Form, rate: dict[str, Any]) -> _Linked:
     if not (result and found):
         source = form.session.project.find(rate["from"])
         name = source.name if source else "a deleted analysis"
-        return _Linked(f"{rate['parameter']} of {name}", None)
-    words = f"{number(found['estimate'], 3)} from {result.name}"
+        return _Linked(f"From {name}", None)
+    words = f"From {result.name}"
     if where := Wording.of(result).describe(labels_of(found)):
         words += f" ({where})"
     return _Linked(words, found["estimate"])
@@ -87,16 +89,8 @@ def _list_estimates(
         add_action(inner, text, partial(take, _link_to(source, estimate)))
 
 
-def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[str]) -> QToolButton:
-    found = configured(
-        QToolButton(), text="Link", accessibleName=f"Link {words}", toolTip="Take it from another analysis"
-    )
-    menu = QMenu(found)
-    found.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    found.setMenu(menu)
-
-    def fill() -> None:
-        menu.clear()
+def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[str]) -> MenuLink:
+    def fill(menu: QMenu) -> None:
         if _is_link(rate := bound.get()):
             typed = round(_linked(form, rate).value or 0.5, 4)
             add_action(menu, "Type a value instead", partial(form.set, bound, typed))
@@ -107,7 +101,8 @@ def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[st
         if menu.isEmpty():
             menu.addAction("No analysis has such an estimate yet").setEnabled(False)
 
-    menu.aboutToShow.connect(fill)
+    found = MenuLink("Linked" if _is_link(bound.get()) else "Link", f"Link {words}", fill)
+    found.setToolTip("Take it from another analysis, with its uncertainty")
     return found
 
 
@@ -135,7 +130,10 @@ def rate(
     form: Form,
     bound: Bound,
     words: str,
+    unit: str = "",
     hint: str = "",
+    *,
+    is_needed: bool = False,
     span: tuple[float, float] | None = None,
     parameters: Collection[str] = RATES,
     with_se: bool = True,
@@ -143,18 +141,50 @@ def rate(
     """Add the field of a rate. With a `span`, it has a slider too. Without `parameters`, it cannot be linked."""
     link = [_link_button(form, bound, words, parameters)] if parameters else []
     if form.watch(lambda: _is_link(bound.get())):
-        shown = label(look="faint")
-        form.follow(lambda: shown.setText(_linked(form, bound.get()).words))
-        form.add(row(shown, *link), words, bound.help, above=True)
+        _show_link(form, bound, words, unit, link)
         return
     value = _part(bound, "value")
-    error: list[QWidget] = []
-    if with_se:
-        se = fields.number_line(form, _part(bound, "se"), f"SE of {words}", hint="none")
-        error = [label("± SE", "faint", wrap=False), se]
-    form.add(row(fields.number_line(form, value, words, hint=hint), *error, None, *link), words, bound.help, above=True)
+    edit = fields.number_line(form, value, NumberEdit(words, unit, hint, _VALUE_DIGITS))
+    beside = _standard_error(form, bound, words, edit) if with_se else []
+    request = label(wrap=False)
+    line = row(edit, *beside, *([request] if is_needed else []), None, *link)
+    line.setSpacing(TIGHT)
+    form.add(line, words, bound.help, above=True)
+    if is_needed:
+        asked = " Type or link it" if parameters else " Type a value"
+        form.ask(edit, asked, lambda: form.lacks(value) and not edit.text(), request)
+        edit.textEdited.connect(request.hide)
     if span:
         _slider(form, value, words, *span)
+
+
+def _show_link(form: Form, bound: Bound, words: str, unit: str, link: list[MenuLink]) -> None:
+    value, source = label(look="heading", wrap=False), label(look="small")
+
+    def follow() -> None:
+        linked = _linked(form, bound.get())
+        value.setText("Not yet known" if linked.value is None else f"{number(linked.value, 3)} {unit}".strip())
+        source.setText(linked.words)
+
+    form.follow(follow)
+    lines = column(row(value, None, *link), source)
+    lines.setSpacing(0)
+    form.add(lines, words, bound.help, above=True)
+
+
+def _standard_error(form: Form, bound: Bound, words: str, value: NumberEdit) -> list[QWidget]:
+    """The field of a rate's standard error, which shows once there is a value."""
+    edit = fields.number_line(form, _part(bound, "se"), NumberEdit(f"SE of {words}", hint="SE", digits=_SE_DIGITS))
+    edit.setToolTip("Its standard error, if you know it")
+    widgets: list[QWidget] = [label("±", "faint", wrap=False), edit]
+
+    def follow() -> None:
+        for widget in widgets:
+            widget.setVisible(bool(value.text()))
+
+    value.textChanged.connect(follow)
+    form.follow(follow)
+    return widgets
 
 
 def _slider(form: Form, value: Bound, words: str, low: float, high: float) -> None:
@@ -168,10 +198,10 @@ def _slider(form: Form, value: Bound, words: str, low: float, high: float) -> No
 
     def moved(position: int) -> None:
         rounded = float(f"{low + position * step:.3g}")
-        form.attempt(lambda: value.changes(rounded), continues=bool(slider.property("dragged")))
+        form.attempt(lambda: value.changes(rounded), slider, continues=bool(slider.property("dragged")))
         slider.setProperty("dragged", slider.isSliderDown())
 
     slider.valueChanged.connect(moved)
     slider.sliderReleased.connect(lambda: slider.setProperty("dragged", False))
     form.follow(follow)
-    form.add(slider)
+    form.attach(slider)

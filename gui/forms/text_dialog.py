@@ -73,7 +73,9 @@ def text_dialog(form: Form) -> None:
     file = form.session.project.files.get(spec.file)
     encoding = _OpenChoice("Encoding", _ENCODINGS, spec.encoding, "such as iso8859_5")
     separator = _OpenChoice("Separator", _SEPARATORS, spec.separator, "one character")
-    table = configured(QTableWidget(), accessibleName="Preview", wordWrap=False, tabKeyNavigation=False)
+    table = configured(
+        QTableWidget(), accessibleName="Preview", objectName="grid", wordWrap=False, tabKeyNavigation=False
+    )
     table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 7)
     found = label(look="faint")

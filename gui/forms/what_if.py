@@ -6,11 +6,9 @@ from functools import partial
 from engine.core.words import capital, listing, number
 from engine.matrix.building.cycle import LifeCycle, MatrixDetails
 from engine.project.files import unused
-from gui.forms import fields
-from gui.forms.fields import Entry
 from gui.forms.form import Form
 from gui.forms.inputs import Slider
-from gui.widgets.basic import Dialog, button, column, label, line_edit, row
+from gui.widgets.basic import button, label, row
 
 
 def leading_rates(form: Form, link: str = "") -> dict[str, str]:
@@ -25,7 +23,6 @@ def what_if(form: Form) -> None:
         form.note("The sliders appear once the matrix has all its rates.")
         return
     form.follow(_Sliders(form, leading).follow)
-    fields.entries(form, partial(_scenarios, form), {})
 
 
 class _Sliders:
@@ -35,15 +32,16 @@ class _Sliders:
         self._form = form
         self._cycle: LifeCycle | None = None  # known once the form follows its result
         self._changes: dict[str, float] = {}
-        self._growth = label(look="question")
+        self._growth = label(look="heading")
         self._sliders = {name: Slider(f"What if: {title}") for name, title in leading.items()}
         self._labels = {name: label() for name in leading}
         self._keep = button("Keep as a scenario", self._keep_scenario)
         form.add(self._growth)
         for name, slider in self._sliders.items():
             slider.valueChanged.connect(partial(self._moved, name))
-            form.add(column(self._labels[name], slider))
-        form.add(row(self._keep, button("Reset", self._reset), None))
+            form.add(self._labels[name])
+            form.attach(slider)
+        form.add(row(self._keep, button("Reset", self._reset, "link"), None))
 
     @property
     def cycle(self) -> LifeCycle:
@@ -76,32 +74,17 @@ class _Sliders:
     def _show(self) -> None:
         growth = float(self.cycle.growth_rate(self._changes))
         is_possible = math.isfinite(growth)
-        self._growth.setText(f"Lambda would be {number(growth, 3)}" if is_possible else "These rates are impossible")
+        # Two lines either way, so that no slider jumps under the hand.
+        words = f"Numbers would change by\n{growth - 1:+.1%} a year (lambda {number(growth, 3)})".replace("-", "−")
+        self._growth.setText(words if is_possible else "These rates\nare impossible")
         values = self.cycle.values | self._changes
-        for name, words in self._labels.items():
-            words.setText(f"{capital(self.cycle.words[name])}: {values[name]:.3g}")
+        for name, shown in self._labels.items():
+            shown.setText(f"{capital(self.cycle.words[name])}: {values[name]:.3g}")
         self._keep.setEnabled(bool(self._changes) and is_possible)
 
     def _keep_scenario(self) -> None:
         form = self._form
         words = listing(f"{self.cycle.words[name]} {value:g}" for name, value in self._changes.items())
         title = unused(capital(words), form.spec.scenarios)
-        form.attempt(lambda: {"scenarios": form.spec.scenarios | {title: dict(self._changes)}})
-
-
-def _scenarios(form: Form) -> list[Entry]:
-    return [
-        Entry(title, form.bind("scenarios").entry(title).changes(None), partial(_rename_scenario, form, title))
-        for title in form.spec.scenarios
-    ]
-
-
-def _rename_scenario(form: Form, title: str) -> None:
-    edit = line_edit("Name", title)
-
-    def commit() -> None:
-        scenarios = form.spec.scenarios
-        new = unused(edit.text().strip() or title, set(scenarios) - {title})
-        form.commit({"scenarios": {new if name == title else name: rates for name, rates in scenarios.items()}})
-
-    Dialog(form, "Scenario", "Its name in tables and plots.", edit, commit)
+        form.attempt(lambda: {"scenarios": form.spec.scenarios | {title: dict(self._changes)}}, self._keep)
+        form.folds["Scenarios"].set_open(True)

@@ -92,6 +92,7 @@ class Session(QObject):
         self.path = path
         self.saved = stored
         self.last = dict(stored.results)  # each analysis's last result, even if out of date
+        self.unfolded: dict[str, dict[str, bool]] = {}  # the folds of each form that has been shown
         self._views: dict[str, _Viewed] = {}
         self._prints = self._fingerprints()
         self._updates: dict[str, Update] = {}

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLabel
 
 from engine.core.errors import InputError
 from engine.examples import simulated
-from gui.forms.inputs import read_number, split_list
+from gui.forms.typed import read_number, split_list
 
 MARKUP = "<b>x</b>"
 
@@ -29,6 +29,7 @@ def test_a_bad_file_is_named_and_the_project_stays(with_fit, name, content):
 
 def test_a_refused_formula_stays_in_its_field_to_be_mended(with_fit):
     user = with_fit
+    user.unfold("Formulas")
     user.type("Formula of phi", "~log(Mass)")
     assert "Not changed" in user.words
     assert (user.spec.phi, user.find("Formula of phi").text()) == ("~1", "~log(Mass)")
@@ -38,6 +39,7 @@ def test_a_refused_formula_stays_in_its_field_to_be_mended(with_fit):
 
 
 def test_an_unknown_variable_takes_the_place_of_the_result(with_fit):
+    with_fit.unfold("Formulas")
     with_fit.type("Formula of phi", "~sxe")
     assert "sxe" in with_fit.words
     assert "Apparent survival is" not in with_fit.words
@@ -77,6 +79,7 @@ def test_markup_in_the_data_and_in_names_stays_text(user):
     user.add("Survival")
     user.click("Apparent survival: Colony")
     user.click("Apparent survival: year")
+    user.unfold("Your notes")
     user.type("Name of the analysis", MARKUP)
     legend = user.window.panel.results.page.cards[0].findChildren(QLabel)
     assert any(MARKUP in as_shown(own) and "R&D" in as_shown(own) for own in legend)

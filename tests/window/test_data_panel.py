@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QLineEdit, QPushButton
 
 LOG = """Tag,Year,Sex,Site
 A,2001,F,North
@@ -51,6 +51,7 @@ def test_rows_are_left_out_and_brought_back(user):
 
 def test_merged_labels_pass_the_filter(user):
     user.drop("log.csv", LOG)
+    user.unfold("Mends and filters")
     user.click("Merge labels…")
     user.choose("Column", "Site")
     user.pick("Read these", "South", "Suoth")
@@ -64,6 +65,7 @@ def test_merged_labels_pass_the_filter(user):
 
 def test_a_replaced_tag_is_joined(user):
     user.drop("log.csv", LOG)
+    user.unfold("Mends and filters")
     user.click("Join tags…")
     user.click("OK")
     assert "Both tags are needed" in user.words
@@ -77,7 +79,7 @@ def test_a_role_is_changed_above_its_column(with_data):
     user = with_data
     user.choose("Role of Sex", "Not used")
     user.add("Survival")
-    assert [box.text() for box in user.all(QCheckBox)] == ["year", "Mass"] * 2 + ["Check against rival explanations"]
+    assert [chip.text() for chip in user.all(QPushButton) if chip.objectName() == "chip"] == ["year", "Mass"] * 2
 
 
 def test_a_tag_is_found(user):

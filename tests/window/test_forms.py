@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QLineEdit, QTableWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QPushButton, QTableWidget
 from support import row, rows
 
 from engine.examples import simulated
@@ -11,13 +11,14 @@ from gui.forms.inputs import Picker
 
 
 def ticked(user):
-    return [box.accessibleName() for box in user.all(QCheckBox) if box.isChecked() and ":" in box.accessibleName()]
+    return [chip.accessibleName() for chip in user.all(QPushButton) if chip.isChecked()]
 
 
 def test_ticks_write_the_formula(with_fit):
     user = with_fit
     user.click("Apparent survival: sex")
     user.click("Apparent survival: year")
+    user.unfold("Formulas")
     assert user.find("Formula of phi").text() == "~sex + time"
     user.click("Apparent survival: each combination")
     assert user.find("Formula of phi").text() == "~sex * time"
@@ -26,6 +27,7 @@ def test_ticks_write_the_formula(with_fit):
 
 def test_a_typed_formula_sets_the_ticks_and_undo_takes_both_back(with_fit):
     user = with_fit
+    user.unfold("Formulas")
     user.type("Formula of p", "~sex + Time")
     assert ticked(user) == ["Capture probability: sex", "Capture probability: trend over time"]
     user.menu("Undo")
@@ -36,7 +38,7 @@ def test_a_typed_formula_sets_the_ticks_and_undo_takes_both_back(with_fit):
 
 def test_a_pooled_factor(with_fit):
     user = with_fit
-    user.click("Pooled factors")
+    user.unfold("Pools and covariates")
     user.click("Add a pooled factor…")
     user.click("OK")
     assert "Each level needs its own values" in user.words
@@ -58,28 +60,32 @@ def test_a_fixed_value(with_fit):
     user.click("Fix a value…")
     user.type("Value", "0,7")
     user.click("OK")
-    assert "p = 0.7" in user.words
+    assert "Capture probability is 0.7" in user.words
     assert row(user.status.result, "p")["estimate"] == 0.7
 
 
 def test_only_a_move_is_asked_where_it_goes(user):
     user.drop("snakes.csv", simulated.snakes())
     user.go_to("snakes.csv")
+    user.unfold("Stages by size")
     user.click("Split into juveniles and adults")
     user.add("Survival by stage or state")
+    user.unfold("Fixed values")
     user.click("Fix a value…")
     assert not user.all(Picker, "moving to")
-    user.choose("Parameter", "Chance of moving (psi)")
+    user.choose("Parameter", "Chance of moving")
     assert user.all(Picker, "moving to")
     user.click("Cancel")
-    user.find("Capture probability: more").menu().actions()[-1].trigger()
+    more = user.find("Capture probability: more").menu()
+    more.aboutToShow.emit()
+    more.actions()[-1].trigger()
     assert user.all(Picker, "stage")
     assert not user.all(Picker, "moving to")
 
 
 def test_a_pasted_column_fills_a_covariate_of_occasions(with_fit):
     user = with_fit
-    user.click("Covariates of occasions")
+    user.unfold("Pools and covariates")
     user.click("Add a covariate…")
     user.type("Name of the covariate", "frost")
     QApplication.clipboard().setText("1\n2\n9\n1\n0\n8\n2\n3")
@@ -105,10 +111,11 @@ def test_a_pasted_matrix(user):
 
 def test_what_if_changes_nothing_until_it_is_kept(user):
     user.menu("Water snakes: a matrix")
+    user.go_to("Published rates")
     before = user.session.project
     user.click("What if?")
     user.find("What if: Adult survival").setValue(160)
-    assert "Lambda would be 1." in user.words
+    assert "a year (lambda 1." in user.words
     assert user.session.project == before
     user.click("Keep as a scenario")
     assert user.spec.scenarios["Adult survival 0.8"] == {"adult_survival": 0.8}
@@ -117,8 +124,10 @@ def test_what_if_changes_nothing_until_it_is_kept(user):
 def test_typing_goes_on_when_the_first_result_rebuilds_the_form(user):
     user.add("Viability")
     user.choose("Life cycle", "Juveniles and adults (Whiting)")
+    user.activate()
     for name, value in (("Juvenile survival", "0.2"), ("Adult survival", "0.5"), ("Chance of maturing", "0.5")):
         user.type(name, value)
+    user.unfold("What if?")
     user.type("Litter size", "11", enter=False)
     first = user.find("Litter size")
     user.until(lambda: "Lambda is" in user.words)
@@ -129,6 +138,7 @@ def test_typing_goes_on_when_the_first_result_rebuilds_the_form(user):
 
 
 def test_a_menu_acts_on_what_has_been_typed(with_fit):
+    with_fit.unfold("Formulas")
     with_fit.type("Formula of phi", "~sex", enter=False)
     with_fit.menu("Duplicate")
     assert [own.phi for own in with_fit.session.project.analyses[1:]] == ["~sex", "~sex"]

@@ -28,6 +28,7 @@ def test_a_cancelled_job_never_shows_its_result(with_fit, gate):
     start_held_fit(user, gate)
     user.click("Cancel")
     let_it_end(user, gate)
+    user.unfold("Your notes")
     user.type("Name of the analysis", "Survival ")  # any edit makes the window look again
     assert user.parts[-1] == "Survival: out of date"
     assert constant in user.words

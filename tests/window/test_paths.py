@@ -38,6 +38,7 @@ def test_an_inp_file_asks_what_its_columns_are(user):
 def test_from_captures_to_viability_side_by_side(user):
     user.drop("snakes.csv", simulated.snakes())
     user.go_to("snakes.csv")
+    user.unfold("Stages by size")
     user.click("Split into juveniles and adults")
     user.click("The limits differ by sex")
     user.type("Limit 1 F", "510")
@@ -92,11 +93,14 @@ def tab_stops(user, number):
 
 def test_tab_follows_the_layout_even_after_the_form_is_rebuilt(with_fit):
     user = with_fit
-    user.type("Formula of p", "~Time")  # which adds a tick box
-    user.find("Name of the analysis").setFocus()
+    user.activate()
+    user.unfold("Formulas")
+    user.type("Formula of p", "~Time")  # which adds a chip
+    user.find("Apparent survival: sex").setFocus()
     stops = list(tab_stops(user, 20))
-    assert stops[:5] == [*(f"Apparent survival: {own}" for own in ("sex", "year", "Mass", "more")), "Formula of phi"]
-    assert stops.index("Formula of p") < stops.index("Your notes") == stops.index("Results") - 1
+    assert stops[:4] == [*(f"Apparent survival: {own}" for own in ("year", "Mass", "more")), "Capture probability: sex"]
+    assert stops.index("Capture probability: trend over time") < stops.index("Which animals")
+    assert stops[stops.index("Formulas") :][1:5] == ["Formula of phi", "Formula of p", "Fit and search", "Your notes"]
 
 
 def test_a_fit_by_keys_alone(with_data):

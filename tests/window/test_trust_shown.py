@@ -43,7 +43,8 @@ def test_the_answer_comes_first_marked_as_being_checked(with_data, monkeypatch):
 
 def test_without_its_checks_a_fit_is_never_sound(with_fit):
     assert with_fit.status.state == "sound"
-    with_fit.click("Check against rival explanations")
+    with_fit.unfold("Fit and search")
+    with_fit.click("Check rival explanations")
     assert with_fit.status.state == "caution"
     with_fit.click("Check it")
     assert with_fit.status.state == "sound"

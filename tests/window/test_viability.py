@@ -9,6 +9,7 @@ def test_the_window_asks_what_the_animal_is_like(user):
     animal = Animal(marked_from=3, maturation=0.15, juvenile=0.85, adult=0.9, litter=6)
     user.drop("log.csv", capture_log(animal, 1))
     user.go_to("log.csv")
+    user.unfold("Stages by size")
     user.click("Split into juveniles and adults")
     user.add("Survival by stage or state")
     user.add("Viability (stage matrix)")
@@ -32,17 +33,18 @@ def test_conditions_are_kept_as_a_scenario(user):
     user.click("OK")
     assert "either a number" in user.words
     user.choose("Stage", "adult")
-    user.type("Females a year", "40")
+    user.type("How many a year", "40")
     user.click("OK")
     helped = user.status.result.values["risk"]
-    user.click("Keep these conditions as a scenario…")
+    user.unfold("Scenarios")
+    user.click("Keep these conditions…")
     user.type("Name", "Release")
     user.click("OK")
     user.click("Remove Release: 40 females (adult) a year")
     user.click("Catastrophes")
     user.click("Add a catastrophe…")
-    user.type("Chance in a year", "0.1")
-    user.type("Share of animals killed", "0.5")
+    user.type("Chance in a year", "10")
+    user.type("Animals killed", "50")
     user.click("OK")
     result = user.status.result
     assert row(result, "scenario_risk", scenario="Release")["estimate"] == helped < result.values["risk"]

@@ -105,6 +105,10 @@ class User:
         if wait:
             self.wait()
 
+    def unfold(self, title):
+        if not self.find(title, QAbstractButton).isChecked():
+            self.click(title)
+
     def type(self, name, text, enter=True):
         edit = self.find(name, QLineEdit)
         edit.setFocus()
@@ -123,7 +127,7 @@ class User:
         self.wait()
 
     def pick(self, name, *values):
-        listed = self.find(name, Picker).list
+        listed = self.find(name, Picker).listed
         for value in values:
             (item,) = listed.findItems(value, Qt.MatchFlag.MatchExactly)
             listed.itemClicked.emit(item)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.comparative.estimator import fault, juvenile_survival
-from engine.comparative.spec import COLUMNS, NAME_COLUMNS, LifeHistory, Phylogenetic
+from engine.comparative.spec import COLUMNS, NAME_COLUMNS, NEEDED_COLUMNS, LifeHistory, Phylogenetic
 from engine.comparative.table import units
 from engine.comparative.table.columns import guess_columns
 from engine.comparative.table.taxa import species_column
@@ -26,7 +26,6 @@ BUILT_IN_NOTE = (
     "so its correlations with those follow in part from the formula itself. "
     "Only other traits, such as size and reproductive mode, are independent evidence."
 )
-_NEEDED = (ADULT, "age_at_maturity", "clutch_size", "clutches_per_year")
 _EVEN_SEX_RATIO = 0.5
 
 
@@ -41,7 +40,7 @@ def populations(spec: LifeHistory, context: Context, target: str = "self") -> Tr
         JUVENILE: juvenile_survival(rates, spec.census),
         "eggs_per_year": rates["clutch_size"] * rates["clutches_per_year"],
     }
-    table = replace(table.take(usable), derived=derived | {name: rates[name] for name in _NEEDED})
+    table = replace(table.take(usable), derived=derived | {name: rates[name] for name in NEEDED_COLUMNS})
     impossible = derived[JUVENILE] > 1
     if impossible.any():
         message = f"The juvenile survival needed is above 1 for {listing(np.array(table.taxa)[impossible], 4)}"
@@ -56,10 +55,10 @@ def independent_traits(table: Traits) -> list[str]:
 
 
 def _with_needed_columns(spec: LifeHistory, context: Context, target: str) -> Traits:
-    expected = [name for name in spec.columns.values() if name] or list(_NEEDED)
+    expected = [name for name in spec.columns.values() if name] or list(NEEDED_COLUMNS)
     table = read_traits(spec, expected, context, target)
     table = with_columns(table, guess_columns(table.sheet.names, spec.columns), spec.columns)
-    if missing := [name for name in _NEEDED if name not in table.columns]:
+    if missing := [name for name in NEEDED_COLUMNS if name not in table.columns]:
         raise InputError(
             f"Choose the column for {listing(COLUMNS[name] for name in missing)}.",
             f"{table.sheet.name}, key columns",

@@ -58,6 +58,8 @@ def summarise(study: Study) -> Result:
         tables.append(table("Mends", [{"Mend": mend.words} for mend in mends]))
     return Result(
         kind="data",
+        headline=_headline(study.occasions, totals),
+        gloss=f"{totals.recaptured:,} of them {_was(totals.recaptured)} caught again on a later occasion.",
         summary=_sentence(study.occasions, totals),
         values=_values(study, totals),
         warnings=study.notices,
@@ -79,6 +81,10 @@ def _values(study: Study, totals: _Totals) -> dict[str, int]:
         "states": len(study.states),
         "rows_read": len(study.sheet),
     } | {f"rows_{fate.name.lower()}": rows for fate, rows in totals.fates.items()}
+
+
+def _headline(occasions: Occasions, totals: _Totals) -> str:
+    return f"{count(totals.animals, 'animal')} {_was(totals.animals)} caught on {count(len(occasions), 'occasion')}."
 
 
 def _sentence(occasions: Occasions, totals: _Totals) -> str:

@@ -1,0 +1,51 @@
+"""The form of the juvenile survival that a life history needs."""
+
+from functools import partial
+
+from engine.comparative.spec import JUVENILE_START
+from gui.forms import fields
+from gui.forms.form import Form
+from gui.forms.rates import rate
+from gui.forms.search import seed
+from gui.widgets.basic import label
+
+CENSUS = {"after": "after breeding", "before": "before breeding"}
+
+
+def juvenile(form: Form) -> None:
+    rate(form, form.bind("adult_survival"), "Adult survival", "a year", span=(0, 0.995))
+    for key, words, unit, span in (
+        ("clutch_size", "Clutch or litter size", "young", (1, 101)),
+        ("clutches_per_year", "Clutches", "a year", (0.1, 5.1)),
+        ("age_at_maturity", "Age at maturity", "years", (0.2, 40.2)),
+    ):
+        rate(form, form.bind(key), words, unit, span=span, parameters=())
+    # Below the sliders, so that none jumps when it goes.
+    made_up = label("These numbers are only a start. Type or drag your own.", "request")
+    form.add(made_up)
+    form.follow(lambda: made_up.setVisible(_is_as_it_started(form)))
+    form.fold("Eggs", partial(_eggs, form), lambda: "given" if form.spec.egg_survival is not None else "")
+    form.fold("Measured survival", partial(_measured, form), lambda: "given" if form.spec.measured is not None else "")
+    form.fold("More options", partial(_more, form))
+
+
+def _is_as_it_started(form: Form) -> bool:
+    untouched = [key for key, start in JUVENILE_START.items() if form.spec.get(key) == start]
+    return len(untouched) > 1
+
+
+def _eggs(form: Form) -> None:
+    rate(form, form.bind("egg_survival"), "Egg or nest survival", hint="unknown", parameters=())
+    fields.number(form, "incubation", "Incubation", "years")
+
+
+def _measured(form: Form) -> None:
+    rate(form, form.bind("measured"), "Measured juvenile survival", "a year", "unknown")
+    fields.number(form, "measured_from", "Measured from age", "years", hint="hatching")
+
+
+def _more(form: Form) -> None:
+    rate(form, form.bind("female_share"), "Female share of the young", span=(0.05, 1), parameters=())
+    rate(form, form.bind("growth_rate"), "Population growth (lambda)", parameters=("mean_lambda",))
+    fields.choice(form, "census", "Females are counted", CENSUS)
+    seed(form)
