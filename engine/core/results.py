@@ -140,7 +140,7 @@ class Series(Part):
     words of a "text" series. Series of one `colour` (an index into the palette, or INK) belong together.
     """
 
-    style: Literal["points", "line", "band", "bars", "thread", "guide", "text", "names"]
+    style: Literal["points", "line", "band", "bars", "thread", "guide", "text", "names", "arrows"]
     x: Numbers
     y: Numbers = []
     lower: Numbers = []
@@ -156,7 +156,8 @@ class Plot(Titled):
     """Series on shared axes. With `x_names`, x counts those categories from 0. A `diagram` has no axes.
 
     A diagram keeps x and y on one scale. One with a series of "names" is a tree: those are its tips, one unit apart
-    from y = 0 downwards, and each series of points is a trait, whose `y` is the tips' values in the same order.
+    from y = 0 downwards, and each series of points is a trait, whose `y` is the tips' values in the same order. One of
+    "arrows" is a life cycle: they run from stage `x` to stage `y` of its `x_names`, and `labels` are their rates.
     """
 
     x_label: str = ""

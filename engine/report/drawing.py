@@ -44,10 +44,21 @@ def _traits_behind(plot: Plot, tips: Series) -> Table:
     return Table(title=plot.title, is_quotable=plot.is_quotable, columns=columns, rows=rows)
 
 
+def _arrows_behind(plot: Plot) -> Table:
+    rows = [
+        [series.name, plot.x_names[round(source or 0)], plot.x_names[round(onward or 0)], label]
+        for series in plot.series
+        for source, onward, label in zip(series.x, series.y, series.labels, strict=True)
+    ]
+    return Table(title=plot.title, is_quotable=plot.is_quotable, columns=["Series", "From", "To", "Rate"], rows=rows)
+
+
 def data_behind(plot: Plot) -> Table:
     for series in plot.series:
         if series.style == "names":
             return _traits_behind(plot, series)
+        if series.style == "arrows":
+            return _arrows_behind(plot)
 
     def place(x: float | None) -> object:
         """The category at x, or else x itself."""

@@ -7,14 +7,15 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.estimates import points
-from engine.core.results import Plot, Row, Series
+from engine.core.results import INK, Plot, Row, Series
 from engine.core.words import capital, nearest
-from engine.matrix.analysis.diagram import INK, diagram
+from engine.matrix.analysis.diagram import diagram, is_tangled
 from engine.matrix.analysis.findings import Findings
 from engine.matrix.building.cycle import LifeCycle
 from engine.matrix.spec import Matrix
 
 _MOST_STAGES_DRAWN = 12
+_MOST_STAGES_IN_HALF = 2  # of the answer's width
 _MOST_STAGES_ON_FINE_GRID = 20
 _MOST_BARS = 8
 _BINS = 40
@@ -26,10 +27,12 @@ _LABEL_PLACES = (0.35, 0.5, 0.65)  # along a contour: staggered, so that neighbo
 def plots_of(spec: Matrix, cycle: LifeCycle, findings: Findings, scenarios: list[Row]) -> Iterator[Plot]:
     """The plots that there is something to show in. The first of the `scenarios` is the matrix as it is."""
     is_drawn = len(cycle.stages) <= _MOST_STAGES_DRAWN
+    is_clear = is_drawn and not is_tangled(cycle)
+    has_room = not is_clear or len(cycle.stages) <= _MOST_STAGES_IN_HALF
     if is_drawn:
-        yield diagram(cycle).at("answer")
+        yield diagram(cycle).at("answer" if is_clear else "estimates")
     if findings.leading and np.isfinite(findings.elasticities[findings.leading[0]]):
-        yield _elasticities(cycle, findings).at("estimates" if is_drawn else "answer")
+        yield _elasticities(cycle, findings).at("answer" if has_room else "estimates")
     if findings.draws is not None and np.ptp(findings.draws) > 1e-9:
         yield _histogram(findings.draws)
     if len(scenarios) > 1:
@@ -60,11 +63,9 @@ def _scenarios(scenarios: list[Row]) -> Plot:
 
 
 def _elasticities(cycle: LifeCycle, findings: Findings) -> Plot:
-    heights = {cycle.words[name]: findings.elasticities[name] for name in findings.leading[:_MOST_BARS]}
+    heights = {capital(cycle.words[name]): findings.elasticities[name] for name in findings.leading[:_MOST_BARS]}
     series = Series(style="bars", x=np.arange(len(heights)), y=list(heights.values()))
-    return Plot(
-        title="Which rates matter most?", y_label="Elasticity of lambda", x_names=list(heights), series=[series]
-    )
+    return Plot(title="What matters most", y_label="Elasticity of lambda", x_names=list(heights), series=[series])
 
 
 def _contour_rates(spec: Matrix, cycle: LifeCycle, leading: list[str]) -> list[str]:

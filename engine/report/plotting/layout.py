@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.results import INK, Plot
 from engine.report.plotting import labels
 from engine.report.plotting.axes import Axis, axis_titles, is_sideways, round_axis, x_axis, x_span, y_axis
+from engine.report.plotting.cycle import cycle, is_cycle, least_lines
 from engine.report.plotting.diagram import diagram
 from engine.report.plotting.marks import bar_reach, marks, texts
 from engine.report.plotting.shapes import GAP, Box, Frame, Ink, Page, Picture, Shape, Stroke, Words, broken
@@ -32,6 +33,8 @@ class _Axes:
 
 
 def lay_out(plot: Plot, values: list[Values], page: Page) -> Picture:
+    if is_cycle(plot):
+        return cycle(plot, values, page)
     if plot.diagram:
         return diagram(plot, values, page)
     named = labels.named(values)
@@ -159,6 +162,8 @@ def _upright_axes(plot: Plot, values: list[Values], page: Page, in_legend: list[
 
 def least_height(plot: Plot, line: float) -> float:
     """The height below which a plot's rows could not each have their name, or a diagram's words would not fit."""
+    if is_cycle(plot):
+        return least_lines(plot) * line
     if plot.diagram:
         return _LEAST_DIAGRAM * line
     return (len(plot.x_names) + 3.5) * line if is_sideways(plot) else 0

@@ -30,7 +30,7 @@ class Spot(NamedTuple):
 def readable(plot: Plot, values: list[Values]) -> list[Values]:
     """The series whose values mean something one at a time."""
     if plot.diagram:
-        return [own for own in values if own.style == "text"]
+        return [own for own in values if own.style in ("text", "arrows")]
     return [own for own in values if own.style in ("points", "line", "band", "bars")]
 
 
@@ -131,6 +131,8 @@ def reading(plot: Plot, values: list[Values], spot: Spot) -> list[str]:
     """Lines that say whose value it is, where, and what."""
     own, at = spot
     label = own.series.labels[at] if at < len(own.series.labels) else ""
+    if own.style == "arrows":
+        return [f"{plot.x_names[round(own.x[at])]} to {plot.x_names[round(own.y[at])]}", label]
     if own.style == "text":
         return [" ".join(label.split())]
     if own.is_limited[at] and "CI" in label:  # it only gives the value again
@@ -150,7 +152,7 @@ def description(plot: Plot, values: list[Values]) -> str:
     """What the plot shows, for someone who cannot see it."""
     series = readable(plot, values)
     if plot.diagram:
-        return "A diagram. The up and down keys step through its words."
+        return "A diagram. The arrow keys step through its words."
     subject = plot.y_label or "Values"
     if plot.x_label:
         subject += f" by {plot.x_label}"

@@ -39,7 +39,7 @@ class Values:
 
     @property
     def has_line(self) -> bool:
-        return self.style in ("line", "thread", "guide") or self.series.joined
+        return self.style in ("line", "thread", "guide", "arrows") or self.series.joined
 
     @property
     def has_dots(self) -> bool:
