@@ -30,7 +30,7 @@ _MM_PER_INCH = 25.4
 _PER_INCH = 108  # of the lengths in which plots are laid out
 _POINTS = 72 / _PER_INCH
 _TYPE, _LINE, _MARGIN = 12, 15, 4  # in those lengths, so that type is of 8 points
-_TITLE_SIZE = 1.1
+_TITLE_SIZE = 1.15
 _DRAWING = threading.Lock()  # matplotlib's settings are global
 
 
@@ -56,11 +56,11 @@ def _with_drawable_words(plot: Plot) -> Plot:
 
 
 @cache
-def _letter_width(letter: str, is_bold: bool) -> float:
+def _letter_width(letter: str) -> float:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
-    font = FontProperties(size=_TYPE, weight="bold" if is_bold else "normal")
+    font = FontProperties(size=_TYPE)
 
     def width(text: str) -> float:
         return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
@@ -69,13 +69,13 @@ def _letter_width(letter: str, is_bold: bool) -> float:
 
 
 def _measure(text: str, is_bold: bool) -> float:
-    return sum(_letter_width(letter, is_bold) for letter in text)
+    """Nothing is bold in print: a second font would double the time that a PDF takes."""
+    return sum(map(_letter_width, text))
 
 
 def _picture(plot: Plot, page: Page) -> Picture:
     if is_tree(plot):
-        tree = Tree.of(plot)
-        return tree.lay_out(page, tree.whole_row(page))
+        return Tree.of(plot).printed(page)
     return lay_out(plot, values_of(plot), page)
 
 
@@ -92,9 +92,9 @@ def figure(plot: Plot, kind: str, style: Style) -> bytes:
     with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a missing glyph is drawn as a box
         picture = _picture(plot, page)
-        heading = page.wrapped(plot.heading, page.width / _TITLE_SIZE, is_bold=True)
+        heading = page.wrapped(plot.heading, page.width / _TITLE_SIZE)
         above = _TITLE_SIZE * page.height_of(heading) + _MARGIN
-        title = Words(heading, 0, -(above + _MARGIN) / 2, INK, size=_TITLE_SIZE, is_bold=True)
+        title = Words(heading, 0, -(above + _MARGIN) / 2, INK, size=_TITLE_SIZE)
 
         sheet = Figure((width / _PER_INCH, (above + picture.height + 2 * _MARGIN) / _PER_INCH))
         axes = sheet.add_axes((0, 0, 1, 1))
@@ -161,7 +161,6 @@ def _draw_words(axes: Any, words: Words, colour: str) -> Any:
         words.text,
         color=colour,
         fontsize=_POINTS * _TYPE * words.size,
-        fontweight="bold" if words.is_bold else "normal",
         ha=words.align,
         va="center",
         rotation=90 if words.is_turned else 0,

@@ -122,6 +122,11 @@ def test_every_kind_of_mark_gives_its_value():
     assert read_at(plot, 4.4, 1500) is None
 
 
+def test_a_histograms_bar_gives_its_class():
+    plot = Plot(title="", x_label="Length", series=[Series(style="bars", x=[110, 130], y=[4, 9])])
+    assert read_at(plot, 125, 2) == ["Length: 120 to 140", "9"]
+
+
 def test_words_in_a_pale_colour_are_darkened():
     assert legible(COLOURS[0], "#FFFFFF") == COLOURS[0].lower()
     assert int(legible("#E69F00", "#FFFFFF")[1:3], 16) < 0xB0
@@ -176,3 +181,8 @@ def test_a_trait_is_beside_its_own_tip_on_its_scale():
     assert ["Species 0010", 10] in data_behind(plot).rows
     svg = figure(plot, "svg", Style()).decode()
     assert all(text in svg for text in ["Mass", *tree.names])
+
+
+def test_every_tip_of_a_large_tree_is_named_in_print():
+    tree = Tree.of(tree_plot(300))
+    assert set(tree.names) <= set(words(tree.printed(page(is_print=True))))

@@ -61,12 +61,19 @@ def test_a_plot_copies_on_white_at_a_size_for_a_page(card, qtbot, qapp, monkeypa
     menu.close()
 
 
-def test_a_line_over_a_plot_is_in_its_units_at_any_size(card, qapp):
-    card.canvas.addItem(line := pg.InfiniteLine(pos=1))
+def test_a_line_over_a_plot_is_dragged_in_its_units_at_any_size(card, qapp):
+    card.canvas.addItem(line := pg.InfiniteLine(pos=1, movable=True))
     card.resize(400, 300)
     qapp.processEvents()
     card.grab()
-    assert line.scenePos().x() == pytest.approx(card.canvas.picture.frame.place(1, 0)[0], abs=1)
+    view = card.canvas.viewport()
+    start, end = (QPoint(round(float(card.canvas.picture.frame.place(x, 0)[0])), 100) for x in (1, 0))
+    QTest.mouseMove(view, start)
+    QTest.mousePress(view, Qt.MouseButton.LeftButton, pos=start)
+    QTest.qWait(20)  # pyqtgraph skips moves that follow too closely
+    QTest.mouseMove(view, end)
+    QTest.mouseRelease(view, Qt.MouseButton.LeftButton, pos=end)
+    assert line.value() == pytest.approx(0, abs=0.02)
 
 
 def test_a_tree_is_searched_and_zoomed(card, qapp):
@@ -81,8 +88,7 @@ def test_a_tree_is_searched_and_zoomed(card, qapp):
     assert names()[:2] == ["Species 0000", "Species 0001"]
     QTest.keyClicks(search, "species 015")
     QTest.keyClick(search, Qt.Key.Key_Return)
-    QTest.keyClick(search, Qt.Key.Key_Return)
-    assert "3 of 11" in [label.text() for label in card.findChildren(QLabel)]
+    assert "2 of 10" in [label.text() for label in card.findChildren(QLabel)]
     assert "Species 0151" in names()
     QTest.keyClick(canvas, Qt.Key.Key_Down)
     assert canvas.accessibleDescription().startswith("Species 0152. Mass: 152.")

@@ -9,9 +9,8 @@ from engine.core.results import INK, Plot, Series
 from engine.core.words import capital
 
 MOST_TIPS_DRAWN = 3000
-_TIPS_IN_USUAL_HEIGHT, _TIPS_IN_SMALLEST_TYPE = 26, 44
-_PAGE = 2.9  # usual heights
-_MOST_TIPS_NAMED = 400  # in print
+_TIPS_IN_USUAL_HEIGHT = 26
+_PAGE_HEIGHT = 3  # in usual heights
 
 
 def drawing(tree: Tree, tips: Ints, traits: dict[str, Floats]) -> Plot:
@@ -24,14 +23,8 @@ def drawing(tree: Tree, tips: Ints, traits: dict[str, Floats]) -> Plot:
         Series(style="points", x=np.arange(len(tips)), y=values, name=capital(name), colour=index)
         for index, (name, values) in enumerate(traits.items())
     ]
-    return Plot(title=f"The tree ({tree.title})", series=series, diagram=True, height=_printed_height(len(tips)))
-
-
-def _printed_height(tips: int) -> float:
-    """A page at most, or more if every tip can then be named."""
-    if tips > _MOST_TIPS_NAMED:
-        return _PAGE
-    return max(1.0, min(tips / _TIPS_IN_USUAL_HEIGHT, _PAGE), tips / _TIPS_IN_SMALLEST_TYPE)
+    height = min(max(len(tips) / _TIPS_IN_USUAL_HEIGHT, 1), _PAGE_HEIGHT)
+    return Plot(title=f"The tree ({tree.title})", series=series, diagram=True, height=height)
 
 
 def _heights(tree: Tree) -> Floats:

@@ -73,7 +73,7 @@ def _labelled(plot: Plot, values: list[Values], page: Page, in_legend: list[Valu
 
     axes, names, unplaced = attempt(ends)
     if len(ends) <= _MOST_CROWDED and labels.are_crowded(ends, axes.frame):
-        wider_axes, names_within, still_unplaced = attempt([])
+        wider_axes, names_within, still_unplaced = attempt([own for own in ends if own.style == "guide"])
         if not still_unplaced:
             return wider_axes, names_within
     if not unplaced:

@@ -10,7 +10,7 @@ from engine.core.words import count, listing
 from engine.report.plotting.axes import are_years, has_whole_x, is_whole
 from engine.report.plotting.marks import bar_reach
 from engine.report.plotting.shapes import Frame
-from engine.report.plotting.values import Values
+from engine.report.plotting.values import Values, bar_gap
 
 _REACH = 24  # how near the pointer must come
 _WITHIN = 14  # as near as a place anywhere within a bar or between limits counts
@@ -100,12 +100,18 @@ def _plain_number(value: float) -> str:
     return rounded(value, decimals)
 
 
-def _x_words(plot: Plot, values: list[Values], x: float) -> str:
+def _x_words(plot: Plot, values: list[Values], spot: Spot) -> str:
+    x = float(spot.values.x[spot.at])
     if plot.x_names:
         return plot.x_names[min(max(round(x), 0), len(plot.x_names) - 1)]
-    if has_whole_x(plot, values):
-        x = round(x)
-    text = f"{x:.6g}" if are_years((x, x)) and x == round(x) else _plain_number(x)
+    gap = bar_gap(values)
+    if spot.values.style == "bars" and gap != 1:  # a histogram's
+        decimals = max(decimals_for(gap, None, None) - 1, 0)
+        text = f"{rounded(x - gap / 2, decimals)} to {rounded(x + gap / 2, decimals)}"
+    elif has_whole_x(plot, values):
+        text = str(round(x)) if are_years((x, x)) else rounded(x, 0)
+    else:
+        text = _plain_number(x)
     return f"{plot.x_label}: {text}" if plot.x_label else text
 
 
@@ -140,7 +146,7 @@ def reading(plot: Plot, values: list[Values], spot: Spot) -> list[str]:
     value = value_words(own, at)
     lines = [
         ", ".join(words for words in (label, own.series.name) if words),
-        _x_words(plot, values, float(own.x[at])),
+        _x_words(plot, values, spot),
         f"{plot.y_label}: {value}" if plot.y_label else value,
     ]
     if not plot.is_quotable:

@@ -2,23 +2,37 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.results import INK, Plot
-from engine.report.plotting.axes import round_axis, span_of
+from engine.report.plotting.axes import is_whole, round_axis, span_of
 from engine.report.plotting.labels import legend, named
 from engine.report.plotting.readings import value_words
-from engine.report.plotting.shapes import GAP, Box, Dots, Frame, Page, Picture, Shape, Stroke, Words, broken, outline
+from engine.report.plotting.shapes import (
+    GAP,
+    Box,
+    Dots,
+    Frame,
+    Page,
+    Picture,
+    Shape,
+    Stroke,
+    Words,
+    broken,
+    outline,
+    runs,
+)
 from engine.report.plotting.values import Values, finite, values_of
 
 _MOST_FOR_NAMES = 0.32  # of the page's width
 _MOST_FOR_TRAITS = 0.5
 _WIDEST_TRAIT = 0.19
-_SMALLEST_TYPE, _SMALLEST_PRINT = 0.8, 0.55
+_SMALLEST_TYPE, _SMALLEST_PRINT = 0.8, 0.62
+_MOST_NAMED_IN_PRINT = 400
 _TITLE_SIZE = 0.9
 _NAMES_MEASURED = 8  # the longest
 
@@ -54,9 +68,8 @@ class Tree:
         return own.y[self._order]
 
     def matching(self, typed: str) -> list[int]:
-        """The rows whose names hold each word that was typed."""
-        words = typed.replace("_", " ").casefold().split()
-        return [row for row, name in enumerate(self.names) if words and all(word in name.casefold() for word in words)]
+        wanted = " ".join(typed.replace("_", " ").casefold().split())
+        return [row for row, name in enumerate(self.names) if wanted and wanted in name.casefold()]
 
     def reading(self, row: int) -> list[str]:
         at = self._order[row]
@@ -78,6 +91,13 @@ class Tree:
         """The height of a row at which all the tips fit the page."""
         return max(page.height - self.head_height(page) - GAP, 1) / len(self.names)
 
+    def printed(self, page: Page) -> Picture:
+        """The whole tree, on a page made tall enough to name every tip, unless they are very many."""
+        row = min(self.whole_row(page), 1.5 * page.line)
+        if len(self.names) <= _MOST_NAMED_IN_PRINT:
+            row = max(row, _SMALLEST_PRINT * page.line)
+        return self.lay_out(replace(page, height=self.head_height(page) + row * len(self.names) + GAP), row)
+
     def lay_out(self, page: Page, row: float, scrolled: float = 0, found: Collection[int] = ()) -> Picture:
         """The rows that show on the page. Those `found` are marked, and are the first to be named."""
         top = self.head_height(page)
@@ -93,12 +113,13 @@ class Tree:
 
         rows = np.arange(max(int(scrolled / row), 0), min(math.ceil((scrolled + clip.height) / row), count))
         middles = box.top + (rows + 0.5) * row
-        shown = set(rows.tolist())
-        marked = [at for at in found if at in shown]
-        marks: list[Shape] = []
-        for at in marked:
-            middle, half = box.top + (at + 0.5) * row, max(row, size * page.line) / 2
-            marks.append(outline(Box(0, middle - half, page.width, middle + half), "highlight"))
+        is_marked = np.isin(rows, list(found))
+        marked = rows[is_marked].tolist()
+        reach = max(row, size * page.line) / 2
+        marks: list[Shape] = [
+            outline(Box(0, middles[run][0] - reach, page.width, middles[run][-1] + reach), "highlight")
+            for run in runs(is_marked)
+        ]
         step = math.ceil(size * page.line / row - 1e-6)
         with_names = _with_names(rows.tolist(), marked, step)
         levels = box.top + (np.array(with_names) + 0.5) * row
@@ -128,18 +149,22 @@ class Tree:
 
     def _scale(self, own: Values, title: str, column: Box, page: Page) -> tuple[list[Shape], Stroke, Floats]:
         """A trait's title and ticks, its grid, and how far across each tip's dot lies."""
-        axis = round_axis(span_of(finite([own.y])), 4, widen=True)
-        inset = max(page.width_of(text) for _, text in axis.ticks) / 2 + GAP / 2
+        numbers = finite([own.y])
+        axis = round_axis(span_of(numbers), 4, is_whole(numbers), widen=True)
+        inset = max(page.width_of(text) for _, text in axis.ticks) / 2 + GAP
         left, right = column.left + inset, max(column.right - inset, column.left + inset + 1)
         ticks = axis.ticks
-        if right - left < (2 * inset + 2) * (len(ticks) - 1):
+        if right - left < (2 * inset - GAP) * (len(ticks) - 1):
             ticks = [ticks[0], ticks[-1]]
         levels = np.interp([place for place, _ in ticks], axis.span, (left, right))
         foot = column.top - page.line - GAP / 2
         middle = (column.left + column.right) / 2
         height = _TITLE_SIZE * page.height_of(title)
         words: list[Shape] = [Words(title, middle, foot - height / 2, own.series.colour, "center", _TITLE_SIZE)]
-        for level, (_, text) in zip(levels.tolist(), ticks, strict=True):
+        texts = [(level, text) for level, (_, text) in zip(levels.tolist(), ticks, strict=True)]
+        if right - left < 2 * inset - GAP:  # not even its two ends can stand apart
+            texts = [(middle, page.cut(f"{ticks[0][1]}–{ticks[-1][1]}", column.width))]
+        for level, text in texts:
             words.append(Words(text, level, foot + page.line / 2, align="center"))
         grid = Stroke(broken(levels, levels), broken(np.full(len(levels), column.top), column.bottom), "grid")
         return words, grid, np.interp(self.trait(own), axis.span, (left, right))

@@ -19,7 +19,7 @@ from gui.results.plots.tree import TreeViewer
 from gui.widgets import theme
 from gui.widgets.basic import Action, add_action, button, column, label, row
 
-_TALLEST_TREE = 440
+_LOWEST_TREE, _TALLEST_TREE = 240, 440
 _MOST_INSISTED_ON = 260  # of the height that a plot's rows need, in a card that stretches
 
 
@@ -91,8 +91,10 @@ class PlotCard(QWidget):
         if self.tree is None:
             self.tree = TreeViewer(self._background)
             self._rows.addWidget(self.tree, 1)
-        if self._height is not None:
-            self.tree.setFixedHeight(min(round(1.5 * self._height * plot.height), _TALLEST_TREE))
+        if self._height is None:
+            self.tree.setMinimumHeight(_LOWEST_TREE)
+        else:
+            self.tree.setFixedHeight(min(round(_LOWEST_TREE * plot.height) + 100, _TALLEST_TREE))
         self.tree.draw(plot)
 
     def copy(self) -> None:

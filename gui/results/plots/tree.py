@@ -90,7 +90,7 @@ class TreeCanvas(Surface):
     def paint_reading(self, painter: QPainter, brush: Brush) -> None:
         if self.tree is None or self.current is None or not self._top <= self._middle(self.current) <= self.height():
             return
-        middle, height = self._middle(self.current), max(self.row_height, 4)
+        middle, height = self._middle(self.current), max(self.row_height, self.page.line)
         painter.setPen(theme.colour("accent"))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRoundedRect(QRectF(0.5, round(middle - height / 2) + 0.5, self.width() - 1, round(height)), 3, 3)
