@@ -11,6 +11,7 @@ from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.results import Result, Table
 from engine.data.spec import DEFAULT
+from engine.overview import overview
 from engine.project.files import Inputs
 from engine.project.outcome import Outcome, run_file, run_with_data
 from engine.project.recipe import from_keys
@@ -30,6 +31,7 @@ class Analysis:
     def __init__(self, result: Result) -> None:
         self.name: str = result.name
         self.kind: str = result.kind
+        self.headline: str = result.headline
         self.summary: str = result.summary
         self.trust: str = result.trust
         self.values: dict[str, Any] = dict(result.values)
@@ -45,11 +47,12 @@ class Analysis:
 
 
 class Results(Mapping[str, Analysis]):
-    """The analyses by name. `data` summarises the default data set, and `rankings` rank the comparable fits."""
+    """The analyses by name. `overview` sums them up, `data` is of the default data set, and `rankings` rank fits."""
 
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
         self._analyses = {result.name: Analysis(result) for result in outcome.results.values()}
+        self.overview: Analysis = Analysis(overview(outcome))
         self.data: Analysis | None = Analysis(outcome.data[DEFAULT]) if DEFAULT in outcome.data else None
         self.rankings: list[pd.DataFrame] = list(map(_frame, outcome.rankings()))
 

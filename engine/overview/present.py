@@ -33,7 +33,7 @@ def overview(outcome: Outcome) -> Result:
         name="Overview",
         headline=headline,
         gloss=gloss,
-        summary=" ".join(filter(None, [headline, gloss, *map(_in_full, numbers)])),
+        summary=" ".join(filter(None, [headline, gloss, *map(in_full, numbers)])),
         key_numbers=numbers,
         checks=checks_of(outcome, sources, cards, conflicts),
         trust=trust,
@@ -104,7 +104,7 @@ def _data_sentence(summary: Result | None) -> str:
     return f"{caught}, from {labels[0]} to {labels[-1]}."
 
 
-def _in_full(number: KeyNumber) -> str:
+def in_full(number: KeyNumber) -> str:
     if number.trust == "unreliable":
         return f"{number.words}: {TRUST_WORDS[number.trust]}. {number.remark}"
     estimate, limits = shown(number)

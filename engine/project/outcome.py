@@ -26,6 +26,7 @@ class Outcome:
     results: dict[str, Result]
     left_out: tuple[str, ...] = ()  # the names of analyses that have no result
     inputs: Inputs = field(default_factory=Inputs, compare=False)  # the files that were read
+    is_whole: bool = True  # and not one analysis picked from its project, which gets no overview
 
     def rankings(self) -> list[Table]:
         """The rankings of comparable fits that no single model set shows."""

@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple
 from engine.core.results import Plot, Result, Table
 from engine.core.trust import SEVERITY_WORDS, trust_sentence
 from engine.core.words import listing
+from engine.overview import overview
 from engine.project.outcome import Outcome
 from engine.report.cells import is_numeric, texts
+from engine.report.opening import checks_table, leading_words, numbers_table
 from engine.report.text import printable
 from engine.version import VERSION
 
@@ -74,12 +76,30 @@ def _table(table: Table) -> Iterator[Block]:
     yield Words("note", note.strip())
 
 
-def _section(title: str, result: Result, own_notes: str = "") -> Iterator[Block]:
-    yield Words("heading", title)
-    yield Words("summary", result.summary)
+def _trust(result: Result) -> Iterator[Block]:
     yield Words("caption", trust_sentence(result))
     for warning in result.warnings:
         yield Words(_LOOKS[warning.severity], f"{SEVERITY_WORDS[warning.severity]}: {warning.message}")
+
+
+def _overview(result: Result) -> Iterator[Block]:
+    yield Words("heading", result.name)
+    yield Words("summary", result.headline)
+    yield Words("body", result.gloss)
+    if result.key_numbers:
+        yield from _table(numbers_table(result))
+    yield from _trust(result)
+    yield from result.plots
+    if result.checks:
+        yield from _table(checks_table(result.checks))
+
+
+def _section(title: str, result: Result, own_notes: str = "") -> Iterator[Block]:
+    yield Words("heading", title)
+    first, *rest = leading_words(result)
+    yield Words("summary", first)
+    yield from (Words("body", text) for text in rest)
+    yield from _trust(result)
     yield from (Words("body", text) for text in (*own_notes.split("\n"), *result.notes))
     if result.methods:
         yield Words("caption", "Methods")
@@ -98,6 +118,8 @@ def _blocks(outcome: Outcome) -> Iterator[Block]:
         yield Words(
             "warning", f"Not in this report, as they have no up-to-date result: {listing(outcome.left_out, 50)}."
         )
+    if outcome.is_whole:
+        yield from _overview(overview(outcome))
     for name, result in outcome.data.items():
         yield from _section(f"Data: {project.datasets[name].file}", result)
     for link, result in outcome.results.items():

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from engine.core.results import Table
+from engine.core.results import Result, Table
 from engine.core.trust import SEVERITY_WORDS, trust_sentence, with_trust_column
+from engine.overview import overview
 from engine.project.files import unused
 from engine.project.outcome import Outcome
 from engine.report.cells import ROWS_SAMPLED, as_text
+from engine.report.opening import leading_words, overview_words
 from engine.report.text import printable
 
 
@@ -22,12 +24,19 @@ class Section(NamedTuple):
     tables: list[Table]
 
 
+def _section(name: str, result: Result, opening: list[str]) -> Section:
+    warnings = (f"{SEVERITY_WORDS[warning.severity]}: {warning.message}" for warning in result.warnings)
+    return Section(name, [*opening, trust_sentence(result), *warnings, *result.notes], result.tables)
+
+
 def sections(outcome: Outcome) -> Iterator[Section]:
+    if outcome.is_whole:
+        whole = overview(outcome)
+        yield _section(whole.name, whole, overview_words(whole))
     named = [(f"Data {outcome.project.datasets[name].file}", result) for name, result in outcome.data.items()]
     named += [(result.name, result) for result in outcome.results.values()]
     for name, result in named:
-        warnings = (f"{SEVERITY_WORDS[warning.severity]}: {warning.message}" for warning in result.warnings)
-        yield Section(name, [result.summary, trust_sentence(result), *warnings, *result.notes], result.tables)
+        yield _section(name, result, leading_words(result))
     if rankings := outcome.rankings():
         yield Section("Models compared", [], rankings)
 

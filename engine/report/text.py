@@ -8,13 +8,15 @@ from typing import Any
 from engine.core.results import Result, Table
 from engine.core.trust import SEVERITY_WORDS, trust_sentence
 from engine.data.spec import DEFAULT
+from engine.overview import overview
 from engine.project.outcome import Outcome
 from engine.report.cells import is_numeric, texts
+from engine.report.opening import leading_words, overview_words
 from engine.version import VERSION
 
 _MOST_ROWS = 200
 _LINE_WIDTH = 100
-_JSON_FIELDS = ("name", "kind", "seconds", "trust", "summary", "values", "estimates", "notes")
+_JSON_FIELDS = ("name", "kind", "seconds", "trust", "summary", "values", "estimates", "notes", "headline", "gloss")
 _JSON_WARNING_FIELDS = ("code", "severity", "message", "rows", "concerns")
 
 
@@ -40,21 +42,22 @@ def _table(table: Table) -> Iterator[str]:
     yield from textwrap.wrap(table.note, _LINE_WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
-def _lines(title: str, result: Result) -> Iterator[str]:
+def _lines(title: str, result: Result, opening: list[str]) -> Iterator[str]:
     yield f"\n{title}\n{'=' * len(title)}"
     warnings = (f"{SEVERITY_WORDS[notice.severity]} ({notice.code}): {notice.message}" for notice in result.warnings)
-    for paragraph in (result.summary, trust_sentence(result), *warnings, *result.notes):
+    for paragraph in (*opening, trust_sentence(result), *warnings, *result.notes):
         yield textwrap.fill(paragraph, _LINE_WIDTH, subsequent_indent="  ")
     for table in result.tables:
         yield from _table(table)
 
 
 def as_text(outcome: Outcome) -> str:
-    lines: list[str] = []
+    whole = overview(outcome)
+    lines = list(_lines(whole.name, whole, overview_words(whole)))
     for name, summary in outcome.data.items():
-        lines += _lines(f"Data: {outcome.project.datasets[name].file}", summary)
+        lines += _lines(f"Data: {outcome.project.datasets[name].file}", summary, leading_words(summary))
     for result in outcome.results.values():
-        lines += _lines(result.name, result)
+        lines += _lines(result.name, result, leading_words(result))
     for table in outcome.rankings():
         lines += _table(table)
     return printable("\n".join(lines).strip("\n"))
@@ -67,6 +70,8 @@ def _as_json(table: Table) -> dict[str, Any]:
 def _section(result: Result, with_tables: bool = True) -> dict[str, Any]:
     section = {key: getattr(result, key) for key in _JSON_FIELDS}
     section["warnings"] = [{key: getattr(warning, key) for key in _JSON_WARNING_FIELDS} for warning in result.warnings]
+    section["key_numbers"] = [number.model_dump(exclude={"about"}) for number in result.key_numbers]
+    section["checks"] = [check.model_dump() for check in result.checks]
     if with_tables:
         section["tables"] = list(map(_as_json, result.tables))
     if result.members:
@@ -80,6 +85,7 @@ def as_json(outcome: Outcome) -> dict[str, Any]:
         "version": VERSION,
         "data": data.pop(DEFAULT, None),
         "datasets": data,
-        "analyses": [_section(result) for result in outcome.results.values()],
+        "analyses": [_section(result) | {"id": link} for link, result in outcome.results.items()],
         "rankings": list(map(_as_json, outcome.rankings())),
+        "overview": _section(overview(outcome)),
     }

@@ -348,7 +348,7 @@ class Session(QObject):
             datasets = list(self.project.datasets)
         results = self._results(links)
         left_out = tuple(self.spec(link).name for link in links if link not in results)
-        return Outcome(self.project, self._results(datasets, DATA), results, left_out)
+        return Outcome(self.project, self._results(datasets, DATA), results, left_out, is_whole=not only)
 
     def _builds_on(self, link: str, dataset: str) -> bool:
         return any(analysis.id == link for analysis in self.project.dependents(dataset, True))
