@@ -50,7 +50,7 @@ def _candidates(sources: list[Source], conflicts: list[Conflict]) -> Iterator[Ca
     first = _first(of_captures, SURVIVALS)
     if trend := trend_source(sources):
         first += _first([trend], (trend.growth_name,))
-    contested = [conflict.other for conflict in conflicts if conflict.is_of_matrix]
+    contested = [conflict.other for conflict in conflicts if conflict.is_of_matrix and conflict.is_doubt]
     first += _first([*contested, *(own for own in alike if own.role == MATRIX)], ("lambda",))
     first += _first(of_captures, ("N",))
     roles = {*_OF_CAPTURES, *(card.source.role for card in first)}
@@ -60,28 +60,39 @@ def _candidates(sources: list[Source], conflicts: list[Conflict]) -> Iterator[Ca
             roles.add(source.role)
     yield from first
     for source in sorted({card.source for card in first}, key=sources.index):
-        yield from (Card(source, number) for number in source.result.key_numbers)
+        yield from (Card(source, number) for number in source.result.key_numbers if number.trust != "unreliable")
 
 
 def worded(card: Card, conflicts: list[Conflict]) -> KeyNumber:
     source, number = card
-    remark, trust = number.remark or f"From “{source.spec.name}”.", number.trust
-    for conflict in conflicts:
-        if _is_of(card, conflict.other) and conflict.is_of_matrix:
-            remark, trust = reconciling.remark(conflict), worst([trust, "caution"])
-        elif conflict.is_of_matrix and conflict.other.link in source.spec.links():
-            remark, trust = reconciling.PROJECTED, worst([trust, "caution"])
-    rivals = [conflict for conflict in conflicts if not conflict.is_of_matrix and _is_of(card, conflict.shown)]
-    if rivals:
-        rival = max(rivals, key=lambda conflict: conflict.is_doubt)
-        remark = f"{number.remark} {reconciling.remark(rival)}".strip()
-        trust = worst([trust, "caution"]) if rival.is_doubt else trust
-    if trust == "unreliable":
-        remark = _why_unreliable(card)
-    elif not is_checked(source.result):
-        remark = "It is being checked. Do not quote it yet."
-    changes = {"words": labelled(number.words, source), "remark": remark, "trust": trust, "source": source.link}
-    return number.model_copy(update=changes)
+    conflict = _conflict_about(card, conflicts)
+    trust = worst([number.trust, "caution"]) if conflict and conflict.is_doubt else number.trust
+    changes = {"words": labelled(number.words, source), "remark": _remark(card, conflict), "trust": trust}
+    return number.model_copy(update=changes | {"source": source.link})
+
+
+def _conflict_about(card: Card, conflicts: list[Conflict]) -> Conflict | None:
+    """The one that it is to speak of. A matrix's is said with the matrix, and another trend's with the trend."""
+    for conflict in sorted(conflicts, key=lambda own: not own.is_doubt):
+        if _is_of(card, conflict.other if conflict.is_of_matrix else conflict.shown):
+            return conflict
+        rests_on_it = card.source is conflict.other or conflict.other.link in card.source.spec.links()
+        if conflict.is_of_matrix and conflict.is_doubt and rests_on_it:
+            return conflict
+    return None
+
+
+def _remark(card: Card, conflict: Conflict | None) -> str:
+    source, number = card
+    if number.trust == "unreliable":
+        return _why_unreliable(card)
+    if not is_checked(source.result):
+        return "It has not been checked. Do not quote it yet."
+    if conflict is None:
+        return number.remark or f"From “{source.spec.name}”."
+    if not conflict.is_of_matrix:
+        return f"{number.remark} {reconciling.remark(conflict)}".strip()
+    return reconciling.remark(conflict) if _is_of(card, conflict.other) else reconciling.PROJECTED
 
 
 def _is_of(card: Card, source: Source) -> bool:

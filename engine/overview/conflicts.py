@@ -7,7 +7,9 @@ from engine.core.results import Row
 from engine.data.spec import DAYS
 from engine.overview.scope import Scope
 from engine.overview.sources import ASSESSMENT, MATRIX, TREND_FIT, Source
-from engine.recapture.trend.agreement import are_apart, gap, is_at_odds
+from engine.recapture.trend.agreement import are_apart, gap, is_at_odds, verdicts_differ
+
+AT_ODDS = ("below_trend", "above_trend", "far_from_trend")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,9 @@ class Conflict:
     @property
     def is_doubt(self) -> bool:
         """Two trends of different animals may well differ, and so may two verdicts whose limits overlap."""
-        return self.is_of_matrix or (self.is_of_same_animals and self.is_beyond_chance)
+        if self.is_of_matrix:
+            return self.is_beyond_chance or is_at_odds(self.growth, self.trend)
+        return self.is_of_same_animals and self.is_beyond_chance
 
 
 def trend_source(sources: list[Source]) -> Source | None:
@@ -63,7 +67,7 @@ def _with_matrices(shown: Source, trend: Row, sources: list[Source]) -> Iterator
         growth = matrix.growth
         if matrix.role != MATRIX or growth is None or not _are_comparable(matrix.scope, shown.scope):
             continue
-        if are_apart(growth, yearly) or is_at_odds(growth, yearly):
+        if are_apart(growth, yearly) or is_at_odds(growth, yearly) or verdicts_differ(growth, yearly):
             yield Conflict(matrix, growth, shown, yearly)
 
 
@@ -84,3 +88,8 @@ def _with_trends(shown: Source, trend: Row, sources: list[Source]) -> Iterator[C
 
 def verdict_of(source: Source) -> str:
     return str(source.result.values.get("trend", "unclear"))
+
+
+def is_contested(source: Source) -> bool:
+    """Whether a matrix has itself found that the captures show another trend."""
+    return source.role == MATRIX and any(notice.code in AT_ODDS for notice in source.result.warnings)

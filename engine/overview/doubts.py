@@ -7,13 +7,12 @@ from engine.core.trust import doubts
 from engine.core.words import listing
 from engine.overview import reconciling
 from engine.overview.cards import Card
-from engine.overview.conflicts import Conflict
+from engine.overview.conflicts import AT_ODDS, Conflict
 from engine.overview.sources import ASSESSMENT, Source, main_dataset
 from engine.project.outcome import Outcome
 from engine.project.suggest import trait_table
 
 _GRAVEST_FIRST = ("grave", "caution", "note")
-_MATRIX_AT_ODDS = ("below_trend", "above_trend", "far_from_trend")
 
 
 def warnings_of(outcome: Outcome, sources: list[Source], cards: list[Card], conflicts: list[Conflict]) -> list[Notice]:
@@ -24,13 +23,18 @@ def warnings_of(outcome: Outcome, sources: list[Source], cards: list[Card], conf
     found += map(reconciling.notice, conflicts)
     if lead:
         found += [_passed_on(notice, lead, outcome) for notice in doubts(lead.result.warnings)]
-    is_said = any(conflict.is_of_matrix for conflict in conflicts)
+    is_gap_said = any(conflict.is_of_matrix and conflict.is_doubt for conflict in conflicts)
     for card in cards:
         for notice in card.doubts:
-            is_repeat = is_said and notice.code in _MATRIX_AT_ODDS
-            if not is_repeat and not any(notice.message.endswith(own.message) for own in found):
+            is_repeat = is_gap_said and notice.code in AT_ODDS
+            if not is_repeat and not any(_are_one(notice, own) for own in found):
                 found.append(_from(card.source, _passed_on(notice, card.source, outcome)))
     return sorted(once_each(found), key=lambda notice: _GRAVEST_FIRST.index(notice.severity))
+
+
+def _are_one(one: Notice, other: Notice) -> bool:
+    """Whether they are one doubt, which an analysis has passed on to another."""
+    return one.message.endswith(other.message) or other.message.endswith(one.message)
 
 
 def _from(source: Source, notice: Notice) -> Notice:
@@ -88,7 +92,8 @@ def checks_of(outcome: Outcome, sources: list[Source], cards: list[Card], confli
     found = [*(reconciling.check(conflict) for conflict in conflicts if conflict.is_doubt), *lead.result.checks]
     if lead.role != ASSESSMENT:  # which has made all the checks of its data itself
         tests = [own for own in sources if own.role == "gof" and own.scope == lead.scope]
-        for source in (*(card.source for card in cards), *tests[:1]):
+        contested = [conflict.other for conflict in conflicts if conflict.is_doubt]  # whose gap is listed already
+        for source in (*(card.source for card in cards if card.source not in contested), *tests[:1]):
             found += [_whose(check, source) for check in source.result.checks if source is not lead]
     by_finding: dict[str, Check] = {}
     for check in found:

@@ -1,7 +1,8 @@
 """The questions that a project can answer next."""
 
 from engine.core.results import Edit, Offer
-from engine.overview.sources import ASSESSMENT, main_dataset
+from engine.overview.conflicts import Conflict, is_contested
+from engine.overview.sources import ASSESSMENT, MATRIX, Source, main_dataset
 from engine.project.outcome import Outcome
 from engine.project.questions import Asked, questions
 from engine.project.suggest import Situation
@@ -15,12 +16,17 @@ _WORTH_ASKING = (
 _IN_AN_ASSESSMENT = ("abundance", "gof")
 
 
-def next_questions(outcome: Outcome) -> list[Offer]:
+def next_questions(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -> list[Offer]:
     """Those that it has not asked, and for which it has something that invites them."""
     now = Situation(outcome.project, outcome.results, outcome.data, main_dataset(outcome))
     by_kind = {asked.kind: asked for asked in questions(now)}
-    covered = _IN_AN_ASSESSMENT if by_kind[ASSESSMENT].is_answered else ()
-    open_ones = [by_kind[kind] for kind in _WORTH_ASKING if kind not in covered and not by_kind[kind].is_answered]
+    needless = {kind for kind, asked in by_kind.items() if asked.is_answered}
+    if ASSESSMENT in needless:
+        needless.update(_IN_AN_ASSESSMENT)
+    doubted = [conflict.other for conflict in conflicts if conflict.is_doubt]
+    if any(own in doubted or is_contested(own) or own.growth is None for own in sources if own.role == MATRIX):
+        needless.add("projection")
+    open_ones = [by_kind[kind] for kind in _WORTH_ASKING if kind not in needless]
     return [_offer(asked) for asked in open_ones if asked.reason][:_MOST]
 
 

@@ -10,7 +10,7 @@ from engine.core.trust import TRUST_WORDS, doubts, is_checked, worst
 from engine.core.words import capital, count
 from engine.overview import reconciling
 from engine.overview.cards import cards_of, labelled, unsaid, worded
-from engine.overview.conflicts import Conflict, conflicts_of, trend_source, verdict_of
+from engine.overview.conflicts import Conflict, conflicts_of, is_contested, trend_source
 from engine.overview.doubts import checks_of, warnings_of
 from engine.overview.next_questions import next_questions
 from engine.overview.sources import ASSESSMENT, Source, main_dataset, sources_of
@@ -27,7 +27,7 @@ def overview(outcome: Outcome) -> Result:
     warnings = warnings_of(outcome, sources, cards, conflicts)
     trust = _trust(outcome, lead, warnings)
     headline = _headline(lead) if lead else _without_answer(outcome, trust)
-    gloss = " ".join(filter(None, _gloss(outcome, lead, conflicts)))
+    gloss = " ".join(filter(None, _gloss(outcome, sources, conflicts)))
     return Result(
         kind="overview",
         name="Overview",
@@ -39,8 +39,8 @@ def overview(outcome: Outcome) -> Result:
         trust=trust,
         values=_values(sources),
         warnings=warnings,
-        plots=list(_plots(outcome, [*sources[:1], *(card.source for card in cards)]))[:1],
-        offers=[] if trust == "unreliable" else next_questions(outcome),
+        plots=list(_plots(outcome, sources))[:1],
+        offers=[] if trust == "unreliable" else next_questions(outcome, sources, conflicts),
     )
 
 
@@ -55,6 +55,8 @@ def _headline(lead: Source) -> str:
     headline = lead.result.headline
     if lead.result.trust == "unreliable":
         headline = "There is no verdict that may be quoted."
+    elif is_contested(lead):
+        headline = reconciling.CONTESTED
     labels = unsaid(headline, lead)
     return f"{capital(labels)} only: {_as_clause(headline)}" if labels else headline
 
@@ -72,20 +74,24 @@ def _without_answer(outcome: Outcome, trust: Trust) -> str:
     return "There is no answer yet." if outcome.project.analyses else "No question has been asked yet."
 
 
-def _gloss(outcome: Outcome, lead: Source | None, conflicts: list[Conflict]) -> Iterator[str]:
+def _gloss(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -> Iterator[str]:
     """What data, and then what must be known to read the headline."""
-    if lead is None:
+    if not sources:
         summary = outcome.data.get(main_dataset(outcome))
         yield _data_sentence(summary)
         yield _gravest(summary) if summary else ""
         return
+    lead = sources[0]
     result = lead.result
     if not (lead.role == ASSESSMENT and result.gloss) or result.trust == "unreliable":  # else its gloss has the data
         data = _data_sentence(outcome.data.get(lead.scope.dataset))
         yield f"In all, {data}" if data and lead.scope.parts else data
-    yield _gravest(result) if result.trust == "unreliable" else result.gloss
+    yield result.gloss or (_gravest(result) if result.trust == "unreliable" else "")
     if not is_checked(result):
-        yield "This answer is still being checked."
+        yield "This answer has not been checked yet."
+    peers = [own for own in sources if (own.role, own.scope) == (lead.role, lead.scope)]
+    if len(peers) > 1:
+        yield f"This is “{lead.spec.name}”, one of {len(peers)} such analyses."
     yield next((reconciling.gloss(conflict) for conflict in conflicts if conflict.is_doubt), "")
 
 
@@ -120,18 +126,19 @@ def _values(sources: list[Source]) -> Row:
     if sources:
         values["source_name"] = sources[0].spec.name
     if trend := trend_source(sources):
-        values |= {"trend": verdict_of(trend), "subset": ", ".join(trend.labels)}
+        values |= {"trend": trend.result.values.get("trend"), "subset": ", ".join(trend.labels)}
         if growth := trend.growth:
             values |= {"lambda": growth["estimate"], "lambda_lower": growth["lower"], "lambda_upper": growth["upper"]}
     return values
 
 
-def _plots(outcome: Outcome, shown_sources: list[Source]) -> Iterator[Plot]:
-    """The answer's own picture, or else the catch."""
-    for source in shown_sources:
+def _plots(outcome: Outcome, sources: list[Source]) -> Iterator[Plot]:
+    """The verdict's own picture, or else the numbers of the same animals, or else the catch."""
+    lead = sources[:1]
+    for source in (*lead, *(own for own in sources if own.role == "abundance" and own.scope == lead[0].scope)):
         for plot in source.result.plots:
             if plot.place == "answer" and plot.is_quotable:
                 yield plot.model_copy(update={"title": labelled(plot.title, source)})
-    dataset = shown_sources[0].scope.dataset if shown_sources else main_dataset(outcome)
-    others = [outcome.data[dataset]] if dataset in outcome.data else [own.result for own in shown_sources]
+    dataset = lead[0].scope.dataset if lead else main_dataset(outcome)
+    others = [outcome.data[dataset]] if dataset in outcome.data else [own.result for own in lead]
     yield from (plot.at("answer") for result in others for plot in result.plots[:1])

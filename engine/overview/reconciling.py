@@ -6,6 +6,7 @@ from engine.core.words import capital, per
 from engine.overview.conflicts import Conflict, verdict_of
 
 PROJECTED = "It rests on a life cycle that disagrees with the trend of the captures. It is no forecast."
+CONTESTED = "The life cycle and the captures disagree on the trend."
 
 
 def _change(row: Row) -> str:
@@ -19,17 +20,19 @@ def _with_limits(row: Row, time_unit: str) -> str:
 
 def _why_matrix(conflict: Conflict) -> str:
     if not conflict.other.scope.dataset:
-        return "Its rates were typed in, and may not be those of these animals."
+        return "The life cycle's rates were typed in, and may not be those of these animals."
     if conflict.is_below:
-        return "It counts emigrants as dead and has no immigrants, so it is probably too low."
-    return "Its births, or the survival of its young, are probably too high."
+        return "The life cycle counts emigrants as dead and has no immigrants, so it may be too low."
+    return "The births, or the survival of the young, may be too high."
 
 
-def _why_trend(conflict: Conflict) -> str:
-    if not conflict.is_of_same_animals:
+def _why(conflict: Conflict) -> str:
+    if conflict.is_of_matrix and conflict.is_doubt:
+        return _why_matrix(conflict)
+    if not (conflict.is_of_matrix or conflict.is_of_same_animals):
         return "The two are not of the same animals or years."
     if conflict.is_beyond_chance:
-        return "Their models make different assumptions, and at most one can be right."
+        return "Their models make different assumptions. Read the checks of each."
     return "The gap could be chance: a verdict turns on where the limits end."
 
 
@@ -51,8 +54,10 @@ def gloss(conflict: Conflict) -> str:
 
 def remark(conflict: Conflict) -> str:
     """For the matrix's own number, or else for that of the trend."""
-    if conflict.is_of_matrix:
+    if conflict.is_of_matrix and conflict.is_doubt:
         return f"It disagrees with the trend. {_why_matrix(conflict)}"
+    if conflict.is_of_matrix:
+        return "Its verdict is not the trend's, but the gap could be chance."
     return f"{capital(_other_trend(conflict))}."
 
 
@@ -71,12 +76,8 @@ def notice(conflict: Conflict) -> Notice:
     whose = f" for {', '.join(other.scope.parts)}" if other.scope.parts else ""
     message = (
         f"“{other.spec.name}” gives {_with_limits(conflict.growth, time_unit)}{whose}, "
-        f"but “{conflict.shown.spec.name}” gives {_with_limits(conflict.trend, time_unit)}. "
+        f"but “{conflict.shown.spec.name}” gives {_with_limits(conflict.trend, time_unit)}. {_why(conflict)}"
     )
-    if conflict.is_of_matrix:
-        message += _why_matrix(conflict).replace("Its ", "The life cycle's ", 1).replace("It ", "The life cycle ", 1)
-    else:
-        message += _why_trend(conflict)
     if conflict.is_doubt:
         return Notice(code="analyses_disagree", message=message)
     return Notice(code="verdicts_differ", message=message)

@@ -60,8 +60,8 @@ def test_the_page_is_whole_and_holds_no_markup_of_the_users(folder, outcome):
         part in page for part in ("&lt;script&gt;", "My note", "Left out row 2", "seed 1", "Annuli 0.", "Lebreton J-D")
     )
     images = re.findall(r'src="([^"]*)"', page)
-    assert len(images) == 3
-    assert b"&lt;b&gt;$x_$" in base64.b64decode(images[1].removeprefix("data:image/svg+xml;base64,"))
+    assert len(images) == 4  # the first is the overview's
+    assert b"&lt;b&gt;$x_$" in base64.b64decode(images[2].removeprefix("data:image/svg+xml;base64,"))
 
 
 def test_the_workbook_has_full_numbers_and_no_formulas(folder, outcome):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from engine.core.arrays import Floats
 from engine.inference.link_functions import Z95
@@ -28,6 +27,8 @@ def tail_limits(estimates: Floats, shares: Floats) -> tuple[float, float]:
     Each row is a model's lower limit, estimate and upper limit. Each of its tails is taken as half of a normal curve,
     so a lopsided interval stays lopsided, and one model alone keeps its own limits.
     """
+    from scipy import special  # which the window, in ranking fits, must not wait for
+
     lower, centre, upper = estimates.T
     if not upper.max() > lower.min():
         return float(lower.min()), float(upper.max())

@@ -90,7 +90,7 @@ def _remark(built: Built, findings: Findings, comparison: Comparison) -> str:
     if comparison.disagreeing is not None:
         return "It is below the trend of the captures. Emigrants count as dead here."
     if comparison.at_odds is not None:
-        return f"The trend of the captures is {_change(comparison.at_odds)} a year. Emigrants count as dead here."
+        return f"The trend of the captures is {_change(comparison.at_odds)} a year, and is the more direct measure."
     if is_apparent(built):
         return "Emigrants count as dead and immigrants are ignored, so it may be too low."
     if findings.chance_of_decline is None:

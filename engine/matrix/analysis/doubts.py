@@ -79,17 +79,23 @@ def of_fast_growth(spec: Matrix, growth: float) -> Iterator[Notice]:
         yield Notice(code="fast_growth", message=message, concerns=OF_GROWTH)
 
 
+def _far_from(growth: Row, trend: Row) -> Notice:
+    reason = "The matrix counts emigrants as dead, and has no immigrants."
+    if growth["estimate"] > trend["estimate"]:
+        reason = "Check the births, and the survival of the young."
+    message = (
+        f"The matrix gives a lambda of {quote(growth, digits=3)}, but the captures' own trend is "
+        f"{quote(trend, digits=3)}. The gap could be chance, but the trend is the more direct measure. {reason}"
+    )
+    return Notice(code="far_from_trend", message=message, concerns=OF_GROWTH)
+
+
 def of_trend(growth: Row, comparison: Comparison) -> Iterator[Notice]:
     if comparison.obstacle is not None:
         message = f"The trend of the captures cannot check this lambda. {comparison.obstacle}"
         yield Notice(code="no_comparison", message=message)
     if comparison.at_odds is not None:
-        message = (
-            f"The matrix gives a lambda of {quote(growth, digits=3)}, "
-            f"but the captures' own trend is {quote(comparison.at_odds, digits=3)}. The gap could be chance, "
-            "but the trend is the more direct measure: a matrix counts emigrants as dead, and has no immigrants."
-        )
-        yield Notice(code="far_from_trend", message=message, concerns=OF_GROWTH)
+        yield _far_from(growth, comparison.at_odds)
     if comparison.disagreeing is None:
         return
     if comparison.is_above:

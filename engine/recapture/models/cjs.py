@@ -64,7 +64,7 @@ class Cjs(Model):
     @classmethod
     def reason(cls, so_far: SoFar) -> str:
         traits = [*so_far.choices.covariates, *so_far.choices.groups]
-        return f"You can test {listing([*traits[:2], 'the weather'], last='or')}."
+        return f"Your sheet has {listing(traits, 3)} to test." if traits else ""
 
     def chain(self, states: int) -> Chain:
         return LIVE_RECAPTURES

@@ -29,12 +29,11 @@ def are_apart(one: Row, other: Row) -> bool:
 
 
 def is_at_odds(growth: Row, trend: Row) -> bool:
-    """Whether a yearly rate would mislead beside a trend, even if its own limits are wide enough to reach that.
+    """Whether a yearly rate lies so far outside a trend's limits that it would mislead, however wide its own are."""
+    above = gap(growth, trend)
+    return abs(above) > max(_FAR, _reach(trend, "upper" if above > 0 else "lower"))
 
-    So it is where it lies far outside the trend's limits, or where the two give different verdicts.
-    """
-    size = abs(gap(growth, trend))
-    verdicts = {trend_of(growth), trend_of(trend)}
-    if size > WORTH_SAYING and len(verdicts) > 1 and "unclear" not in verdicts:
-        return True
-    return size > max(_FAR, _reach(trend, "upper" if gap(growth, trend) > 0 else "lower"))
+
+def verdicts_differ(growth: Row, trend: Row) -> bool:
+    """Whether a yearly rate gives a clear verdict that is not the trend's."""
+    return abs(gap(growth, trend)) > WORTH_SAYING and trend_of(growth) not in ("unclear", trend_of(trend))
