@@ -86,6 +86,13 @@ def test_what_has_no_end_or_no_room_is_named_in_a_legend():
         assert_legible(picture, on)
 
 
+def test_a_levels_name_is_never_pushed_to_another_level():
+    lines = [line(name, [900, 50, end], end) for end, name in enumerate("abcd")]
+    level = Series(style="guide", x=[0, 2], y=[10, 10], name="Threshold")
+    picture = laid_out(Plot(title="", series=[*lines, level]))
+    assert words(picture)["Threshold"].y < picture.frame.box.top
+
+
 def test_bars_with_long_names_lie_on_their_sides():
     names = ["juvenile survival", "share of females that breed", "litter size"]
     plot = Plot(title="", y_label="Elasticity", x_names=names, series=[Series(style="bars", x=[0, 1, 2], y=[3, 2, 1])])

@@ -16,6 +16,7 @@ _MOST_MARGIN = 0.26  # of the page's width
 _NEAR_THE_END = 0.85
 _MOST_FOR_LEGEND = 0.45  # of its height
 _CLEARLY = 4  # nearer to its own series than to another
+_MOST_ASIDE, _MOST_FROM_LEVEL = 2.5, 0.6  # lines of text. A guide's name is read as its level.
 _SAMPLES = 150  # along a line, to find what it crosses
 _TRIES = (0.9, 0.7, 0.5, 0.3, 0.1, 0.8, 0.6, 0.4, 0.2, 1.0, 0.0)  # shares of the way along a series
 
@@ -84,21 +85,23 @@ def are_crowded(ends: list[Values], frame: Frame) -> bool:
     return any(lower - upper < 3 for upper, lower in pairwise(heights))
 
 
-def at_ends(ends: list[Values], frame: Frame, page: Page) -> list[Words] | None:
-    """Names in the right margin, each as near its series as the others allow. None if they do not fit."""
+def at_ends(ends: list[Values], frame: Frame, page: Page) -> dict[Values, Words]:
+    """Names in the right margin, each as near its series as the others allow, for those that stay near enough."""
     ordered = sorted(ends, key=lambda own: -_end(own)[1])
     texts = [_end_text(own, page) for own in ordered]
     heights = np.array([page.height_of(text) for text in texts])
     room = frame.box.grown(page.line / 2)
     if heights.sum() > room.height:
-        return None
+        return {}
     wanted = np.array([frame.place(*_end(own))[1] for own in ordered])
     middles = _spread(wanted, heights, room.top, room.bottom)
     left = frame.box.right + 1.5 * GAP - 1
-    return [
-        Words(text, left, float(middle), _ink(own), is_bold=_is_bold(own))
-        for own, text, middle in zip(ordered, texts, middles, strict=True)
-    ]
+    found = {}
+    for own, text, middle, end in zip(ordered, texts, middles.tolist(), wanted, strict=True):
+        most = _MOST_FROM_LEVEL if own.style == "guide" else _MOST_ASIDE
+        if abs(middle - end) <= most * page.line:
+            found[own] = Words(text, left, middle, _ink(own), is_bold=_is_bold(own))
+    return found
 
 
 def _spread(wanted: Floats, heights: Floats, top: float, bottom: float) -> Floats:

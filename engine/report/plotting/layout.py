@@ -63,13 +63,11 @@ def _labelled(plot: Plot, values: list[Values], page: Page, in_legend: list[Valu
     def attempt(ends: list[Values]) -> tuple[_Axes, list[Words], list[Values]]:
         """Also gives the series for which no place was found."""
         axes = _upright_axes(plot, values, page, in_legend, labels.margin_for(ends, page))
-        at_ends = labels.at_ends(ends, axes.frame, page)
-        if at_ends is None:
-            return axes, [], direct
         rest = [own for own in direct if own not in ends]
         reach = bar_reach(values, axes.frame, bool(plot.x_names))
-        beside = labels.beside(rest, values, axes.frame, page, reach, texts(values, axes.frame, is_backed=True))
-        return axes, [*at_ends, *beside.values()], [own for own in rest if own not in beside]
+        names = labels.at_ends(ends, axes.frame, page)
+        names |= labels.beside(rest, values, axes.frame, page, reach, texts(values, axes.frame, is_backed=True))
+        return axes, list(names.values()), [own for own in direct if own not in names]
 
     axes, names, unplaced = attempt(ends)
     if len(ends) <= _MOST_CROWDED and labels.are_crowded(ends, axes.frame):
