@@ -19,11 +19,11 @@ from engine.report.text import printable
 
 WIDTHS = {"One column (85 mm)": 85, "One and a half columns (130 mm)": 130, "Two columns (175 mm)": 175}
 FORMATS = ("png", "svg", "pdf")
-_GREYS = ("#000000", "#8A8A8A", "#505050", "#B0B0B0")
+_GREYS = ("#000000", "#8A8A8A", "#505050")  # three, so that with four patterns they tell twelve lines apart
 _AREA_GREYS = ("#606060", "#B8B8B8", "#303030", "#909090")
 _INKS: dict[Ink, str] = {INK: "#000000", "faint": "#595959", "grid": "#E0E0E0", "context": "#C8C8C8"}
 _MARKERS = (("o", 1.0), ("s", 0.88), ("^", 1.1), ("D", 0.85), ("v", 1.1))  # with sizes at which they look alike
-_PATTERNS = ("-", (0, (4, 3)), ":", "-.")
+_PATTERNS = ("-", (0, (2.7, 1.6)), (0, (1, 1.2)), (0, (3.6, 1, 1, 1)))  # short enough to show in a legend
 _UNDATED: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that the same plot gives the same bytes
 _SETTINGS: Any = {"text.parse_math": False, "pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "annuli"}
 _MM_PER_INCH = 25.4
