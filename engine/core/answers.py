@@ -79,6 +79,8 @@ def shown(number: KeyNumber) -> tuple[str, str]:
         decimals = max(decimals, 0) if lower is not None else 0
     elif scale in ("share", "ratio"):
         decimals = max(decimals, 2) if lower is not None else max(decimals - 1, 2)
+    if scale == "share" and estimate > 0.1:  # a limit that is pressed against 1 tells nothing of the precision
+        decimals = min(decimals, 3)
     landmarks = {"share": (0, 1), "ratio": (0, 1), "percent": (0, 100)}.get(scale, (0,))
 
     def text(value: float) -> str:

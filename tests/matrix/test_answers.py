@@ -39,7 +39,7 @@ def test_the_headline_follows_the_limits(rate, se, headline):
 
 def test_scenarios_stand_under_lambda():
     result = one_stage(1.5, scenarios={"Fewer foxes": {"s": 1.8}})
-    assert [(own.words, shown(own)[0]) for own in result.key_numbers[1:]] == [("Scenario: Fewer foxes", "−10%")]
+    assert [(own.words, shown(own)[0]) for own in result.key_numbers[1:]] == [("Fewer foxes: growth", "−10%")]
 
 
 def test_a_projection_leads_with_its_risk_and_its_fan():

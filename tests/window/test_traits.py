@@ -32,7 +32,7 @@ def test_names_codes_and_sisters(user):
     user.click("Yes, it is missing")
     user.click("Accept all 2 pairings")
     user.choose("Eus ignota is the tip", "Eus_nova")
-    assert user.status.result.values["contrasts"] == 7 and "clutch rises with mass" in user.words
+    assert user.status.result.values["contrasts"] == 7 and "Clutch rises with mass." in user.words
     assert user.table("The table as it was read").table.rows[0][1:3] == ["Aus alba", "Aus_alba_MVZ1"]
 
 

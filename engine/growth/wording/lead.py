@@ -103,10 +103,10 @@ def _on_growth(lead: Lead) -> Iterator[str]:
         yield "That of the others is not to be quoted."
     elif lead.warns("full_size_unseen"):
         yield "The curve levels off well beyond the largest animals, so that rests on its shape."
-    elif sizes:
+    elif sizes and not ages:
         yield "That is the average of animals that have stopped growing."
     if ages:
-        yield f"The age at {lead.chosen_size} is about {lead.figures(ages, 'years')}."
+        yield f"An average animal reaches {lead.chosen_size} at about {lead.figures(ages, 'years')}."
     elif not lead.answer.is_aged.all():
         yield "For ages, give the size at hatching or birth."
 
@@ -185,7 +185,7 @@ def _of_mortality(lead: Lead) -> Iterator[list[KeyNumber]]:
     model = lead.answer.model
     remark = f"The rise in the hazard of death with each year of age. {_EMIGRANTS}"
     yield [
-        key_number(_named(lead, "Mortality with age", row), _as_factor(row), "change", unit="a year", remark=remark)
+        key_number(_named(lead, "Rise in mortality", row), _as_factor(row), "change", unit="a year", remark=remark)
         for row in lead.quotable("ageing")
     ]
     if model.hazard == "constant" or lead.answer.is_aged.all():

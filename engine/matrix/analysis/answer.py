@@ -75,7 +75,7 @@ def key_numbers(built: Built, findings: Findings, comparison: Comparison, overal
     if 0 < len(findings.scenarios) <= _MOST_SCENARIOS:
         for row in findings.scenarios:
             labelled = row | {"parameter": "scenario_lambda"}
-            numbers.append(key_number(f"Scenario: {row['scenario']}", labelled, "change", unit="a year"))
+            numbers.append(key_number(f"{row['scenario']}: growth", labelled, "change", unit="a year"))
         return numbers
     for row in overall:
         if row["parameter"] in _OF_A_LIFE and row["estimate"] is not None and math.isfinite(row["estimate"]):

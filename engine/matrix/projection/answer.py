@@ -9,7 +9,6 @@ from engine.matrix.projection.outlook import Outlook
 from engine.matrix.projection.plan import Plan
 
 _MOST_SCENARIOS = 4
-_OF_FUTURES = "of futures"  # so that 0% or 100% claims no certainty
 
 
 def headline(plan: Plan, now: Outlook) -> str:
@@ -43,7 +42,7 @@ def gloss(plan: Plan, now: Outlook) -> str:
 def _caveat(plan: Plan) -> str:
     if plan.base.overrides_decline:
         return "The rates alone give a decline; this assumes that the population grows when it is small."
-    return "It shows what these rates would bring if they held, and is no forecast."
+    return "That is if these rates held: it is no forecast."
 
 
 def key_numbers(plan: Plan, rows: list[Row]) -> list[KeyNumber]:
@@ -54,17 +53,17 @@ def key_numbers(plan: Plan, rows: list[Row]) -> list[KeyNumber]:
 
     years = count(plan.base.spec.years, "year")
     words = f"Risk of under {_threshold(plan)} in {years}"
-    risk = key_number(words, of("final_risk")[0], "percent", unit=_OF_FUTURES, remark=_remark(plan))
+    risk = key_number(words, of("final_risk")[0], "percent", remark=_remark(plan, of("final_risk")[0]["estimate"]))
     scenarios = of("scenario_risk")
     if 0 < len(scenarios) <= _MOST_SCENARIOS:
         return [
             risk,
-            *(key_number(f"Scenario: {row['scenario']}", row, "percent", unit=_OF_FUTURES) for row in scenarios),
+            *(key_number(f"{row['scenario']}: risk", row, "percent") for row in scenarios),
         ]
-    return [risk, key_number(f"Females after {years}", of("population")[-1], "count")]
+    return [risk, key_number(f"Females after {years} (median)", of("population")[-1], "count")]
 
 
-def _remark(plan: Plan) -> str:
+def _remark(plan: Plan, risk: float) -> str:
     females = count(round(plan.females), "female")
     if plan.females < plan.base.spec.threshold:
         return f"It starts under the threshold, at {females}."
@@ -72,6 +71,8 @@ def _remark(plan: Plan) -> str:
         return f"From a made-up start of {females}."
     if plan.base.overrides_decline:
         return "It assumes growth when numbers are low, though the rates give a decline."
+    if risk in (0, 1):  # which a simulation cannot make certain
+        return f"In {'all' if risk else 'none'} of {plan.base.spec.runs:,} futures from {females}. It is no forecast."
     return f"From {females}, if these rates held. It is no forecast."
 
 

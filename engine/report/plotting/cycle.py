@@ -20,7 +20,7 @@ from engine.report.plotting.values import Values
 
 _TYPE_SIZES = (1, 0.9, 0.8, 0.7)
 _WIDEST_PITCH, _WIDEST_STAGE, _SHORTEST_ARROW = 300, 130, 16
-_HEAD, _BEND, _LOOP = 8, 9, 13
+_HEAD, _BEND, _LOOP = 8, 9, 15
 _NAME_LINES = 3
 _QUARTER = np.linspace(0, np.pi / 2, 8)
 
@@ -167,11 +167,12 @@ def cycle(plot: Plot, values: list[Values], page: Page) -> Picture:
     overhang = page.line if routes.lanes else 0  # of the last lane's words
     pitch = min(max(page.width - overhang, 1) / count, _WIDEST_PITCH)
     lettering = _lettering(plot, routes, pitch, page)
-    stage_height = max(lettering.size * max(map(page.height_of, lettering.names)) + 2 * GAP, 2.5 * page.line)
+    least_stage = float(np.clip(page.height / 6, 2.5 * page.line, 3.5 * page.line))
+    stage_height = max(lettering.size * max(map(page.height_of, lettering.names)) + 2 * GAP, least_stage)
     below = _HEAD + _LOOP + page.line + GAP + page.height_of(lettering.key)
     spare = page.height - top - 2 * GAP - stage_height - below
     least = (2 if lettering.has_words else 1) * lettering.size * page.line + GAP
-    spacing = float(np.clip(spare / max(routes.levels, 1), least, least + 2 * GAP))
+    spacing = float(np.clip(spare / max(routes.levels, 1), least, least + stage_height / 2))
     margin = 0 if page.is_print else max(spare - routes.levels * spacing, 0) / 2
     upper = top + GAP + margin + routes.levels * spacing
     height = upper + stage_height + below + margin + GAP

@@ -2,7 +2,7 @@
 
 from engine.comparative.analyses.juvenile.numbers import Needs, Verdict
 from engine.core.answers import key_number, share_scale, shown
-from engine.core.results import KeyNumber, Row
+from engine.core.results import Check, KeyNumber, Row
 from engine.core.words import number
 
 _IMPLIED = "It is what the other traits imply, not a measurement."
@@ -60,6 +60,16 @@ def _beside_measured(needs: Needs, verdict: Verdict) -> str:
         needed = f"{_percent(needs.estimates['juvenile_survival'])} a year from egg or birth"
     both = f"The other traits call for {needed}, and {measured} was measured."
     return both if verdict.is_enough else f"{both} Emigrants count as dead, so true survival may be higher."
+
+
+def checks(needs: Needs) -> list[Check]:
+    if needs.is_impossible:
+        found = [Check(state="failed", finding="The survival needed is above 1")]
+    else:
+        found = [Check(state="passed", finding="The survival needed is not above 1")]
+    if needs.verdict is None:
+        found.append(Check(state="untested", finding="No measured juvenile survival to compare with"))
+    return found
 
 
 def key_numbers(needs: Needs) -> list[KeyNumber]:

@@ -32,10 +32,14 @@ def present(spec: Juvenile, quantities: dict[str, Quantity], needs: Needs) -> Re
         headline=answer.headline(needs),
         gloss=answer.gloss(needs),
         key_numbers=answer.key_numbers(needs),
+        checks=answer.checks(needs),
         values=_values(needs),
         estimates=estimates,
         warnings=_warnings(quantities, needs),
-        plots=[_survivorship_plot(needs).at("answer"), _effect_plot(needs.effects)],
+        plots=[
+            _survivorship_plot(needs).at("answer"),
+            _effect_plot(needs.effects).at("answer" if needs.effects else "estimates"),
+        ],
         tables=[Wording().table("Survival needed", estimates, names=_OUTPUTS), _input_table(quantities, needs.effects)],
         notes=_notes(quantities),
         methods=_methods(spec, quantities, needs),
@@ -138,9 +142,9 @@ def _input_table(quantities: dict[str, Quantity], effects: dict[str, float]) -> 
 def _effect_plot(effects: dict[str, float]) -> Plot:
     series = Series(style="bars", x=np.arange(len(effects)), y=list(effects.values()))
     return Plot(
-        title="Effect of a 1% rise in each input",
+        title="Effect of 1% more of each",
         y_label="Change in survival needed (%)",
-        x_names=[INPUTS[name] for name in effects],
+        x_names=[capital(INPUTS[name]) for name in effects],
         series=[series],
     )
 
@@ -150,4 +154,4 @@ def _survivorship_plot(needs: Needs) -> Plot:
         Series(style="line", x=needs.juveniles.ages, y=needs.juveniles.alive, name="Juveniles"),
         Series(style="line", x=needs.adults.ages, y=needs.adults.alive, name="Adults", colour=1),
     ]
-    return Plot(title="Survivorship that is needed", x_label="Age (years)", y_label="Share still alive", series=series)
+    return Plot(title="Survivorship needed", x_label="Age (years)", y_label="Share still alive", series=series)

@@ -91,7 +91,7 @@ def _summary(fit: Fit, estimates: list[Row], warnings: list[Notice]) -> str:
 def _notes(fit: Fit, built_in: list[str]) -> Iterator[str]:
     yield _PAGEL_NOTE
     if len(fit.predictors) > 1:
-        yield "The line in each plot is at the means of the other predictors."
+        yield "The adjusted line in each plot is at the means of the other predictors."
     if built_in:
         yield BUILT_IN_NOTE
 
@@ -155,9 +155,10 @@ def _scatter(fit: Fit, column: int, predictor: Term) -> Plot:
     x, means = values[:, column], values[:, :-1].mean(axis=0)
     ends = np.array([x.min(), x.max()])
     names = [fit.sample.tree.names[tip] for tip in fit.sample.tips]
+    line_name = "Adjusted" if len(fit.predictors) > 1 else ""
     series = [
         Series(style="points", x=x, y=values[:, -1], labels=names),
-        Series(style="line", x=ends, y=means @ b + b[column] * (ends - means[column]), colour=-1),
+        Series(style="line", x=ends, y=means @ b + b[column] * (ends - means[column]), colour=-1, name=line_name),
     ]
     y_label = capital(fit.response.axis)
     if not predictor.level:
