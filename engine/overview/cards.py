@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from engine.core.answers import shown
 from engine.core.results import KeyNumber, Notice
 from engine.core.severity import GRAVE
 from engine.core.trust import doubts, is_about, is_checked, worst
+from engine.inference.describing.parameter import EMIGRANTS
 from engine.overview import reconciling
 from engine.overview.conflicts import Conflict, trend_source
 from engine.overview.sources import ASSESSMENT, MATRIX, SURVIVAL_FIT, SURVIVALS, TREND_FIT, Source
 
 _MOST = 3
 _OF_CAPTURES = (ASSESSMENT, TREND_FIT, SURVIVAL_FIT, "abundance")
+_NEED_THEIR_PAGE = ("pgls", "contrasts")  # a slope says little beside another question's verdict
+_MOST_SIBLINGS = 2
 
 
 class Card(NamedTuple):
@@ -53,7 +57,7 @@ def _candidates(sources: list[Source], conflicts: list[Conflict]) -> Iterator[Ca
     contested = [conflict.other for conflict in conflicts if conflict.is_of_matrix and conflict.is_doubt]
     first += _first([*contested, *(own for own in alike if own.role == MATRIX)], ("lambda",))
     first += _first(of_captures, ("N",))
-    roles = {*_OF_CAPTURES, *(card.source.role for card in first)}
+    roles = {*_OF_CAPTURES, *_NEED_THEIR_PAGE, *(card.source.role for card in first)}
     for source in main:
         if source.role not in roles or source is sources[0]:
             first += [Card(source, number) for number in source.result.key_numbers[:1]]
@@ -63,11 +67,11 @@ def _candidates(sources: list[Source], conflicts: list[Conflict]) -> Iterator[Ca
         yield from (Card(source, number) for number in source.result.key_numbers if number.trust != "unreliable")
 
 
-def worded(card: Card, conflicts: list[Conflict]) -> KeyNumber:
+def worded(card: Card, cards: list[Card], conflicts: list[Conflict]) -> KeyNumber:
     source, number = card
     conflict = _conflict_about(card, conflicts)
     trust = worst([number.trust, "caution"]) if conflict and conflict.is_doubt else number.trust
-    changes = {"words": labelled(number.words, source), "remark": _remark(card, conflict), "trust": trust}
+    changes = {"words": labelled(number.words, source), "remark": _remark(card, cards, conflict), "trust": trust}
     return number.model_copy(update=changes | {"source": source.link})
 
 
@@ -82,17 +86,34 @@ def _conflict_about(card: Card, conflicts: list[Conflict]) -> Conflict | None:
     return None
 
 
-def _remark(card: Card, conflict: Conflict | None) -> str:
+def _remark(card: Card, cards: list[Card], conflict: Conflict | None) -> str:
     source, number = card
     if number.trust == "unreliable":
         return _why_unreliable(card)
     if not is_checked(source.result):
         return "It has not been checked. Do not quote it yet."
     if conflict is None:
-        return number.remark or f"From “{source.spec.name}”."
+        return " ".join(filter(None, _plain_remark(card, cards))) or f"From “{source.spec.name}”."
     if not conflict.is_of_matrix:
         return f"{number.remark} {reconciling.remark(conflict)}".strip()
     return reconciling.remark(conflict) if _is_of(card, conflict.other) else reconciling.PROJECTED
+
+
+def _plain_remark(card: Card, cards: list[Card]) -> Iterator[str]:
+    """One group's survival or trend must not pass for that of all, so those of the groups without a card go with it."""
+    source, number = card
+    parameter = number.about.get("parameter")
+    yield number.remark
+    if parameter not in (*SURVIVALS, "mean_lambda"):
+        return
+    siblings = [own for own in source.result.key_numbers if own.about.get("parameter") == parameter]
+    unseen = [own for own in siblings if Card(source, own) not in cards]
+    if len(unseen) > _MOST_SIBLINGS:
+        yield f"It is one of {len(siblings)} such estimates."
+    else:
+        yield from (f"{own.words}: {shown(own)[0]}." for own in unseen if own.trust != "unreliable")
+    if parameter in SURVIVALS and EMIGRANTS not in number.remark:
+        yield EMIGRANTS
 
 
 def _is_of(card: Card, source: Source) -> bool:

@@ -85,14 +85,14 @@ def _passed_on(notice: Notice, source: Source, outcome: Outcome) -> Notice:
 
 
 def checks_of(outcome: Outcome, sources: list[Source], cards: list[Card], conflicts: list[Conflict]) -> list[Check]:
-    """Disagreements, and then the verdict's own checks. Those of other analyses say whose they are."""
+    """The verdict's own checks, and then those of the other numbers, which say whose they are. Failures go first."""
     if not sources:
         return [check for summary in list(outcome.data.values())[:1] for check in summary.checks]
     lead = sources[0]
-    found = [*(reconciling.check(conflict) for conflict in conflicts if conflict.is_doubt), *lead.result.checks]
+    found = list(lead.result.checks)
     if lead.role != ASSESSMENT:  # which has made all the checks of its data itself
         tests = [own for own in sources if own.role == "gof" and own.scope == lead.scope]
-        contested = [conflict.other for conflict in conflicts if conflict.is_doubt]  # whose gap is listed already
+        contested = [conflict.other for conflict in conflicts if conflict.is_doubt]  # whose gap has its warning
         for source in (*(card.source for card in cards if card.source not in contested), *tests[:1]):
             found += [_whose(check, source) for check in source.result.checks if source is not lead]
     by_finding: dict[str, Check] = {}

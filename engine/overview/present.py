@@ -7,7 +7,7 @@ from engine.core.choices import Choices
 from engine.core.results import KeyNumber, Notice, Plot, Result, Row, Trust
 from engine.core.severity import GRAVE
 from engine.core.trust import TRUST_WORDS, doubts, is_checked, worst
-from engine.core.words import capital, count
+from engine.core.words import count
 from engine.overview import reconciling
 from engine.overview.cards import cards_of, labelled, unsaid, worded
 from engine.overview.conflicts import Conflict, conflicts_of, is_contested, trend_source
@@ -23,7 +23,7 @@ def overview(outcome: Outcome) -> Result:
     lead = next(iter(sources), None)
     conflicts = conflicts_of(sources)
     cards = cards_of(sources, conflicts) if sources else []
-    numbers = [worded(card, conflicts) for card in cards]
+    numbers = [worded(card, cards, conflicts) for card in cards]
     warnings = warnings_of(outcome, sources, cards, conflicts)
     trust = _trust(outcome, lead, warnings)
     headline = _headline(lead) if lead else _without_answer(outcome, trust)
@@ -58,14 +58,7 @@ def _headline(lead: Source) -> str:
     elif is_contested(lead):
         headline = reconciling.CONTESTED
     labels = unsaid(headline, lead)
-    return f"{capital(labels)} only: {_as_clause(headline)}" if labels else headline
-
-
-def _as_clause(sentence: str) -> str:
-    """A sentence without its capital, unless it may open with a name."""
-    first, _, rest = sentence.partition(" ")
-    is_common = first.removesuffix(",") in ("The", "There", "These", "At", "On", "Up", "For", "From", "About")
-    return f"{first.lower()} {rest}" if is_common else sentence
+    return f"{headline.removesuffix('.')} ({labels} only)." if labels else headline
 
 
 def _without_answer(outcome: Outcome, trust: Trust) -> str:
@@ -75,7 +68,7 @@ def _without_answer(outcome: Outcome, trust: Trust) -> str:
 
 
 def _gloss(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -> Iterator[str]:
-    """What data, and then what must be known to read the headline."""
+    """What must be known to read the headline, and then what it rests on."""
     if not sources:
         summary = outcome.data.get(main_dataset(outcome))
         yield _data_sentence(summary)
@@ -83,16 +76,17 @@ def _gloss(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -
         return
     lead = sources[0]
     result = lead.result
-    if not (lead.role == ASSESSMENT and result.gloss) or result.trust == "unreliable":  # else its gloss has the data
-        data = _data_sentence(outcome.data.get(lead.scope.dataset))
-        yield f"In all, {data}" if data and lead.scope.parts else data
     yield result.gloss or (_gravest(result) if result.trust == "unreliable" else "")
     if not is_checked(result):
         yield "This answer has not been checked yet."
-    peers = [own for own in sources if (own.role, own.scope) == (lead.role, lead.scope)]
+    peers = [own for own in sources if (own.result.kind, own.scope) == (result.kind, lead.scope)]
     if len(peers) > 1:
         yield f"This is “{lead.spec.name}”, one of {len(peers)} such analyses."
-    yield next((reconciling.gloss(conflict) for conflict in conflicts if conflict.is_doubt), "")
+    if any(conflict.is_doubt and not conflict.is_of_matrix for conflict in conflicts):
+        yield reconciling.TRENDS_DIFFER
+    has_said_data = lead.role == ASSESSMENT and result.gloss and result.trust != "unreliable"
+    if not has_said_data and (data := _data_sentence(outcome.data.get(lead.scope.dataset))):
+        yield f"The whole sheet has {data}" if lead.scope.parts else data
 
 
 def _gravest(result: Result) -> str:

@@ -1,12 +1,13 @@
-"""What is said of a conflict: in the gloss, under a number, in the checklist, and in full."""
+"""What is said of a conflict: under a number, and in full."""
 
 from engine.core.answers import key_number, shown
-from engine.core.results import Check, Notice, Row
+from engine.core.results import Notice, Row
 from engine.core.words import capital, per
 from engine.overview.conflicts import Conflict, verdict_of
 
 PROJECTED = "It rests on a life cycle that disagrees with the trend of the captures. It is no forecast."
 CONTESTED = "The life cycle and the captures disagree on the trend."
+TRENDS_DIFFER = "Another model of these captures gives another trend."
 
 
 def _change(row: Row) -> str:
@@ -20,15 +21,16 @@ def _with_limits(row: Row, time_unit: str) -> str:
 
 def _why_matrix(conflict: Conflict) -> str:
     if not conflict.other.scope.dataset:
-        return "The life cycle's rates were typed in, and may not be those of these animals."
+        return "Its rates were typed in, and may not suit these animals."
     if conflict.is_below:
-        return "The life cycle counts emigrants as dead and has no immigrants, so it may be too low."
-    return "The births, or the survival of the young, may be too high."
+        return "It counts emigrants as dead, and has no immigrants."
+    return "Its births, or the survival of its young, may be too high."
 
 
 def _why(conflict: Conflict) -> str:
     if conflict.is_of_matrix and conflict.is_doubt:
-        return _why_matrix(conflict)
+        chance = "" if conflict.is_beyond_chance else "The gap could be chance. "
+        return f"{chance}The trend is the more direct measure; doubt any future drawn from the life cycle."
     if not (conflict.is_of_matrix or conflict.is_of_same_animals):
         return "The two are not of the same animals or years."
     if conflict.is_beyond_chance:
@@ -46,12 +48,6 @@ def _other_trend(conflict: Conflict) -> str:
     return f"{whose}: {verdict}{_change(conflict.growth)} {per(other.time_unit)}"
 
 
-def gloss(conflict: Conflict) -> str:
-    if conflict.is_of_matrix:
-        return "The life cycle disagrees with the trend, which is the more direct measure."
-    return "Two models of these captures disagree on the trend."
-
-
 def remark(conflict: Conflict) -> str:
     """For the matrix's own number, or else for that of the trend."""
     if conflict.is_of_matrix and conflict.is_doubt:
@@ -59,15 +55,6 @@ def remark(conflict: Conflict) -> str:
     if conflict.is_of_matrix:
         return "Its verdict is not the trend's, but the gap could be chance."
     return f"{capital(_other_trend(conflict))}."
-
-
-def check(conflict: Conflict) -> Check:
-    if conflict.is_of_matrix:
-        detail = f"{_change(conflict.growth)} against {_change(conflict.trend)} a year."
-        if not conflict.is_beyond_chance:
-            detail += " The gap could be chance."
-        return Check(state="failed", finding="The life cycle and the trend disagree", detail=detail)
-    return Check(state="failed", finding="Two models disagree on the trend", detail=remark(conflict))
 
 
 def notice(conflict: Conflict) -> Notice:

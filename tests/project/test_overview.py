@@ -84,7 +84,7 @@ def test_a_part_never_passes_for_the_whole(everything):
     part = overview(only(everything, "females"))
     assert "females" in part.headline.lower() and all("females" in own.words for own in part.key_numbers)
     other = overview(only(everything, "other", datasets=("data", "second")))
-    assert other.headline.startswith("Second.csv, up to 2005 only: ")
+    assert other.headline.endswith(" (second.csv, up to 2005 only).")
     assert overview(only(everything, "other", "fit", datasets=("data", "second"))).values["source_name"] == "fit"
 
 
@@ -93,8 +93,8 @@ def test_a_matrix_far_from_the_trend_is_doubted_with_a_reason(everything, name, 
     found = overview(only(everything, "fit", "all", name))
     card = found.key_numbers[2]
     assert (card.source, card.trust, found.trust) == (named(everything, name)[0], "caution", "caution")
-    assert why in card.remark and why in warning(found, "analyses_disagree").message
-    assert codes(found).count("below_trend") == 0 and found.checks[0].state == "failed" and "disagrees" in found.gloss
+    assert why in card.remark and f"“{name}” gives −" in warning(found, "analyses_disagree").message
+    assert {"below_trend", "far_from_trend"}.isdisjoint(codes(found))
     assert "Will the population last?" not in [own.label for own in found.offers]
 
 
