@@ -1,8 +1,7 @@
 """The catalogue of questions, and what each project can answer."""
 
-from dataclasses import replace
-
 import pytest
+from ageing_studies import COLUMNS, Design, capture_log
 from field_studies import study_of
 from support import project
 
@@ -17,6 +16,7 @@ from engine.project.questions import matches, questions
 from engine.project.runner import Runner
 from engine.project.suggest import Situation, suggest
 
+STAGES = [{"name": "juvenile", "up_to": 120}, {"name": "adult"}]
 QUICK = {"checks": False, "datasets": 2, "known": [0.5], "runs": 50, "starts": 1}
 
 
@@ -69,7 +69,7 @@ def test_numbers_are_not_built_on_a_fit_that_knows_only_marked_animals():
     [
         lambda: field(years=3),
         lambda: field({"kind": "pradel"}, {"kind": "cjs"}, {"kind": "cjs", "phi": "~time"}, years=5, sites=2),
-        lambda: replace(example("turtle-growth"), analyses=()),
+        lambda: project({"log.csv": capture_log(Design(births=8, years=6), 1)}, COLUMNS | {"stages": STAGES}),
         lambda: example("published-rates"),
     ],
 )
