@@ -18,6 +18,7 @@ from engine.inference.comparing.terms import Term
 from engine.inference.designs import histories
 from engine.recapture.checks import explanations
 from engine.recapture.checks.explanations import capture_by_state
+from engine.recapture.checks.of_fit import enough_recaptures
 from engine.recapture.gof.components import Lean
 
 _CLOSE_BEHIND = -1  # a gain in QAICc
@@ -62,12 +63,8 @@ def _items(outcome: Outcome) -> Iterator[Item]:
 
 def _recaptures(outcome: Outcome) -> Item:
     study = outcome.plan.study
-    recaptured, animals = histories.recaptured(study), study.count.sum()
-    detail = f"{recaptured:,.0f} of {count(animals, 'animal')} were caught again."
-    check = Check(state="passed", finding="Enough recaptures", detail=detail)
-    if outcome.has_warning("too_few_to_check"):
-        check = Check(state="failed", finding="Too few data for the checks to be sure", detail=detail)
-    return Item("Enough recaptures?", f"{count(recaptured, 'animal')} of {animals:,.0f} were caught again", check)
+    answer = f"{count(histories.recaptured(study), 'animal')} of {study.count.sum():,.0f} were caught again"
+    return Item("Enough recaptures?", answer, enough_recaptures(study))
 
 
 def _difference(question: str, found: Found, rate: str, verb: str, how: str) -> Item:

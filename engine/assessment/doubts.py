@@ -10,7 +10,7 @@ from engine.assessment.scope import Scope
 from engine.core.estimates import Wording, alone, has_limits, labels_of, quote
 from engine.core.results import Notice, Row, offer
 from engine.core.trust import is_about
-from engine.core.words import count, listing, per, quoted
+from engine.core.words import count, listing, per
 from engine.data.captures.visits import shorter_offers
 from engine.data.checks.gaps import gap_words
 from engine.data.study import Fate, Study
@@ -72,8 +72,8 @@ def several_species(scope: Scope) -> Iterator[Notice]:
         return
     animals = count(species.animals[species.commonest], "animal")
     message = (
-        f'The data hold {len(species.animals)} species. This is "{species.commonest}" alone, '
-        f"the commonest with {animals}; the others are {quoted(species.others)}."
+        f"The data hold {len(species.animals)} species. This is {species.commonest} alone, "
+        f"the commonest with {animals}; the others are {listing(species.others)}."
     )
     offers = []
     for other in species.others[:_MOST_SPECIES_OFFERED]:
@@ -102,7 +102,7 @@ def _groups_differ(trends: Trends, wording: Wording) -> Iterator[Notice]:
     for own in trends.by_group:
         apart = [row for row in own.rows if not row["lower"] <= overall <= row["upper"]]
         if apart and own.gain >= CLEARLY_BETTER:
-            parts = listing((f"{quote(row)} for {wording.describe(labels_of(row))}" for row in apart), 3)
+            parts = listing((f"{quote(row)} {wording.whose(labels_of(row))}" for row in apart), 3)
             message = f"The trend differs by {own.group.label}, so the overall one hides something: lambda is {parts}."
             yield Notice(code="trend_differs", message=message, concerns=[of_all])
 
@@ -138,7 +138,7 @@ def _of_models(plan: Plan, survival: Candidates, wording: Wording) -> Iterator[N
         )
         yield Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
     if findings.may_have_crashed_at_start(plan, survival):
-        start = wording.describe({"time": plan.odd_start})
+        start = wording.when(plan.odd_start)
         message = (
             "The first catch was far above the next, and many of its animals were never seen again. "
             f"So there may have been a crash after {start}, which the trend leaves out."

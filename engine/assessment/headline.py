@@ -87,13 +87,13 @@ def key_numbers(outcome: Outcome) -> Iterator[KeyNumber]:
 
 def _by_group(outcome: Outcome) -> str:
     parts = sorted(summary.survival_of_groups(outcome), key=lambda row: row["estimate"])
-    said = [(outcome.wording.describe(labels_of(row)), shown(key_number("", row, "share"))[0]) for row in parts]
+    said = [(outcome.wording.whose(labels_of(row)), shown(key_number("", row, "share"))[0]) for row in parts]
     if not said:
         return ""
     if len(said) <= _MOST_LISTED:
-        return capital(listing(f"{figure} for {group}" for group, figure in said)) + "."
+        return capital(listing(f"{figure} {group}" for group, figure in said)) + "."
     (lowest, least), *_, (highest, most) = said
-    return f"From {least} for {lowest} to {most} for {highest}."
+    return f"From {least} {lowest} to {most} {highest}."
 
 
 def _caught(outcome: Outcome, total: Row) -> str:

@@ -1,6 +1,6 @@
 """Working out an assessment: its models, its estimates, and the doubts about them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.assessment import answers, candidates, doubts, findings
 from engine.assessment.answers import Answers
@@ -68,7 +68,7 @@ class Outcome:
 def work_out(scope: Scope, study: Study, progress: Progress) -> Outcome | None:
     """The assessment of a study, or None if no model can estimate the survival of all its animals."""
     plan = plan_for(study)
-    wording = wording_of(study)
+    wording = replace(wording_of(study), parameters={"N": "the number"})
 
     progress.report(0.1, "Comparing models of survival and capture")
     survival = candidates.of_survival(scope.spec, plan, progress.silent())

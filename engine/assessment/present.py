@@ -9,7 +9,7 @@ from engine.assessment.scope import Scope
 from engine.assessment.spec import AssessmentDetails, Compared
 from engine.core.estimates import Wording, labels_of
 from engine.core.results import Offer, Plot, Result, Row, Table, offer, table
-from engine.core.words import per
+from engine.core.words import capital, per
 from engine.data.captures.traits import FIRST_SEX
 from engine.data.study import Study
 from engine.inference.comparing.selection import weights
@@ -67,9 +67,9 @@ def _tables(outcome: Outcome) -> Iterator[Table]:
         note = "Each is from the models in which that group has its own rate."
         yield wording.table("By group", rates, note, _names(wording))
     yield from _numbers_tables(outcome.rows_of("N"), wording)
-    yield _ranking("Models of survival and numbers", outcome.survival)
+    yield _ranking("Models of survival and numbers", outcome.survival, wording)
     if outcome.trend.trials:
-        yield _ranking("Models of the trend", outcome.trend)
+        yield _ranking("Models of the trend", outcome.trend, wording)
 
 
 def _numbers_tables(numbers: list[Row], wording: Wording) -> Iterator[Table]:
@@ -83,11 +83,12 @@ def _numbers_tables(numbers: list[Row], wording: Wording) -> Iterator[Table]:
         yield wording.table("Numbers by group", parts)
 
 
-def _ranking(title: str, candidates: Candidates) -> Table:
+def _ranking(title: str, candidates: Candidates, wording: Wording) -> Table:
     scores = [trial.score for trial in candidates.trials]
     lines = [
         {
             "Model": trial.design.spec.notation,
+            "In words": capital(trial.design.spec.in_words(wording)),
             "QAICc": trial.score,
             "ΔQAICc": trial.score - scores[0],
             "Weight": share,

@@ -68,7 +68,7 @@ def _survival_words(outcome: Outcome) -> str:
 
 
 def _part_words(row: Row, wording: Wording) -> str:
-    return f"{number(round(row['estimate'], 3))} for {wording.describe(labels_of(row))}"
+    return f"{number(round(row['estimate'], 3))} {wording.whose(labels_of(row))}"
 
 
 def _numbers_words(outcome: Outcome, animals: str) -> str:

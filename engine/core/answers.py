@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from engine.core.results import Check, KeyNumber, Result, Row, Scale
+from engine.core.results import Check, KeyNumber, Plot, Result, Row, Scale
 
 _FIGURES = ("estimate", "se", "lower", "upper", "trust")
+MOST_KEY_NUMBERS = 6
+_MOST_PLOTS = 2
 _TELLING = ("failed", "allowed_for", "untested", "passed")
 _MOST_DIGITS = 5  # significant ones
 
@@ -16,6 +18,11 @@ def key_number(words: str, row: Row, scale: Scale = "number", **more: Any) -> Ke
     about = {key: value for key, value in row.items() if key not in _FIGURES}
     limits = {limit: row.get(limit) for limit in ("lower", "upper")}
     return KeyNumber(words=words, estimate=row["estimate"], scale=scale, about=about, **limits, **more)
+
+
+def first_as_answer(plots: list[Plot]) -> list[Plot]:
+    """These plots, with as many in the answer as stand side by side."""
+    return [*(plot.at("answer") for plot in plots[:_MOST_PLOTS]), *plots[_MOST_PLOTS:]]
 
 
 def most_telling_first(checks: Iterable[Check]) -> list[Check]:
@@ -52,9 +59,7 @@ def decimals_for(estimate: float, lower: float | None, upper: float | None) -> i
 
 def rounded(value: float, decimals: int, landmarks: tuple[float, ...] = (0,)) -> str:
     """A number to so many decimals, or to more where it would else seem to lie on a landmark, such as 0 or 1."""
-    most = decimals + 3
-    while decimals < most and value not in landmarks and round(value, decimals) in landmarks:
-        decimals += 1
+    decimals = next((own for own in range(decimals, decimals + 4) if round(value, own) not in landmarks), decimals)
     return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}".replace("-", "−")
 
 

@@ -1,25 +1,17 @@
 """Rows of estimates, and how they read in sentences, tables and plots."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from engine.core.results import Plot, Result, Row, Series, Table, table
+from engine.core.phrases import Phrase, in_a_row, of_both, of_factor, of_group, variable_words
+from engine.core.results import NEUTRAL, Plot, Result, Row, Series, Table, table
 from engine.core.trust import is_quotable
 from engine.core.words import capital, listing, number, with_limits
 
 NUMBERS = ("estimate", "se", "lower", "upper")
 _REMARKS = {"estimated": "", "fixed": "fixed", "boundary": "on a boundary", "confounded": "cannot be estimated"}
-_PLAINER = {
-    "stage juvenile": "juveniles",
-    "stage adult": "adults",
-    "sex F": "females",
-    "sex M": "males",
-    "sex unknown": "unsexed animals",
-    'newly_marked "yes"': "the newly marked",
-    'newly_marked "other"': "residents",
-    "sex M − F": "males less females",
-}
 _HEADINGS = {
     "Time": "time elapsed",
     "tostratum": "to",
@@ -32,9 +24,11 @@ _HEADINGS = {
 _NUMBER_HEADINGS = dict(zip(NUMBERS, ("Estimate", "SE", "Lower 95%", "Upper 95%"), strict=True))
 _OCCASION_LABELS = ("time", "cohort")  # whose values are occasion numbers
 _AXES = ("time", "true_age", "age", "Age", "cohort")  # the labels that a plot may run along, best first
+_MOVES = (("stratum", "tostratum"), ("stage", "tostage"))
+_YEAR_DIGITS = 4
+_MONTHS = ("Jan", "Feb", "March", "April", "May", "June", "July", "Aug", "Sept", "Oct", "Nov", "Dec")
 _MOST_SPELT_OUT = 3  # estimates in a sentence
 _MOST_SERIES = 12
-_GREY = 7  # in the palette
 
 
 def estimate_row(parameter: str, labels: Mapping[str, Any], estimability: str, *numbers: float | None) -> Row:
@@ -86,6 +80,8 @@ class Wording:
     times: dict[str, str] = field(default_factory=dict)
     pooled: list[str] = field(default_factory=list)  # the user's own factors
     covariates: list[str] = field(default_factory=list)  # those of individuals, at whose means the estimates are
+    flags: list[str] = field(default_factory=list)  # the factors whose one named level is "yes"
+    parameters: dict[str, str] = field(default_factory=dict)  # the words for each
 
     @staticmethod
     def of(result: Result) -> "Wording":
@@ -101,36 +97,66 @@ class Wording:
             return self.state
         return _HEADINGS.get(label, label)
 
+    def variable(self, name: str) -> str:
+        """A variable of a formula, as it follows "differs by"."""
+        steady = {"Time": "a steady trend", "Age": "a trend since marking", "tostratum": "destination"}
+        return steady.get(name) or variable_words(name if name == "just_caught" else self.heading(name))
+
     def level(self, label: str, value: Any) -> str:
         if label in _OCCASION_LABELS:
             return self.times.get(str(value), str(value))
         return f"{value:.4g}" if isinstance(value, float) else str(value)
 
     def when(self, time: Any) -> str:
-        """An occasion as it follows "in": "2003", "2003-05" or "occasion 4"."""
+        """An occasion as it follows "in": "2003", "May 2003" or "occasion 4"."""
         name = self.level("time", time)
-        return name if self.occasion in ("year", "month") else f"{self.occasion} {name}"
+        if self.occasion == "month" and (month := re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])", name)):
+            return f"{_MONTHS[int(month[2]) - 1]} {month[1]}"
+        is_bare_number = name.isdigit() and len(name) < _YEAR_DIGITS
+        return f"{self.occasion} {name}" if is_bare_number or self.occasion in ("trip", "period") else name
+
+    def _phrase(self, label: str, value: Any) -> Phrase:
+        level = self.level(label, value)
+        if label in self.pooled or label == "just_caught":
+            return of_factor(label, level, self.flags)
+        if label == "time":
+            return Phrase("in", self.when(value))
+        if label == "cohort":
+            return Phrase("of", f"those marked in {self.when(value)}")
+        if label in ("age", "Age"):
+            unit = self.time_unit if level == "1" else f"{self.time_unit}s"
+            return Phrase("", "just after marking" if level == "0" else f"{level} {unit} after marking")
+        if label == "true_age":
+            return Phrase("at", f"age {level}")
+        return of_group(self.heading(label), level)
+
+    def _phrases(self, labels: Mapping[str, Any]) -> list[Phrase]:
+        """A move comes first and the occasion last, whatever their order in the formula."""
+        rest = {label: value for label, value in labels.items() if not (label == "Time" and "time" in labels)}
+        moves = []
+        for origin, goal in _MOVES:
+            if origin in rest and goal in rest:
+                moves.append(Phrase("from", f"{rest.pop(origin)} to {rest.pop(goal)}"))
+        phrases = {label: self._phrase(label, rest[label]) for label in sorted(rest, key=lambda own: own == "time")}
+        if "stratum" in phrases and "sex" in phrases and (both := of_both(phrases["stratum"], phrases["sex"])):
+            phrases["sex"] = both
+            del phrases["stratum"]
+        return [*moves, *phrases.values()]
 
     def describe(self, labels: Mapping[str, Any]) -> str:
-        """Labels in words, such as "females, year 2003"."""
-        parts = []
-        for label, value in labels.items():
-            if label == "Time" and "time" in labels:
-                continue
-            part = self._label_words(label, value)
-            if "tostratum" in labels and part.startswith("stage "):
-                parts.append(part.removeprefix("stage "))
-            else:
-                parts.append(_PLAINER.get(part, part))
-        return ", ".join(parts).replace(", to ", " to ")
+        """Labels in words that stand alone, such as "females, 2003"."""
+        return ", ".join(phrase.words for phrase in self._phrases(labels))
 
-    def _label_words(self, label: str, value: Any) -> str:
-        if label in self.pooled:
-            return f'{label} "{value}"'
-        return f"{self.heading(label)} {self.level(label, value)}"
+    def qualify(self, words: str, labels: Mapping[str, Any]) -> str:
+        """A noun with its labels, such as "survival of females in 2003". The means of covariates are left out."""
+        return f"{words} {in_a_row(self._phrases(self._without_covariates(labels)))}".strip()
+
+    def whose(self, labels: Mapping[str, Any]) -> str:
+        """Labels as they follow a number, such as "for females in 2003"."""
+        return re.sub(r"^of ", "for ", self.qualify("", labels))
 
     def name(self, row: Row, words: str = "") -> str:
-        words = words or row["parameter"]
+        words = words or self.parameters.get(row["parameter"], row["parameter"].replace("_", " "))
         where = self.describe(labels_of(row))
         return f"{words} ({where})" if where else words
 
@@ -152,7 +178,7 @@ class Wording:
             sentence += " The other estimates are not to be quoted."
         return sentence
 
-    def _without_covariates(self, row: Row) -> Row:
+    def _without_covariates(self, row: Mapping[str, Any]) -> Row:
         return {key: value for key, value in row.items() if key not in self.covariates}
 
     def _each(self, rows: Sequence[Row], unit: str, digits: int) -> str:
@@ -160,8 +186,7 @@ class Wording:
         parts = []
         for index, row in enumerate(rows):
             quoted = quote(row, unit if index == 0 else "", digits)
-            where = self.describe(labels_of(row))
-            parts.append(f"{quoted} for {where}" if where else quoted)
+            parts.append(f"{quoted} {self.whose(labels_of(row))}".strip())
         return listing(parts)
 
     def _range(self, rows: Sequence[Row], unit: str) -> str:
@@ -169,7 +194,7 @@ class Wording:
         high = max(rows, key=lambda row: row["estimate"])
         lowest = number(low["estimate"])
         highest = f"{number(high['estimate'])} {unit}".rstrip()
-        return f"from {lowest} ({self.describe(labels_of(low))}) to {highest} ({self.describe(labels_of(high))})"
+        return f"from {lowest} {self.whose(labels_of(low))} to {highest} {self.whose(labels_of(high))}"
 
     def table(self, title: str, rows: Sequence[Row], note: str = "", names: Mapping[str, str] | None = None) -> Table:
         """A table of estimates. With `names`, the rows are of several parameters, which these words name."""
@@ -213,7 +238,9 @@ class Wording:
         series = []
         for index, (name, own) in enumerate(shown):
             dodge = 0.5 * gap * (index - (len(shown) - 1) / 2) / max(len(shown), 3)  # so that groups do not overlap
-            series += by_trust(own, [row[along] - origin + dodge for row in own], name, index)
+            own.sort(key=lambda row: row[along])
+            drawn = by_trust(own, [row[along] - origin + dodge for row in own], name, index)
+            series += [part.model_copy(update={"joined": len(drawn) == 1 and along in _AXES}) for part in drawn]
         x_label = capital(self.heading(along))
         return Plot(title=title, x_label=x_label, y_label=y_label, series=series, x_names=names, y_range=y_range)
 
@@ -231,6 +258,11 @@ class Wording:
             name = self.describe({label: row[label] for label in apart if label in row})
             groups.setdefault(name, []).append(row)
         return groups
+
+
+def is_series(rows: Sequence[Row]) -> bool:
+    """Whether these estimates run along time or age."""
+    return bool(_shared_axis(rows))
 
 
 def _shared_axis(rows: Sequence[Row]) -> str:
@@ -252,7 +284,7 @@ def by_trust(rows: Sequence[Row], x: Iterable[float], name: str = "", colour: in
     if quotable := [at for at, row in enumerate(rows) if is_quotable(row)]:
         series.append(part(quotable, name, colour))
     if others := [at for at, row in enumerate(rows) if not is_quotable(row)]:
-        series.append(part(others, f"{name} (do not quote)".strip(), _GREY))
+        series.append(part(others, f"{name} (do not quote)".strip(), NEUTRAL))
     return series
 
 

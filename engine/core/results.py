@@ -216,6 +216,7 @@ class Details(Part):
     # For ranking
     signature: str = ""  # the same for fits that can be ranked together
     notation: str = ""
+    in_words: str = ""  # what the notation says
 
     # For links
     factor: Numeric = []  # a square root of the covariance, with a row for each estimate that a link may pick

@@ -13,6 +13,7 @@ _TRUST: dict[Severity, Trust] = {"note": "sound", "caution": "caution", "grave":
 # The values that are verdicts, and what each says when none can be drawn.
 _NO_VERDICT = {"trend": "unclear", "decline_ruled_out": None, "measured_is_enough": None}
 _COLUMN = "Trust"
+_SOURCE = "This doubt comes from"
 
 
 def worst(trusts: Iterable[Trust]) -> Trust:
@@ -119,14 +120,15 @@ def _judged_member(member: Result, whole: list[Notice]) -> Result:
 
 def _trusted(number: KeyNumber, notices: list[Notice], trust: Trust) -> KeyNumber:
     """A key number with its estimate's trust. One that is no estimate's has that of the whole result."""
-    if number.about and trust != "unreliable":
+    has_answer = trust != "unreliable"  # or else the gloss gives the reason
+    if number.about and has_answer:
         trust = trust_of(number.about, notices)
     elif any(notice.severity == "grave" for notice in notices):
         trust = "unreliable"
     changes: dict[str, object] = {"trust": trust}
     if trust == "unreliable":  # its remark may draw on it, so it gives way to the reason
         grave = [notice for notice in notices if notice.severity == "grave" and is_about(notice, number.about)]
-        changes["remark"] = GRAVE[grave[0].code] if grave else ""
+        changes["remark"] = GRAVE[grave[0].code] if grave and has_answer else ""
     return number.model_copy(update=changes)
 
 
@@ -162,12 +164,17 @@ def passed_on(source: Result, link: str, rows: Sequence[Row], to: list[Row] | No
         if notice.concerns is None or any(is_about(notice, row) for row in rows):
             changes = {
                 "code": "linked_not_converged" if notice.code == "not_converged" else notice.code,
-                "message": notice.message if notice.of_data else f'From "{source.name}": {notice.message}',
+                "message": notice.message if notice.of_data else with_source(notice.message, source),
                 "offers": [_aimed_at(offer, link) for offer in notice.offers],
                 "concerns": to,
             }
             found.append(notice.model_copy(update=changes))
     return found
+
+
+def with_source(message: str, source: Result) -> str:
+    """A warning that is passed on, with the analysis in which it first arose."""
+    return message if _SOURCE in message else f'{message} {_SOURCE} "{source.name}".'
 
 
 def _aimed_at(offer: Offer, link: str) -> Offer:

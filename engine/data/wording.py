@@ -1,14 +1,12 @@
 """The words that results take from a study: those of its occasions, states and unit of time."""
 
-from collections.abc import Iterable
-
 from engine.core.estimates import Wording
 from engine.data.study import Study
 
 
-def wording_of(study: Study, pooled: Iterable[str] = ()) -> Wording:
+def wording_of(study: Study) -> Wording:
     times = dict(zip(map(str, study.occasions.numbers), study.occasions.labels, strict=True))
-    return Wording(study.spec.time_unit, study.occasions.noun, state_noun(study), times, list(pooled))
+    return Wording(study.spec.time_unit, study.occasions.noun, state_noun(study), times)
 
 
 def state_noun(study: Study) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 from engine.context import Context
 from engine.core.estimates import Wording
 from engine.core.results import Notice, Result, Row
-from engine.core.trust import passed_on
-from engine.core.words import listing, number
+from engine.core.trust import passed_on, with_source
+from engine.core.words import capital, listing, number
 from engine.data.captures.traits import FORMULA_WORDS
 from engine.data.captures.visits import WITHIN_YEARS, is_within_years
 from engine.data.columns.variables import find_name, same_level
@@ -30,13 +30,13 @@ def estimate_doubts(link: Link, result: Result, row: Row, origin: str) -> Iterat
     yield from passed_on(result, link.source, [row])
     for notice in result.warnings:
         if notice.code == "rival_optima":
-            yield Notice(code="linked_rival_optima", message=f'From "{result.name}": {notice.message}')
+            yield Notice(code="linked_rival_optima", message=with_source(notice.message, result))
     yield from _limit_doubts(row, origin)
     ignored = {name.casefold() for name in _ignored(link.labels, row)}
     covariates = [name for name in Wording.of(result).covariates if name in row]
     if ignored and covariates:
         message = (
-            f"{origin} is at the mean {listing(covariates)} of all animals, "
+            f"{capital(origin)} is at the mean {listing(covariates)} of all animals, "
             f"not at that of one {listing(sorted(ignored))}. Put that in the fit's formula."
         )
         yield Notice(code="pooled_covariate", message=message)
@@ -46,11 +46,11 @@ def _limit_doubts(row: Row, origin: str) -> Iterator[Notice]:
     if row["estimability"] == "boundary":
         advice = "The limits here allow for that, by its profile limit."
         if None in (row["lower"], row["upper"]):
-            yield Notice(code="no_limits", message=f"{origin} has no limits, so those here are too narrow.")
+            yield Notice(code="no_limits", message=f"{capital(origin)} has no limits, so those here are too narrow.")
             advice = "Link to a simpler fit."
-        yield Notice(code="boundary", message=f"{origin} lies on a boundary. {advice}")
+        yield Notice(code="boundary", message=f"{capital(origin)} lies on a boundary. {advice}")
     elif is_probability(row["parameter"]) and (row["se"] or 0) ** 2 >= row["estimate"] * (1 - row["estimate"]):
-        yield Notice(code="wide_limits", message=f"{origin} could be almost anything. Link to a simpler fit.")
+        yield Notice(code="wide_limits", message=f"{capital(origin)} could be almost anything. Link to a simpler fit.")
 
 
 def _ignored(labels: Mapping[str, Any], row: Row) -> dict[str, Any]:
@@ -58,14 +58,22 @@ def _ignored(labels: Mapping[str, Any], row: Row) -> dict[str, Any]:
     return {name: value for name, value in labels.items() if not find_name(name, row)}
 
 
+def _variable(name: str) -> str:
+    return {"stratum": "stage or state", "tostratum": "destination"}.get(name, name)
+
+
+def _asked(name: str, value: Any) -> str:
+    return Wording().describe({name: value})
+
+
 def _mismatch(origin: str, name: str, value: Any, reason: str) -> Notice:
-    message = f'The link asks for {name} "{value}", but is given {origin}. {reason} Choose the estimate again.'
+    message = f"The link asks for {_asked(name, value)}, but is given {origin}. {reason} Choose the estimate again."
     return Notice(code="link_mismatch", message=message)
 
 
 def unknown_labels(labels: Mapping[str, Any], row: Row, origin: str) -> Iterator[Notice]:
     for name, value in _ignored(labels, row).items():
-        yield _mismatch(origin, name, value, f'That analysis has no "{name}".')
+        yield _mismatch(origin, name, value, f"That analysis has no {_variable(name)}.")
 
 
 def _levels(name: str, study: Study, fit: CaptureAnalysis) -> list[Any] | None:
@@ -90,12 +98,18 @@ def label_doubts(
     for name, value in _ignored(labels, row).items():
         levels = _levels(name, context.animals(fit), fit)
         if levels is not None and not any(same_level(value, level) for level in levels):
-            reason = f"Its {name} is {listing(levels, 6, 'or')}." if levels else f'Its data have no "{name}".'
+            reason = (
+                f"Its {_variable(name)} is {listing(levels, 6, 'or')}."
+                if levels
+                else f"Its data have no {_variable(name)}."
+            )
             yield _mismatch(origin, name, value, reason)
         elif levels is None or len(levels) > 1:
             message = (
-                f'The link asks for {name} "{value}", but {origin} is the same for every {name}. '
-                f"If the rate differs by {name}, put that in the fit's formula; if not, choose the estimate again."
+                f"The link asks for {_asked(name, value)}, but {origin} is the same "
+                f"for every {_variable(name)}. "
+                f"If the rate differs by {_variable(name)}, put that in the fit's formula; "
+                "if not, choose the estimate again."
             )
             yield Notice(code="pooled_link", message=message)
 
@@ -109,13 +123,14 @@ def part_of_a_year(row: Row, origin: str, fit: CaptureAnalysis, context: Context
     seasons = [name for name, levels in factors.items() if any("time" in own for own in levels.values())]
     if any(name in row for name in ("time", *seasons)):
         message = (
-            f"{origin} holds for only a part of the time, and a year's survival is the product of all its parts. "
+            f"{capital(origin)} holds for only a part of the time, "
+            "and a year's survival is the product of all its parts. "
             "Link to the mean of a variance analysis, or to a fit in which the rate is constant."
         )
         yield Notice(code="part_of_year", message=message)
     elif study.years[-1] < WITHIN_YEARS:
         message = (
-            f"{origin} was measured over only {number(12 * study.years[-1])} months, "
+            f"{capital(origin)} was measured over only {number(12 * study.years[-1])} months, "
             "and is taken to hold for the other seasons too."
         )
         yield Notice(code="one_season", message=message)

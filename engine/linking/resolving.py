@@ -50,7 +50,7 @@ def annual(link: Link, result: Result) -> Quantity:
     row = result.estimates[position]
     parameter = row["parameter"]
     wording = Wording.of(result)
-    origin = f'{wording.name(row, parameter.replace("_", " "))} of "{result.name}"'
+    origin = f'{wording.name(row)} of "{result.name}"'
     if row["estimate"] is None:
         raise InputError(
             f"{origin} cannot be estimated, as it is confounded.", advice="Link to a simpler fit.", code="broken_link"

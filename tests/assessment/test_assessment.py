@@ -226,7 +226,7 @@ def test_a_last_catch_that_falls_at_one_site_is_left_out_too():
     head, *lines = files["log.csv"].splitlines()
     kept = [line for at, line in enumerate(lines) if not (",2008," in line and line.endswith("S1") and at % 5)]
     (result,) = run({"log.csv": "\n".join([head, *kept, ""])}, data, ASSESS)
-    assert result.summary.startswith('The catch for site "S1" fell sharply in 2008')
+    assert result.summary.startswith("The catch at site S1 fell sharply in 2008")
 
 
 @pytest.mark.parametrize("shift", [-1.8, 1.8])

@@ -152,4 +152,4 @@ def test_a_rival_leaves_the_users_own_factor_as_it_is():
     (fit,) = run(*study_of(animals=700, crash=(4, 0.3))[:2], keys)
     offered = warning(fit, "survival_varies").offers[0].edits[0].changes
     assert offered["factors"] == keys["factors"] | {"crash_2": {"yes": {"time": ["2004"]}}}
-    assert "after year 2004" in warning(fit, "trend_differs").message
+    assert "after 2004" in warning(fit, "trend_differs").message

@@ -104,7 +104,7 @@ def test_a_total_without_a_site_is_no_total(declared):
     _, abundance = run(files, data | {"unsampled": declared}, FIT, ABUNDANCE)
     assert row(abundance, "N", time=2005)["trust"] == "unreliable"
     assert [own["time"] for own in warning(abundance, "incomplete_total").concerns] == [2005]
-    assert 'site "S1"' in warning(abundance, "incomplete_total").message
+    assert "at site S1" in warning(abundance, "incomplete_total").message
 
 
 def test_growth_beyond_nature_is_no_finding():
@@ -156,7 +156,7 @@ def test_a_lambda_that_leaves_out_the_removals_is_no_verdict():
 @pytest.mark.parametrize("form", ["lambda", "f"])
 def test_a_constant_trend_over_a_crash_says_so(form):
     (fit,) = run(*study_of(animals=600, crash=(4, 0.4))[:2], {"kind": "pradel", "p": "~time", form: "~1"})
-    assert "after year 2004" in warning(fit, "trend_differs").message
+    assert "after 2004" in warning(fit, "trend_differs").message
 
 
 def test_deaths_that_a_model_takes_for_misses_spoil_its_numbers():

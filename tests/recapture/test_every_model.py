@@ -208,7 +208,8 @@ def test_it_runs_alone_in_a_set_and_in_an_average(kind, form):
     assert alone.values["aicc"] in [pytest.approx(member.values["aicc"]) for member in together.members]
     for result in (alone, together, average):
         assert set(formulas) <= {row["parameter"] for row in result.estimates}
-        assert result.plots and all(any(f"({name})" in table.title for table in result.tables) for name in formulas)
+        assert result.headline and 1 <= len(result.key_numbers) <= 6
+        assert all(any(f"({name})" in table.title for table in result.tables) for name in formulas)
 
 
 @every_model

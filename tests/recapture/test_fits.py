@@ -40,7 +40,7 @@ def test_the_last_survival_and_capture_are_named_and_not_shown():
     assert [
         (own["parameter"], own["time"]) for own in result.estimates if own["estimate"] is None and "time" in own
     ] == [("phi", 5), ("p", 6)]
-    assert "phi (occasion 5) and p (occasion 6)" in warning(result, "confounded").message
+    assert "survival (occasion 5) and capture probability (occasion 6)" in warning(result, "confounded").message
 
 
 def test_with_certain_capture_survival_is_binomial():

@@ -143,7 +143,7 @@ def test_process_variance_is_recovered_and_its_model_is_ranked():
         {"kind": "variance", "of": "t", "parameter": "phi"},
     )
     assert variance.values["sigma2"] == pytest.approx(survival[:20].var(ddof=1), rel=0.3)
-    assert "phi (occasion 21)" in warning(variance, "confounded").message
+    assert "apparent survival (occasion 21)" in warning(variance, "confounded").message
     assert variance.members[0].details.signature == fit.details.signature
     assert fit.values["k"] - 19 < variance.members[0].values["k"] < fit.values["k"]
 

@@ -11,6 +11,7 @@ from engine.core.words import heading_words, listing
 from engine.data.captures.traits import FIRST_SEX
 from engine.data.columns.variables import UNKNOWN
 from engine.data.study import Study
+from engine.data.wording import wording_of
 
 _TURNS = 3  # so many sites with gaps make a design, and fewer a mishap
 
@@ -108,4 +109,5 @@ def gap_words(found: list[Gap], study: Study, most: int = 3) -> str:
     def when(gap: Gap) -> str:
         return listing((study.occasions.labels[at] for at in gap.occasions), 4)
 
-    return listing((f'{gap.name.replace("stratum", "state")} "{gap.level}" ({when(gap)})' for gap in found), most)
+    wording = wording_of(study)
+    return listing((f"{wording.describe({gap.name: gap.level})} ({when(gap)})" for gap in found), most)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from engine.core.results import Result, Row, Table, table
+from engine.core.words import capital
 from engine.inference.comparing.selection import weights
 
 _FLAGS = {"not_converged": "did not converge", "thin_data": "thin data", "rival_optima": "rival optima"}
@@ -50,11 +51,14 @@ def ranking_table(fits: list[Result], title: str = "Ranking of comparable models
     has_deviance = all(fit.values.get("deviance") not in (None, fit.values["neg2lnl"]) for fit in fits)
     name = "QAICc" if fits and family(fits[0])[1] > 1 else "AICc"
     has_names = any(fit.name != fit.details.notation for fit in fits)
+    has_words = any(fit.details.in_words for fit in fits)
     rows = []
     for fit, place in ranked(fits):
         row: Row = {"Analysis": fit.name} if has_names else {}
+        row["Model"] = fit.details.notation
+        if has_words:
+            row["In words"] = capital(fit.details.in_words)
         row |= {
-            "Model": fit.details.notation,
             name: criterion(fit),
             f"Δ{name}": place["delta"],
             "Weight": place["weight"],

@@ -21,7 +21,7 @@ from engine.data.study import Study
 from engine.inference.describing.chain import Chain
 from engine.inference.describing.parameter import Parameter, Role
 from engine.inference.designs import histories
-from engine.inference.designs.formula import notation
+from engine.inference.designs.formula import in_words, notation
 from engine.inference.designs.simulation import follow_chain
 from engine.inference.designs.spec import Ranked
 
@@ -46,10 +46,15 @@ class Derived:
 
 @dataclass(frozen=True)
 class Conclusion:
-    """The sentences of a fit's headline, and any values for programs that go with them."""
+    """The sentences of a fit's summary, and any values for programs that go with them.
+
+    Without a `headline` of its own, a fit is headed by the estimates of its first parameter.
+    """
 
     sentences: list[str]
     values: Row = field(default_factory=dict)
+    headline: str = ""
+    gloss: list[str] = field(default_factory=list)
 
 
 class Model(Ranked):
@@ -110,6 +115,15 @@ class Model(Ranked):
     @property
     def notation(self) -> str:
         return " ".join(f"{name}({notation(text)})" for name, text in self.formulas.items())
+
+    def varies_by(self, wording: Wording) -> dict[str, str]:
+        """What each rate differs by, in words: {"survival": "sex and year", "capture": ""}."""
+        return {self.parameter(name).name_alone: in_words(text, wording) for name, text in self.formulas.items()}
+
+    def in_words(self, wording: Wording) -> str:
+        """What its notation says, such as "survival by sex and year; constant capture"."""
+        rates = self.varies_by(wording).items()
+        return "; ".join(f"{rate} by {how}" if how else f"constant {rate}" for rate, how in rates)
 
     @classmethod
     def usual_fixes(cls, stage_names: list[str]) -> list[Keys]:
@@ -194,7 +208,7 @@ class Model(Ranked):
         return wording.sentence(parameter.words, own, parameter.unit(wording.time_unit))
 
     def plotted(self, rows: list[Row]) -> list[Parameter]:
-        """The parameters to plot for these estimates, in order. Those of occasions, such as capture, come last."""
+        """The parameters to show first, in order. Those of occasions, such as capture, come last."""
         return sorted(self.parameters, key=lambda parameter: parameter.on_occasions)
 
     def own_methods(self) -> list[str]:

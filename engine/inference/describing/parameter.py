@@ -39,6 +39,7 @@ class Parameter:
     per_time: bool = False  # it holds for one unit of time, whatever the intervals are
     compounds: bool = True  # over an interval, a rate per time is raised to the power of its length
     can_be_zero: bool = True
+    short: str = ""  # its name in a headline or beside a key number, where `words` are too technical
     note: str = ""  # under its table
     guide: float | None = None  # a value to mark on its plot
 
@@ -51,6 +52,10 @@ class Parameter:
     def meaning(self) -> tuple[object, ...]:
         """All that decides how an estimate of it is read and converted."""
         return self.role, self.link, self.on_occasions, self.per_time, self.compounds
+
+    @property
+    def name_alone(self) -> str:
+        return self.short or self.words
 
     @property
     def is_probability(self) -> bool:
@@ -104,8 +109,8 @@ class Parameter:
 
 
 # Those that most models share
-PHI = Parameter("phi", "apparent survival", Role.SURVIVAL, per_time=True, typical=1.0)
-CAPTURE = Parameter("p", "capture probability", Role.CAPTURE, on_occasions=True)
+PHI = Parameter("phi", "apparent survival", Role.SURVIVAL, per_time=True, short="survival", typical=1.0)
+CAPTURE = Parameter("p", "capture probability", Role.CAPTURE, on_occasions=True, short="capture")
 
 SURVIVAL_HELP = "The chance of staying alive and in the study area for one unit of time."
 CAPTURE_HELP = "The chance that an animal that is there is caught on an occasion."

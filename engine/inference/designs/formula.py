@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from engine.core.errors import InputError
+from engine.core.estimates import Wording
+from engine.core.words import listing
 
 Term = tuple[str, ...]
 MOVE = ("stratum", "tostratum")
@@ -51,6 +53,19 @@ def notation(formula: str) -> str:
     if text == "1":
         return "."
     return text if "+" in text else text.replace(":", "*")
+
+
+def in_words(formula: str, wording: Wording) -> str:
+    """What a formula lets a rate differ by, such as "sex and year" or "sex × year". It is empty for a constant."""
+
+    def words(term: Term) -> str:
+        names = [name for name in term if name not in MOVE] if set(MOVE) <= set(term) else term
+        own = [wording.variable(name) for name in names]
+        return " × ".join(own if len(names) == len(term) else ["route", *own])
+
+    terms = [term for term in parse(formula).terms if term]
+    widest = [term for term in terms if not any(set(term) < set(other) for other in terms)]
+    return listing(map(words, widest))
 
 
 @lru_cache(1024)

@@ -156,7 +156,7 @@ def _unequal_intervals(design: Design) -> Iterator[Notice]:
         if parameter.is_per_interval:
             message = (
                 f"The intervals differ in length. Survival is scaled to them, but the {parameter.words} is not. Let "
-                f"{parameter.name} vary by time, or keep a missed year as an occasion."
+                f"it vary by time, or keep a missed year as an occasion."
             )
             yield Notice(code="unequal_intervals", message=message)
 
@@ -165,7 +165,8 @@ def _unused_fixes(design: Design) -> Iterator[Notice]:
     for fix in (fix for name in design.spec.formulas for fix in design.spec.fix if fix.parameter == name):
         if not design.block(fix.parameter).cells.matching(fix.where).any():
             message = (
-                f"Fixing {fix.parameter} at {fix.value:g} changes nothing, as no such parameter exists. p belongs to "
-                "the occasion of capture, and the others to the occasion at which their interval starts."
+                f"Fixing the {design.spec.parameter(fix.parameter).words} at {fix.value:g} changes nothing, as no "
+                "such estimate exists. Capture belongs to its own occasion, and the other rates to the occasion at "
+                "which their interval starts."
             )
             yield Notice(code="unused_fix", message=message)

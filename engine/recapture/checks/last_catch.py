@@ -12,13 +12,15 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints, Mask
 from engine.core.estimates import alone, known
+from engine.core.phrases import of_group
 from engine.core.results import Notice, Offer, Row, offer
 from engine.core.spec import Range
 from engine.core.words import listing
-from engine.data.captures.traits import FIRST_SEX, groups_at_marking, with_first_sex
+from engine.data.captures.traits import groups_at_marking, with_first_sex
 from engine.data.checks.gaps import catches, gaps, is_by_birth
 from engine.data.columns.variables import UNKNOWN
 from engine.data.study import NOT_SAMPLED, Study
+from engine.data.wording import wording_of
 from engine.inference.describing.model import Model
 from engine.inference.describing.parameter import Role
 from engine.inference.designs import histories
@@ -71,8 +73,7 @@ class Fall:
         )
 
     def when(self, at: int) -> str:
-        occasions = self.study.occasions
-        return f"{occasions.noun} {occasions.labels[at]}".removeprefix("year ")
+        return wording_of(self.study).when(self.study.occasions.numbers[at])
 
     def span(self, given: Range | None) -> dict[str, Any]:
         """The `given` span of occasions, cut short before the fall."""
@@ -107,8 +108,7 @@ def last_fall(study: Study) -> Fall | None:
         for level, own in levels.items():
             is_large = level != UNKNOWN and own[-1] > 0 and own[:-1].sum() > caught[:-1].sum() / 10
             if is_large and _falls(own, times, _FOR_A_GROUP, SIGNIFICANT / len(levels)):
-                label = name.replace(FIRST_SEX, "sex")
-                return Fall(study, before, last, own[-1], own[-2], f' for {label} "{level}"')
+                return Fall(study, before, last, own[-1], own[-2], f" {of_group(name, level).joined}")
     return None
 
 

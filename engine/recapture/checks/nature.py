@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.core.estimates import Wording, identity, known
+from engine.core.estimates import Wording, identity, known, labels_of
 from engine.core.results import Notice, Row
-from engine.core.words import listing, number, per
+from engine.core.words import capital, listing, number, per
 from engine.data.captures.visits import shorter_offers
 from engine.data.study import Study, first_and_last
 
@@ -21,8 +21,9 @@ def implausible_growth(rows: list[Row], wording: Wording) -> Iterator[Notice]:
         return
     worst = max(wild, key=lambda row: row["estimate"])
     message = (
-        f"{wording.name(worst)} is {number(worst['estimate'])} {per(wording.time_unit)}, a change of over tenfold. "
-        "That comes of short intervals with few captures, of seasons that differ, or of wrong dates."
+        f"{capital(wording.name(worst))} is {number(worst['estimate'])} {per(wording.time_unit)}, "
+        "a change of over tenfold. That comes of short intervals with few captures, of seasons that differ, "
+        "or of wrong dates."
     )
     yield Notice(code="implausible_growth", message=message, concerns=[identity(row) for row in wild])
 
@@ -49,7 +50,8 @@ def certain_survival(rows: list[Row], study: Study, wording: Wording) -> Iterato
     else:
         code = "certain_survival"
         advice = "Some always die, so quote the lower limit."
-    message = f"Survival comes out as 1: {listing(map(wording.name, certain), 4)}. {advice}"
+    whose = listing(filter(None, (wording.whose(labels_of(row)) for row in certain)), 4)
+    message = f"Survival comes out as 1 {whose}".strip() + f". {advice}"
     yield Notice(code=code, message=message, concerns=[identity(row) for row in certain])
 
 

@@ -19,17 +19,13 @@ def _axis(parameter: Parameter, wording: Wording) -> tuple[str, tuple[float, flo
     return capital(parameter.title(wording.time_unit)), (0.0, 1.0) if parameter.is_probability else None
 
 
-def parameter_plots(spec: Model, rows: list[Row], wording: Wording) -> Iterator[Plot]:
-    for parameter in spec.plotted(rows):
-        own = known(row for row in rows if row["parameter"] == parameter.name)
-        if not own:
-            continue
-        label, span = _axis(parameter, wording)
-        plot = wording.plot(capital(parameter.words), label, own, span)
-        if parameter.guide is not None:
-            guide = Series(style="guide", x=[-0.5, max(len(plot.x_names), 1) - 0.5], y=[parameter.guide] * 2)
-            plot = plot.model_copy(update={"series": [guide, *plot.series]})
-        yield plot
+def parameter_plot(parameter: Parameter, rows: list[Row], wording: Wording) -> Plot:
+    label, span = _axis(parameter, wording)
+    plot = wording.plot(capital(parameter.words), label, rows, span)
+    if parameter.guide is None:
+        return plot
+    guide = Series(style="guide", x=[-0.5, max(len(plot.x_names), 1) - 0.5], y=[parameter.guide] * 2)
+    return plot.model_copy(update={"series": [guide, *plot.series]})
 
 
 def parameter_tables(spec: Model, rows: list[Row], wording: Wording) -> Iterator[Table]:
@@ -63,7 +59,8 @@ def _lines(fitted: Fitted, reals: Reals, covariate: str, wording: Wording) -> It
         times = sorted({rows[index].get("time", 0) for index in chosen})
         chosen = [index for index in chosen if rows[index].get("time", 0) == times[len(times) // 2]][:_MOST_CURVES]
     for colour, (index, curve) in enumerate(zip(chosen, curves(fitted, reals, chosen, covariate), strict=True)):
-        where = wording.describe({key: value for key, value in reals.labels[index].items() if key != covariate})
+        labels = reals.labels[index]
+        where = wording.describe({key: value for key, value in labels.items() if key not in wording.covariates})
         yield Series(
             style="line", x=curve.x, y=curve.y, lower=curve.lower, upper=curve.upper, name=where, colour=colour
         )
@@ -89,4 +86,4 @@ def fit_table(spec: Model, values: Row) -> Table:
         row |= {"c-hat": values["c_hat"], "QAICc": values["qaicc"]}
     row["Sample size"] = values["n_eff"]
     formats = dict.fromkeys(("-2lnL", "Deviance", "AICc", "QAICc", "c-hat"), ".2f")
-    return table("Fit", [row], "k counts the parameters that can be estimated.", formats)
+    return table("Fit", [row], "k counts the parameters that can be estimated.", formats).at("checks")

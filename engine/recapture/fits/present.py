@@ -1,4 +1,4 @@
-"""A fit as a result: its headline, methods and next steps."""
+"""A fit as a result: its answer, methods and next steps."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,10 +20,20 @@ from engine.recapture.checks import diagnostics
 from engine.recapture.checks.of_fit import Checks
 from engine.recapture.details import FitDetails
 from engine.recapture.fits import displays, figures
+from engine.recapture.fits.answer import gloss, numbers_and_plots
+from engine.recapture.fits.headline import Headline, headline_of
+from engine.recapture.trend.verdict import counted
 
 
 def wording_for(design: Design) -> Wording:
-    return replace(wording_of(design.study, design.spec.factors), covariates=list(design.covariates.means))
+    spec = design.spec
+    return replace(
+        wording_of(design.study),
+        pooled=list(spec.factors),
+        covariates=list(design.covariates.means),
+        flags=[name for name, levels in spec.factors.items() if list(levels) == ["yes"]],
+        parameters={parameter.name: parameter.words for parameter in (*spec.parameters, *spec.derives)},
+    )
 
 
 def present(fitted: Fitted, checks: Checks | None = None) -> Result:
@@ -36,13 +46,24 @@ def present(fitted: Fitted, checks: Checks | None = None) -> Result:
     notes = list(spec.caveats)
     if covariates := design.covariates.means:
         notes.append(f"Each estimate is for an animal with the mean {listing(covariates)} of its own group.")
+    roots = np.vstack([figures.covariance_roots(fitted), *derived.roots])
+    headline = Headline(conclusion.headline, conclusion.gloss)
+    animals = counted(spec, design.study, wording)
+    if not conclusion.headline:
+        headline = headline_of(spec.parameter(spec.answer[0]), rows, roots, wording, animals.split()[0])
+    details, curves = _details(fitted, roots, checks, wording), list(displays.covariate_plots(fitted, wording))
+    numbers, plots = numbers_and_plots(spec, rows, wording, details.interval, curves)
     return Result(
         kind=spec.kind,
         summary=" ".join(conclusion.sentences),
+        headline=headline.sentence,
+        gloss=gloss(spec, headline, animals),
+        key_numbers=numbers,
+        checks=checks.checklist,
         values=criteria | conclusion.values,
         estimates=rows + coefficients,
         warnings=[_with_coefficients(warning, coefficients) for warning in warnings],
-        plots=[*displays.parameter_plots(spec, rows, wording), *displays.covariate_plots(fitted, wording)],
+        plots=plots,
         tables=[
             *displays.parameter_tables(spec, rows, wording),
             displays.fit_table(spec, criteria),
@@ -53,7 +74,7 @@ def present(fitted: Fitted, checks: Checks | None = None) -> Result:
         offers=list(_next_steps(design, rows)) if spec.id else [],
         methods=" ".join([*_methods(fitted), *checks.methods]),
         citations=cite(spec.citation, "burnham_anderson"),
-        details=_details(fitted, np.vstack([figures.covariance_roots(fitted), *derived.roots]), checks, wording),
+        details=details,
     )
 
 
@@ -63,6 +84,7 @@ def _details(fitted: Fitted, roots: Floats, checks: Checks, wording: Wording) ->
     return FitDetails(
         spec={key: value for key, value in spec.written().items() if key not in ("id", "name", "notes")},
         notation=spec.notation,
+        in_words=spec.in_words(wording),
         signature=histories.signature(study, spec.kind),
         wording=wording.stored(),
         interval=design.interval if is_regular else None,

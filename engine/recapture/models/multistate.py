@@ -32,6 +32,7 @@ MOVE = Parameter(
     "chance of moving",
     link=Link.MOVES,
     by_state=True,
+    short="movement",
     note="The chance of staying is what remains.",
     typical=-1.0,
     start=-0.5,

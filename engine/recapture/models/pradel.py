@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -49,6 +50,7 @@ LAMBDA = Parameter(
     Link.LOG,
     per_time=True,
     can_be_zero=False,
+    short="growth",
     guide=1,
     typical=0.1,
     spread=0.1,
@@ -63,6 +65,8 @@ MEAN_LAMBDA = Parameter(
     Role.GROWTH,
     Link.LOG,
     per_time=True,
+    short="trend",
+    guide=1,
     note="The geometric mean over the intervals whose lambda can be estimated.",
 )
 _MOST_SENTENCES = 4  # on the trends of groups
@@ -158,7 +162,7 @@ class Pradel(Model):
             return None
         return InputError(
             "With lambda free to fall under survival, this model has no best fit to these data.",
-            advice="Use the recruitment form (f), or let lambda vary less.",
+            advice="Use the recruitment form, or let lambda vary less.",
             code="not_converged",
             offers=[growth_rate.recruitment_form(self.growth)],
         )
@@ -186,20 +190,26 @@ class Pradel(Model):
             animals = verdict.counted(self, fitted.design.study, wording, labels_of(row))
             sentences.append(verdict.trend_sentence(row, animals, wording.time_unit, self.stable_within, name))
         sentences.append(self.sentence(self.survival, rows, wording))
+        animals = verdict.counted(self, fitted.design.study, wording).split()[0]
+        headline, gloss = verdict.headline_of_means(means, warnings, animals, wording, self.stable_within)
         if len(means) != 1:
-            return Conclusion(sentences)
+            return Conclusion(sentences, {}, headline, gloss)
         (mean,) = means
         values = {
             "mean_lambda": mean["estimate"],
             "trend": verdict.trend_of(mean, wording.time_unit, self.stable_within),
         }
-        return Conclusion(sentences, values | {f"mean_lambda_{key}": mean[key] for key in ("se", "lower", "upper")})
+        values |= {f"mean_lambda_{key}": mean[key] for key in ("se", "lower", "upper")}
+        return Conclusion(sentences, values, headline, gloss)
 
     def plotted(self, rows: list[Row]) -> list[Parameter]:
-        """A fit always has lambda, but an average has only the parameters themselves."""
-        if any(row["parameter"] == LAMBDA.name for row in rows):
-            return [LAMBDA, PHI, CAPTURE]
-        return list(self.parameters)
+        """A fit has a mean lambda, to which a steady lambda adds nothing. An average has only the parameters."""
+        estimates = Counter(row["parameter"] for row in rows)
+        if not estimates[MEAN_LAMBDA.name]:
+            return super().plotted(rows)
+        if estimates[LAMBDA.name] > estimates[MEAN_LAMBDA.name]:
+            return [MEAN_LAMBDA, LAMBDA, PHI, CAPTURE]
+        return [MEAN_LAMBDA, PHI, CAPTURE]
 
     def own_methods(self) -> list[str]:
         return ["We counted losses on capture as deaths."] if self.removals_as_deaths else []

@@ -10,13 +10,16 @@ from engine.core.citations import cite
 from engine.core.estimates import Wording, identity
 from engine.core.results import Details, Notice, Result, Row, Table, table
 from engine.core.trust import doubts, is_about, with_trust
-from engine.core.words import count, listing
+from engine.core.words import capital, count, listing
 from engine.inference.comparing.ranking import distinct_fits, ranking_table
 from engine.inference.describing.parameter import Parameter
-from engine.recapture.fits.displays import parameter_plots, parameter_tables
+from engine.recapture.fits.answer import gloss, numbers_and_plots
+from engine.recapture.fits.displays import parameter_tables
+from engine.recapture.fits.headline import headline_of
 from engine.recapture.fits.restore import fits_in
 from engine.recapture.sets.averaging import Averaged, Member, average_all, importances, members_of
 from engine.recapture.spec import Average
+from engine.recapture.trend.verdict import counted
 
 _WORTH_MENTIONING = 0.005  # a smaller weight would read as 0%
 _MUCH_WEIGHT = 0.2
@@ -32,16 +35,24 @@ def run(spec: Average, context: Context) -> Result:
     warnings = [*_not_estimated(averages, wording), *_of_the_search(best.fit), *_inherited(members, averages)]
     rows = with_trust([own.row for own in averages], warnings)
     answer = best.spec.parameter(rows[0]["parameter"])
+    animals = counted(best.spec, context.study(best.spec), wording)
+    headline = headline_of(answer, rows, np.array([own.roots for own in averages]), wording, animals.split()[0])
+    headline.gloss.insert(0, f"This is the average of {count(len(members), 'model')}.")
+    numbers, plots = numbers_and_plots(best.spec, rows, wording, best.fit.details.interval, [])
     return Result(
         kind="average",
+        headline=headline.sentence,
+        gloss=gloss(best.spec, headline, animals),
+        key_numbers=numbers,
+        checks=best.fit.checks,
         summary=_summary(answer, rows, len(members), wording),
         values={"models": len(members)},
         estimates=rows,
         warnings=warnings,
-        plots=list(parameter_plots(best.spec, rows, wording)),
+        plots=plots,
         tables=[
             *parameter_tables(best.spec, rows, wording),
-            *_importance_table(members),
+            *_importance_table(members, wording),
             ranking_table(fits, "The models averaged"),
         ],
         notes=list(best.spec.caveats[:1]),
@@ -93,9 +104,17 @@ def _inherited(members: list[Member], averages: list[Averaged]) -> Iterator[Noti
                 yield notice.model_copy(update={"concerns": concerns, "offers": offers})
 
 
-def _importance_table(members: list[Member]) -> list[Table]:
+def _importance_table(members: list[Member], wording: Wording) -> list[Table]:
     rows = [
-        {"Parameter": own.parameter, "Variable": own.variable, "Models": own.models, "Summed weight": own.weight}
+        {
+            "Parameter": own.parameter,
+            "Variable": own.variable,
+            "In words": capital(
+                f"{members[0].spec.parameter(own.parameter).name_alone} by {wording.variable(own.variable)}"
+            ),
+            "Models": own.models,
+            "Summed weight": own.weight,
+        }
         for own in importances(members)
     ]
     note = "Compare only variables that are in equally many models."

@@ -225,8 +225,8 @@ def _warnings(growth: _Growth, trends: list[_Trend], wording: Wording) -> Iterat
     if short:
         yield Notice(
             code="lambda_below_phi",
-            message=f"lambda is under survival for {listing(short, 4)}, which would take negative recruitment: no real "
-            "population does that. MARK allows it too. The recruitment form (f) does not.",
+            message=f"Lambda is under survival for {listing(short, 4)}, which would take negative recruitment: no real "
+            "population does that. MARK allows it too. The recruitment form does not.",
             offers=[recruitment_form(design.spec.formulas.get("lambda", "~1"))],
         )
 

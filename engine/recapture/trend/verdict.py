@@ -1,14 +1,15 @@
 """What a growth rate and its limits say of a population."""
 
+from collections import Counter
 from typing import Annotated
 
 from pydantic import Field
 
-from engine.core.estimates import Wording, quote
-from engine.core.results import Row
+from engine.core.estimates import Wording, has_limits, quote
+from engine.core.results import Notice, Row
 from engine.core.spec import condition_words
 from engine.core.trust import is_quotable
-from engine.core.words import capital, number, per
+from engine.core.words import capital, listing, number, per
 from engine.data.spec import DAYS, CaptureAnalysis
 from engine.data.study import Study
 
@@ -18,9 +19,14 @@ StableWithin = Annotated[
     Field(gt=0, lt=1, description="The trend is stable if its limits include 1 and lie this near to it, in a year."),
 ]
 SAME_AREA = (
-    "lambda describes the animals in the area that you searched. If that area changed during the study, it means "
+    "The trend describes the animals in the area that you searched. If that area changed during the study, it means "
     "nothing."
 )
+_CAVEATS = {  # by the code of a warning
+    "trend_differs": "The trend is a mean of trends that differ.",
+    "intervals_left_out": "It leaves out the intervals that cannot be estimated.",
+    "last_catch_low": "The last catch fell sharply, from deaths or from low effort.",
+}
 
 
 def trend_of(row: Row, time_unit: str = "year", stable_within: float = STABLE_WITHIN) -> str:
@@ -113,3 +119,31 @@ def trend_headline(row: Row, animals: str, time_unit: str, stable_within: float,
     if verb == "is" and row.get("trust") == "caution":
         verb = "seems to be"
     return f"{who} {verb} {trend}"
+
+
+def headline_of_means(
+    means: list[Row], warnings: list[Notice], animals: str, wording: Wording, stable_within: float
+) -> tuple[str, list[str]]:
+    """The headline and gloss of a fit's mean growth rates: one for all the animals, or one for each group."""
+    codes = {notice.code for notice in warnings}
+    gloss = [words for code, words in _CAVEATS.items() if code in codes]
+    if len(means) != 1:
+        return _of_groups([trend_of(row, wording.time_unit, stable_within) for row in means]), gloss
+    (mean,) = means
+    verdict = trend_headline(mean, animals, wording.time_unit, stable_within)
+    if has_limits(mean) and is_quotable(mean):
+        gloss.append(ruled_out(mean, wording.time_unit))
+    if "trend_differs" in codes and trend_of(mean, wording.time_unit, stable_within) != "unclear":
+        verdict = f"on average, {verdict}"
+    return f"{capital(verdict)}.", gloss
+
+
+def _of_groups(trends: list[str]) -> str:
+    tally = Counter(trend for trend in trends if trend != "unclear")
+    if not tally:
+        groups = "either group" if len(trends) == 2 else f"any of the {len(trends)} groups"
+        return f"The data cannot tell the trend of {groups}."
+    parts = [f"{many} {'is' if many == 1 else 'are'} {trend}" for trend, many in tally.most_common()]
+    if unclear := trends.count("unclear"):
+        parts.append(f"{unclear} {'has' if unclear == 1 else 'have'} no verdict")
+    return f"Of {len(trends)} groups, {listing(parts)}."
