@@ -1,12 +1,12 @@
 """The same analyses on several parts of the data, in one table."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
 
 from engine.assessment.spec import Assessment
 from engine.context import Context
 from engine.core.analysis import CHECKS_TOPIC, Description, Keys, Obstacle, Question, SoFar, needed_source
+from engine.core.answers import MOST_KEY_NUMBERS, first_as_answer
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, points, quote
 from engine.core.results import Notice, Plot, Result, Row, Series, Table
@@ -14,11 +14,14 @@ from engine.core.spec import Many, about
 from engine.core.trust import TRUST_WORDS, is_quotable
 from engine.core.words import capital, count, listing, number
 from engine.data.spec import Checked, Subset
+from engine.project import side_by_side_answer as answer
+from engine.project.side_by_side_answer import Repeated
 from engine.recapture.models import PARAMETERS
 from engine.recapture.spec import FITTED
 
 _MAIN = ("assessment", *FITTED, "matrix", "growth", "growth_survival", "abundance", "variance")
 _MOST_SUBSETS = 8  # to start with
+_MOST_LINES = 11  # of key numbers and a table, in the answer
 _MOST_SHOWN = 3  # an analysis's lines, in plots and in the summary
 
 Line = dict[str, Row]  # one estimate, by subset
@@ -77,16 +80,6 @@ def _first_small_group(so_far: SoFar) -> tuple[str, list[str]]:
     return "", []
 
 
-@dataclass(frozen=True)
-class _Repeated:
-    """One analysis, with its result or its failure on each subset."""
-
-    title: str
-    subsets: list[str]
-    results: dict[str, Result]
-    failures: dict[str, InputError]
-
-
 def run(spec: SideBySide, context: Context) -> Result:
     if not spec.subsets:
         raise InputError(
@@ -107,24 +100,30 @@ def run(spec: SideBySide, context: Context) -> Result:
         sentences += _sentences(quotable)
     citations = [work for analysis in analyses for result in analysis.results.values() for work in result.citations]
     titles = listing(analysis.title for analysis in analyses)
+    headline, gloss = answer.headline(analyses[0])
+    numbers, verdicts = answer.key_numbers(analyses), answer.verdicts(analyses)
+    has_room = not plots and len(numbers) + len(verdicts.rows) <= _MOST_LINES
     return Result(
         kind="compare",
         summary=" ".join(sentences) or f"The results for {count(len(spec.subsets), 'subset')} are side by side below.",
+        headline=headline,
+        gloss=gloss,
+        key_numbers=numbers,
         values={"subsets": len(spec.subsets)},
         estimates=[row for analysis in analyses for row in _estimates(analysis)],
         warnings=[notice for analysis in analyses for notice in _warnings(analysis)],
-        plots=plots,
-        tables=tables,
+        plots=first_as_answer(plots),
+        tables=[*tables, verdicts.at("answer") if has_room else verdicts],
         notes=[
             "Each subset is fitted on its own, so their AICc values cannot be compared. "
-            "To test a difference, fit one model with the group in its formula."
+            "To test a difference, fit one model in which the rate differs by that group."
         ],
         methods=f"We repeated {titles} separately for {listing(spec.subsets, 30)}.",
         citations=list(dict.fromkeys(citations)),
     )
 
 
-def _repeat(link: str, subsets: dict[str, Subset], context: Context) -> _Repeated:
+def _repeat(link: str, subsets: dict[str, Subset], context: Context) -> Repeated:
     """Run an analysis on each subset. It may fail on some, but not on all."""
     title = context.spec(link).name
     results, failures = {}, {}
@@ -136,7 +135,7 @@ def _repeat(link: str, subsets: dict[str, Subset], context: Context) -> _Repeate
             failures[name] = error
             if len(failures) == len(subsets):
                 raise error.within(f'subset "{name}"') from None
-    return _Repeated(title, list(subsets), results, failures)
+    return Repeated(title, list(subsets), results, failures)
 
 
 def _key_rows(result: Result) -> list[Row]:
@@ -147,7 +146,7 @@ def _key_rows(result: Result) -> list[Row]:
     return [row for name in result.details.headline for row in rows if row["parameter"] == name]
 
 
-def _estimates(analysis: _Repeated) -> Iterator[Row]:
+def _estimates(analysis: Repeated) -> Iterator[Row]:
     for subset, result in analysis.results.items():
         for row in _key_rows(result):
             yield {"subset": subset, "analysis": analysis.title} | row
@@ -156,10 +155,10 @@ def _estimates(analysis: _Repeated) -> Iterator[Row]:
 # In words, tables and plots
 
 
-def _warnings(analysis: _Repeated) -> Iterator[Notice]:
+def _warnings(analysis: Repeated) -> Iterator[Notice]:
     for subset in analysis.subsets:
         if subset in analysis.failures:
-            message = f"{subset}, {analysis.title}: {analysis.failures[subset]}"
+            message = f"{analysis.title} for {subset}: {analysis.failures[subset]}"
             yield Notice(code="subset_failed", message=message, concerns=[])
         else:
             yield from (_within(warning, subset, analysis.title) for warning in analysis.results[subset].warnings)
@@ -169,10 +168,10 @@ def _within(warning: Notice, subset: str, title: str) -> Notice:
     """A warning about one subset, which concerns no other."""
     place = {"subset": subset, "analysis": title}
     concerns = [place] if warning.concerns is None else [place | labels for labels in warning.concerns]
-    return Notice(code=warning.code, message=f"{subset}, {title}: {warning.message}", concerns=concerns)
+    return Notice(code=warning.code, message=f"{title} for {subset}: {warning.message}", concerns=concerns)
 
 
-def _lines(analysis: _Repeated) -> dict[str, Line]:
+def _lines(analysis: Repeated) -> dict[str, Line]:
     """The subsets' estimates, lined up by their labels."""
     lines: dict[str, Line] = {}
     for subset, result in analysis.results.items():
@@ -200,7 +199,7 @@ def _sentences(lines: dict[str, Line]) -> Iterator[str]:
         yield f"{label} is {figures}."
 
 
-def _table(analysis: _Repeated, lines: dict[str, Line]) -> Table:
+def _table(analysis: Repeated, lines: dict[str, Line]) -> Table:
     """The estimates in a column for each subset. An analysis without any shows its summaries instead."""
     texts = {label: {subset: _cell(row) for subset, row in line.items()} for label, line in lines.items()}
     if not texts:
@@ -226,6 +225,7 @@ def _cell(row: Row) -> str:
 
 
 def _plots(lines: dict[str, Line]) -> list[Plot]:
+    """Only of more subsets than the key numbers can hold."""
     return [
         Plot(
             title=label,
@@ -234,11 +234,11 @@ def _plots(lines: dict[str, Line]) -> list[Plot]:
             series=[points(list(line.values()), range(len(line)))],
         )
         for label, line in list(lines.items())[:_MOST_SHOWN]
-        if line
+        if len(line) > MOST_KEY_NUMBERS
     ]
 
 
-def _overlays(analysis: _Repeated) -> list[Plot]:
+def _overlays(analysis: Repeated) -> list[Plot]:
     """The plots that an analysis lists under `overlay`, with every subset's curves in them."""
     merged: dict[str, Plot] = {}
     for subset, result in analysis.results.items():

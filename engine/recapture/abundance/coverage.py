@@ -31,11 +31,11 @@ def incomplete(design: Design, study: Study, rows: list[Row], wording: Wording) 
     short = [row for row in rows if row["estimate"] is not None and _lacks_any(row, parts, study)]
     if not short:
         return
-    times = listing(dict.fromkeys(wording.level("time", row["time"]) for row in short), 6)
+    times = listing(dict.fromkeys(wording.when(row["time"]) for row in short), 6)
     why = f"Nothing was caught at {gap_words(unsearched, study)}" if unsearched else "Some groups were not sampled"
     yield Notice(
         code="incomplete_total",
-        message=f"The number for {wording.occasion} {times} is no total. {why}, "
+        message=f"The number for {times} is no total. {why}, "
         "so it leaves out the animals there, and cannot be compared with the others.",
         concerns=[identity(row) | dict.fromkeys(part.name for part in parts if part.name not in row) for row in short],
     )

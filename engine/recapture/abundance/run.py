@@ -3,15 +3,18 @@
 import numpy as np
 
 from engine.context import Context
+from engine.core.answers import MOST_KEY_NUMBERS, key_number, shown
 from engine.core.citations import cite
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, known, labels_of, quote
-from engine.core.results import Result, Row
+from engine.core.results import KeyNumber, Plot, Result, Row
 from engine.core.trust import is_quotable, with_trust
+from engine.core.words import capital
 from engine.data.study import Study
 from engine.inference.designs.design import Design
 from engine.recapture.abundance.capture import capture_bases, refuse_unless_known
 from engine.recapture.abundance.numbers import Catch
+from engine.recapture.abundance.picture import numbers_plot
 from engine.recapture.abundance.warnings import Census, warnings_of
 from engine.recapture.details import NumbersDetails
 from engine.recapture.fits.restore import restore
@@ -40,20 +43,24 @@ def run(spec: Abundance, context: Context) -> Result:
         raise InputError(
             "The fit gives no capture probability that abundance could rest on.",
             "key of",
-            "Choose a fit with a simpler p.",
+            "Choose a fit with a simpler model of capture.",
         )
 
     wording = Wording.of(old.result)
     warnings = warnings_of(Census(source, old, whole, catch, splits, rows), spec, context)
     rows = with_trust(rows, warnings)
     titled = {"Abundance": _named("N", rows), "Abundance by group": _named("N_part", rows)}
+    animals, main = counted(model, whole, wording), _main(rows)
     return Result(
         kind="abundance",
-        summary=_summary(rows, counted(model, whole, wording), wording),
+        summary=_summary(rows, animals, wording),
+        headline=_headline(main, animals, wording),
+        gloss=_gloss(rows, animals),
+        key_numbers=_key_numbers(rows, animals, wording),
         values=_values(_latest(rows)),
         estimates=rows,
         warnings=warnings,
-        plots=[wording.plot(title, "Animals", own) for title, own in titled.items() if known(own)],
+        plots=_plots(rows, whole, wording),
         tables=[wording.table(title, own) for title, own in titled.items() if own],
         notes=[ASSUMPTION],
         methods=_methods(old.result.details.notation),
@@ -97,15 +104,59 @@ def _values(latest: Row) -> Row:
     return {"N": latest["estimate"], "N_lower": latest["lower"], "N_upper": latest["upper"], "time": latest["time"]}
 
 
-def _summary(rows: list[Row], animals: str, wording: Wording) -> str:
+def _main(rows: list[Row]) -> Row:
     """The last total that can be quoted, or else the last such part, or else the latest number."""
-    latest = _latest(rows)
     quotable = [row for row in known([*_named("N_part", rows), *_named("N", rows)]) if is_quotable(row)]
-    shown = quotable[-1] if quotable else latest
-    summary = f"There were about {quote(shown, animals)} in {wording.describe(labels_of(shown))}."
-    if shown["time"] < latest["time"]:
+    return quotable[-1] if quotable else _latest(rows)
+
+
+def _summary(rows: list[Row], animals: str, wording: Wording) -> str:
+    main = _main(rows)
+    summary = f"There were about {quote(main, animals)} {wording.whose(labels_of(main))}."
+    if main["time"] < _latest(rows)["time"]:
         summary += " Later numbers are not to be quoted."
     return summary
+
+
+def _counted(row: Row, animals: str, wording: Wording) -> str:
+    """Whom a number counts and when, such as "females in 2018". The gloss says the rest about the `animals`."""
+    return wording.qualify(animals.split()[0], labels_of(row)).removeprefix("animals of ")
+
+
+def _headline(main: Row, animals: str, wording: Wording) -> str:
+    size, _ = shown(key_number("", main, "count"))
+    return f"There were about {size} {_counted(main, animals, wording)}."
+
+
+def _gloss(rows: list[Row], animals: str) -> str:
+    main = _main(rows)
+    sentences = [f"This is for {animals}."] if " " in animals else []
+    if main["parameter"] != "N":
+        sentences.append("There is no total to quote.")
+    if main["time"] < _latest(rows)["time"]:
+        sentences.append("Later numbers are not to be quoted.")
+    return " ".join([*sentences, "It assumes that unmarked animals are caught as readily as marked ones."])
+
+
+def _key_numbers(rows: list[Row], animals: str, wording: Wording) -> list[KeyNumber]:
+    """The number in the headline, with the others of its occasion if all of them fit."""
+    main = _main(rows)
+    chosen = [main, *(row for row in known(rows) if row["time"] == main["time"] and row is not main)]
+    if len(chosen) > MOST_KEY_NUMBERS:
+        chosen = [main]
+    return [key_number(capital(_counted(row, animals, wording)), row, "count") for row in chosen]
+
+
+def _plots(rows: list[Row], whole: Study, wording: Wording) -> list[Plot]:
+    """The totals are the answer, or else their parts."""
+    plots = []
+    if totals := known(_named("N", rows)):
+        plots.append(numbers_plot("Abundance", totals, whole, wording))
+    if parts := known(_named("N_part", rows)):
+        plots.append(wording.plot("Abundance by group", "Animals", parts))
+    answer = 0 if _main(rows)["parameter"] == "N" else len(plots) - 1
+    plots[answer] = plots[answer].at("answer")
+    return plots
 
 
 def _methods(notation: str) -> str:

@@ -69,11 +69,10 @@ def _inherited(source: Result, link: str, capture: str) -> list[Notice]:
 
 
 def _missing(totals: list[Row], wording: Wording) -> Iterator[Notice]:
-    if times := [wording.level("time", row["time"]) for row in totals if row["estimate"] is None]:
+    if times := [wording.when(row["time"]) for row in totals if row["estimate"] is None]:
         yield Notice(
             code="confounded",
-            message=f"There is no estimate for {wording.occasion} {listing(times)}, "
-            "as the fit has no capture probability there.",
+            message=f"There is no estimate for {listing(times)}, as the fit has no capture probability there.",
         )
 
 

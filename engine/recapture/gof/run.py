@@ -12,6 +12,7 @@ from engine.data.study import Study
 from engine.data.wording import wording_of
 from engine.inference.designs import histories
 from engine.recapture.fits.restore import restore
+from engine.recapture.gof import answer
 from engine.recapture.gof import wording as say
 from engine.recapture.gof.battery import MULTISTATE_TESTS, ONE_STATE_TESTS, Battery, Total
 from engine.recapture.gof.bootstrap import Bootstrap, bootstrap
@@ -27,12 +28,17 @@ def run(spec: Gof, context: Context) -> Result:
     battery = _battery(study, groups, wording, context.progress)
     simulated = _bootstrap(spec, context)
     warnings = warnings_of(battery, spec, study)
+    headline, gloss = answer.headline(battery, warnings)
     return Result(
         kind="gof",
         summary=say.summary(battery, warnings, simulated),
+        headline=headline,
+        gloss=gloss,
+        key_numbers=list(answer.key_numbers(battery, simulated)),
+        checks=answer.checks(battery),
         values=_values(battery, simulated),
         warnings=[*warnings, *study.notices],
-        plots=list(say.plots(battery, simulated)),
+        plots=[plot.at("checks") for plot in say.histogram(simulated)] if simulated else [],
         tables=list(say.tables(battery, study, wording)),
         notes=say.notes(groups, study, wording),
         offers=say.offers(battery, simulated),

@@ -37,7 +37,7 @@ def _lack_of_fit(battery: Battery, spec: Gof, study: Study) -> Iterator[Notice]:
             yield Notice(
                 code="memory",
                 message=f"Where an animal goes next depends on where it was before ({figures}). "
-                "Annuli has no memory model: apply c-hat, and read psi with care.",
+                "Annuli has no memory model: apply c-hat, and read the chances of moving with care.",
             )
         else:
             yield Notice(
@@ -86,7 +86,8 @@ def _trap_response(figures: str, z: float | None, spec: Gof, study: Study) -> No
     keys = _model_with(Role.CAPTURE, "just_caught", spec, study)
     return Notice(
         code="trap_response",
-        message=f"Animals that were just caught are caught {how} on the next occasion ({figures}). Let p depend on it.",
+        message=f"Animals that were just caught are caught {how} on the next occasion ({figures}). "
+        "Let capture depend on it.",
         offers=[offer("Fit a model with trap response", "new", **keys)],
     )
 

@@ -13,7 +13,7 @@ from engine.recapture.gof.bootstrap import Bootstrap
 from engine.recapture.gof.components import Component, Lean
 from engine.recapture.spec import Gof
 
-_LOOKS_FOR = {
+LOOKS_FOR = {
     "3.SR": "transients",
     "3.Sm": "time to recapture of new and old animals",
     "2.CT": "trap response",
@@ -38,7 +38,7 @@ _SIGNS = {
     "lack_of_fit": "lack of fit",
 }
 _FORMATS = {"χ²": ".2f", "P": "p", "Observed": ".0f", "Expected": ".1f"}
-_WORTH_APPLYING = 1.005  # a smaller c-hat would read as 1.00
+WORTH_APPLYING = 1.005  # a smaller c-hat would read as 1.00
 
 
 # Sentences
@@ -49,7 +49,7 @@ def summary(battery: Battery, warnings: list[Notice], bootstrap: Bootstrap | Non
     if bootstrap is None:
         return verdict
     if bootstrap.c_hat:
-        return f"{verdict} The bootstrap gives c-hat {bootstrap.c_hat:.2f} for {bootstrap.notation}."
+        return f"{verdict} The bootstrap gives c-hat {bootstrap.c_hat:.2f} for the chosen model."
     return f"{verdict} The bootstrap gives no c-hat, as the model fits any data exactly."
 
 
@@ -62,21 +62,29 @@ def _verdict(battery: Battery, warnings: list[Notice]) -> str:
         figures += ", which is applied as 1"
     if overall.p < SIGNIFICANT:
         return f"The data do not meet the model's assumptions {figures}."
-    if signs := dict.fromkeys(_SIGNS[notice.code] for notice in warnings if notice.code in _SIGNS):
-        return f"There are signs of {listing(signs)}, though the overall test passes {figures}."
+    if found := signs(warnings):
+        return f"There are signs of {listing(found)}, though the overall test passes {figures}."
     if not battery.has_power:
         return f"There are too few recaptures to test the fit: even a poor one would pass {figures}."
     verdict = f"Overall, there is no sign that the model fails to fit {figures}."
-    if weak := [_LOOKS_FOR[test] for test, lean in battery.leans.items() if not lean.has_power]:
+    if weak := untested(battery):
         verdict += f" There are too few to test for {listing(weak)}."
     return verdict
 
 
+def signs(warnings: list[Notice]) -> list[str]:
+    return list(dict.fromkeys(_SIGNS[notice.code] for notice in warnings if notice.code in _SIGNS))
+
+
+def untested(battery: Battery) -> list[str]:
+    return [LOOKS_FOR[test] for test, lean in battery.leans.items() if not lean.has_power]
+
+
 def notes(groups: Iterable[str], study: Study, wording: Wording) -> list[str]:
-    variables = ["time", *groups]
+    variables = [wording.occasion, *map(wording.variable, groups)]
     if len(study.states) > 1:
         variables.append(wording.state)
-    found = [f"The tests are of the most general model: every rate varies by {', '.join(variables)}."]
+    found = [f"The tests are of the most general model: every rate varies by {listing(variables)}."]
     if (study.codes == STATE_UNKNOWN).any():
         found.append("Captures in an unknown state count as misses here.")
     return found
@@ -103,7 +111,7 @@ def offers(battery: Battery, bootstrap: Bootstrap | None) -> list[Offer]:
     return [
         offer(f"Apply {name} {c_hat:.2f} to all fits of these data", "fits", c_hat=round(c_hat, 3))
         for name, c_hat in c_hats.items()
-        if c_hat and c_hat > _WORTH_APPLYING
+        if c_hat and c_hat > WORTH_APPLYING
     ]
 
 
@@ -112,12 +120,12 @@ def offers(battery: Battery, bootstrap: Bootstrap | None) -> list[Offer]:
 
 def tables(battery: Battery, study: Study, wording: Wording) -> Iterator[Table]:
     note = "A small P means that an assumption fails."
-    yield table("Goodness of fit", _test_rows(battery.tests, battery.parts), note, _FORMATS)
+    yield table("Goodness of fit", _test_rows(battery.tests, battery.parts), note, _FORMATS).at("answer")
     note = (
         "More than expected are transients in the first count, and trap-happy animals in the second. "
         "Each group has its own expectation."
     )
-    yield table("Observed and expected", _observed_rows(battery, study, wording), note, _FORMATS)
+    yield table("Observed and expected", _observed_rows(battery, study, wording), note, _FORMATS).at("checks")
     if len(battery.by_group) > 1:
         note = (
             "Pooling gives the tests more power, "
@@ -136,7 +144,7 @@ def _cells(parts: list[Component]) -> Row:
 
 def _test_rows(tests: Iterable[str], parts: list[Component]) -> Iterator[Row]:
     for test in tests:
-        yield {"Test": test, "Looks for": _LOOKS_FOR[test], **_cells(of_test(parts, test))}
+        yield {"Test": test, "Looks for": LOOKS_FOR[test], **_cells(of_test(parts, test))}
     yield {"Test": "All", "Looks for": "", **_cells(parts)}
 
 
@@ -180,23 +188,6 @@ def _p_cell(lean: Lean) -> float | str:
 
 
 # Plots
-
-
-def plots(battery: Battery, bootstrap: Bootstrap | None) -> Iterator[Plot]:
-    totals = {test: Total.of(parts) for test, parts in battery.by_test.items()}
-    if ratios := {test: total.c_hat for test, total in totals.items() if total.df}:
-        yield Plot(
-            title="Lack of fit (about 1 is expected)",
-            x_label="Test",
-            y_label="χ² / df",
-            x_names=list(ratios),
-            series=[
-                Series(style="bars", x=np.arange(len(ratios)), y=list(ratios.values())),
-                Series(style="guide", x=[-0.5, len(ratios) - 0.5], y=[1, 1]),
-            ],
-        )
-    if bootstrap is not None:
-        yield from histogram(bootstrap)
 
 
 def histogram(bootstrap: Bootstrap) -> Iterator[Plot]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.context import Context
+from engine.core.answers import first_as_answer
 from engine.core.arrays import Floats
 from engine.core.citations import cite
 from engine.core.errors import InputError
@@ -12,6 +13,7 @@ from engine.data.captures.visits import is_within_years
 from engine.inference.describing.parameter import Parameter
 from engine.recapture.fits.restore import Restored, restore
 from engine.recapture.spec import FEWEST_YEARLY_RATES, Variance
+from engine.recapture.variance import answer
 from engine.recapture.variance import wording as say
 from engine.recapture.variance.random_effects import random_effects
 from engine.recapture.variance.series import (
@@ -47,10 +49,13 @@ def run(spec: Variance, context: Context) -> Result:
     return Result(
         kind="variance",
         summary=say.summary(variations, parameter, inherited, wording),
+        headline=answer.headline(variations, parameter, inherited, wording),
+        gloss=answer.gloss(variations),
+        key_numbers=list(answer.key_numbers(variations, parameter, inherited, wording)),
         values=_values(variations) | {"estimates": len(shrunk), "trace": trace},
         estimates=[row for own in variations for row in own.rows],
         warnings=[*inherited, *say.own_warnings(chosen, variations, wording)],
-        plots=[say.plot(own, parameter, wording) for own in variations],
+        plots=first_as_answer([say.plot(own, parameter, wording) for own in variations]),
         tables=[say.components_table(variations, parameter, wording), wording.table("Shrunk estimates", shrunk)],
         methods=say.methods(parameter, spec.trend, len(shrunk), fit.result.details.notation),
         citations=cite("burnham_white"),
@@ -65,7 +70,7 @@ def _refuse_if_short(series: list[TimeSeries], spec: Variance, wording: Wording)
         if len(positions) < needed:
             raise InputError(
                 f"Variance components need at least {needed} estimates, and better {say.ENOUGH_ESTIMATES}; "
-                f"{wording.name(labels, spec.parameter)} has {len(positions)} that can be used.",
+                f"{wording.name({'parameter': spec.parameter, **labels})} has {len(positions)} that can be used.",
                 advice="Use a longer study, or choose other estimates. "
                 "If many occasions had no search, make each trip an occasion.",
             )

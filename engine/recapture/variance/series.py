@@ -71,9 +71,9 @@ def chosen_positions(spec: Variance, fit: Restored) -> list[int]:
     rows = [source.estimates[position] for position in positions]
     if not rows or any("time" not in row for row in rows):
         raise InputError(
-            f'In "{source.name}", {spec.parameter} does not vary by time.',
+            f'In "{source.name}", {fit.design.spec.parameter(spec.parameter).words} does not vary by time.',
             "key of",
-            "Choose a fit with time in that formula.",
+            "Choose a fit in which it does.",
         )
     labels = labels_of(rows[0])
     wanted = np.ones(len(rows), bool)

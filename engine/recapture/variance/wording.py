@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core.estimates import Wording, points, quote
-from engine.core.results import Notice, Plot, Result, Row, Series, Table
+from engine.core.results import NEUTRAL, Notice, Plot, Result, Row, Series, Table
 from engine.core.trust import passed_on, trust_of
 from engine.core.words import capital, count, listing
 from engine.inference.comparing.verdict import is_within
@@ -23,20 +23,25 @@ def summary(variations: list[Variation], parameter: Parameter, inherited: list[N
 
 
 def _sentence(variation: Variation, parameter: Parameter, inherited: list[Notice], wording: Wording) -> str:
-    name = capital(wording.name(variation.labels, parameter.words))
+    name = capital(wording.qualify(parameter.words, variation.labels))
     sentence = (
         f"{name} averages {quote(variation.mean, parameter.unit(wording.time_unit))}; "
         f"its real variation over time has a standard deviation of {quote(variation.sigma)}."
     )
-    if not variation.annual:
+    if not needs_plain_mean(variation, inherited):
         return sentence
-    plain_mean = variation.annual[0]
-    figure = quote(plain_mean, parameter.unit("year"))
+    figure = quote(variation.annual[0], parameter.unit("year"))
     if trust_of(variation.mean, inherited) == "unreliable":
         return f"{name} has a plain mean of {figure}; its variation over time is not to be quoted."
-    if not is_within(variation.mean, plain_mean["estimate"], 0.5):
-        return f"{sentence} Links take its plain mean, {figure}."
-    return sentence
+    return f"{sentence} With every year counted alike, its plain mean is {figure}, which other analyses use."
+
+
+def needs_plain_mean(variation: Variation, inherited: list[Notice]) -> bool:
+    """Whether the mean weighted by precision would mislead, where there is a plain one."""
+    if not variation.annual:
+        return False
+    is_unreliable = trust_of(variation.mean, inherited) == "unreliable"
+    return is_unreliable or not is_within(variation.mean, variation.annual[0]["estimate"], 0.5)
 
 
 def methods(parameter: Parameter, trend: bool, estimates: int, notation: str) -> str:
@@ -88,8 +93,8 @@ def components_table(variations: list[Variation], parameter: Parameter, wording:
         "slope": f"trend per {wording.time_unit}",
         "sigma2": "process variance",
         "sigma": "process standard deviation",
-        "annual_mean": "plain mean of the years, for links",
-        "annual_sigma2": "process variance of whole years, for links",
+        "annual_mean": "plain mean of the years, for other analyses",
+        "annual_sigma2": "process variance of whole years, for other analyses",
     }
     note = (
         "A negative variance or limit is shown as 0. The mean weighs each estimate by its precision, as MARK does, "
@@ -103,14 +108,14 @@ def plot(variation: Variation, parameter: Parameter, wording: Wording) -> Plot:
     times = np.array([row["time"] for row in variation.raw])
     x = times - times.min()
     return Plot(
-        title=capital(wording.name(variation.labels, parameter.words)),
+        title=capital(wording.qualify(parameter.words, variation.labels)),
         x_label=capital(wording.occasion),
         y_label=capital(parameter.title(wording.time_unit)),
         x_names=[wording.level("time", time) for time in range(times.min(), times.max() + 1)],
         series=[
             Series(style="guide", x=x, y=variation.centre),
-            points(variation.raw, x - 0.1, "As estimated", colour=0),
-            points(variation.shrunk, x + 0.1, "Shrunk", colour=1),
+            points(variation.raw, x - 0.1, "As estimated", colour=NEUTRAL),
+            points(variation.shrunk, x + 0.1, "Chance taken out", colour=0).model_copy(update={"joined": True}),
         ],
         y_range=(0, 1) if parameter.is_probability else None,
     )

@@ -1,0 +1,117 @@
+"""What fits, and the analyses that build on them, say first."""
+
+import re
+
+import numpy as np
+import pytest
+from field_studies import study_of
+from support import run
+
+from engine.core.estimates import Wording, estimate_row
+from engine.inference.describing.parameter import PHI
+from engine.recapture.fits.headline import headline_of
+
+
+def said(*estimates):
+    """The headline and gloss of independent estimates, each given as its labels, value and standard error."""
+    rows = [
+        estimate_row("phi", labels, "estimated", value, se, *PHI.limits(value, se))
+        if se
+        else estimate_row("phi", labels, "boundary", value, None, 0.9, 1.0)
+        for labels, value, se in estimates
+    ]
+    roots = np.diag([se or 0.0 for *_, se in estimates])
+    sentence, gloss = headline_of(PHI, rows, roots, Wording(occasion="year", state="stage"), "animals")
+    return " ".join([sentence, *gloss])
+
+
+def by_year(*estimates):
+    return said(*(({"time": year}, value, se) for year, (value, se) in enumerate(estimates, 2001)))
+
+
+@pytest.mark.parametrize(
+    ("value", "se", "sentence"),
+    [
+        (0.26, 0.04, "About one animal in four survives a year."),
+        (0.262, 0.002, "About 26.2% of animals survive a year."),
+        (0.5, 0.2, "The data do not pin down survival."),
+        (1.0, None, "Survival is at least 90% a year."),
+    ],
+)
+def test_one_estimate_is_no_surer_than_its_limits(value, se, sentence):
+    assert said(({}, value, se)) == sentence
+
+
+def test_groups_are_said_to_differ_only_where_the_data_show_it():
+    assert "is more than chance" in said(({"sex": "F"}, 0.5, 0.02), ({"sex": "M"}, 0.6, 0.02))
+    assert "may be only chance" in said(({"sex": "F"}, 0.5, 0.05), ({"sex": "M"}, 0.6, 0.05))
+
+
+def test_the_ends_of_a_long_series_need_a_wider_gap():
+    ends = [(0.5, 0.03), (0.6, 0.03)]
+    assert "is more than chance" in by_year(*ends)
+    assert by_year(*ends, *[(0.55, 0.03)] * 10).endswith(
+        "range from 50% to 60% a year. That spread may be only chance."
+    )
+
+
+def test_a_range_is_not_made_of_the_few_firm_estimates():
+    assert by_year((0.4, 0.05), (0.5, 0.05), *[(1.0, None)] * 4).startswith("The data are too thin for 6 estimates")
+
+
+def test_an_estimate_that_is_not_to_be_quoted_stays_out_of_the_headline():
+    rows = [estimate_row("phi", {"sex": sex}, "estimated", 0.7, 0.02, 0.66, 0.74) for sex in "FM"]
+    rows[0] |= {"estimate": 0.68, "trust": "unreliable"}
+    sentence, gloss = headline_of(PHI, rows, np.eye(2), Wording(), "animals")
+    assert (sentence, gloss) == ("Survival of males is about 70% a year.", ["That leaves out 1 doubtful estimate."])
+
+
+@pytest.fixture(scope="module")
+def results():
+    files, data, _ = study_of(animals=900, survival_sd=0.7, males=1.0)
+    found = run(
+        files,
+        data,
+        {"name": "fit", "kind": "cjs", "phi": "~time", "p": "~sex"},
+        {"name": "set", "kind": "model_set", "candidates": {"phi": ["~1", "~time"], "p": ["~sex"]}},
+        {"kind": "average", "of": "set"},
+        {"kind": "gof"},
+        {"kind": "variance", "of": "fit", "parameter": "phi"},
+        {"kind": "abundance", "of": "fit"},
+        {"name": "trend", "kind": "pradel", "checks": False},
+        {
+            "kind": "compare",
+            "of": "trend",
+            "subsets": {"Hens": {"keep": {"sex": "F"}}, "Cocks": {"keep": {"sex": "M"}}},
+        },
+    )
+    return {result.kind: result for result in found}
+
+
+def test_every_answer_is_short_and_has_no_code(results):
+    for result in results.values():
+        assert 0 < len(result.headline) <= 75 and 0 < len(result.gloss) <= 170 and 1 <= len(result.key_numbers) <= 6
+        assert sum(part.place == "answer" for part in (*result.plots, *result.tables)) <= 2
+        words = [result.headline, result.gloss, result.summary, *(number.words for number in result.key_numbers)]
+        assert not re.search(r'phi|~|"|_|year 20', " ".join(words))
+
+
+def test_a_series_is_a_joined_plot_and_a_few_estimates_are_key_numbers(results):
+    fit = results["cjs"]
+    (plot,) = fit.plots
+    assert (plot.title, plot.place, plot.series[0].joined) == ("Apparent survival", "answer", True)
+    assert [number.words for number in fit.key_numbers[2:]] == ["Capture of females", "Capture of males"]
+    assert fit.checks[0].finding == "Enough recaptures"
+
+
+def test_a_set_names_its_models_in_words(results):
+    assert results["model_set"].headline == "In the best model, survival varies by year, and capture by sex."
+    ranking = results["model_set"].tables[0]
+    assert ranking.rows[1][ranking.columns.index("In words")] == "Constant survival; capture by sex"
+
+
+def test_later_analyses_give_their_own_verdicts(results):
+    assert results["variance"].headline == "Survival truly varies from year to year."
+    assert re.fullmatch(r"There were about [\d,]+0 animals in 2008\.", results["abundance"].headline)
+    assert len(results["gof"].checks) == 4
+    assert [number.words for number in results["compare"].key_numbers] == ["Trend: Hens", "Trend: Cocks"]
