@@ -115,6 +115,9 @@ def test_growth_in_a_straight_line_has_no_pace(curve, ages):
     if curve == "slow":
         assert row(result, "mean_LI")["estimate"] is None
         assert size_at(curve, result.values["age_at_size"]) == approx(40, abs=1)
+    has_full_size = curve == "slows"
+    assert result.headline.startswith("Full size is about" if has_full_size else "These data cannot tell the full size")
+    assert ("pace of growth is left open" if has_full_size else "where growth levels off") in result.gloss
 
 
 def test_limits_follow_a_ridge_that_bends():

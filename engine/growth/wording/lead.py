@@ -15,6 +15,7 @@ from engine.growth.wording.names import size_unit
 
 _MOST_NUMBERS = 6
 _MOST_NAMED = 2  # groups in a sentence
+_STEEPEST = 700  # the exponential of more overflows
 _EMIGRANTS = "An emigrant counts as dead."
 _AGEING = {
     "rises": "Mortality rises with age",
@@ -103,6 +104,8 @@ def _on_growth(lead: Lead) -> Iterator[str]:
         yield "That of the others is not to be quoted."
     elif lead.warns("full_size_unseen"):
         yield "The curve levels off well beyond the largest animals, so that rests on its shape."
+    elif lead.warns("no_plateau"):
+        yield "The pace of growth is left open." if sizes else "The sizes do not show where growth levels off."
     elif sizes and not ages:
         yield "That is the average of animals that have stopped growing."
     if ages:
@@ -132,7 +135,10 @@ def _on_ageing(lead: Lead) -> Iterator[str]:
     found = [f"{_AGEING[verdict]}{lead.whom(own)}." for verdict, own in by_verdict.items() if own]
     if not rows and any(row["parameter"] == "ageing" and row["estimability"] == "fixed" for row in lead.rows):
         yield "The change of mortality with age was fixed, not estimated."
-    elif len(by_verdict["unclear"]) in (len(model.records.groups), len(rows)):
+    elif not rows:
+        yield "This fit cannot tell if mortality rises with age."
+        yield "It has no rate of ageing that may be quoted."
+    elif len(by_verdict["unclear"]) == len(rows):
         yield f"{_AGEING['unclear']}."
     else:
         yield from found
@@ -143,17 +149,25 @@ def _on_ageing(lead: Lead) -> Iterator[str]:
     elif len(by_verdict["rises"]) == len(rows) == len(doubling := lead.quotable("doubling_time")) > 0:
         yield f"It doubles in roughly {lead.figures(doubling, 'years')}."
     elif rows and len(by_verdict["unclear"]) == len(rows):
-        yield "That is no evidence that it does not."
+        yield from _greatest_rise(rows)
     if model.truncation and lead.answer.is_aged.all():
         yield f"This is from age {model.truncation} on."
     yield _EMIGRANTS
+
+
+def _greatest_rise(rows: list[Row]) -> Iterator[str]:
+    if all(map(has_limits, rows)):
+        percent = 100 * (max(_as_factor(row)["upper"] for row in rows) - 1)
+        yield f"The limits allow a rise of up to {percent:,.{1 if percent < 10 else 0}f}% a year."
 
 
 def key_numbers(lead: Lead) -> list[KeyNumber]:
     """The topics that fit, each with all its groups. Only the first may be cut short."""
     of_model = _of_mortality(lead) if lead.answer.model.hazard else _of_growth(lead)
     topics = [topic for topic in of_model if topic]
-    numbers = topics[0][:_MOST_NUMBERS] if topics else []
+    if not topics:
+        return [KeyNumber(words="Survival" if lead.answer.model.hazard else "Full size", estimate=None)]
+    numbers = topics[0][:_MOST_NUMBERS]
     for topic in topics[1:]:
         if len(numbers) + len(topic) <= _MOST_NUMBERS:
             numbers += topic
@@ -178,7 +192,8 @@ def _of_growth(lead: Lead) -> Iterator[list[KeyNumber]]:
 
 def _as_factor(ageing: Row) -> Row:
     """A rise of the log hazard, as the factor by which the hazard grows in a year."""
-    return ageing | {key: math.exp(ageing[key]) for key in ("estimate", "lower", "upper") if ageing[key] is not None}
+    figures = [key for key in ("estimate", "lower", "upper") if ageing[key] is not None]
+    return ageing | {key: math.exp(min(ageing[key], _STEEPEST)) for key in figures}
 
 
 def _of_mortality(lead: Lead) -> Iterator[list[KeyNumber]]:

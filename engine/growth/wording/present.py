@@ -140,7 +140,9 @@ def _tables(answer: Answer, rows: list[Row], chains: Chains | None, wording: Wor
     model = answer.model
     if model.form.has_waves:  # their parameters are of no use one by one
         rows = [row for row in rows if row["parameter"] not in FIRST_AGE]
-    yield tables.parameter_table(rows, model.records.groups, wording, answer.estimates.is_posterior)
+    parameters = tables.parameter_table(rows, model.records.groups, wording, answer.estimates.is_posterior)
+    has_curves = answer.growth or (answer.mortality and answer.mortality.curves)
+    yield parameters.at("estimates" if has_curves else "answer")
     yield wording.table("Estimates with their limits", rows, names=NAMES)
     if answer.mortality and answer.mortality.curves and answer.is_aged.all():
         yield tables.life_table(answer.mortality, model, wording)

@@ -42,7 +42,7 @@ def headline(first: Regression, quotable: list[Regression]) -> str:
 
 def gloss(first: Regression, quotable: list[Regression], is_built_in: bool) -> str:
     text = "That allows for relatedness"
-    text += ", but follows in part from how juvenile survival is calculated." if is_built_in else "."
+    text += ", but juvenile survival is calculated in part from that trait." if is_built_in else "."
     if any(_rests_on_polytomies(own) for own in quotable if own.predictor == first.predictor):
         return f"{text} It depends on how the tree's unresolved branchings are counted."
     others = {regression.predictor for regression in quotable} - {first.predictor}

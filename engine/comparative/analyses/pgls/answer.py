@@ -27,7 +27,7 @@ def gloss(first: Fit, quotable: list[Fit], is_built_in: bool) -> str:
     if leading.level:
         sentences.append(f"It is compared with {leading.base}.")
     if is_built_in:
-        sentences.append("It follows in part from how juvenile survival is calculated.")
+        sentences.append("Juvenile survival is calculated in part from that trait.")
     elif len(others) == 1:
         sentences.append(links.headline(first.response, others[0], links_with(others[0], quotable)))
     else:
