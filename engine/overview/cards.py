@@ -30,6 +30,8 @@ class Card(NamedTuple):
 
 def cards_of(sources: list[Source], conflicts: list[Conflict]) -> list[Card]:
     """The most telling numbers. One of them is always from the analysis that gives the verdict."""
+    if sources[0].result.trust == "unreliable":  # what spoils it would spoil a simpler analysis too
+        sources, conflicts = sources[:1], []
     cards: list[Card] = []
     for card in _candidates(sources, conflicts):
         if card not in cards and card.number.estimate is not None:

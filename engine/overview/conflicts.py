@@ -82,7 +82,8 @@ def _with_trends(shown: Source, trend: Row, sources: list[Source]) -> Iterator[C
         if other.role == MATRIX or growth is None or other.scope.dataset != shown.scope.dataset:
             continue
         has_other_verdict = verdict_of(other) not in ("unclear", verdict_of(shown))
-        if has_other_verdict or are_apart(growth, trend):
+        # A doubted fit's firmer verdict is not worth repeating, as its limits may be too narrow.
+        if (has_other_verdict and growth.get("trust") == "sound") or are_apart(growth, trend):
             yield Conflict(other, growth, shown, trend)
 
 

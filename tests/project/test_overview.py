@@ -151,6 +151,12 @@ def test_an_unreliable_assessment_is_not_passed_over_and_its_mend_is_aimed_at_it
     assert take_offer(found.warnings[0].offers[0], now).analysis(link).stable_within == 0.2
 
 
+def test_no_bare_fit_fills_in_for_an_assessment_that_found_too_few_data(everything):
+    too_few = [Notice(code="too_few_data", message="Too few.")]
+    outcome = altered(only(everything, "all", "trend", "fit"), "all", warnings=too_few, key_numbers=[])
+    assert overview(outcome).key_numbers == []
+
+
 def test_a_missing_assessment_leaves_the_verdict_in_doubt(everything):
     outcome = only(everything, "all", "trend")
     found = overview(replace(outcome, results=dict([named(outcome, "trend")])))
