@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QTabWidget, QWidget
 
 from engine.core.arrays import Ints
 from engine.core.results import Offer
+from engine.core.trust import trust_sentence
 from engine.data.overview.roles import afresh
 from engine.project.runner import DataView
 from gui.data import dialogs
@@ -21,7 +22,7 @@ from gui.results.page import Page
 from gui.results.plots import PlotCard
 from gui.results.run_bar import RunBar
 from gui.widgets.basic import column, configured, label, row, scrolled
-from gui.widgets.cards import card
+from gui.widgets.cards import card, rule
 from gui.widgets.theme import GAP, PAD, TIGHT
 
 _ROWS_TAB, _SUMMARY_TAB = 0, 1
@@ -31,6 +32,8 @@ _PLOT_HEIGHT = 125
 
 def _heading(view: DataView) -> tuple[str, str]:
     """The page's headline, and the line below it."""
+    if view.summary and view.summary.trust == "unreliable":
+        return view.summary.headline, trust_sentence(view.summary)
     if view.summary:
         return view.summary.headline, view.summary.gloss
     if view.error:
@@ -73,8 +76,8 @@ class DataPanel(QWidget):
 
     def _lay_out(self) -> None:
         reading = configured(QFrame(), objectName="card")
-        inside = column(self.form, self.questions, on=reading)
-        inside.setContentsMargins(0, 0, 0, TIGHT)
+        inside = column(self.form, rule(), self.questions, on=reading)
+        inside.setContentsMargins(0, 0, 0, GAP)
         inside.setSpacing(0)
         inside.setStretch(0, 1)
         reading.setFixedWidth(_READING_DIGITS * self.fontMetrics().horizontalAdvance("0"))

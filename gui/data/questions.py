@@ -58,7 +58,8 @@ class Questions(QScrollArea):
     def sizeHint(self) -> QSize:
         """As tall as what it holds, up to half of its column."""
         parent = self.parentWidget()
-        needed = max(self._body.heightForWidth(self.width()), self._body.minimumSizeHint().height())
+        width = self.width() - 2 * self.frameWidth() - self.verticalScrollBar().sizeHint().width()
+        needed = max(self._body.heightForWidth(width), self._body.minimumSizeHint().height())
         return QSize(100, min(needed + 2 * self.frameWidth(), parent.height() // 2 if parent else 300))
 
     def minimumSizeHint(self) -> QSize:
@@ -94,9 +95,9 @@ class Questions(QScrollArea):
         """Show one question and the notes, and give the place that the question is about."""
         asked = [notice for notice in summary.warnings if notice.question or notice.severity != "note"]
         pointed = _NOWHERE
-        if summary.trust == "unreliable" or not asked:
+        if not asked:
             self._rows.addWidget(trust_line(summary))
-        if asked:
+        else:
             shown = self._ask(asked)
             if shown.question and shown.rows:
                 pointed = _Place(shown.rows, shown.marked)

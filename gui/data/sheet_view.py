@@ -139,6 +139,21 @@ class RoleHeader(QHeaderView):
         return box
 
 
+class _RowNumbers(QHeaderView):
+    def __init__(self, cells: SheetModel) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self._cells = cells
+        self.setSectionsClickable(True)
+        self.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.setDefaultSectionSize(self.fontMetrics().height() + theme.GAP)
+
+    def sizeHint(self) -> QSize:
+        """As wide as the last number. Qt would measure hundreds."""
+        sheet = self._cells.view.sheet
+        last = sheet.rows.max(initial=0) if sheet else 0
+        return QSize(self.fontMetrics().horizontalAdvance(str(last)) + theme.PAD, 0)
+
+
 class SheetView(CopyingView):
     def __init__(self, correct: Callable[[int, int, str], None], choose: Callable[[int, str], None]) -> None:
         super().__init__()
@@ -149,9 +164,9 @@ class SheetView(CopyingView):
         self.setAlternatingRowColors(False)
         self.setShowGrid(False)
         self.setHorizontalHeader(self.header)
+        self.setVerticalHeader(_RowNumbers(self.cells))
         self.header.setMinimumSectionSize(15 * self.fontMetrics().horizontalAdvance("0"))
         self.setModel(self.cells)
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalScrollBar().valueChanged.connect(self.header.place)
 
     def fit_columns(self) -> None:

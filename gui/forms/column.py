@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QWidget
 
 from gui.forms.inputs import mark
@@ -11,6 +11,7 @@ from gui.widgets.cards import rule
 from gui.widgets.theme import GAP, PAD, TIGHT
 
 _LEAST_WIDTH = 290
+_LAID_OUT = 30  # milliseconds, after which a fold that was opened has its height
 _WIDTH_IN_DIGITS = 35  # so that it grows with a large font
 
 
@@ -111,11 +112,25 @@ class Column(QWidget):
                 self._follow(known)
 
         fold = self.folds[title] = Fold(title, toggled, PAD)
+        fold.head.clicked.connect(lambda: self._bring_into_view(fold))
         self._top.addWidget(rule())
         self._top.addWidget(fold)
         fold.set_open(self._unfolded.get(title, unfolded))
         if summary:
             self.follow(lambda: fold.summarise(summary()))
+
+    def unfold(self, title: str) -> None:
+        self.folds[title].set_open(True)
+        self._bring_into_view(self.folds[title])
+
+    def _bring_into_view(self, fold: Fold) -> None:
+        """Show as much of a fold as fits with its heading."""
+
+        def scroll() -> None:
+            for y in (fold.geometry().bottom(), fold.y()):
+                self.area.ensureVisible(0, y, 0, 0)
+
+        QTimer.singleShot(_LAID_OUT, fold, scroll)
 
     def ask(self, field: QWidget, request: str, is_missing: Callable[[], bool], shown: QLabel | None = None) -> None:
         """Mark the last field while its value is missing, with a request below it, or else in the label `shown`."""

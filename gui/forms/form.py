@@ -176,12 +176,11 @@ class Form(Column):
 
     def start_renaming(self) -> None:
         """Open the last fold, and select the analysis's name in it."""
-        self.folds[NOTES].set_open(True)
+        self.unfold(NOTES)
         field = self.named(NAME)
         assert isinstance(field, QLineEdit)
         field.setFocus()
         field.selectAll()
-        QTimer.singleShot(0, field, lambda: self.area.ensureWidgetVisible(field))  # once the fold has its height
 
 
 class Draft(Form):

@@ -113,7 +113,7 @@ def _lacks_maturity(spec: Any) -> bool:
 def _animal_summary(form: Form) -> str:
     spec = form.spec
     if _is_unanswered(spec):
-        return "not yet told"
+        return "needed"
     return "lays eggs" if spec.young == "eggs" else "live young"
 
 

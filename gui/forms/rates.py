@@ -151,8 +151,7 @@ def rate(
     line.setSpacing(TIGHT)
     form.add(line, words, bound.help, above=True)
     if is_needed:
-        asked = " Type or link it" if parameters else " Type a value"
-        form.ask(edit, asked, lambda: form.lacks(value) and not edit.text(), request)
+        form.ask(edit, " Type a value", lambda: form.lacks(value) and not edit.text(), request)
         edit.textEdited.connect(request.hide)
     if span:
         _slider(form, value, words, *span)

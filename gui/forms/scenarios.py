@@ -14,7 +14,7 @@ from engine.project.files import unused
 from gui.forms.entries import Entry, entries
 from gui.forms.form import Draft, Form
 from gui.forms.inputs import NumberEdit
-from gui.forms.surroundings import DENSITY, correlation, surroundings
+from gui.forms.surroundings import DENSITY, correlation, harm, surroundings
 from gui.forms.typed import read_number, show_number
 from gui.widgets.basic import Dialog, column, finish_typing, label, line_edit, row, scrolled
 from gui.widgets.theme import PAD
@@ -49,8 +49,9 @@ def _condition_words(key: str, value: Any) -> str:
         return f"crowding lowers {value}"
     if not value:
         return f"no {key}"
-    items = listing(item.words for item in value)
-    return items if key == "catastrophes" else f"{key} of {items}"
+    if key == "catastrophes":
+        return listing(f"{item.name} ({harm(item)})" for item in value)
+    return f"{key} of {listing(item.words for item in value)}"
 
 
 def _differing(one: Conditions, other: Conditions) -> list[str]:

@@ -79,7 +79,7 @@ def _listed(form: Form, key: str, add: str, dialog: Callable[[Form, int | None],
     def entry(at: int, item: Catastrophe | Transfer) -> Entry:
         words, detail = key, item.words
         if isinstance(item, Catastrophe):
-            words, detail = item.name, _harm(item)
+            words, detail = item.name, harm(item)
         return Entry(capital(words), _with_item(form, key, at, None), partial(dialog, form, at), detail)
 
     def listed() -> list[Entry]:
@@ -88,7 +88,7 @@ def _listed(form: Form, key: str, add: str, dialog: Callable[[Form, int | None],
     entries(form, listed, {add: partial(dialog, form, None)}, form.bind(key).help)
 
 
-def _harm(catastrophe: Catastrophe) -> str:
+def harm(catastrophe: Catastrophe) -> str:
     shares = {
         "chance a year": catastrophe.chance,
         "of animals killed": catastrophe.deaths,

@@ -87,4 +87,4 @@ class _Sliders:
         words = listing(f"{self.cycle.words[name]} {value:g}" for name, value in self._changes.items())
         title = unused(capital(words), form.spec.scenarios)
         form.attempt(lambda: {"scenarios": form.spec.scenarios | {title: dict(self._changes)}}, self._keep)
-        form.folds["Scenarios"].set_open(True)
+        form.unfold("Scenarios")

@@ -362,8 +362,8 @@ class Dialog(QDialog):
         ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
         configured(ok, text=accept, default=True, objectName="primary")
         self.style().unpolish(ok)  # the box has given it a look already
-        if size:  # before it opens, or it would be off centre
-            self.resize(*size)
+        width = max(self.minimumWidth(), self.sizeHint().width())
+        self.resize(*size or (width, layout.heightForWidth(width)))  # before it opens, or it would be off centre
         self.open()
 
     def focusNextPrevChild(self, is_next: bool) -> bool:
