@@ -9,6 +9,7 @@ from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFrame,
@@ -22,6 +23,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QTableView,
     QTabWidget,
     QToolButton,
     QVBoxLayout,
@@ -155,6 +157,10 @@ def reading_order(part: QWidget | QLayout) -> Iterator[QWidget]:
         inner = [part.widget(at) for at in range(part.count())]
     elif isinstance(part, QTabWidget):
         inner = [part.tabBar(), part.currentWidget()]
+    elif isinstance(part, QTableView):
+        yield from sorted(part.horizontalHeader().findChildren(QComboBox), key=QComboBox.x)
+        yield part
+        inner = []
     else:
         yield part
         inner = [part.widget() if isinstance(part, QScrollArea) else part.layout()]
