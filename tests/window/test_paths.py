@@ -44,7 +44,8 @@ def test_from_captures_to_viability_side_by_side(user):
     user.type("Limit 1 F", "510")
     user.type("Limit 1 M", "420")
     user.add("Survival by stage or state")
-    assert "psi = 0 for stage adult, moving to juvenile" in user.words
+    user.unfold("Fixed values")
+    assert "Chance of moving is 0\nStage adult, moving to juvenile" in user.words
     user.click("Is this population viable?")
     assert user.parts[-1].endswith("waiting for your input")
     user.choose("The animal", "bears live young")
@@ -64,6 +65,7 @@ def test_a_tree_dropped_on_a_comparison_joins_it(user):
     user.click("Allow for relatedness")
     assert "Add a tree" in user.words
     user.drop("tree.nwk", files["simulated tree A.nwk"].content)
+    user.unfold("Branches and tips")
     user.choose("Branches", "all 1")
     assert "Allowing for relatedness" in user.words
 
