@@ -26,11 +26,8 @@ NAME = "../<script>$x_$"
 def outcome():
     files, data = birds()
     files = {"birds.csv": files["birds.csv"].replace(",F,", ",=1+1,").replace(",M,", ",_<b>$x_$,")}
-    return run_project(
-        project(files, data | {"leave_out": [2]}, {"name": NAME, "kind": "cjs", "phi": "~sex", "notes": "My note\x07"}),
-        Runner(),
-        Progress(),
-    )
+    fit = {"name": NAME, "kind": "cjs", "phi": "~sex + time", "p": "~time", "notes": "My note\x07"}
+    return run_project(project(files, data | {"leave_out": [2]}, fit), Runner(), Progress())
 
 
 @pytest.fixture(scope="module")
