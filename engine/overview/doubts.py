@@ -34,11 +34,11 @@ def warnings_of(outcome: Outcome, sources: list[Source], cards: list[Card], conf
 
 def _are_one(one: Notice, other: Notice) -> bool:
     """Whether they are one doubt, which an analysis has passed on to another."""
-    return one.message.endswith(other.message) or other.message.endswith(one.message)
+    return one.message in other.message or other.message in one.message
 
 
 def _from(source: Source, notice: Notice) -> Notice:
-    if notice.of_data or notice.message.startswith("From "):  # which says whose it is already
+    if notice.of_data:
         return notice
     return notice.model_copy(update={"message": f"From “{source.spec.name}”: {notice.message}"})
 

@@ -12,7 +12,7 @@ from support import ROOT, codes, project, warning
 import engine
 from engine.core.progress import Progress
 from engine.core.results import Notice, offer
-from engine.core.trust import judged
+from engine.core.trust import judged, passed_on
 from engine.overview import overview
 from engine.project import archive
 from engine.project.outcome import Outcome, run_project
@@ -102,6 +102,14 @@ def test_a_matrix_whose_wide_limits_reach_the_trend_says_so_itself(everything):
     _, vague = named(everything, "vague")
     assert vague.trust == "caution" and "could be chance" in warning(vague, "far_from_trend").message
     assert "disagree" in overview(only(everything, "fit", "vague")).headline
+
+
+def test_a_doubt_that_was_passed_on_is_said_once(everything):
+    outcome = only(everything, "typed", "future")
+    doubt = Notice(code="fast_growth", message="Too fast.")
+    outcome = altered(outcome, "typed", warnings=[doubt])
+    link, doubted = named(outcome, "typed")
+    assert codes(overview(altered(outcome, "future", warnings=passed_on(doubted, link, [])))) == ["fast_growth"]
 
 
 def test_a_projection_of_such_a_matrix_is_not_shown_as_sound(everything):
