@@ -62,7 +62,7 @@ def key_numbers(analyses: list[Repeated]) -> list[KeyNumber]:
 
 def _of_subset(number: KeyNumber, subset: str, title: str) -> KeyNumber:
     about = {"subset": subset, "analysis": title} | number.about
-    return number.model_copy(update={"words": f"{number.words}: {subset}", "about": about, "remark": ""})
+    return number.model_copy(update={"words": f"{subset}: {number.words}", "about": about, "remark": ""})
 
 
 def verdicts(analyses: list[Repeated]) -> Table:

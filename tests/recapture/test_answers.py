@@ -114,4 +114,4 @@ def test_later_analyses_give_their_own_verdicts(results):
     assert results["variance"].headline == "Survival truly varies from year to year."
     assert re.fullmatch(r"There were about [\d,]+0 animals in 2008\.", results["abundance"].headline)
     assert len(results["gof"].checks) == 4
-    assert [number.words for number in results["compare"].key_numbers] == ["Trend: Hens", "Trend: Cocks"]
+    assert [number.words for number in results["compare"].key_numbers] == ["Hens: Trend", "Cocks: Trend"]

@@ -145,7 +145,9 @@ class _Speaker:
         chance = "the difference is more than chance" if do_differ else "the difference may be only chance"
         for lead, other in ((high, low), (low, high)):
             if self.whose(lead).removeprefix("for ") in _OF_MOST_INTEREST:
-                return Headline(self.one(lead), [f"It is {self.figure(other)} {self.whose(other)}; {chance}."])
+                return Headline(
+                    self.one(lead), [f"{self.subject} is {self.figure(other)} {self.whose(other)}; {chance}."]
+                )
         both = f"{self.figure(low)}{self.unit} {self.whose(low)} and {self.figure(high)} {self.whose(high)}"
         sentence = f"{self.subject} is {both}."
         if len(sentence) > _LONGEST:

@@ -25,7 +25,7 @@ from engine.recapture.trend.verdict import counted
 
 _ONLY_THE_BEST = Notice(code="checks_skipped", message="Only the best model of a set is checked against its rivals.")
 _NEARLY_AS_GOOD = 2  # in AICc
-_LEADERS = 3  # models in the answer
+_MOST_LINES = 9  # of key numbers and leading models, in the answer
 _LONGEST = 70  # characters of a headline
 
 
@@ -51,7 +51,7 @@ def run(spec: ModelSet, context: Context) -> Result:
         warnings=[*_failed(specs, failures, wording), *_unsettled(unique, leader), *best.warnings],
         tables=[
             _ranking(unique, [specs[position] for position in sorted(failures)]),
-            _leaders(order),
+            _leaders(order[: _MOST_LINES - len(best.key_numbers)]),
             *best.tables,
             *_ratio_table(ratio_tests(specs, fits, study), len(fits)),
         ],
@@ -99,7 +99,7 @@ def _gloss(model: Model, places: list[Row], study: Study, wording: Wording) -> s
 
 
 def _leaders(order: list[tuple[Result, Row]]) -> Table:
-    rows = [{"Model": capital(fit.details.in_words), "Weight": place["weight"]} for fit, place in order[:_LEADERS]]
+    rows = [{"Model": capital(fit.details.in_words), "Weight": place["weight"]} for fit, place in order]
     return table("The leading models", rows, formats={"Weight": ".0%"}).at("answer")
 
 
