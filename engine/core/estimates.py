@@ -1,32 +1,18 @@
 """Rows of estimates, and how they read in sentences, tables and plots."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from engine.core.phrases import Phrase, in_a_row, of_both, of_factor, of_group, variable_words
+from engine.core.labels import OCCASION_LABELS, Labels
 from engine.core.results import NEUTRAL, Plot, Result, Row, Series, Table, table
 from engine.core.trust import is_quotable
 from engine.core.words import capital, listing, number, with_limits
 
 NUMBERS = ("estimate", "se", "lower", "upper")
 _REMARKS = {"estimated": "", "fixed": "fixed", "boundary": "on a boundary", "confounded": "cannot be estimated"}
-_HEADINGS = {
-    "Time": "time elapsed",
-    "tostratum": "to",
-    "tostage": "to",
-    "age": "time since marking",
-    "Age": "time since marking",
-    "true_age": "age",
-    "just_caught": "just caught",
-}
 _NUMBER_HEADINGS = dict(zip(NUMBERS, ("Estimate", "SE", "Lower 95%", "Upper 95%"), strict=True))
-_OCCASION_LABELS = ("time", "cohort")  # whose values are occasion numbers
 _AXES = ("time", "true_age", "age", "Age", "cohort")  # the labels that a plot may run along, best first
-_MOVES = (("stratum", "tostratum"), ("stage", "tostage"))
-_YEAR_DIGITS = 4
-_MONTHS = ("Jan", "Feb", "March", "April", "May", "June", "July", "Aug", "Sept", "Oct", "Nov", "Dec")
 _MOST_SPELT_OUT = 3  # estimates in a sentence
 _MOST_SERIES = 12
 
@@ -71,16 +57,9 @@ def quote(row: Row, unit: str = "", digits: int = 2) -> str:
 
 
 @dataclass(frozen=True)
-class Wording:
-    """A study's own words for the labels of its estimates. `times` names each occasion number."""
+class Wording(Labels):
+    """Estimates in sentences, tables and plots, in a study's own words."""
 
-    time_unit: str = "year"
-    occasion: str = "occasion"
-    state: str = "state"
-    times: dict[str, str] = field(default_factory=dict)
-    pooled: list[str] = field(default_factory=list)  # the user's own factors
-    covariates: list[str] = field(default_factory=list)  # those of individuals, at whose means the estimates are
-    flags: list[str] = field(default_factory=list)  # the factors whose one named level is "yes"
     parameters: dict[str, str] = field(default_factory=dict)  # the words for each
 
     @staticmethod
@@ -89,71 +68,6 @@ class Wording:
 
     def stored(self) -> dict[str, Any]:
         return asdict(self)
-
-    def heading(self, label: str) -> str:
-        if label == "time":
-            return self.occasion
-        if label == "stratum":
-            return self.state
-        return _HEADINGS.get(label, label)
-
-    def variable(self, name: str) -> str:
-        """A variable of a formula, as it follows "differs by"."""
-        steady = {"Time": "a steady trend", "Age": "a trend since marking", "tostratum": "destination"}
-        return steady.get(name) or variable_words(name if name == "just_caught" else self.heading(name))
-
-    def level(self, label: str, value: Any) -> str:
-        if label in _OCCASION_LABELS:
-            return self.times.get(str(value), str(value))
-        return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-    def when(self, time: Any) -> str:
-        """An occasion as it follows "in": "2003", "May 2003" or "occasion 4"."""
-        name = self.level("time", time)
-        if self.occasion == "month" and (month := re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])", name)):
-            return f"{_MONTHS[int(month[2]) - 1]} {month[1]}"
-        is_bare_number = name.isdigit() and len(name) < _YEAR_DIGITS
-        return f"{self.occasion} {name}" if is_bare_number or self.occasion in ("trip", "period") else name
-
-    def _phrase(self, label: str, value: Any) -> Phrase:
-        level = self.level(label, value)
-        if label in self.pooled or label == "just_caught":
-            return of_factor(label, level, self.flags)
-        if label == "time":
-            return Phrase("in", self.when(value))
-        if label == "cohort":
-            return Phrase("of", f"those marked in {self.when(value)}")
-        if label in ("age", "Age"):
-            unit = self.time_unit if level == "1" else f"{self.time_unit}s"
-            return Phrase("", "just after marking" if level == "0" else f"{level} {unit} after marking")
-        if label == "true_age":
-            return Phrase("at", f"age {level}")
-        return of_group(self.heading(label), level)
-
-    def _phrases(self, labels: Mapping[str, Any]) -> list[Phrase]:
-        """A move comes first and the occasion last, whatever their order in the formula."""
-        rest = {label: value for label, value in labels.items() if not (label == "Time" and "time" in labels)}
-        moves = []
-        for origin, goal in _MOVES:
-            if origin in rest and goal in rest:
-                moves.append(Phrase("from", f"{rest.pop(origin)} to {rest.pop(goal)}"))
-        phrases = {label: self._phrase(label, rest[label]) for label in sorted(rest, key=lambda own: own == "time")}
-        if "stratum" in phrases and "sex" in phrases and (both := of_both(phrases["stratum"], phrases["sex"])):
-            phrases["sex"] = both
-            del phrases["stratum"]
-        return [*moves, *phrases.values()]
-
-    def describe(self, labels: Mapping[str, Any]) -> str:
-        """Labels in words that stand alone, such as "females, 2003"."""
-        return ", ".join(phrase.words for phrase in self._phrases(labels))
-
-    def qualify(self, words: str, labels: Mapping[str, Any]) -> str:
-        """A noun with its labels, such as "survival of females in 2003". The means of covariates are left out."""
-        return f"{words} {in_a_row(self._phrases(self._without_covariates(labels)))}".strip()
-
-    def whose(self, labels: Mapping[str, Any]) -> str:
-        """Labels as they follow a number, such as "for females in 2003"."""
-        return re.sub(r"^of ", "for ", self.qualify("", labels))
 
     def name(self, row: Row, words: str = "") -> str:
         words = words or self.parameters.get(row["parameter"], row["parameter"].replace("_", " "))
@@ -177,9 +91,6 @@ class Wording:
         if len(quotable) < len(usable):
             sentence += " The other estimates are not to be quoted."
         return sentence
-
-    def _without_covariates(self, row: Mapping[str, Any]) -> Row:
-        return {key: value for key, value in row.items() if key not in self.covariates}
 
     def _each(self, rows: Sequence[Row], unit: str, digits: int) -> str:
         """Every estimate with its limits. Only the first has the unit."""
@@ -229,7 +140,7 @@ class Wording:
         if len(shown) < len(groups):
             title += f" (the first {len(shown)} of {len(groups)} groups)"
         steps = sorted({row[along] for row in rows})
-        if along in _OCCASION_LABELS:
+        if along in OCCASION_LABELS:
             origin, gap = steps[0], 1
             names = [self.level(along, step) for step in range(steps[0], steps[-1] + 1)]
         else:
