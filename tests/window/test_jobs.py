@@ -44,7 +44,7 @@ def test_a_job_that_an_edit_overtook_never_shows_its_result(with_fit, gate):
     user.click("Apparent survival: sex", wait=False)
     user.click("Apparent survival: year", wait=False)
     let_it_end(user, gate)
-    assert "in 2013" in user.words or "in 2016" in user.words
+    assert "Survival ranges from 37% to 69%" in user.words
     assert not any("females" in words for words in seen)
 
 
