@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QTableView, QToolTip, QWidget
 
 from engine.core.results import Table
@@ -156,6 +156,10 @@ class _View(CopyingView):
         header.setSortIndicatorClearable(True)
         self.setSortingEnabled(True)
         self._fit_columns(table)
+        self._wraps = len(table.rows) <= _MOST_ROWS and self.columnWidth(len(table.columns) - 1) == _WIDEST_COLUMN
+        self.setWordWrap(self._wraps)
+        if self._wraps:
+            header.sortIndicatorChanged.connect(self.resizeRowsToContents)
         self._fit_rows()
         self.horizontalScrollBar().rangeChanged.connect(self._fit_rows)
 
@@ -168,8 +172,18 @@ class _View(CopyingView):
             widest = max(metrics.horizontalAdvance(text) for text in [*heading, *(cells[at] for cells in sample)])
             self.setColumnWidth(at, min(widest + theme.MARGIN + 2, _WIDEST_COLUMN))
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A last column of sentences wraps in the width that is left, so that the table need not scroll sideways."""
+        if self._wraps:
+            last = self.model().columnCount() - 1
+            left = self.viewport().width() - self.horizontalHeader().sectionPosition(last)
+            self.setColumnWidth(last, max(left, _WIDEST_COLUMN // 2))
+            self.resizeRowsToContents()
+            self._fit_rows()
+        super().resizeEvent(event)
+
     def _height(self, rows: int) -> int:
-        height = self.horizontalHeader().sizeHint().height() + rows * self.verticalHeader().defaultSectionSize() + 2
+        height = self.horizontalHeader().sizeHint().height() + sum(map(self.rowHeight, range(rows))) + 2
         if self.horizontalScrollBar().maximum():
             height += self.horizontalScrollBar().sizeHint().height()
         return height
