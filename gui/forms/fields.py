@@ -132,7 +132,10 @@ def _connect(
     def refresh() -> None:
         nonlocal shown
         text = show(bound.get())
-        if text != shown and not (edit.hasFocus() and edit.isModified()):
+        is_in_hand = edit.isModified() and edit.window().focusWidget() is edit
+        # Refused text goes with its explanation, or it would pass for the value in use.
+        is_abandoned = edit.isModified() and not edit.property("refused")
+        if (text != shown or is_abandoned) and not is_in_hand:
             edit.setText(text)
             edit.setCursorPosition(0)
         shown = text

@@ -104,8 +104,8 @@ class Form(Column):
     def commit(self, changes: dict[str, Any], continues: bool = False) -> None:
         """Change the specification, or raise InputError where the changes will not do."""
         if self.spec is not None:
-            self.session.edit(self.key, changes, continues=continues)
             self.explain("")
+            self.session.edit(self.key, changes, continues=continues)
 
     def attempt(
         self,

@@ -70,6 +70,6 @@ def _start(form: Form) -> None:
     if form.watch(source) == _TYPED:
         start = form.bind("start")
         form.add(
-            fields.list_line(form, start, read_number, NumberEdit("Females now", "females", digits=24)), help=start.help
+            fields.list_line(form, start, read_number, NumberEdit("Females now", "females", digits=30)), help=start.help
         )
         form.attach(label("A total, or one number for each stage.", "small"))

@@ -47,6 +47,9 @@ def test_what_is_missing_is_asked_for_and_a_refusal_stands_by_its_field(user):
     assert reason.parent() is field.parent() and 0 < reason.y() - field.y() < 4 * field.height()
     user.type("Age at maturity", "2")
     assert "Not changed" not in user.words and not field.property("refused")
+    user.type("Age at maturity", "500")
+    user.type("Litter size", "9")
+    assert (user.find("Age at maturity").text(), user.spec.age_at_maturity) == ("2", 2)
 
 
 def test_a_percentage_is_held_as_a_share():
