@@ -85,7 +85,7 @@ def test_every_panel_shows_its_result_and_names_its_inputs(user, name):
         assert panel.form.area.widget().width() <= panel.form.area.viewport().width(), f"{key} is clipped"
         assert user.window.minimumSizeHint().width() <= 1340, key
         if key.startswith(DATA):
-            assert result.summary in user.words
+            assert result.headline in user.words and result.gloss in user.words
             assert all(notice.message in user.words for notice in result.warnings)
             user.window.grab()
         else:
