@@ -35,9 +35,6 @@ Census = Literal["after", "before"]
 _CENSUS = "After: a female breeds as she matures. Before: she is counted as an adult a year before she first breeds."
 
 
-JUVENILE_START: Keys = {"adult_survival": 0.7, "clutch_size": 8, "age_at_maturity": 3}
-
-
 class Juvenile(Analysis):
     description = Description(
         "Juvenile survival",
@@ -54,10 +51,10 @@ class Juvenile(Analysis):
         ),
     )
     kind: Literal["juvenile"] = "juvenile"
-    adult_survival: Rate = about("The share of adult females that survive a year.", ...)
-    clutch_size: Rate = about("Eggs or young in a clutch or litter.", ...)
+    adult_survival: Rate | None = about("The share of adult females that survive a year.")
+    clutch_size: Rate | None = about("Eggs or young in a clutch or litter.")
     clutches_per_year: Rate = about("Under 1 where females skip years.", 1.0)
-    age_at_maturity: Rate = about("In years, counted from egg laying or birth.", ...)
+    age_at_maturity: Rate | None = about("In years, counted from egg laying or birth.")
     female_share: Rate = about("The share of the young that are female.", 0.5)
     census: Census = about(_CENSUS, "after")
     growth_rate: Rate = about("The lambda to keep up; 1 is a stable population.", 1.0)
@@ -75,13 +72,11 @@ class Juvenile(Analysis):
         """Adult survival follows a fit, if there is one: that of its last state."""
         source = _fit_of_survival(so_far)
         if source is None:
-            return JUVENILE_START
+            return {}
         states = so_far.results[source].details.states
         adults = {"stratum": states[-1]} if len(states) > 1 else {}
         link = link_for_females(source, so_far.results[source], ("S", "phi"), **adults)
-        if not link:
-            return JUVENILE_START
-        return JUVENILE_START | {"adult_survival": link}
+        return {"adult_survival": link} if link else {}
 
     @classmethod
     def reason(cls, so_far: SoFar) -> str:

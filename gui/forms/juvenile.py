@@ -2,36 +2,25 @@
 
 from functools import partial
 
-from engine.comparative.spec import JUVENILE_START
 from gui.forms import fields
 from gui.forms.form import Form
 from gui.forms.rates import rate
 from gui.forms.search import seed
-from gui.widgets.basic import label
 
 CENSUS = {"after": "after breeding", "before": "before breeding"}
 
 
 def juvenile(form: Form) -> None:
-    rate(form, form.bind("adult_survival"), "Adult survival", "a year", span=(0, 0.995))
+    rate(form, form.bind("adult_survival"), "Adult survival", "a year", is_needed=True, span=(0, 0.995))
     for key, words, unit, span in (
         ("clutch_size", "Clutch or litter size", "young", (1, 101)),
         ("clutches_per_year", "Clutches", "a year", (0.1, 5.1)),
         ("age_at_maturity", "Age at maturity", "years", (0.2, 40.2)),
     ):
-        rate(form, form.bind(key), words, unit, span=span, parameters=())
-    # Below the sliders, so that none jumps when it goes.
-    made_up = label("These numbers are only a start. Type or drag your own.", "request")
-    form.add(made_up)
-    form.follow(lambda: made_up.setVisible(_is_as_it_started(form)))
+        rate(form, form.bind(key), words, unit, is_needed=key != "clutches_per_year", span=span, parameters=())
     form.fold("Eggs", partial(_eggs, form), lambda: "given" if form.spec.egg_survival is not None else "")
     form.fold("Measured survival", partial(_measured, form), lambda: "given" if form.spec.measured is not None else "")
     form.fold("More options", partial(_more, form))
-
-
-def _is_as_it_started(form: Form) -> bool:
-    untouched = [key for key, start in JUVENILE_START.items() if form.spec.get(key) == start]
-    return len(untouched) > 1
 
 
 def _eggs(form: Form) -> None:

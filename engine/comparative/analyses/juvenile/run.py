@@ -10,15 +10,19 @@ from engine.context import Context
 from engine.core.errors import InputError
 from engine.core.estimates import Wording
 from engine.core.results import Result
-from engine.core.words import capital
+from engine.core.words import capital, listing
 from engine.linking.quantities import Quantity
 from engine.linking.rates import Link
 from engine.linking.resolving import resolve
 
 _LOWEST_LAMBDA = 0.01
+_NEEDED = ("adult_survival", "clutch_size", "age_at_maturity")
 
 
 def run(spec: Juvenile, context: Context) -> Result:
+    if missing := [name for name in _NEEDED if getattr(spec, name) is None]:
+        what = f"This still needs {listing(INPUTS[name] for name in missing)}."
+        raise InputError(what, f"key {', '.join(missing)}", "Give your animal's own values.", code="incomplete")
     quantities = _quantities(spec, context)
     _refuse_impossible(spec, {name: quantity.value for name, quantity in quantities.items()})
     return present(spec, quantities, survival_needed(spec, quantities))
