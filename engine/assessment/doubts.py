@@ -174,12 +174,13 @@ def _wide_limits(rows: list[Row], wording: Wording) -> Iterator[Notice]:
     if not wide:
         return
     numbers = sum(row["parameter"] == "N" for row in wide)
+    all_numbers = sum(row["parameter"] == "N" for row in rows)
     if numbers <= _MOST_NUMBERS_NAMED:
         names = [wording.name(row) for row in wide]
     else:
         names = [wording.name(row) for row in wide if row["parameter"] != "N"]
-        names.append(f"{numbers} of the numbers")
-    message = f"The limits are too far apart for the estimate to mean much: {listing(names, 5)}. Quote the limits."
+        names.append("most of the numbers of animals" if 2 * numbers > all_numbers else "some numbers of animals")
+    message = f"For {listing(names, 5)}, the limits are too far apart for the estimate to mean much. Quote the limits."
     yield Notice(code="wide_limits", message=message, concerns=alone(wide, rows))
 
 

@@ -174,7 +174,7 @@ def passed_on(source: Result, link: str, rows: Sequence[Row], to: list[Row] | No
 
 def with_source(message: str, source: Result) -> str:
     """A warning that is passed on, with the analysis in which it first arose."""
-    return message if _SOURCE in message else f'{message} {_SOURCE} "{source.name}".'
+    return message if _SOURCE in message else f"{message} {_SOURCE} “{source.name}”."
 
 
 def _aimed_at(offer: Offer, link: str) -> Offer:

@@ -73,7 +73,9 @@ def worded(card: Card, cards: list[Card], conflicts: list[Conflict]) -> KeyNumbe
     source, number = card
     conflict = _conflict_about(card, conflicts)
     trust = worst([number.trust, "caution"]) if conflict and conflict.is_doubt else number.trust
-    changes = {"words": labelled(number.words, source), "remark": _remark(card, cards, conflict), "trust": trust}
+    is_as_headline = all(own.source.labels == source.labels for own in cards)  # which says whose they are
+    words = number.words if is_as_headline else labelled(number.words, source)
+    changes = {"words": words, "remark": _remark(card, cards, conflict), "trust": trust}
     return number.model_copy(update=changes | {"source": source.link})
 
 
@@ -95,7 +97,7 @@ def _remark(card: Card, cards: list[Card], conflict: Conflict | None) -> str:
     if not is_checked(source.result):
         return "It has not been checked. Do not quote it yet."
     if conflict is None:
-        return " ".join(filter(None, _plain_remark(card, cards))) or f"From “{source.spec.name}”."
+        return " ".join(filter(None, _plain_remark(card, cards)))
     if not conflict.is_of_matrix:
         return f"{number.remark} {reconciling.remark(conflict)}".strip()
     return reconciling.remark(conflict) if _is_of(card, conflict.other) else reconciling.PROJECTED

@@ -35,16 +35,17 @@ def headline(analysis: Repeated) -> tuple[str, str]:
         return f"Here are the results for {subsets}, side by side.", left_out or "Each subset is fitted on its own."
     (first, low), *_, (last, high) = sorted(numbers.items(), key=lambda pair: pair[1].estimate or 0.0)
     least, most = shown(low)[0], f"{shown(high)[0]} {high.unit}".strip()
-    sentence = f"{low.words} runs from {least} ({first}) to {most} ({last})."
-    if len(sentence) > _LONGEST:
-        sentence = f"{low.words} runs from {least} to {most}."
+    span = f"{low.words}: from {least} ({first}) to {most} ({last})."
     if low.upper is None or high.lower is None:
-        overlap = "Without limits, nothing says whether that is more than chance."
+        sentence = "Without limits, the subsets cannot be told apart."
     elif low.upper < high.lower:
-        overlap = "The limits of those two do not overlap."
+        sentence = f"The limits for {last} lie above those for {first}."
     else:
-        overlap = "The limits of those two overlap, so the difference may be only chance."
-    return sentence, f"{overlap} {left_out}".strip()
+        sentence = "The subsets may differ only by chance."
+        span += " Their limits overlap."
+    if len(sentence) > _LONGEST:
+        sentence = "The limits of the highest and the lowest do not overlap."
+    return sentence, f"{span} {left_out}".strip()
 
 
 def key_numbers(analyses: list[Repeated]) -> list[KeyNumber]:

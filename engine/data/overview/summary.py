@@ -14,6 +14,7 @@ from engine.data.study import Fate, Occasions, Study, first_and_last
 from engine.data.whole_years import whole_years
 from engine.data.wording import state_noun
 
+_PALE_BLUE = 5  # in the palette
 _MOST_TRACKS = 4  # animals in one plot of sizes
 _MOST_LEVELS = 12  # of a group, for each to have a column
 
@@ -104,8 +105,8 @@ def _was(animals: int) -> str:
 def _catch_plot(occasions: Occasions, totals: _Totals) -> Plot:
     positions = np.arange(len(occasions))
     series = [
-        Series(style="bars", x=positions, y=totals.caught - totals.new, name="Recaptures", colour=1),
-        Series(style="bars", x=positions, y=totals.new, name="First captures", colour=0, stacked=True),
+        Series(style="bars", x=positions, y=totals.caught - totals.new, name="Recaptures", colour=0),
+        Series(style="bars", x=positions, y=totals.new, name="First captures", colour=_PALE_BLUE, stacked=True),
     ]
     return Plot(
         title="Animals caught",

@@ -6,7 +6,7 @@ from engine.core.trust import is_quotable
 from engine.core.words import capital
 from engine.data.study import Study
 
-_HIGHEST_LIMIT_SHOWN = 3  # times the largest estimate
+_HIGHEST_LIMIT_SHOWN = 8  # times the largest estimate
 _HEADROOM = 1.03
 
 

@@ -133,6 +133,8 @@ class _Speaker:
         return f"About {some} {animals} in {every} survive{span}."
 
     def spread(self, low: Row, high: Row, do_differ: bool) -> Headline:
+        if self.figure(low) == self.figure(high):
+            return Headline(f"{self.subject} is about {self.figure(low)}{self.unit} throughout.", [])
         span = f"from {self.figure(low)} to {self.figure(high)}{self.unit}"
         of_estimates = f"Estimates of {self.parameter.name_alone} range {span}."
         if not do_differ:
