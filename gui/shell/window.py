@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from PySide6.QtCore import QEvent, QSize, QTimer
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStatusBar, QWidget
 
@@ -37,7 +37,7 @@ from gui.shell.menus import Commands, Menus
 from gui.shell.sidebar import NOTES, OVERVIEW, START, Sidebar, lines
 from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, StartPage, Ways
 from gui.shell.toolbar import Toolbar
-from gui.widgets.basic import button, clear, column, finish_typing, order_tabs, side_by_side
+from gui.widgets.basic import button, clear, column, configured, finish_typing, order_tabs, side_by_side
 from gui.widgets.messages import ask
 from gui.widgets.theme import apply_theme
 from resources import FOLDER
@@ -66,6 +66,7 @@ class Window(QMainWindow):
         self.session.changed.connect(self._refresh)
         self.session.progressed.connect(self._progressed)
         self.show_part(START)
+        self._right.setFocus()
 
     def _make_file_handlers(self) -> None:
         session = self.session
@@ -110,7 +111,7 @@ class Window(QMainWindow):
         self.sidebar = Sidebar(self.session, self.menus.part)
         self.newer_file = NewerFile(self.sources, self.updater)
         self._holder = column()
-        right = QWidget()
+        right = self._right = configured(QWidget(), focusPolicy=Qt.FocusPolicy.ClickFocus, accessibleName="Page")
         column(self.newer_file, on=right).addLayout(self._holder, 1)
         splitter = QSplitter(childrenCollapsible=False)
         side_by_side(splitter, self.sidebar, right)
@@ -164,6 +165,8 @@ class Window(QMainWindow):
     def show_part(self, key: str) -> None:
         if key != self.current or self.panel is None:
             finish_typing(self)
+            if self.panel and self.panel.isAncestorOf(self.focusWidget() or self):
+                self._right.setFocus()  # or Qt would send it back to the start of the toolbar
             panel = self._make_panel(key)
             self.panel = None  # so that the old one is not refreshed as it goes
             clear(self._holder)

@@ -169,8 +169,12 @@ def reading_order(part: QWidget | QLayout) -> Iterator[QWidget]:
             yield from reading_order(child)
 
 
+def _is_stop(widget: QWidget) -> bool:
+    return bool(widget.focusPolicy() & Qt.FocusPolicy.TabFocus) or widget.hasFocus()
+
+
 def order_tabs(root: QWidget) -> None:
-    stops = [widget for widget in reading_order(root) if widget.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    stops = [widget for widget in reading_order(root) if _is_stop(widget)]
     for first, second in pairwise(stops):
         QWidget.setTabOrder(first, second)
 
