@@ -1,6 +1,7 @@
 """Key numbers as a table, and the axes on which their limits are drawn."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -26,8 +27,30 @@ class Axis(NamedTuple):
         return (value - low) / (high - low)
 
 
+def _is_rate(number: KeyNumber) -> bool:
+    return number.unit.startswith(("a ", "per "))
+
+
 def name_of(number: KeyNumber) -> str:
-    return f"{number.words}, {number.unit}" if number.unit else number.words
+    """Such as "Survival, a year". Any other unit goes with the figure."""
+    return f"{number.words}, {number.unit}" if _is_rate(number) else number.words
+
+
+def figures_of(number: KeyNumber) -> tuple[str, str]:
+    """The estimate with its unit, and its limits."""
+    estimate, limits = shown(number)
+    has_unit = number.unit and not _is_rate(number) and number.estimate is not None
+    return f"{estimate} {number.unit}" if has_unit else estimate, limits
+
+
+def unsaid_remarks(numbers: Sequence[KeyNumber], said: str = "") -> list[str]:
+    """Each number's remark, without the sentences that have been said before it."""
+    remarks = []
+    for number in numbers:
+        sentences = [own for own in re.split(r"(?<=\.) ", number.remark) if own.casefold() not in said.casefold()]
+        remarks.append(" ".join(sentences))
+        said += f" {number.remark}"
+    return remarks
 
 
 def as_table(numbers: Sequence[KeyNumber], title: str = "Key numbers") -> Table:
@@ -35,7 +58,7 @@ def as_table(numbers: Sequence[KeyNumber], title: str = "Key numbers") -> Table:
     has_doubts = any(number.trust != "sound" for number in numbers)
     lines = []
     for number in numbers:
-        estimate, limits = shown(number)
+        estimate, limits = figures_of(number)
         line = {"Quantity": name_of(number), "Estimate": estimate}
         if has_limits:
             line["95% limits"] = limits

@@ -5,23 +5,39 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from engine.core.results import Plot, Result, Table
+from engine.core.trust import doubts
 from gui.project.jobs import Jobs
 from gui.project.saving import Writer
+from gui.results.checklist import TITLE, checklist
 from gui.results.key_table import KeyTable
 from gui.results.notices import Responses
 from gui.results.page import plot_view
 from gui.results.plots import PlotCard
 from gui.results.tables import TableCard
 from gui.widgets import theme
-from gui.widgets.basic import Action, Flow, clear, column, row, show_new
+from gui.widgets.basic import Action, Flow, clear, column, label, row, show_new
 from gui.widgets.cards import card
 
 _MOST_PLOTS = 2
-_TALLEST_PLOT = 620
+_TALLEST_PLOT = 480
+_ALL_SPARE_ROOM = 1000  # a stretch factor
+_MOST_CHECKS = 4
+# The screen holds about so many rows of a table, and its other parts take the room of some.
+_ROWS, _FEWEST_ROWS = 14, 3
+_ROWS_OF_DOUBT, _ROWS_OF_PLOT, _ROWS_OF_CHECKS = 4, 8, 6
 
 
 def answer_plots(result: Result) -> list[Plot]:
     return [plot for plot in result.plots if plot.place == "answer"][:_MOST_PLOTS]
+
+
+def _rows_left(result: Result) -> int:
+    rows = _ROWS - len(result.key_numbers)
+    if doubts(result.warnings):
+        rows -= _ROWS_OF_DOUBT
+    if answer_plots(result):
+        rows -= _ROWS_OF_PLOT
+    return max(rows, _FEWEST_ROWS)
 
 
 class Answer(QWidget):
@@ -39,7 +55,8 @@ class Answer(QWidget):
         self.views: list[PlotCard] = []
         self._frames: list[QWidget] = []
         self._above, self._plots, self._below = column(), row(), column()
-        self._rows = column(self._above, self._plots, self._below, None, on=self)
+        self._rows = column(self._above, self._plots, self._below, on=self)
+        self._rows.addStretch(1)
         self._rows.setContentsMargins(0, theme.PAD, 0, theme.PAD)
         for layout in (self._rows, self._above, self._plots, self._below):
             layout.setSpacing(theme.PAD - 2)
@@ -48,25 +65,27 @@ class Answer(QWidget):
         responses = self._responses
         above = responses.first_doubt(result.warnings, self._show_checks)
         if result.key_numbers:
-            above.append(card(KeyTable(result.key_numbers), margin=theme.GAP + 2))
-        tables = [table for table in result.tables if table.place == "answer"]
+            above.append(card(KeyTable(result), margin=theme.GAP + 2))
+        tables, plots = [table for table in result.tables if table.place == "answer"], answer_plots(result)
+        rows = _rows_left(result)
+        if result.checks and not plots and _ROWS_OF_CHECKS + sum(len(table.rows) for table in tables) <= rows:
+            above.append(card(label(TITLE, "heading"), checklist(result.checks[:_MOST_CHECKS], across=2)))
         buttons = responses.buttons([], result.offers) + responses.models(result)
-        self.show_parts(above, [*tables, *answer_plots(result)], buttons)
+        self.show_parts(above, [*tables, *plots], buttons, rows)
 
-    def show_parts(self, above: list[QWidget], parts: Sequence[Plot | Table], buttons: Sequence[QWidget] = ()) -> None:
+    def show_parts(
+        self, above: list[QWidget], parts: Sequence[Plot | Table], buttons: Sequence[QWidget] = (), rows: int = _ROWS
+    ) -> None:
         clear(self._above)
         clear(self._below)
-        for widget in above:
+        tables = [card(TableCard(part, self._writer, rows)) for part in parts if isinstance(part, Table)]
+        for widget in (*above, *tables):
             self._above.addWidget(widget)
-        tables = [part for part in parts if isinstance(part, Table)]
-        for table in tables:
-            self._above.addWidget(card(TableCard(table, self._writer, gives_way=True)), 1)
         plots = [part for part in parts if isinstance(part, Plot)][:_MOST_PLOTS]
         self._draw(plots)
         if buttons:
             self._below.addLayout(Flow(buttons))
-        self._rows.setStretchFactor(self._above, 2 if tables else 0)
-        self._rows.setStretchFactor(self._plots, 3 if plots else 0)
+        self._rows.setStretchFactor(self._plots, _ALL_SPARE_ROOM if plots else 0)
         show_new(self)
 
     def _draw(self, plots: list[Plot]) -> None:

@@ -44,11 +44,13 @@ def checklist(checks: Sequence[Check], across: int = 1) -> QLayout:
 
 
 class FirstChecks(QWidget):
-    """As many of the checks as there is room for."""
+    """As many of the checks as there is room for. The way to `all_of_them` shows only if some are left out."""
 
-    def __init__(self, checks: Sequence[Check]) -> None:
+    def __init__(self, checks: Sequence[Check], all_of_them: QWidget) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self._all_of_them = all_of_them
+        self._has_more = len(checks) > _MOST_THAT_FIT
         self._lines = [_line(check) for check in checks[:_MOST_THAT_FIT]]
         for line in self._lines:
             line.setParent(self)
@@ -63,3 +65,4 @@ class FirstChecks(QWidget):
             line.setGeometry(0, top, self.width(), height)
             line.setVisible(top + height <= self.height())
             top += height + theme.PAD - 2
+        self._all_of_them.setVisible(self._has_more or any(line.isHidden() for line in self._lines))

@@ -3,11 +3,11 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QFont, QPainter, QPen
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from engine.core.results import KeyNumber
-from engine.report.key_numbers import Axis, as_table, axes
+from engine.core.results import KeyNumber, Result
+from engine.report.key_numbers import Axis, as_table, axes, unsaid_remarks
 from gui.results.tables import ROOT, CopyingView, Index, Role, copy_table
 from gui.widgets import theme
 from gui.widgets.basic import button, tip
@@ -23,9 +23,10 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 class _Model(QAbstractTableModel):
     """The table of the numbers, with one more column in which they are drawn."""
 
-    def __init__(self, numbers: list[KeyNumber], parent: QWidget) -> None:
+    def __init__(self, result: Result, parent: QWidget) -> None:
         super().__init__(parent)
-        self.numbers = numbers
+        self.numbers = numbers = result.key_numbers
+        self.remarks = unsaid_remarks(numbers, f"{result.headline} {result.gloss}")
         self.table = as_table(numbers)
         self.axes = axes(numbers)
         self.drawn = len(self.table.columns)
@@ -44,6 +45,8 @@ class _Model(QAbstractTableModel):
         cells = self.table.rows[index.row()]
         if role == Role.DisplayRole:
             return cells[index.column()] if index.column() < self.drawn else ""
+        if role == Role.AccessibleDescriptionRole:
+            return self.numbers[index.row()].remark
         if role == Role.ToolTipRole:
             return tip(f"{'   '.join(cells)}. {self.numbers[index.row()].remark}")
         return None
@@ -95,7 +98,8 @@ class _Cells(QStyledItemDelegate):
         view, model = self._view, self._view.cells
         number, axis = model.numbers[index.row()], model.axes[index.row()]
         whole = QRectF(option.rect)
-        line = whole.adjusted(0, whole.height() - view.line_height, 0, 0)
+        top = whole.top() + view.ticks_height if model.starts_axis(index.row()) else whole.top()
+        line = QRectF(whole.left(), top, whole.width(), view.line_height)
         painter.save()
         if model.starts_axis(index.row()):
             painter.fillRect(whole.adjusted(0, 2, 0, 3 - whole.height()), theme.colour("line"))
@@ -107,7 +111,7 @@ class _Cells(QStyledItemDelegate):
         elif axis:
             if model.starts_axis(index.row()):
                 painter.setFont(view.small)
-                _paint_ticks(painter, axis, whole.adjusted(0, theme.TIGHT + 2, 0, -view.line_height))
+                _paint_ticks(painter, axis, QRectF(whole.topLeft() + QPointF(0, theme.TIGHT + 2), line.topRight()))
             _paint_limits(painter, number, axis, line, view.isEnabled())
         painter.restore()
 
@@ -139,12 +143,14 @@ class _Header(QHeaderView):
 
 
 class KeyTable(CopyingView):
-    def __init__(self, numbers: list[KeyNumber]) -> None:
+    def __init__(self, result: Result) -> None:
         super().__init__()
-        self.cells = _Model(numbers, self)
+        self.cells = _Model(result, self)
         self.bold, self.small = QFont(self.font()), theme.small_font()
         self.bold.setWeight(QFont.Weight.DemiBold)
         self.line_height = self.fontMetrics().height() + 12
+        self.ticks_height = self.fontMetrics().height() + theme.TIGHT
+        self._remark_height = self.fontMetrics().height() - 2
         self.setAccessibleName("Key numbers")
         self.setObjectName("result")
         self.setShowGrid(False)
@@ -157,6 +163,8 @@ class KeyTable(CopyingView):
         self.setItemDelegate(_Cells(self))
         self.setModel(self.cells)
         self._fit_rows()
+        if {number.trust for number in result.key_numbers} == {"caution"}:  # the badge says it of them all
+            self.hideColumn(self.cells.drawn - 1)
         link = button("Copy", self.copy, "link")
         link.setAccessibleName("Copy the key numbers")
         link.setFont(self.small)
@@ -164,23 +172,37 @@ class KeyTable(CopyingView):
         link.move(-2, 1)
 
     def _fit_rows(self) -> None:
-        ticks = self.fontMetrics().height() + theme.TIGHT
-        self.horizontalHeader().setFixedHeight(ticks + 2)
-        for row in range(self.cells.rowCount()):
-            self.setRowHeight(row, self.line_height + ticks if self.cells.starts_axis(row) else self.line_height)
-        self.setFixedHeight(ticks + 4 + self.verticalHeader().length())
+        self.horizontalHeader().setFixedHeight(self.ticks_height + 2)
+        for row, remark in enumerate(self.cells.remarks):
+            ticks = self.ticks_height if self.cells.starts_axis(row) else 0
+            self.setRowHeight(row, ticks + self.line_height + (self._remark_height if remark else 0))
+        self.setFixedHeight(self.ticks_height + 4 + self.verticalHeader().length())
 
-    def resizeEvent(self, event: Any) -> None:
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The cells, and then each remark, which runs under all those of its row."""
+        super().paintEvent(event)
+        with QPainter(self.viewport()) as painter:
+            painter.setFont(self.small)
+            painter.setPen(theme.colour("faint") if self.isEnabled() else theme.GREY)
+            for row, remark in enumerate(self.cells.remarks):
+                top = self.rowViewportPosition(row) + self.rowHeight(row) - self._remark_height - theme.TIGHT
+                place = QRect(0, top, self.viewport().width(), self._remark_height + 2)
+                words = painter.fontMetrics().elidedText(remark, Qt.TextElideMode.ElideRight, place.width())
+                painter.drawText(place, _LEFT, words)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
         """Give the figures what they need, and the names what the drawing can spare."""
         table, metrics = self.cells.table, self.fontMetrics()
         widths = [
             max(metrics.horizontalAdvance(text) for text in texts) + theme.MARGIN + theme.GAP
             for texts in zip(table.columns, *table.rows, strict=True)
         ]
+        widths = [0 if self.isColumnHidden(column) else width for column, width in enumerate(widths)]
         room = self.viewport().width() - sum(widths[1:])
         widths[_NAME] = min(widths[_NAME], max(room - _LEAST_DRAWING, room // 2))
         for column, width in enumerate([*widths, room - widths[_NAME]]):
-            self.setColumnWidth(column, width)
+            if not self.isColumnHidden(column):
+                self.setColumnWidth(column, width)
         super().resizeEvent(event)
 
     def copy(self, everything: bool = True) -> None:

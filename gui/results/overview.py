@@ -6,11 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
-from engine.core.answers import shown
 from engine.core.results import KeyNumber, Offer, Result
 from engine.core.trust import doubts, is_checked
 from engine.overview import overview
-from engine.report.key_numbers import name_of
+from engine.report.key_numbers import figures_of, name_of, unsaid_remarks
 from gui.project.saving import Writer
 from gui.project.session import Session
 from gui.results.answer import answer_plots
@@ -24,11 +23,12 @@ from gui.widgets.basic import Action, Dialog, button, clear, column, label, row,
 from gui.widgets.cards import Badge, Tile, card, question_tile
 
 _TALLEST_PICTURE = 560
+_ALL_SPARE_ROOM = 1000  # a stretch factor
 
 
-def _key_card(number: KeyNumber, show: Action) -> QWidget:
+def _key_card(number: KeyNumber, remark: str, show: Action) -> QWidget:
     """A number with its limits and its trust. It leads to the analysis that it is from."""
-    estimate, limits = shown(number)
+    estimate, limits = figures_of(number)
     figure = label(estimate, "figure", wrap=False)
     figure.setEnabled(number.trust != "unreliable")
     bounds = label(limits, "faint")
@@ -38,9 +38,7 @@ def _key_card(number: KeyNumber, show: Action) -> QWidget:
     name = row(label(name_of(number), "faint"), badge := Badge(number.trust))
     name.setAlignment(badge, Qt.AlignmentFlag.AlignTop)
     description = f"{limits}. {badge.text()}. {number.remark}"
-    return Tile(
-        [name, figures, label(number.remark, "remark"), None], f"{name_of(number)}: {estimate}", description, show
-    )
+    return Tile([name, figures, label(remark, "remark"), None], f"{name_of(number)}: {estimate}", description, show)
 
 
 class OverviewPanel(QWidget):
@@ -65,7 +63,8 @@ class OverviewPanel(QWidget):
     def _lay_out(self) -> None:
         self._middle = row(self._frame, self._checks)
         self._middle.setStretch(0, 2)
-        self._rows = column(self._top, self._middle, self._next, None, on=self._body)
+        self._rows = column(self._top, self._middle, self._next, on=self._body)
+        self._rows.addStretch(1)
         self._rows.setContentsMargins(0, 0, 0, theme.PAD)
         for layout in (self._rows, self._top, self._middle):
             layout.setSpacing(theme.PAD - 2)
@@ -102,7 +101,7 @@ class OverviewPanel(QWidget):
         self._show_numbers(result)
         plots = answer_plots(result)
         self._frame.setVisible(bool(plots))
-        self._rows.setStretchFactor(self._middle, 1 if plots else 0)
+        self._rows.setStretchFactor(self._middle, _ALL_SPARE_ROOM if plots or result.checks else 0)
         if plots:
             self.picture.draw(plots[0])
         self._middle.setStretchFactor(self._checks, 1 if result.checks else 0)
@@ -114,7 +113,11 @@ class OverviewPanel(QWidget):
         show_new(self._body)
 
     def _show_numbers(self, result: Result) -> None:
-        cards = [_key_card(number, partial(self._show_part, number.source)) for number in result.key_numbers]
+        remarks = unsaid_remarks(result.key_numbers)
+        cards = [
+            _key_card(number, remark, partial(self._show_part, number.source))
+            for number, remark in zip(result.key_numbers, remarks, strict=True)
+        ]
         if cards:
             self._top.addLayout(_evenly(cards))
         for bar in self._responses.first_doubt(result.warnings, partial(self._show_all_checks, result)):
@@ -123,7 +126,10 @@ class OverviewPanel(QWidget):
     def _checks_card(self, result: Result) -> QWidget:
         everything = button(f"All {len(result.checks)}", partial(self._show_all_checks, result), "link")
         everything.setAccessibleDescription(TITLE)
-        frame = card(row(label(TITLE, "heading"), everything), FirstChecks(result.checks))
+        policy = everything.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # or hiding it would change the room for the checks
+        everything.setSizePolicy(policy)
+        frame = card(row(label(TITLE, "heading"), everything), FirstChecks(result.checks, everything))
         frame.setMaximumHeight(_TALLEST_PICTURE)
         return frame
 

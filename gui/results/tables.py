@@ -4,9 +4,9 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, QPoint, QRect, QSize, Qt
+from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, QPoint, QRect, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QApplication, QSizePolicy, QTableView, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QTableView, QToolTip, QWidget
 
 from engine.core.results import Table
 from engine.core.trust import with_trust_column
@@ -24,7 +24,6 @@ _MOST_COPIED = 100_000
 _LONGEST_WITHOUT_TIP = 30
 _ROWS_MEASURED = 120
 _WIDEST_COLUMN = 460
-_FEWEST_ROWS = 4  # in view where the table must share the screen
 _SAID_MILLISECONDS = 1200
 
 
@@ -137,17 +136,15 @@ class _Model(QAbstractTableModel):
 
 
 class _View(CopyingView):
-    """A table that is as high as its rows, or that `gives_way` to what shares the screen with it."""
+    """A table that is as high as its rows, up to `most_rows` of them."""
 
-    def __init__(self, table: Table, gives_way: bool) -> None:
+    def __init__(self, table: Table, most_rows: int) -> None:
         super().__init__()
-        self._rows = min(len(table.rows), _MOST_ROWS)
-        self._least_rows = min(self._rows, _FEWEST_ROWS) if gives_way else self._rows
+        self._rows = min(len(table.rows), most_rows)
         self.setAccessibleName(table.title)
         self.setObjectName("result")
         self.setShowGrid(False)
         self.setAlternatingRowColors(False)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.verticalHeader().hide()
         self.setModel(_Model(table, self))
         header = self.horizontalHeader()
@@ -189,18 +186,14 @@ class _View(CopyingView):
         return height
 
     def _fit_rows(self) -> None:
-        self.setMinimumHeight(self._height(self._least_rows))
-        self.setMaximumHeight(self._height(self._rows))
-
-    def sizeHint(self) -> QSize:
-        return QSize(200, self.minimumHeight())
+        self.setFixedHeight(self._height(self._rows))
 
 
 class TableCard(QWidget):
-    def __init__(self, table: Table, writer: Writer, gives_way: bool = False) -> None:
+    def __init__(self, table: Table, writer: Writer, most_rows: int = _MOST_ROWS) -> None:
         super().__init__()
         self.table = table = with_trust_column(table)
-        self.view = view = _View(table, gives_way)
+        self.view = view = _View(table, most_rows)
         links = [
             button("Copy", lambda: view.copy(True), "link"),
             button("Save…", lambda: save_table(writer, table), "link"),

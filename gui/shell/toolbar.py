@@ -9,7 +9,7 @@ from gui.shell.sidebar import WIDTH
 from gui.widgets import theme
 from gui.widgets.basic import button, caption, label, row, tip
 
-_WIDEST_NAME = 300
+_WIDEST_NAME = 380
 
 
 class Toolbar(QWidget):
