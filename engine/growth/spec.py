@@ -35,6 +35,7 @@ OF_SURVIVAL = (
     *dict.fromkeys(name for names in HAZARDS.values() for name in names),
     *("phi", "residents", "p", "adult_survival", "ageing", "ageing_difference", "doubling_time", "max_life_expectancy"),
 )
+_RECAPTURED_TO_SEE_GROWTH = 0.1  # of the animals measured; with fewer, the fit is slow and says little
 _YEARS_TO_SEE_AGEING = 10  # a shorter study may ask, but is not invited to
 HAZARD_WORDS = {
     "constant": "constant",
@@ -181,7 +182,10 @@ class Growth(CaptureAnalysis):
 
     @classmethod
     def reason(cls, so_far: SoFar) -> str:
-        return f"Your sheet has sizes for {count(so_far.choices.measured, 'animal')}."
+        choices = so_far.choices
+        if choices.recaptured < _RECAPTURED_TO_SEE_GROWTH * choices.measured:
+            return ""
+        return f"Your sheet has sizes for {count(choices.measured, 'animal')}."
 
 
 class GrowthSurvival(Growth, Modelled):
@@ -229,7 +233,8 @@ class GrowthSurvival(Growth, Modelled):
     @classmethod
     def reason(cls, so_far: SoFar) -> str:
         years = so_far.choices.sampled
-        return f"You have {years} years of sizes, which tell age." if years >= _YEARS_TO_SEE_AGEING else ""
+        is_inviting = years >= _YEARS_TO_SEE_AGEING and super().reason(so_far)
+        return f"You have {years} years of sizes, which tell age." if is_inviting else ""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
