@@ -1,6 +1,6 @@
 """The base of every specification: frozen, validated, and the same for the window and a recipe."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
@@ -109,9 +109,7 @@ class Spec(BaseModel):
 
     def collected(self, keys: str) -> list[str]:
         """Every "link_keys" or "file_keys" value, at any depth, once each."""
-        found: dict[str, str] = {}
-        self.mapped(keys, lambda value: found.setdefault(value, value))
-        return list(found)
+        return list(dict.fromkeys(_texts(self, keys)))
 
 
 def _explained(error: ValidationError, given: Any) -> InputError:
@@ -169,3 +167,15 @@ def condition_words(condition: Condition) -> str:
         return " ".join(f"{word} {end:g}" for word, end in ends if end is not None)
 
     return " and ".join(f"{name} is {words(match)}" for name, match in condition.items())
+
+
+def _texts(value: Any, keys: str, is_wanted: bool = False) -> Iterator[str]:
+    if isinstance(value, Spec):
+        named = getattr(value, keys)
+        for name, item in vars(value).items():
+            yield from _texts(item, keys, name in named)
+    elif isinstance(value, (tuple, dict)):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item, keys, is_wanted)
+    elif is_wanted and isinstance(value, str):
+        yield value

@@ -52,6 +52,7 @@ class ResultsPanel(QWidget):
     def __init__(self, session: Session, writer: Writer, key: str, responses: Responses) -> None:
         super().__init__()
         self._session = session
+        self._writer = writer
         self._key = key
         self._responses = responses
         self._shown: tuple[object, ...] = ()
@@ -62,7 +63,8 @@ class ResultsPanel(QWidget):
         self.heading = Heading()
         self.bar = RunBar(session, key)
         self.answer = Answer(session.jobs, writer, responses, lambda: self.tabs.setCurrentIndex(CHECKS))
-        self.pages = {tab: Page(session.jobs, writer) for tab in (CHECKS, ESTIMATES, METHODS)}
+        self._pages: dict[int, Page] = {}
+        self._areas = {ANSWER: reading_area(self.answer, TABS[ANSWER])}
         self.tabs = configured(QTabBar(), accessibleName="Parts of the result", expanding=False)
         self._lay_out()
         self.tabs.currentChanged.connect(self._show_tab)
@@ -72,9 +74,9 @@ class ResultsPanel(QWidget):
     def _lay_out(self) -> None:
         self._body = QWidget()
         self._stack = QStackedLayout(self._body)
-        for name, content in zip(TABS, (self.answer, *self.pages.values()), strict=True):
+        self._stack.addWidget(self._areas[ANSWER])
+        for name in TABS:
             self.tabs.addTab(name)
-            self._stack.addWidget(reading_area(content, name))
         self.tabs.setUsesScrollButtons(False)
         strip = row(self.tabs, self.bar)
         strip.setAlignment(self.tabs, Qt.AlignmentFlag.AlignBottom)
@@ -136,7 +138,7 @@ class ResultsPanel(QWidget):
         elif status.state == "outdated":
             words.append(Bar("info", _WAITS))
         self.answer.show_parts(words, status.update.preview if status.update else [])
-        self._stack.setCurrentIndex(ANSWER)
+        self._stack.setCurrentWidget(self._areas[ANSWER])
 
     def _show(self, result: Result) -> None:
         self.heading.say(result.headline, result.gloss)
@@ -145,17 +147,21 @@ class ResultsPanel(QWidget):
         self._show_tab(self.tabs.currentIndex())
 
     def _show_tab(self, tab: int) -> None:
+        if tab not in self._areas:
+            self._pages[tab] = Page(self._session.jobs, self._writer)
+            self._areas[tab] = reading_area(self._pages[tab], TABS[tab])
+            self._stack.addWidget(self._areas[tab])
         if self._result and tab not in self._filled:
             self._filled.add(tab)
             if tab == ANSWER:
                 self.answer.show_result(self._result)
             else:
-                self.pages[tab].make(self._makers(tab, self._result))
-        self._stack.setCurrentIndex(tab)
+                self._pages[tab].make(self._makers(tab, self._result))
+        self._stack.setCurrentWidget(self._areas[tab])
 
     def _makers(self, tab: int, result: Result) -> list[Maker]:
         if tab == CHECKS:
-            return tabs.checks(self.pages[tab], result, self._responses)
+            return tabs.checks(self._pages[tab], result, self._responses)
         if tab == ESTIMATES:
-            return tabs.estimates(self.pages[tab], result, self._ranking)
+            return tabs.estimates(self._pages[tab], result, self._ranking)
         return tabs.methods(result)

@@ -5,7 +5,7 @@ from html import escape
 from itertools import pairwise
 from typing import TypeVar
 
-from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -211,6 +211,7 @@ class Flow(QLayout):
     def __init__(self, widgets: Iterable[QWidget] = ()) -> None:
         super().__init__()
         self._items: list[QLayoutItem] = []
+        self._sizes: list[tuple[int, int]] = []  # kept, as Qt asks for the height many times over
         self.setContentsMargins(0, 0, 0, 0)
         for widget in widgets:
             self.addWidget(widget)
@@ -227,6 +228,10 @@ class Flow(QLayout):
     def takeAt(self, index: int) -> QLayoutItem | None:
         return self._items.pop(index) if 0 <= index < len(self._items) else None
 
+    def invalidate(self) -> None:
+        self._sizes = []
+        super().invalidate()
+
     def expandingDirections(self) -> Qt.Orientation:
         return Qt.Orientation.Horizontal
 
@@ -234,25 +239,28 @@ class Flow(QLayout):
         return True
 
     def heightForWidth(self, width: int) -> int:
-        return max((place.bottom() + 1 for place in self._places(QRect(0, 0, width, 0))), default=0)
+        return max((top + height for _, top, _, height in self._places(width)), default=0)
 
     def sizeHint(self) -> QSize:
         return QSize(60, max((item.sizeHint().height() for item in self._items), default=0))
 
     def setGeometry(self, area: QRect) -> None:
         super().setGeometry(area)
-        for item, place in zip(self._items, self._places(area), strict=True):
-            item.setGeometry(place)
+        for item, place in zip(self._items, self._places(area.width()), strict=True):
+            item.setGeometry(QRect(*place).translated(area.topLeft()))
 
-    def _places(self, area: QRect) -> list[QRect]:
-        places: list[QRect] = []
-        at = area.topLeft()
-        for item in self._items:
-            size = item.sizeHint().boundedTo(QSize(area.width(), 1000))
-            if places and at.x() + size.width() > area.right() + 1:
-                at = QPoint(area.left(), max(place.bottom() for place in places) + 1 + _FLOW_GAP)
-            places.append(QRect(at, size))
-            at = QPoint(at.x() + size.width() + _FLOW_GAP, at.y())
+    def _places(self, room: int) -> list[tuple[int, int, int, int]]:
+        """Each item's left, top, width and height."""
+        if len(self._sizes) != len(self._items):
+            self._sizes = [(size.width(), size.height()) for size in (item.sizeHint() for item in self._items)]
+        places = []
+        left = top = bottom = 0
+        for width, height in self._sizes:
+            if left and left + width > room:
+                left, top = 0, bottom + _FLOW_GAP
+            places.append((left, top, min(width, room), height))
+            left += width + _FLOW_GAP
+            bottom = max(bottom, top + height)
         return places
 
 
