@@ -88,12 +88,16 @@ class Answer(QWidget):
         self._rows.setStretchFactor(self._plots, _ALL_SPARE_ROOM if plots else 0)
         show_new(self)
 
-    def _draw(self, plots: list[Plot]) -> None:
-        while len(self.views) < len(plots):
+    def prepare(self) -> None:
+        """Make the views of the plots, if that has not been done."""
+        while len(self.views) < _MOST_PLOTS:
             self.views.append(plot_view(self._jobs, self._writer))
             self._frames.append(card(self.views[-1]))
             self._frames[-1].setMaximumHeight(_TALLEST_PLOT)
             self._plots.addWidget(self._frames[-1], 1)
+
+    def _draw(self, plots: list[Plot]) -> None:
+        self.prepare()
         for view, plot in zip(self.views, plots, strict=False):
             view.draw(plot)
         for index, frame in enumerate(self._frames):

@@ -1,6 +1,7 @@
 """Shows any result, without knowing its kind."""
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QScrollArea, QStackedLayout, QTabBar, QWidget
 
 from engine.core.answers import with_answer
@@ -49,11 +50,11 @@ def reading_area(content: QWidget, name: str) -> QScrollArea:
 
 
 class ResultsPanel(QWidget):
-    def __init__(self, session: Session, writer: Writer, key: str, responses: Responses) -> None:
+    def __init__(self, session: Session, writer: Writer, responses: Responses) -> None:
         super().__init__()
         self._session = session
         self._writer = writer
-        self._key = key
+        self._key = ""
         self._responses = responses
         self._shown: tuple[object, ...] = ()
         self._result: Result | None = None
@@ -61,7 +62,7 @@ class ResultsPanel(QWidget):
         self._filled: set[int] = set()  # the tabs that show this result; the others are filled when they are chosen
         self._is_settled = False
         self.heading = Heading()
-        self.bar = RunBar(session, key)
+        self.bar = RunBar(session, "")
         self.answer = Answer(session.jobs, writer, responses, lambda: self.tabs.setCurrentIndex(CHECKS))
         self._pages: dict[int, Page] = {}
         self._areas = {ANSWER: reading_area(self.answer, TABS[ANSWER])}
@@ -92,6 +93,20 @@ class ResultsPanel(QWidget):
         area = self._stack.currentWidget()
         assert isinstance(area, QScrollArea)
         return area
+
+    def turn_to(self, key: str) -> None:
+        """Start on another analysis, at its answer."""
+        self._key = self.bar.key = key
+        self._shown, self._result, self._is_settled = (), None, False
+        self.tabs.setCurrentIndex(ANSWER)
+        for page in self._pages.values():
+            page.make([])
+        for area in self._areas.values():
+            area.verticalScrollBar().setValue(0)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self._grace.stop()  # its analysis may be gone by then
 
     def refresh(self) -> None:
         """Show how the part stands. A new run is shown only after a moment, so that a quick one does not flicker."""

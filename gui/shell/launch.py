@@ -16,6 +16,7 @@ from gui.shell.system import obstacle
 if TYPE_CHECKING:
     from gui.shell.window import Window
 
+_BETWEEN_STEPS = 60  # milliseconds
 _SLOW_TO_LOAD = (
     "engine.project.importing",
     "gui.results.overview",
@@ -63,9 +64,14 @@ def launch(file: Path | None, self_test: bool = False) -> int:
 
 def get_ready(window: "Window") -> None:
     """Import what is slow to load, off the window's thread, while the user reads the start page."""
+    from PySide6.QtCore import QTimer
 
     def load(_: Any) -> None:
         for module in _SLOW_TO_LOAD:
             importlib.import_module(module)
 
-    window.session.jobs.start(load, lambda _: None)
+    def prepare(_: Any) -> None:
+        for turn, step in enumerate(window.pages.preparations()):
+            QTimer.singleShot(_BETWEEN_STEPS * turn, window, step)
+
+    window.session.jobs.start(load, prepare)

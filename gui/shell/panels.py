@@ -1,9 +1,11 @@
 """The panel of an analysis, and that of the project's title and notes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QSplitter, QWidget
 
+from engine.core.results import Offer
 from gui.forms import build
 from gui.forms.form import Form
 from gui.project.saving import Writer
@@ -11,18 +13,31 @@ from gui.project.session import Session
 from gui.project.sources import Sources
 from gui.results.notices import Responses
 from gui.results.panel import ResultsPanel
-from gui.widgets.basic import column, configured, label, side_by_side
+from gui.widgets.basic import clear, column, configured, label, side_by_side
 from gui.widgets.cards import paper
 from gui.widgets.theme import MARGIN
 
 
 class AnalysisPanel(QSplitter):
-    def __init__(self, session: Session, sources: Sources, writer: Writer, key: str, responses: Responses) -> None:
+    """A form beside its result. The one panel shows each analysis in turn."""
+
+    def __init__(self, session: Session, sources: Sources, writer: Writer, take: Callable[[Offer], None]) -> None:
         super().__init__(childrenCollapsible=False)
-        self.form = Form(session, sources, key, build)
-        self.results = ResultsPanel(session, writer, key, responses)
-        side_by_side(self, paper(self.form), self.results)
+        self._session = session
+        self._sources = sources
+        self._responses = Responses(take, None)
+        left = paper(QWidget())
+        self._place_of_form = column(on=left)
+        self.results = ResultsPanel(session, writer, self._responses)
+        side_by_side(self, left, self.results)
         self.setSizes([1, 10_000])  # the form starts as narrow as it can be
+
+    def turn_to(self, key: str, show_rows: Callable[[list[int]], None] | None) -> None:
+        clear(self._place_of_form)
+        self.form = Form(self._session, self._sources, key, build)
+        self._place_of_form.addWidget(self.form)
+        self._responses.show_rows = show_rows
+        self.results.turn_to(key)
 
     def refresh(self) -> None:
         self.form.refresh()

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from PySide6.QtCore import QEvent, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStatusBar, QWidget
 
@@ -30,14 +30,14 @@ from gui.project.session import DATA, Session
 from gui.project.sources import Sources
 from gui.project.tasks import Tasks
 from gui.project.updating import NewerFile, Updater
-from gui.results.notices import Responses
 from gui.shell.gallery import Gallery
 from gui.shell.manual import Manual
 from gui.shell.menus import Commands, Menus
+from gui.shell.pages import Pages, Wiring
 from gui.shell.sidebar import NOTES, OVERVIEW, START, Sidebar, lines
-from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, StartPage, Ways
+from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, Ways
 from gui.shell.toolbar import Toolbar
-from gui.widgets.basic import button, clear, column, configured, finish_typing, order_tabs, side_by_side
+from gui.widgets.basic import button, column, finish_typing, order_tabs, side_by_side
 from gui.widgets.messages import ask
 from gui.widgets.theme import apply_theme
 from resources import FOLDER
@@ -66,7 +66,7 @@ class Window(QMainWindow):
         self.session.changed.connect(self._refresh)
         self.session.progressed.connect(self._progressed)
         self.show_part(START)
-        self._right.setFocus()
+        self.pages.setFocus()
 
     def _make_file_handlers(self) -> None:
         session = self.session
@@ -110,9 +110,9 @@ class Window(QMainWindow):
         self.toolbar = Toolbar(self.menus, self.status)
         self.sidebar = Sidebar(self.session, self.menus.part)
         self.newer_file = NewerFile(self.sources, self.updater)
-        self._holder = column()
-        right = self._right = configured(QWidget(), focusPolicy=Qt.FocusPolicy.ClickFocus, accessibleName="Page")
-        column(self.newer_file, on=right).addLayout(self._holder, 1)
+        self.pages = Pages(self.session, self.sources, self.writer, self._wiring())
+        right = QWidget()
+        column(self.newer_file, self.pages, on=right).setStretchFactor(self.pages, 1)
         splitter = QSplitter(childrenCollapsible=False)
         side_by_side(splitter, self.sidebar, right)
         splitter.setSizes([1, 10_000])  # the sidebar starts as narrow as it can be
@@ -130,26 +130,14 @@ class Window(QMainWindow):
         """Offer any unsaved work first, however Annuli was started, and then open the file."""
         RecoveryOffer(self, self.tasks, self.documents, self.autosave, recovery.orphans(), file).go_on()
 
-    def _make_panel(self, key: str) -> QWidget:
-        if key == START:
-            return StartPage(self._ways())
-        # These load the plotting and table libraries, which the start page can do without.
-        from gui.data.panel import DataPanel
-        from gui.results.overview import OverviewPanel
-        from gui.shell.panels import AnalysisPanel, NotesPanel
-
-        if key == NOTES:
-            return NotesPanel(self.session)
-        if key == OVERVIEW:
-            responses = Responses(self._take, partial(self.show_data, self.session.dataset_of(key)))
-            return OverviewPanel(self.session, self.writer, responses, self.show_part)
-        if key.startswith(DATA):
-            onward = button(self.question.onward or _ONWARD, partial(self._answer, self.question), "primary")
-            return DataPanel(self.session, self.sources, self.writer, key, self._take, onward)
-        show_rows = None
-        if self.session.spec(key).datasets():
-            show_rows = partial(self.show_data, self.session.dataset_of(key))
-        return AnalysisPanel(self.session, self.sources, self.writer, key, Responses(self._take, show_rows))
+    def _wiring(self) -> Wiring:
+        return Wiring(
+            ways=self._ways(),
+            take=self._take,
+            show_part=self.show_part,
+            show_rows=lambda rows: self.show_data(self.session.dataset_of(self.current), rows),
+            onward=lambda: button(self.question.onward or _ONWARD, partial(self._answer, self.question), "primary"),
+        )
 
     def _ways(self) -> Ways:
         return Ways(
@@ -165,14 +153,9 @@ class Window(QMainWindow):
     def show_part(self, key: str) -> None:
         if key != self.current or self.panel is None:
             finish_typing(self)
-            if self.panel and self.panel.isAncestorOf(self.focusWidget() or self):
-                self._right.setFocus()  # or Qt would send it back to the start of the toolbar
-            panel = self._make_panel(key)
             self.panel = None  # so that the old one is not refreshed as it goes
-            clear(self._holder)
             self.current = key
-            self.panel = panel
-            self._holder.addWidget(panel)
+            self.panel = self.pages.turn_to(key)
         self._refresh()
         self.panel.show()  # now, and not after a blank frame
 
@@ -225,6 +208,7 @@ class Window(QMainWindow):
     def show_project(self, stored: Stored, path: Path | None, run_all: bool = False, kind: str = "") -> None:
         """Open a project at its first analysis of this kind, or else at its overview, which shows its assessment."""
         self.show_part(START)
+        self.pages.forget_data()
         self.session.open(stored, path, run_all)
         self.sources.opened()
         asked = [analysis.id for analysis in stored.project.analyses if analysis.kind == kind]
