@@ -1,6 +1,6 @@
 """The project's first page: the verdict, its key numbers, one picture, what was checked, and what to ask next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -50,7 +50,8 @@ class OverviewPanel(QWidget):
         self._responses = responses
         self._show_part = show_part
         self._shown: tuple[object, ...] = ()
-        self.result: Result | None = None
+        self._contents: dict[object, object] = {}
+        self.result = Result(kind="overview", summary="")
         self.heading = Heading()
         self.bar = RunBar(session, "")
         self.picture = plot_view(session.jobs, writer)
@@ -96,23 +97,30 @@ class OverviewPanel(QWidget):
             return
         self.heading.say(result.headline, result.gloss)
         self.heading.badge.show_state(result.trust if is_checked(result) else "unchecked")
-        for layout in (self._top, self._checks, self._next):
-            clear(layout)
-        self._show_numbers(result)
         plots = answer_plots(result)
         self._frame.setVisible(bool(plots))
         self._rows.setStretchFactor(self._middle, _ALL_SPARE_ROOM if plots or result.checks else 0)
-        if plots:
-            self.picture.draw(plots[0])
         self._middle.setStretchFactor(self._checks, 1 if result.checks else 0)
-        if result.checks:
-            self._checks.addWidget(self._checks_card(result))
-        if result.offers:
-            self._next.addWidget(label("Ask next", "heading"))
-            self._next.addLayout(_evenly([self._question(offer) for offer in result.offers]))
+        if self._is_new(self.picture, (plots, theme.colours["base"])) and plots:
+            self.picture.draw(plots[0])
+        if self._is_new(self._top, (result.key_numbers, doubts(result.warnings))):
+            self._show_numbers(result)
+        if self._is_new(self._checks, result.checks):
+            clear(self._checks)
+            if result.checks:
+                self._checks.addWidget(self._checks_card(result))
+        if self._is_new(self._next, result.offers):
+            self._show_questions(result.offers)
         show_new(self._body)
 
+    def _is_new(self, part: object, content: object) -> bool:
+        """Whether a part has to be drawn again. Most results that come in change none of them."""
+        is_new = part not in self._contents or self._contents[part] != content
+        self._contents[part] = content
+        return is_new
+
     def _show_numbers(self, result: Result) -> None:
+        clear(self._top)
         remarks = unsaid_remarks(result.key_numbers)
         cards = [
             _key_card(number, remark, partial(self._show_part, number.source))
@@ -120,11 +128,18 @@ class OverviewPanel(QWidget):
         ]
         if cards:
             self._top.addLayout(_evenly(cards))
-        for bar in self._responses.first_doubt(result.warnings, partial(self._show_all_checks, result)):
+        for bar in self._responses.first_doubt(result.warnings, self._show_all_checks):
             self._top.addWidget(bar)
 
+    def _show_questions(self, offers: list[Offer]) -> None:
+        clear(self._next)
+        if offers:
+            tiles = [question_tile(own.label, own.reason, partial(self._responses.take, own)) for own in offers]
+            self._next.addWidget(label("Ask next", "heading"))
+            self._next.addLayout(_evenly(tiles))
+
     def _checks_card(self, result: Result) -> QWidget:
-        everything = button(f"All {len(result.checks)}", partial(self._show_all_checks, result), "link")
+        everything = button(f"All {len(result.checks)}", self._show_all_checks, "link")
         everything.setAccessibleDescription(TITLE)
         policy = everything.sizePolicy()
         policy.setRetainSizeWhenHidden(True)  # or hiding it would change the room for the checks
@@ -133,18 +148,16 @@ class OverviewPanel(QWidget):
         frame.setMaximumHeight(_TALLEST_PICTURE)
         return frame
 
-    def _show_all_checks(self, result: Result) -> None:
+    def _show_all_checks(self) -> None:
+        result = self.result
         content = QWidget()
         bars = [self._responses.warning(notice) for notice in doubts(result.warnings)]
         column(*bars, card(checklist(result.checks)), None, on=content)
         dialog = Dialog(self, TITLE, "", scrolled(content), lambda: None, size=(640, 600))
         self._session.changed.connect(dialog.reject)
 
-    def _question(self, offer: Offer) -> QWidget:
-        return question_tile(offer.label, offer.reason, partial(self._responses.take, offer))
 
-
-def _evenly(cards: list[QWidget]) -> QLayout:
+def _evenly(cards: Sequence[QWidget]) -> QLayout:
     layout = row()
     layout.setSpacing(theme.PAD - 2)
     for own in cards:

@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import gc
 import importlib
 import logging
 import os
@@ -71,6 +72,7 @@ def get_ready(window: "Window") -> None:
             importlib.import_module(module)
 
     def prepare(_: Any) -> None:
+        gc.freeze()  # what was loaded stays for good, and would make each full collection a long pause
         for turn, step in enumerate(window.pages.preparations()):
             QTimer.singleShot(_BETWEEN_STEPS * turn, window, step)
 
