@@ -24,6 +24,14 @@ def trust_line(result: Result) -> QLabel:
     return label(trust_sentence(result), result.trust)
 
 
+def error_bar(error: InputError, buttons: list[QWidget], title: str = "") -> Bar:
+    advice = _KEYS.sub("", error.advice)
+    if error.code == "incomplete":
+        return Bar("info", f"{_KEYS.sub('', error.what)} {advice}", buttons, title)
+    where = f"{error.where.replace('key ', 'option ')}: " if error.where else ""
+    return Bar("error", f"{where}{error.what} {advice}", buttons, title)
+
+
 @dataclass
 class Responses:
     """What a panel's window does for it. `show_rows` is None where the rows are not those of a data set."""
@@ -67,8 +75,4 @@ class Responses:
         buttons = self.buttons(error.rows, error.offers)
         if error.code == UNEXPECTED:
             buttons.append(button("Copy the details", lambda: copy_details(error)))
-        advice = _KEYS.sub("", error.advice)
-        if error.code == "incomplete":
-            return Bar("info", f"{_KEYS.sub('', error.what)} {advice}", buttons)
-        where = f"{error.where.replace('key ', 'option ')}: " if error.where else ""
-        return Bar("error", f"{where}{error.what} {advice}", buttons)
+        return error_bar(error, buttons)

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
+from engine.assessment.spec import Assessment
+from engine.core.errors import InputError
 from engine.core.results import KeyNumber, Offer, Result
 from engine.core.trust import doubts, is_checked
 from engine.overview import overview
 from engine.report.key_numbers import figures_of, name_of, unsaid_remarks
 from gui.project.saving import Writer
-from gui.project.session import Session
+from gui.project.session import DATA, Session
 from gui.results.answer import answer_plots
 from gui.results.checklist import TITLE, FirstChecks, checklist
-from gui.results.notices import Responses
+from gui.results.notices import Responses, error_bar
 from gui.results.page import plot_view
 from gui.results.panel import Heading, reading_area
 from gui.results.run_bar import RunBar
@@ -24,6 +27,23 @@ from gui.widgets.cards import Badge, Tile, card, question_tile
 
 _TALLEST_PICTURE = 560
 _ALL_SPARE_ROOM = 1000  # a stretch factor
+
+
+class _Failure(NamedTuple):
+    key: str
+    name: str
+    error: InputError
+
+
+def _failure(session: Session, has_answer: bool) -> _Failure | None:
+    """The first part that cannot run and that the verdict depends on. While there is no answer, any part counts."""
+    for key in session.part_keys():
+        spec, error = session.spec(key), session.status(key).error
+        if error and key.startswith(DATA):
+            return _Failure(key, spec.file, error)
+        if error and (isinstance(spec, Assessment) or not has_answer):
+            return _Failure(key, spec.name, error)
+    return None
 
 
 def _key_card(number: KeyNumber, remark: str, show: Action) -> QWidget:
@@ -83,13 +103,14 @@ class OverviewPanel(QWidget):
             self.bar.key = running[0]
             self.bar.show_status(statuses[running[0]])
         outcome = session.outcome()
-        showing = (outcome, bool(running), theme.colours["base"])
+        failure = _failure(session, has_answer=bool(outcome.results))
+        showing = (outcome, failure, bool(running), theme.colours["base"])
         if showing != self._shown:
             self._shown = showing
             self.result = overview(outcome)
-            self._show(self.result, is_awaited=bool(running) and not self.result.key_numbers)
+            self._show(self.result, failure, is_awaited=bool(running) and not self.result.key_numbers)
 
-    def _show(self, result: Result, is_awaited: bool) -> None:
+    def _show(self, result: Result, failure: _Failure | None, is_awaited: bool) -> None:
         self._body.setVisible(not is_awaited)
         self.heading.badge.setVisible(bool(result.key_numbers))
         if is_awaited:
@@ -103,7 +124,10 @@ class OverviewPanel(QWidget):
         self._middle.setStretchFactor(self._checks, 1 if result.checks else 0)
         if self._is_new(self.picture, (plots, theme.colours["base"])) and plots:
             self.picture.draw(plots[0])
-        if self._is_new(self._top, (result.key_numbers, doubts(result.warnings))):
+        if self._is_new(self._top, (failure, result.key_numbers, doubts(result.warnings))):
+            clear(self._top)
+            if failure:
+                self._show_failure(failure)
             self._show_numbers(result)
         if self._is_new(self._checks, result.checks):
             clear(self._checks)
@@ -119,8 +143,11 @@ class OverviewPanel(QWidget):
         self._contents[part] = content
         return is_new
 
+    def _show_failure(self, failure: _Failure) -> None:
+        opener = button(f"Go to “{failure.name}”", partial(self._show_part, failure.key))
+        self._top.addWidget(error_bar(failure.error, [opener], f"“{failure.name}” has no result"))
+
     def _show_numbers(self, result: Result) -> None:
-        clear(self._top)
         remarks = unsaid_remarks(result.key_numbers)
         cards = [
             _key_card(number, remark, partial(self._show_part, number.source))

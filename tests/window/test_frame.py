@@ -1,10 +1,12 @@
 """The toolbar, the sidebar, the gallery of questions and the overview."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from engine.examples import simulated
+from engine.project import runner
 from gui.shell.sidebar import OVERVIEW, START, lines
 from gui.widgets.cards import Tile
 
@@ -42,6 +44,43 @@ def test_the_overview_drops_a_verdict_that_is_out_of_date(user, gate):
     user.click("Cancel", wait=False)
     assert verdict not in user.words
     assert not any(question.startswith("Survival, a year") for question in questions(user))
+
+
+def test_the_overview_says_why_the_data_cannot_be_used(with_data):
+    user = with_data
+    user.drop("birds.csv", simulated.birds().replace("Mass", "Sex"))
+    user.click("Update and run again")
+    error = user.status.error
+    user.go_to("Overview")
+    assert error.what in user.words
+    user.click("Go to “birds.csv”")
+    assert "cannot be used yet" in user.words
+
+
+def test_the_overview_says_why_the_assessment_has_no_result(with_fit, monkeypatch):
+    user = with_fit
+    user.go_to("Overview")
+    with monkeypatch.context() as patch:
+        patch.setattr(runner, "run_analysis", lambda *_: 1 / 0)
+        user.session.edit("a1", {"keep": {"sex": "F"}})
+        user.wait()
+    assert "Your work is safe" in user.words
+    user.click("Go to “Assessment”")
+    user.menu("Run this analysis")
+    user.go_to("Overview")
+    assert "has no result" not in user.words
+
+
+def test_every_command_that_the_overview_offers_works_there(user):
+    user.drop("birds.csv", simulated.birds())
+    for command in ("Capture histories", "Update data", "Report of the project", "Ask a question"):
+        user.menu(command)
+        user.dialog.reject()
+        user.wait()
+    user.menu("Run all")
+    assert user.window.current == OVERVIEW
+    greyed = {own.text().replace("&", "") for own in user.window.findChildren(QAction) if not own.isEnabled()}
+    assert greyed >= {"Rename", "Duplicate", "Move up", "Delete", "Run this analysis", "Report of this analysis…"}
 
 
 def test_the_gallery_finds_a_question_by_its_methods_name_and_asks_it_by_keys(with_data):
