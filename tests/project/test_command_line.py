@@ -63,6 +63,7 @@ def test_a_saved_project_runs_without_its_sources_and_takes_new_data(recipe, cap
         ('"cjs"', '"cjs"\nphi = "~exp(x)"', "key phi"),
         ('"cjs"', '"cjs"\nc_hat = "big"', "key c_hat"),
         ('"cjs"', '"average"\nof = "nothing"', 'no analysis "nothing"'),
+        ('"cjs"', '"juvenile"\nadult_survival = 0.9\nage_at_maturity = 6', "key clutch_size: This still needs"),
         ("[data]", "[data", "line 1"),
     ],
 )
