@@ -2,14 +2,16 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QTextDocumentFragment
+from PySide6.QtGui import QPainter, QTextDocumentFragment
 from PySide6.QtWidgets import QLabel
 
 from engine.core.errors import InputError
 from engine.examples import simulated
 from gui.forms.typed import read_number, split_list
+from gui.results.panel import TABS
 
 MARKUP = "<b>x</b>"
+CONSTANT = "About 54% of animals survive a year."
 
 
 @pytest.mark.parametrize(
@@ -24,7 +26,7 @@ def test_a_bad_file_is_named_and_the_project_stays(with_fit, name, content):
     assert name in user.words
     user.click("OK")
     assert user.session.project == before
-    assert "Apparent survival is" in user.words
+    assert CONSTANT in user.words
 
 
 def test_a_refused_formula_stays_in_its_field_to_be_mended(with_fit):
@@ -42,7 +44,8 @@ def test_an_unknown_variable_takes_the_place_of_the_result(with_fit):
     with_fit.unfold("Formulas")
     with_fit.type("Formula of phi", "~sxe")
     assert "sxe" in with_fit.words
-    assert "Apparent survival is" not in with_fit.words
+    assert CONSTANT not in with_fit.words
+    assert not with_fit.key_numbers
     assert with_fit.parts[-1] == "Survival: cannot run"
 
 
@@ -61,6 +64,7 @@ def test_deleting_what_others_build_on_asks_first(with_fit):
     user.menu("Delete")
     assert "Abundance" in user.words
     user.click("Delete it anyway")
+    user.go_to("Abundance")
     assert "has been deleted" in user.words
     user.menu("Undo")
     assert user.status.is_current
@@ -71,7 +75,22 @@ def as_shown(label):
     return label.text() if is_plain else QTextDocumentFragment.fromHtml(label.text()).toPlainText()
 
 
-def test_markup_in_the_data_and_in_names_stays_text(user):
+def painted_words(canvas, monkeypatch):
+    """What a plot paints as plain text."""
+    words, draw = set(), QPainter.drawText
+
+    def noted(painter, *arguments):
+        words.add(arguments[-1])
+        return draw(painter, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(QPainter, "drawText", noted)
+        canvas.redraw()
+        canvas.grab()
+    return words
+
+
+def test_markup_in_the_data_and_in_names_stays_text(user, monkeypatch):
     log = simulated.birds().replace("Sex", "Colony").replace(",F,", f",{MARKUP},").replace(",M,", ",R&D,")
     user.drop("birds.csv", log)
     user.go_to("birds.csv")
@@ -81,9 +100,11 @@ def test_markup_in_the_data_and_in_names_stays_text(user):
     user.click("Apparent survival: year")
     user.unfold("Your notes")
     user.type("Name of the analysis", MARKUP)
-    legend = user.window.panel.results.page.cards[0].findChildren(QLabel)
-    assert any(MARKUP in as_shown(own) and "R&D" in as_shown(own) for own in legend)
-    assert all(MARKUP in as_shown(own) for own in user.all(QLabel) if MARKUP in own.text())
+    assert {MARKUP, "R&D"} <= painted_words(user.plot().canvas, monkeypatch)  # in its legend
+    for tab in TABS:
+        user.tab(tab)
+        assert all(MARKUP in as_shown(own) for own in user.all(QLabel) if MARKUP in own.text())
+    assert MARKUP in user.words
     assert MARKUP in QTextDocumentFragment.fromHtml(user.window.sidebar.list.currentItem().toolTip()).toPlainText()
 
 

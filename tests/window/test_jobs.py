@@ -24,15 +24,16 @@ def let_it_end(user, gate):
 
 
 def test_a_cancelled_job_never_shows_its_result(with_fit, gate):
-    user, constant = with_fit, with_fit.status.result.summary
+    user, constant = with_fit, with_fit.status.result
     start_held_fit(user, gate)
     user.click("Cancel")
     let_it_end(user, gate)
     user.unfold("Your notes")
     user.type("Name of the analysis", "Survival ")  # any edit makes the window look again
     assert user.parts[-1] == "Survival: out of date"
-    assert constant in user.words
-    assert "for females" not in user.words
+    assert constant.headline in user.words
+    assert constant.summary in user.read("Methods text")
+    assert "for females" not in user.words + user.read("Methods text")
     user.click("Run")
     assert "for females" in user.words
 
@@ -81,13 +82,14 @@ def test_a_slow_analysis_waits_for_run_and_is_marked_when_its_options_change(wit
     assert "Not run yet" in user.words
     assert "4 models to fit" in user.words
     user.click("Run")
-    assert "The best of 4 models" in user.words
+    assert "It is the best of 4" in user.words
     user.click("Apparent survival: sex")
     assert "Out of date" in user.words
     assert user.parts[-1] == "Model set: out of date"
     assert not user.table("Ranking of the models").isEnabled()
     user.menu("Undo")
-    assert "Up to date" in user.words
+    assert "Out of date" not in user.words
+    assert user.parts[-1] == "Model set: sound"
     assert user.table("Ranking of the models").isEnabled()
 
 

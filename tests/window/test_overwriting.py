@@ -27,9 +27,9 @@ WRITES = [
 
 def begin(user, item):
     if item == "a table":
-        user.click("Save…")
+        user.click("Save…", within=user.table("Apparent survival"))
     elif item == "a figure":
-        user.click("Save figure…")
+        user.click("Save…", within=user.plot())
         user.click("Save…")
     else:
         user.menu(item)
@@ -37,7 +37,7 @@ def begin(user, item):
 
 def test_a_dotted_name_gets_its_ending_and_replaces_only_when_confirmed(with_fit):
     user = with_fit
-    user.click("Apparent survival: sex")
+    user.click("Apparent survival: year")
     for item, kind, ending, start in WRITES:
         path = user.write(f"study v1.2{ending}", "mine")
         begin(user, item)
@@ -86,11 +86,12 @@ def test_a_project_that_another_window_changed_is_not_saved_over_unasked(with_fi
     user.name_file("study")
     other = launch()
     other.click("study.annuli")
+    other.go_to("Survival")
     other.menu("Duplicate")
     other.window.documents.save()
     other.wait()
     theirs = path.read_bytes()
-    user.window.move_part(-1)
+    user.click("Apparent survival: sex")
     user.window.close()
     user.click("Save")
     assert "has changed on the disk" in user.words

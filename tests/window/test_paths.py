@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 from support import row, run
 
 from engine.examples import example, simulated
+from gui.shell.sidebar import OVERVIEW
 
 INP = "1110 12 9;\n1010 5 6;\n1100 14 12;\n1000 20 25;\n0110 11 9;\n0111 8 7;\n0101 3 4;\n0011 15 13;\n0010 12 16;\n"
 
@@ -16,13 +17,17 @@ def test_a_question_leads_from_a_file_to_the_engines_own_answer(user):
     user.name_file(user.write("birds.csv", simulated.birds()))
     data = {"file": "birds.csv", "id": "Ring", "date": "Year", "sex": "Sex"}
     (expected,) = run({"birds.csv": simulated.birds()}, data, {"kind": "assessment"})
-    assert expected.summary in user.words
+    assert expected.headline in user.words
+    user.go_to("Assessment")
+    assert expected.summary in user.read("Methods text")
+    user.unfold("How your file was read")
     assert "An animal is: Ring" in user.words
     assert row(user.status.result, "lambda", sex="F") == pytest.approx(row(expected, "lambda", sex="F"))
     user.go_to("birds.csv")
     assert "560 animals were caught on 8 occasions" in user.words
     user.click("Next: see the assessment")
-    assert [own.kind for own in user.session.project.analyses] == [user.spec.kind] == ["assessment"]
+    assert expected.headline in user.words
+    assert [own.kind for own in user.session.project.analyses] == ["assessment"]
 
 
 def test_an_inp_file_asks_what_its_columns_are(user):
@@ -67,13 +72,14 @@ def test_a_tree_dropped_on_a_comparison_joins_it(user):
     user.drop("tree.nwk", files["simulated tree A.nwk"].content)
     user.unfold("Branches and tips")
     user.choose("Branches", "all 1")
-    assert "Allowing for relatedness" in user.words
+    assert "That allows for relatedness" in user.words
 
 
 def test_an_example_opens_at_the_answer_to_its_question(user):
     user.click("Is the population growing? Try an example", wait=False)
     user.until(lambda: user.session.project)
-    assert user.spec.kind == "assessment"
+    assert user.window.current == OVERVIEW
+    assert "assessment" in [own.kind for own in user.session.project.analyses]
 
 
 def test_an_analysis_without_data_asks_for_a_file(user):
@@ -85,6 +91,18 @@ def test_a_new_matrix_gives_no_verdict_from_made_up_rates(with_fit):
     with_fit.add("Viability")
     assert with_fit.status.needs_input
     assert "Lambda is" not in with_fit.words
+    assert not with_fit.key_numbers
+
+
+def test_a_new_juvenile_analysis_asks_for_the_animals_traits(user):
+    user.click("How many juveniles must survive? Use my data")
+    for name, value in (("Adult survival", "0.9"), ("Clutch or litter size", "8"), ("Age at maturity", "1")):
+        assert user.status.needs_input
+        assert "This still needs" in user.words
+        assert not user.key_numbers
+        user.type(name, value)
+    assert "of the young must survive" in user.words
+    assert user.status.result.values["juvenile_survival"] == pytest.approx((1 - 0.9) / (8 / 2))
 
 
 def tab_stops(user, number):

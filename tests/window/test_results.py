@@ -1,6 +1,6 @@
 """Tables and plots, on screen and on their way out."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -39,22 +39,26 @@ def test_numbers_sort_as_numbers_and_a_selection_copies_by_its_keys(user, qtbot)
 
 
 def test_a_new_result_keeps_the_place_on_the_page(with_fit):
-    user, bar = with_fit, with_fit.window.panel.results.area.verticalScrollBar()
-    user.wait()
+    user = with_fit
+    user.click("Apparent survival: year")
+    user.tab("All estimates")
+    bar = user.window.panel.results.area.verticalScrollBar()
     bar.setValue(place := bar.maximum() - 50)
     user.click("Apparent survival: sex")
     user.wait()
+    assert bar.isVisible()
     assert bar.value() == place > 100
 
 
 def test_a_figure_and_its_data_are_saved(with_fit):
     user = with_fit
-    user.click("Save figure…")
+    user.click("Apparent survival: year")
+    user.click("Save…", within=user.plot())
     user.type("Title", "My own title")
     user.click("Save…")
     user.name_file("figure.svg")
     assert "My own title" in (user.folder / "figure.svg").read_text(encoding="utf-8")
-    user.click("Data…")
+    user.click("Data")
     user.name_file("behind")
     assert "Lower,Upper" in (user.folder / "behind.csv").read_text(encoding="utf-8")
 
@@ -69,10 +73,16 @@ def test_a_report_says_what_it_leaves_out(with_fit):
     assert "Apparent survival is" in (user.folder / "report.html").read_text(encoding="utf-8")
 
 
+def painted_colour(user, widget):
+    return user.window.grab().toImage().pixelColor(widget.mapTo(user.window, QPoint(0, 0))).name()
+
+
 def test_the_page_and_its_plots_follow_the_theme(with_fit):
     user = with_fit
-    for choice, colour in (("Dark", "#1b1d21"), ("Light", "#ffffff")):
+    user.click("Apparent survival: year")
+    for choice, colour in (("Dark", "#22252b"), ("Light", "#ffffff")):
         user.menu(choice)
-        page = user.window.panel.results.page
+        plot, page = user.plot(), user.window.panel.results
         assert theme.colours["base"] == colour
-        assert {own.grab().toImage().pixelColor(2, 2).name() for own in (page, page.cards[0].canvas)} == {colour}
+        assert painted_colour(user, plot) == painted_colour(user, plot.canvas) == colour
+        assert painted_colour(user, page) == theme.colours["window"] != colour

@@ -18,7 +18,7 @@ def test_a_saved_project_reopens_without_its_source_and_without_refitting(with_f
     again = launch()
     again.click("study.annuli")
     again.go_to("Survival")
-    assert summary in again.words
+    assert summary in again.read("Methods text")
     assert again.parts[-1] == "Survival: sound"
     assert gate.runs == runs
 
@@ -65,7 +65,7 @@ def test_autosaved_work_is_offered_after_a_crash(with_fit, launch):
     again.click("Recover it")
     assert again.session.project == user.session.project
     again.go_to("Survival")
-    assert user.status.result.summary in again.words
+    assert user.status.result.summary in again.read("Methods text")
     assert again.window.isWindowModified()
 
 

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from engine.project.kinds import KINDS
 from gui.forms.inputs import Picker
 from gui.results.key_table import KeyTable
+from gui.results.plots import PlotCard
 from gui.results.tables import TableCard
 from gui.shell.self_test import settle
 from gui.shell.window import Window
@@ -64,17 +65,17 @@ class User:
     def status(self):
         return self.session.status(self.window.current)
 
-    def all(self, kind, name=None):
+    def all(self, kind, name=None, within=None):
         """What is shown in the open dialog, or else in the window."""
         return [
             own
-            for own in (self.dialog or self.window).findChildren(kind)
+            for own in (within or self.dialog or self.window).findChildren(kind)
             if own.isVisible()
             and name in (None, own.accessibleName(), own.text() if isinstance(own, QAbstractButton) else None)
         ]
 
-    def find(self, name, kind=QWidget):
-        found = self.all(kind, name)
+    def find(self, name, kind=QWidget, within=None):
+        found = self.all(kind, name, within)
         assert found, f"“{name}” is not shown"
         return found[-1]
 
@@ -98,8 +99,14 @@ class User:
                 return found[0]
         raise AssertionError(f"No table is called “{title}”")
 
-    def click(self, name, wait=True):
-        button = self.find(name, QAbstractButton)
+    def plot(self):
+        """The first plot in view, or else in the answer."""
+        if not self.all(PlotCard):
+            self.tab("Answer")
+        return self.all(PlotCard)[0]
+
+    def click(self, name, wait=True, within=None):
+        button = self.find(name, QAbstractButton, within)
         assert button.isEnabled(), f"“{name}” is greyed out"
         QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(8, button.height() // 2))
         if wait:
