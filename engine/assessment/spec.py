@@ -22,7 +22,7 @@ class Assessment(CaptureAnalysis):
                 needs="Survival of all, and by sex, stage or site, from a capture log or a MARK file.",
                 methods=("Assessment", "Cormack-Jolly-Seber", "CJS", "mark-recapture", "apparent survival"),
                 example="birds",
-                onward="Next: see the assessment",
+                onward="Next: see the verdict",
                 topic=SURVIVAL_TOPIC,
             ),
             Question(
@@ -30,7 +30,7 @@ class Assessment(CaptureAnalysis):
                 needs="Its trend and its numbers, from the same captures.",
                 methods=("Assessment", "Pradel", "Jolly-Seber", "lambda", "abundance", "decline"),
                 example="snakes",
-                onward="Next: see the assessment",
+                onward="Next: see the verdict",
             ),
         ),
     )

@@ -34,7 +34,7 @@ def _key_numbers(result: Result) -> list[KeyNumber]:
     for parameter, (words, scale) in _NUMBERS.items():
         rows = [row for row in known(result.estimates) if row["parameter"] == parameter and not labels_of(row)]
         if result.kind == "matrix":
-            words = "Growth from births and survival"
+            words = "Growth by the life cycle"
         if len(rows) == 1 and result.kind != "compare":
             trust = "unreliable" if result.trust == "unreliable" else rows[0].get("trust", result.trust)
             numbers.setdefault(words, key_number(words, rows[0], scale, unit=unit, trust=trust))

@@ -25,7 +25,7 @@ def test_a_question_leads_from_a_file_to_the_engines_own_answer(user):
     assert row(user.status.result, "lambda", sex="F") == pytest.approx(row(expected, "lambda", sex="F"))
     user.go_to("birds.csv")
     assert "560 animals were caught on 8 occasions" in user.words
-    user.click("Next: see the assessment")
+    user.click("Next: see the verdict")
     assert expected.headline in user.words
     assert [own.kind for own in user.session.project.analyses] == ["assessment"]
 

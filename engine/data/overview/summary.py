@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.choices import Choices, SummaryDetails
-from engine.core.results import Plot, Result, Series, Table, table
+from engine.core.results import NEUTRAL, Plot, Result, Series, Table, table
 from engine.core.words import capital, count, fold
 from engine.data.mends import mend_list
 from engine.data.overview.reading import reading_lines, reading_table
@@ -14,7 +14,6 @@ from engine.data.study import Fate, Occasions, Study, first_and_last
 from engine.data.whole_years import whole_years
 from engine.data.wording import state_noun
 
-_PALE_BLUE = 5  # in the palette
 _MOST_TRACKS = 4  # animals in one plot of sizes
 _MOST_LEVELS = 12  # of a group, for each to have a column
 
@@ -106,7 +105,7 @@ def _catch_plot(occasions: Occasions, totals: _Totals) -> Plot:
     positions = np.arange(len(occasions))
     series = [
         Series(style="bars", x=positions, y=totals.caught - totals.new, name="Recaptures", colour=0),
-        Series(style="bars", x=positions, y=totals.new, name="First captures", colour=_PALE_BLUE, stacked=True),
+        Series(style="bars", x=positions, y=totals.new, name="First captures", colour=NEUTRAL, stacked=True),
     ]
     return Plot(
         title="Animals caught",

@@ -49,14 +49,20 @@ def gloss(built: Built, findings: Findings, comparison: Comparison) -> str:
     growth = findings.growth
     estimate, limits = shown(key_number("", growth, "ratio"))
     text = f"Lambda is {estimate} ({limits})." if limits else f"Lambda is {estimate}, with no limits."
-    if comparison.disagreeing is not None:
-        return f"{text} The captures disagree: their own trend is {_change(comparison.disagreeing)} a year."
-    if comparison.at_odds is not None:
-        return f"{text} The captures' own trend is {_change(comparison.at_odds)} a year: the more direct measure."
+    if dispute := _dispute(comparison):
+        return f"{text} {dispute}"
     sentences = [text, _what_it_would_take(findings)]
     if is_apparent(built):
         sentences.append("Emigrants count as dead, so lambda may be too low.")
     return " ".join(filter(None, sentences))
+
+
+def _dispute(comparison: Comparison) -> str:
+    if comparison.disagreeing is not None:
+        return f"The captures disagree: their own trend is {_change(comparison.disagreeing)} a year."
+    if comparison.at_odds is not None:
+        return f"The captures' own trend is {_change(comparison.at_odds)} a year: the more direct measure."
+    return ""
 
 
 def _what_it_would_take(findings: Findings) -> str:
@@ -71,7 +77,7 @@ def _what_it_would_take(findings: Findings) -> str:
 def key_numbers(built: Built, findings: Findings, comparison: Comparison, overall: list[Row]) -> list[KeyNumber]:
     """Lambda; then its scenarios if they are few, or else what a life comes to."""
     remark = _remark(built, findings, comparison)
-    numbers = [key_number("Growth from births and survival", findings.growth, "change", unit="a year", remark=remark)]
+    numbers = [key_number("Growth by the life cycle", findings.growth, "change", unit="a year", remark=remark)]
     if 0 < len(findings.scenarios) <= _MOST_SCENARIOS:
         for row in findings.scenarios:
             labelled = row | {"parameter": "scenario_lambda"}
@@ -85,12 +91,8 @@ def key_numbers(built: Built, findings: Findings, comparison: Comparison, overal
 
 
 def _remark(built: Built, findings: Findings, comparison: Comparison) -> str:
-    if comparison.is_above:
-        return "It is above the trend of the captures, so births or the survival of the young may be too high."
-    if comparison.disagreeing is not None:
-        return "It is below the trend of the captures. Emigrants count as dead here."
-    if comparison.at_odds is not None:
-        return f"The trend of the captures is {_change(comparison.at_odds)} a year, and is the more direct measure."
+    if dispute := _dispute(comparison):
+        return dispute
     if is_apparent(built):
         return "Emigrants count as dead and immigrants are ignored, so it may be too low."
     if findings.chance_of_decline is None:
