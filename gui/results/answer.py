@@ -23,7 +23,7 @@ _TALLEST_PLOT = 480
 _ALL_SPARE_ROOM = 1000  # a stretch factor
 _MOST_CHECKS = 4
 # The screen holds about so many rows of a table, and its other parts take the room of some.
-_ROWS, _FEWEST_ROWS = 14, 3
+_ROWS, _FEWEST_ROWS = 15, 3
 _ROWS_OF_DOUBT, _ROWS_OF_PLOT, _ROWS_OF_CHECKS = 4, 8, 6
 
 

@@ -25,6 +25,7 @@ from gui.widgets import theme
 from gui.widgets.basic import Action, Dialog, button, clear, column, label, row, scrolled, show_new
 from gui.widgets.cards import Badge, Tile, card, question_tile
 
+_QUESTIONS_ACROSS = 3
 _TALLEST_PICTURE = 560
 _ALL_SPARE_ROOM = 1000  # a stretch factor
 
@@ -58,17 +59,20 @@ def _key_card(number: KeyNumber, remark: str, show: Action) -> QWidget:
     name = row(label(name_of(number), "faint"), badge := Badge(number.trust))
     name.setAlignment(badge, Qt.AlignmentFlag.AlignTop)
     description = f"{limits}. {badge.text()}. {number.remark}"
-    return Tile([name, figures, label(remark, "remark"), None], f"{name_of(number)}: {estimate}", description, show)
+    tile = Tile([name, figures, label(remark, "remark"), None], f"{name_of(number)}: {estimate}", description, show)
+    tile.setToolTip("The estimate with its 95% limits. Click for the analysis that it is from.")
+    return tile
 
 
 class OverviewPanel(QWidget):
     def __init__(
-        self, session: Session, writer: Writer, responses: Responses, show_part: Callable[[str], None]
+        self, session: Session, writer: Writer, responses: Responses, show_part: Callable[[str], None], ask: Action
     ) -> None:
         super().__init__()
         self._session = session
         self._responses = responses
         self._show_part = show_part
+        self._ask = ask
         self._shown: tuple[object, ...] = ()
         self._contents: dict[object, object] = {}
         self.result = Result(kind="overview", summary="")
@@ -124,7 +128,7 @@ class OverviewPanel(QWidget):
         self._middle.setStretchFactor(self._checks, 1 if result.checks else 0)
         if self._is_new(self.picture, (plots, theme.colours["base"])) and plots:
             self.picture.draw(plots[0])
-        if self._is_new(self._top, (failure, result.key_numbers, doubts(result.warnings))):
+        if self._is_new(self._top, (failure, result.key_numbers, result.gloss, doubts(result.warnings))):
             clear(self._top)
             if failure:
                 self._show_failure(failure)
@@ -148,7 +152,7 @@ class OverviewPanel(QWidget):
         self._top.addWidget(error_bar(failure.error, [opener], f"“{failure.name}” has no result"))
 
     def _show_numbers(self, result: Result) -> None:
-        remarks = unsaid_remarks(result.key_numbers)
+        remarks = unsaid_remarks(result.key_numbers, result.gloss)
         cards = [
             _key_card(number, remark, partial(self._show_part, number.source))
             for number, remark in zip(result.key_numbers, remarks, strict=True)
@@ -160,10 +164,11 @@ class OverviewPanel(QWidget):
 
     def _show_questions(self, offers: list[Offer]) -> None:
         clear(self._next)
-        if offers:
-            tiles = [question_tile(own.label, own.reason, partial(self._responses.take, own)) for own in offers]
-            self._next.addWidget(label("Ask next", "heading"))
-            self._next.addLayout(_evenly(tiles))
+        tiles = [question_tile(own.label, own.reason, partial(self._responses.take, own)) for own in offers]
+        if len(tiles) < _QUESTIONS_ACROSS:
+            tiles.append(question_tile("Another question…", "See all that Annuli can answer.", self._ask))
+        self._next.addWidget(label("Ask next", "heading"))
+        self._next.addLayout(_evenly(tiles))
 
     def _checks_card(self, result: Result) -> QWidget:
         everything = button(f"All {len(result.checks)}", self._show_all_checks, "link")

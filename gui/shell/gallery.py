@@ -58,6 +58,7 @@ class Gallery(QDialog):
             grid.setSpacing(theme.GAP)
             for across in range(_ACROSS):
                 grid.setColumnStretch(across, 1)
+                grid.setColumnMinimumWidth(across, 1)
             self._headings[topic].setContentsMargins(0, theme.GAP, 0, 0)
             rows.addWidget(self._headings[topic])
             rows.addLayout(grid)

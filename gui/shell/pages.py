@@ -98,8 +98,10 @@ class Pages(QWidget):
     def _overview(self) -> OverviewPanel:
         from gui.results.overview import OverviewPanel
 
-        responses = Responses(self._wiring.take, self._wiring.show_rows)
-        return self._placed(OverviewPanel(self._session, self._writer, responses, self._wiring.show_part))
+        wiring = self._wiring
+        responses = Responses(wiring.take, wiring.show_rows)
+        panel = OverviewPanel(self._session, self._writer, responses, wiring.show_part, wiring.ways.all_questions)
+        return self._placed(panel)
 
     @cached_property
     def _analysis(self) -> AnalysisPanel:
