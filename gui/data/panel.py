@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QPushButton, QTabWidget, QWidget
 
 from engine.core.arrays import Ints
@@ -41,6 +42,14 @@ def _heading(view: DataView) -> tuple[str, str]:
     return "Reading…", ""
 
 
+def _tabs() -> QTabWidget:
+    """Only its bar takes the focus. Else Tab would go from the end of a page back to the bar, and never leave."""
+    tabs = QTabWidget()
+    tabs.setFocusProxy(None)  # type: ignore[arg-type]
+    tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return tabs
+
+
 class DataPanel(QWidget):
     """The panel of a data set. `onward` is the button of the next step, and `take` carries out an offer."""
 
@@ -60,7 +69,7 @@ class DataPanel(QWidget):
         self.asks_columns = False
         self.onward = onward
         self.form = Form(session, sources, key, data_form)
-        self.tabs = QTabWidget()
+        self.tabs = _tabs()
         self.rows = Rows(self.form, lambda: self.tabs.setCurrentIndex(_ROWS_TAB))
         self.sheet = self.rows.sheet
         self.summary = Page(session.jobs, writer)
