@@ -2,7 +2,7 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QTextDocumentFragment
+from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QLabel
 
 from engine.core.errors import InputError
@@ -75,22 +75,7 @@ def as_shown(label):
     return label.text() if is_plain else QTextDocumentFragment.fromHtml(label.text()).toPlainText()
 
 
-def painted_words(canvas, monkeypatch):
-    """What a plot paints as plain text."""
-    words, draw = set(), QPainter.drawText
-
-    def noted(painter, *arguments):
-        words.add(arguments[-1])
-        return draw(painter, *arguments)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(QPainter, "drawText", noted)
-        canvas.redraw()
-        canvas.grab()
-    return words
-
-
-def test_markup_in_the_data_and_in_names_stays_text(user, monkeypatch):
+def test_markup_in_the_data_and_in_names_stays_text(user):
     log = simulated.birds().replace("Sex", "Colony").replace(",F,", f",{MARKUP},").replace(",M,", ",R&D,")
     user.drop("birds.csv", log)
     user.go_to("birds.csv")
@@ -100,7 +85,8 @@ def test_markup_in_the_data_and_in_names_stays_text(user, monkeypatch):
     user.click("Apparent survival: year")
     user.unfold("Your notes")
     user.type("Name of the analysis", MARKUP)
-    assert {MARKUP, "R&D"} <= painted_words(user.plot().canvas, monkeypatch)  # in its legend
+    legend = user.plot_words
+    assert MARKUP in legend and "R&D" in legend
     for tab in TABS:
         user.tab(tab)
         assert all(MARKUP in as_shown(own) for own in user.all(QLabel) if MARKUP in own.text())

@@ -46,7 +46,7 @@ def check_tabs(user, result):
     assert result.headline in user.words
     assert len(result.headline) <= 90
     assert len(user.key_numbers) == len(result.key_numbers)
-    assert results.area.verticalScrollBar().maximum() == results.area.horizontalScrollBar().maximum() == 0
+    assert results.area.verticalScrollBar().maximum() == results.area.horizontalScrollBar().maximum() == 0, result.name
     plots, tables, words = [], [], ""
     for tab in TABS:
         user.tab(tab)

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog
 from support import row, run
 
 from engine.examples import example, simulated
@@ -123,21 +123,27 @@ def test_tab_follows_the_layout_even_after_the_form_is_rebuilt(with_fit):
     assert stops[stops.index("Formulas") :][1:5] == ["Formula of phi", "Formula of p", "Fit and search", "Your notes"]
 
 
+def test_tab_goes_once_round_the_data_page_and_is_not_trapped_in_its_sheet(with_data):
+    with_data.window.sidebar.list.setFocus()
+    stops = list(tab_stops(with_data, 40))
+    assert stops[: stops.index("Parts of the project")].count("The sheet") == 1
+
+
+def press(user, words, most_stops):
+    """Tab to the button with these words, and press Return."""
+    next(_ for _ in tab_stops(user, most_stops) if QApplication.focusWidget() in user.all(QAbstractButton, words))
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    user.wait()
+
+
 def test_a_fit_by_keys_alone(with_data):
     user = with_data
     user.window.sidebar.list.setFocus()
-    next(_ for _ in tab_stops(user, 5) if QApplication.focusWidget() is user.window.panel.onward)
-    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
-    user.wait()
-    next(
-        _
-        for _ in tab_stops(user, 20)
-        if getattr(QApplication.focusWidget(), "text", str)() == "Open the best model of survival"
-    )
-    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
-    user.wait()
+    press(user, "Next: see the assessment", 12)  # the first stop after the lines of the reading
+    press(user, "Survival, a year: 0.54", 5)
+    press(user, "Open the best model of survival", 20)
     next(name for name in tab_stops(user, 6) if name == "Apparent survival: sex")
     QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
     user.wait()
     assert "sex" in user.spec.phi
-    assert "females" in user.words
+    assert "females" in user.plot_words

@@ -1,7 +1,9 @@
 """A user at the real window, who finds things by their words and works with the mouse and the keys."""
 
+from unittest import mock
+
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QAction, QDropEvent
+from PySide6.QtGui import QAction, QDropEvent, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -104,6 +106,15 @@ class User:
         if not self.all(PlotCard):
             self.tab("Answer")
         return self.all(PlotCard)[0]
+
+    @property
+    def plot_words(self):
+        """What that plot paints, all of which is plain text."""
+        canvas = self.plot().canvas
+        with mock.patch.object(QPainter, "drawText") as drawn:
+            canvas.redraw()
+            canvas.grab()
+        return "\n".join(call.args[-1] for call in drawn.call_args_list)
 
     def click(self, name, wait=True, within=None):
         button = self.find(name, QAbstractButton, within)
