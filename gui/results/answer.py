@@ -24,7 +24,7 @@ _ALL_SPARE_ROOM = 1000  # a stretch factor
 _MOST_CHECKS = 4
 # The screen holds about so many rows of a table, and its other parts take the room of some.
 _ROWS, _FEWEST_ROWS = 15, 3
-_ROWS_OF_DOUBT, _ROWS_OF_PLOT, _ROWS_OF_CHECKS = 4, 8, 6
+_ROWS_OF_DOUBT, _ROWS_OF_PLOT, _ROWS_OF_CHECKS, _ROWS_OF_OFFERS = 4, 8, 6, 1
 
 
 def answer_plots(result: Result) -> list[Plot]:
@@ -37,6 +37,8 @@ def _rows_left(result: Result) -> int:
         rows -= _ROWS_OF_DOUBT
     if answer_plots(result):
         rows -= _ROWS_OF_PLOT
+    if result.offers:
+        rows -= _ROWS_OF_OFFERS
     return max(rows, _FEWEST_ROWS)
 
 
@@ -57,7 +59,7 @@ class Answer(QWidget):
         self._above, self._plots, self._below = column(), row(), column()
         self._rows = column(self._above, self._plots, self._below, on=self)
         self._rows.addStretch(1)
-        self._rows.setContentsMargins(0, theme.PAD, 0, theme.PAD)
+        self._rows.setContentsMargins(0, theme.PAD, 0, theme.GAP)
         for layout in (self._rows, self._above, self._plots, self._below):
             layout.setSpacing(theme.PAD - 2)
 
