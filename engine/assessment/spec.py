@@ -28,7 +28,16 @@ class Assessment(CaptureAnalysis):
             Question(
                 "Is the population growing?",
                 needs="Its trend and its numbers, from the same captures.",
-                methods=("Assessment", "Pradel", "Jolly-Seber", "lambda", "abundance", "decline"),
+                methods=(
+                    "Assessment",
+                    "Pradel",
+                    "Jolly-Seber",
+                    "lambda",
+                    "abundance",
+                    "population size",
+                    "numbers",
+                    "decline",
+                ),
                 example="snakes",
                 onward="Next: see the verdict",
             ),

@@ -1,5 +1,6 @@
 """Every question that can be asked, and whether a project can answer it."""
 
+import difflib
 import re
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ from engine.core.analysis import TOPICS, Analysis, Obstacle, Question, Wanted
 from engine.core.words import unaccented
 from engine.project.kinds import KINDS
 from engine.project.suggest import Situation
+
+_ALIKE = 0.85
 
 
 @dataclass(frozen=True)
@@ -47,14 +50,29 @@ def _kinds_answered(now: Situation) -> set[str]:
     return {own.kind for own in now.analyses if own.id not in elsewhere}
 
 
-def matches(asked: Asked, text: str) -> bool:
-    """Whether each word of a search starts a word of the question's, in any order. "ucare" finds U-CARE."""
+def _words_of(asked: Asked) -> list[str]:
     question = asked.question
     phrases = (question.words, question.needs, KINDS[asked.kind].description.title, asked.topic, *question.methods)
     words = [word for phrase in phrases for word in _words(phrase)]
-    words += ["".join(_words(method)) for method in question.methods]
+    return words + ["".join(_words(method)) for method in question.methods]
+
+
+def matches(asked: Asked, text: str) -> bool:
+    """Whether each word of a search starts a word of the question's, in any order. "ucare" finds U-CARE."""
+    words = _words_of(asked)
     spellings = (_words(text), _words(text.replace("-", "")))
     return any(all(_starts_one(wanted, words) for wanted in spelling) for spelling in spellings)
+
+
+def nearest_questions(candidates: list[Asked], text: str) -> list[Asked]:
+    """Those that have the most words of a search, allowing for slips; or all, if none has any."""
+
+    def hits(asked: Asked) -> int:
+        words = _words_of(asked)
+        return len([wanted for wanted in _words(text) if difflib.get_close_matches(wanted, words, 1, _ALIKE)])
+
+    most = max(map(hits, candidates), default=0)
+    return [asked for asked in candidates if hits(asked) == most]
 
 
 def _starts_one(start: str, words: list[str]) -> bool:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QWidget
 
 from engine.core.analysis import TOPICS
-from engine.project.questions import Asked, matches
+from engine.project.questions import Asked, matches, nearest_questions
 from gui.widgets import theme
 from gui.widgets.basic import button, column, configured, label, line_edit, order_tabs, row, scrolled
 from gui.widgets.cards import Tile, question_tile
@@ -35,7 +35,7 @@ class Gallery(QDialog):
         self._ask = ask
         self.search = configured(line_edit("Search the questions", hint=_HINT), clearButtonEnabled=True)
         self.search.addAction(theme.icon("search"), QLineEdit.ActionPosition.LeadingPosition).setText("Search")
-        self._nothing = label("No question has those words. Try fewer, or another name for the method.", "faint")
+        self._nothing = label("No question has those words. These are the nearest that Annuli can answer.", "faint")
         self._headings: dict[str, QLabel] = {topic: label(topic, "question") for topic in TOPICS}
         self._grids = {topic: QGridLayout() for topic in TOPICS}
         self.tiles = {asked: self._tile(asked) for asked in questions}
@@ -68,6 +68,8 @@ class Gallery(QDialog):
 
     def _filter(self, text: str) -> None:
         self._found = [asked for asked in self.tiles if matches(asked, text)]
+        self._nothing.setVisible(not self._found)
+        self._found = self._found or nearest_questions(list(self.tiles), text)
         for asked, tile in self.tiles.items():
             self._grids[asked.topic].removeWidget(tile)
             tile.setParent(self._content)
@@ -78,13 +80,12 @@ class Gallery(QDialog):
                 grid.addWidget(tile, *divmod(index, _ACROSS))
         for asked, tile in self.tiles.items():
             tile.setVisible(asked in self._found)
-        self._nothing.setVisible(not self._found)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter in the search asks the one question that is left, or else goes to the first of them."""
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
-        elif len(self._found) == 1:
+        elif len(self._found) == 1 and self._nothing.isHidden():
             self._choose(self._found[0])
         elif self._found:
             self.tiles[self._found[0]].setFocus(Qt.FocusReason.TabFocusReason)

@@ -12,7 +12,7 @@ from engine.examples import example
 from engine.project.kinds import KINDS
 from engine.project.outcome import run_project
 from engine.project.project import Project
-from engine.project.questions import matches, questions
+from engine.project.questions import matches, nearest_questions, questions
 from engine.project.runner import Runner
 from engine.project.suggest import Situation, suggest
 
@@ -101,3 +101,10 @@ def test_a_question_without_an_obstacle_runs_or_asks_for_its_inputs(make):
 )
 def test_the_search_finds_methods_however_they_are_typed(text, kinds):
     assert {asked.kind for asked in questions(situation(Project())) if matches(asked, text)} == kinds
+
+
+def test_a_search_that_finds_nothing_gets_the_nearest_questions():
+    asked = questions(situation(Project()))
+    assert {"abundance", "assessment"} <= {own.kind for own in nearest_questions(asked, "how many frogs")} < set(KINDS)
+    assert {own.kind for own in nearest_questions(asked, "bertalanfy")} == {"growth"}
+    assert nearest_questions(asked, "zzz") == asked

@@ -46,7 +46,16 @@ class Cjs(Model):
         Question(
             "What affects survival?",
             needs="Your own model of survival and capture, by year, group, age or a measurement.",
-            methods=("Cormack-Jolly-Seber", "CJS", "live recaptures", "MARK", "covariates", "transients", "phi"),
+            methods=(
+                "Cormack-Jolly-Seber",
+                "CJS",
+                "live recaptures",
+                "MARK",
+                "covariates",
+                "transients",
+                "phi",
+                "detection",
+            ),
         ),
         page="survival",
     )
