@@ -163,7 +163,7 @@ class Matrix(Analysis):
     def reason(cls, so_far: SoFar) -> str:
         if so_far.choices.has_stages and _two_stage_fit(so_far):
             return "You have survival by stage. Add the litter size."
-        return "You need the litter size and the age at maturity." if so_far.of_captures else ""
+        return "You give the litter size and the survival of the young." if so_far.of_captures else ""
 
 
 def _two_stage_fit(so_far: SoFar) -> str | None:

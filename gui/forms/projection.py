@@ -65,11 +65,17 @@ def _start(form: Form) -> None:
             return {"start": max(round(females), 1)}
         return {"start": {"from": new} if new else None}
 
+    if form.watch(lambda: not form.session.project.datasets and source() in (None, _TYPED)):  # nothing is estimated
+        _typed_start(form, "Start from")
+        return
     options = {None: "the estimated numbers", _TYPED: "typed numbers"} | form.analyses("abundance", "assessment")
     fields.choice(form, Bound(source, changes, form.bind("start").help), "Start from", options, above=True)
     if form.watch(source) == _TYPED:
-        start = form.bind("start")
-        form.add(
-            fields.list_line(form, start, read_number, NumberEdit("Females now", "females", digits=30)), help=start.help
-        )
-        form.attach(label("A total, or one number for each stage.", "small"))
+        _typed_start(form)
+
+
+def _typed_start(form: Form, words: str = "") -> None:
+    start = form.bind("start")
+    edit = fields.list_line(form, start, read_number, NumberEdit("Females now", "females", digits=30))
+    form.add(edit, words, start.help, above=True)
+    form.attach(label("A total, or one number for each stage.", "small"))

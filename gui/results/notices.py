@@ -11,7 +11,7 @@ from engine.assessment.spec import AssessmentDetails
 from engine.core.errors import InputError
 from engine.core.results import Notice, Offer, Result, offer
 from engine.core.trust import doubts, trust_sentence
-from engine.core.words import count
+from engine.core.words import capital, count
 from gui.project.errors import UNEXPECTED, copy_details
 from gui.widgets.basic import Action, Bar, add_action, button, label
 
@@ -24,12 +24,20 @@ def trust_line(result: Result) -> QLabel:
     return label(trust_sentence(result), result.trust)
 
 
+def _place(where: str) -> str:
+    """Where an error is, with a recipe's key as the name of an option. Of a rate, the error's own words say it."""
+    if not where or where.startswith("key rates ("):
+        return ""
+    if where.startswith("key "):
+        return f"{capital(where.removeprefix('key ').replace('_', ' '))}: "
+    return f"{where}: "
+
+
 def error_bar(error: InputError, buttons: list[QWidget], title: str = "") -> Bar:
     advice = _KEYS.sub("", error.advice)
     if error.code == "incomplete":
         return Bar("info", f"{_KEYS.sub('', error.what)} {advice}", buttons, title)
-    where = f"{error.where.replace('key ', 'option ')}: " if error.where else ""
-    return Bar("error", f"{where}{error.what} {advice}", buttons, title)
+    return Bar("error", f"{_place(error.where)}{error.what} {advice}", buttons, title)
 
 
 @dataclass

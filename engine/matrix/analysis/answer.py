@@ -48,7 +48,7 @@ def headline(growth: Row) -> str:
 def gloss(built: Built, findings: Findings, comparison: Comparison) -> str:
     growth = findings.growth
     estimate, limits = shown(key_number("", growth, "ratio"))
-    text = f"Lambda is {estimate} ({limits})." if limits else f"Lambda is {estimate}, with no limits."
+    text = f"Lambda is {estimate} ({limits})." if limits else f"Lambda is {estimate}; how sure that is cannot be said."
     if dispute := _dispute(comparison):
         return f"{text} {dispute}"
     sentences = [text, _what_it_would_take(findings)]

@@ -8,7 +8,7 @@ import numpy as np
 from engine.context import Context
 from engine.core.errors import InputError
 from engine.core.results import Notice
-from engine.core.words import listing, nearest
+from engine.core.words import capital, listing, nearest
 from engine.linking.quantities import Quantity, link_warnings
 from engine.linking.resolving import resolve
 from engine.matrix.building import life_history
@@ -109,7 +109,8 @@ def _check_rates(cycle: LifeCycle, changes: dict[str, float]) -> None:
     for name, value in (cycle.values | changes).items():
         if name not in cycle.values:
             raise InputError(f'There is no rate "{name}".', advice=nearest(name, cycle.values))
+        rate, where = capital(cycle.words.get(name, name)), f"key rates ({name})"
         if value < 0:
-            raise InputError(f"{value:g} is negative.", f'rate "{name}"', "Give 0 or more.")
+            raise InputError(f"{rate} is negative: {value:g}.", where, "Give 0 or more.")
         if value > 1 and name in cycle.probabilities:
-            raise InputError(f"{value:g} is above 1, but it is a probability.", f'rate "{name}"', "Write 23% as 0.23.")
+            raise InputError(f"{rate} is a probability, but {value:g} is above 1.", where, "Write 23% as 0.23.")
