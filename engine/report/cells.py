@@ -1,6 +1,7 @@
 """How the cells of a table read, on screen and on paper."""
 
 import math
+import re
 from typing import Any
 
 from engine.core.answers import rounded
@@ -11,6 +12,7 @@ ROWS_SAMPLED = 200  # to judge a column by
 _ERROR = "SE"
 _BY_ERROR = ("Estimate", _ERROR, "Lower 95%", "Upper 95%")
 _MOST_DECIMALS = 5
+_PERCENTAGES = re.compile(r"\+[\d.,]+%( to \+[\d.,]+%)?")  # which can run nothing
 
 
 def cell_text(value: Any, style: str = "") -> str:
@@ -74,6 +76,8 @@ def is_numeric(table: Table) -> list[bool]:
 def as_text(value: Any) -> Any:
     """Guard text that a spreadsheet would run as a formula when it opens a CSV file or takes a paste."""
     if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
+        return value
+    if _PERCENTAGES.fullmatch(value):
         return value
     try:
         float(value.replace(",", ""))

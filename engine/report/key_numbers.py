@@ -53,7 +53,7 @@ def unsaid_remarks(numbers: Sequence[KeyNumber], said: str = "") -> list[str]:
     return remarks
 
 
-def as_table(numbers: Sequence[KeyNumber], title: str = "Key numbers") -> Table:
+def as_table(numbers: Sequence[KeyNumber], with_remarks: bool = False) -> Table:
     has_limits = any(number.lower is not None for number in numbers)
     has_doubts = any(number.trust != "sound" for number in numbers)
     lines = []
@@ -64,8 +64,10 @@ def as_table(numbers: Sequence[KeyNumber], title: str = "Key numbers") -> Table:
             line["95% limits"] = limits
         if has_doubts:
             line["Trust"] = TRUST_WORDS[number.trust]
+        if with_remarks and number.remark:
+            line["Note"] = number.remark
         lines.append(line)
-    return table(title, lines)
+    return table("Key numbers", lines)
 
 
 def axes(numbers: Sequence[KeyNumber]) -> list[Axis | None]:

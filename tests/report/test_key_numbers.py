@@ -1,7 +1,7 @@
 """Key numbers as a table with their axes, and the digits of other tables."""
 
 from engine.core.results import KeyNumber, Table
-from engine.report.cells import texts
+from engine.report.cells import as_text, texts
 from engine.report.key_numbers import as_table, axes
 
 
@@ -40,3 +40,7 @@ def test_estimates_go_as_far_as_the_second_digit_of_their_error():
         ["3,356", "732", "2,240", "5,183"],
         ["0.90", "0.31", "0.000400", "0.9998"],
     ]
+
+
+def test_a_rise_is_pasted_as_it_reads_but_a_formula_is_still_guarded():
+    assert [as_text(text) for text in ("+10%", "+8% to +13%", "+8%+A1")] == ["+10%", "+8% to +13%", "'+8%+A1"]

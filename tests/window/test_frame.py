@@ -148,5 +148,6 @@ def test_the_key_numbers_copy_as_a_table(with_fit):
     copied = QApplication.clipboard().mimeData()
     heading, first, *_ = copied.text().splitlines()
     name, figures = next(iter(with_fit.key_numbers.items()))
-    assert (heading, first) == ("Quantity\tEstimate\t95% limits", "\t".join([name, *figures]))
+    assert heading == "Quantity\tEstimate\t95% limits\tNote"
+    assert first == "\t".join([name, *figures, with_fit.status.result.key_numbers[0].remark])
     assert "<table" in copied.html()
