@@ -43,7 +43,8 @@ class Page(QWidget):
         self._waiting: list[Maker] = []
         self._cards = column()
         self._cards.setSpacing(theme.PAD)
-        column(self._cards, None, on=self).setContentsMargins(0, theme.PAD, 0, theme.PAD)
+        self._rows = column(self._cards, None, on=self)
+        self._rows.setContentsMargins(0, theme.PAD, 0, theme.PAD)
         self._next_turn = QTimer(self, singleShot=True, interval=1)
         self._next_turn.timeout.connect(self._go_on)
 
@@ -59,6 +60,13 @@ class Page(QWidget):
             return card(TableCard(part, self._writer))
         view = plot_view(self._jobs, self._writer, _PLOT_HEIGHT)
         view.draw(part)
+        return card(view)
+
+    def filling_card(self, plot: Plot) -> QWidget:
+        """One that takes all of the page."""
+        view = plot_view(self._jobs, self._writer)
+        view.draw(plot)
+        self._rows.setStretchFactor(self._cards, 1)
         return card(view)
 
     def fill(self, plots: Sequence[Plot], tables: Sequence[Table]) -> None:

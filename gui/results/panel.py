@@ -1,5 +1,7 @@
 """Shows any result, without knowing its kind."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QScrollArea, QStackedLayout, QTabBar, QWidget
@@ -19,8 +21,8 @@ from gui.widgets import theme
 from gui.widgets.basic import Bar, column, configured, label, row, scrolled
 from gui.widgets.cards import Badge, rule
 
-TABS = ("Answer", "Checks", "All estimates", "Methods text")
-ANSWER, CHECKS, ESTIMATES, METHODS = range(len(TABS))
+TABS = ("Answer", "Checks", "Tree", "All estimates", "Methods text")
+ANSWER, CHECKS, TREE, ESTIMATES, METHODS = range(len(TABS))
 _WAITS = "This may take a while, so it waits for you. Choose its options, then press Run."
 
 
@@ -146,7 +148,8 @@ class ResultsPanel(QWidget):
             self._show_instead(status)
 
     def _show_instead(self, status: Status) -> None:
-        self.heading.say(self._session.spec(self._key).name)
+        question = self._session.spec(self._key).description.questions[-1]
+        self.heading.say(question.words, question.needs)
         words: list[QWidget] = []
         if status.error:
             words.append(self._responses.error(status.error))
@@ -159,6 +162,7 @@ class ResultsPanel(QWidget):
         self.heading.say(result.headline, result.gloss)
         reasons = len(doubts(result.warnings))
         self.tabs.setTabText(CHECKS, f"{TABS[CHECKS]} ({reasons})" if reasons else TABS[CHECKS])
+        self.tabs.setTabVisible(TREE, bool(tabs.trees(result)))
         self._show_tab(self.tabs.currentIndex())
 
     def _show_tab(self, tab: int) -> None:
@@ -177,6 +181,8 @@ class ResultsPanel(QWidget):
     def _makers(self, tab: int, result: Result) -> list[Maker]:
         if tab == CHECKS:
             return tabs.checks(self._pages[tab], result, self._responses)
+        if tab == TREE:
+            return [partial(self._pages[tab].filling_card, tree) for tree in tabs.trees(result)]
         if tab == ESTIMATES:
             return tabs.estimates(self._pages[tab], result, self._ranking)
         return tabs.methods(result)

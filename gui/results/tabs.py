@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.core.results import Plot, Result, Table
 from engine.core.trust import trust_sentence
+from engine.report.plotting.tree import is_tree
 from gui.results.answer import answer_plots
 from gui.results.checklist import TITLE, checklist
 from gui.results.notices import Responses
@@ -30,9 +31,13 @@ def checks(page: Page, result: Result, responses: Responses) -> list[Maker]:
     return makers + page.makers(parts)
 
 
+def trees(result: Result) -> list[Plot]:
+    return [plot for plot in result.plots if is_tree(plot)]
+
+
 def estimates(page: Page, result: Result, ranking: Table | None) -> list[Maker]:
-    """Every table and plot that is neither a check nor in the answer."""
-    shown = answer_plots(result)
+    """Every table and plot that is on no other tab."""
+    shown = [*answer_plots(result), *trees(result)]
     plots = [plot for plot in result.plots if plot.place != "checks" and plot not in shown]
     tables = [table for table in result.tables if table.place == "estimates"]
     if not (plots or tables or ranking):

@@ -48,7 +48,7 @@ def check_tabs(user, result):
     assert len(user.key_numbers) == len(result.key_numbers)
     assert results.area.verticalScrollBar().maximum() == results.area.horizontalScrollBar().maximum() == 0, result.name
     plots, tables, words = [], [], ""
-    for tab in TABS:
+    for tab in [name for at, name in enumerate(TABS) if results.tabs.isTabVisible(at)]:
         user.tab(tab)
         plots += [card.plot for card in user.all(PlotCard)]
         tables += [card.table for card in user.all(TableCard)]
