@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QPushButton, QTabWidget, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QFrame, QPushButton, QTabWidget, QWidget
 
 from engine.core.arrays import Ints
 from engine.core.results import Offer
@@ -29,6 +30,7 @@ from gui.widgets.theme import GAP, PAD, TIGHT
 _ROWS_TAB, _SUMMARY_TAB = 0, 1
 _READING_DIGITS = 50  # the width of the left card
 _PLOT_HEIGHT = 125
+_NARROW, _LOW = 960, 600
 
 
 def _heading(view: DataView) -> tuple[str, str]:
@@ -92,12 +94,21 @@ class DataPanel(QWidget):
         reading.setFixedWidth(_READING_DIGITS * self.fontMetrics().horizontalAdvance("0"))
         words = column(self._headline, self._gloss)
         words.setSpacing(0)
-        head = row(words, self.onward)
-        head.setStretch(0, 1)
-        right = column(head, self._bar, self._catch_card, card(self.tabs, margin=PAD - TIGHT))
+        self._head = row(words, self.onward)
+        self._head.setStretch(0, 1)
+        right = column(self._head, self._bar, self._catch_card, card(self.tabs, margin=PAD - TIGHT))
         right.setStretch(3, 1)
         right.setSpacing(GAP + TIGHT)
         row(reading, right, on=self, margin=PAD).setSpacing(PAD)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        is_narrow = self.width() < _NARROW
+        self._head.setDirection(QBoxLayout.Direction.TopToBottom if is_narrow else QBoxLayout.Direction.LeftToRight)
+        self._show_catch()
+
+    def _show_catch(self) -> None:
+        """In a low window it makes way for the rows. The other tab has it too."""
+        self._catch_card.setVisible(bool(self._view and self._view.summary) and self.height() >= _LOW)
 
     def refresh(self) -> None:
         status = self._session.status(self._key)
@@ -122,7 +133,7 @@ class DataPanel(QWidget):
         self._gloss.setText(gloss)
         self.rows.show_view(view)
         self.questions.show_view(view)
-        self._catch_card.setVisible(bool(view.summary))
+        self._show_catch()
         if view.summary:
             self._catch.draw(view.summary.plots[0])
         self._summarise()

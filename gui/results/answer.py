@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from engine.core.results import Plot, Result, Table
 from engine.core.trust import doubts
@@ -19,6 +20,7 @@ from gui.widgets.basic import Action, Flow, clear, column, label, row, show_new
 from gui.widgets.cards import card
 
 _MOST_PLOTS = 2
+_NARROW_WINDOW = 1200  # where two plots do not fit side by side
 _TALLEST_PLOT = 480
 _ALL_SPARE_ROOM = 1000  # a stretch factor
 _MOST_CHECKS = 4
@@ -89,6 +91,10 @@ class Answer(QWidget):
             self._below.addLayout(Flow(buttons))
         self._rows.setStretchFactor(self._plots, _ALL_SPARE_ROOM if plots else 0)
         show_new(self)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        is_narrow = self.window().width() < _NARROW_WINDOW
+        self._plots.setDirection(QBoxLayout.Direction.TopToBottom if is_narrow else QBoxLayout.Direction.LeftToRight)
 
     def prepare(self) -> None:
         """Make the views of the plots, if that has not been done."""

@@ -14,7 +14,7 @@ from gui.widgets.cards import Sign
 TITLE = "What was checked"
 _SIGNS = {
     "passed": ("sound", "sound", "passed"),
-    "allowed_for": ("caution", "faint", "found, and allowed for"),
+    "allowed_for": ("noted", "accent", "found, and allowed for"),
     "failed": ("caution", "caution", "found"),
     "untested": ("unknown", "faint", "not tested"),
 }

@@ -15,7 +15,7 @@ from gui.widgets.cards import MARKS
 
 _NAME, _ESTIMATE = 0, 1
 _INSET = 26  # room for the words of the ticks at either end
-_LEAST_DRAWING = 190
+_LEAST_DRAWING, _LEAST_NAME = 180, 300  # in a narrower window the drawing goes
 _DOT = 4.5
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
@@ -98,17 +98,17 @@ class _Cells(QStyledItemDelegate):
         view, model = self._view, self._view.cells
         number, axis = model.numbers[index.row()], model.axes[index.row()]
         whole = QRectF(option.rect)
-        top = whole.top() + view.ticks_height if model.starts_axis(index.row()) else whole.top()
+        top = whole.top() + view.room_for_ticks(index.row())
         line = QRectF(whole.left(), top, whole.width(), view.line_height)
         painter.save()
-        if model.starts_axis(index.row()):
+        if view.room_for_ticks(index.row()):
             painter.fillRect(whole.adjusted(0, 2, 0, 3 - whole.height()), theme.colour("line"))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected and view.hasFocus():
             painter.fillRect(line, theme.colour("info"))
         if index.column() != model.drawn:
             self._paint_words(painter, index, number, line)
-        elif axis:
+        elif axis and view.has_drawing:
             if model.starts_axis(index.row()):
                 painter.setFont(view.small)
                 _paint_ticks(painter, axis, QRectF(whole.topLeft() + QPointF(0, theme.TIGHT + 2), line.topRight()))
@@ -136,7 +136,7 @@ class _Header(QHeaderView):
         painter.fillRect(area, theme.colour("base"))
         painter.setFont(self._view.small)
         painter.setPen(theme.colour("faint"))
-        if section == model.drawn and model.axes[0]:
+        if section == model.drawn and model.axes[0] and self._view.has_drawing:
             _paint_ticks(painter, model.axes[0], QRectF(area))
         elif _NAME < section < model.drawn:
             painter.drawText(area, _LEFT, model.table.columns[section])
@@ -146,6 +146,7 @@ class KeyTable(CopyingView):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.cells = _Model(result, self)
+        self.has_drawing = True
         self.bold, self.small = QFont(self.font()), theme.small_font()
         self.bold.setWeight(QFont.Weight.DemiBold)
         self.line_height = self.fontMetrics().height() + 12
@@ -171,11 +172,14 @@ class KeyTable(CopyingView):
         link.setParent(self)
         link.move(-2, 1)
 
+    def room_for_ticks(self, row: int) -> int:
+        return self.ticks_height if self.has_drawing and self.cells.starts_axis(row) else 0
+
     def _fit_rows(self) -> None:
         self.horizontalHeader().setFixedHeight(self.ticks_height + 2)
         for row, remark in enumerate(self.cells.remarks):
-            ticks = self.ticks_height if self.cells.starts_axis(row) else 0
-            self.setRowHeight(row, ticks + self.line_height + (self._remark_height if remark else 0))
+            below = self._remark_height if remark else 0
+            self.setRowHeight(row, self.room_for_ticks(row) + self.line_height + below)
         self.setFixedHeight(self.ticks_height + 4 + self.verticalHeader().length())
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -199,11 +203,13 @@ class KeyTable(CopyingView):
         ]
         widths = [0 if self.isColumnHidden(column) else width for column, width in enumerate(widths)]
         room = self.viewport().width() - sum(widths[1:])
-        widths[_NAME] = min(widths[_NAME], max(room - _LEAST_DRAWING, room // 2))
+        self.has_drawing = room - min(widths[_NAME], _LEAST_NAME) >= _LEAST_DRAWING
+        widths[_NAME] = min(widths[_NAME], room - _LEAST_DRAWING if self.has_drawing else room)
+        self._fit_rows()
         for column, width in enumerate([*widths, room - widths[_NAME]]):
             if not self.isColumnHidden(column):
                 self.setColumnWidth(column, width)
         super().resizeEvent(event)
 
     def copy(self, everything: bool = True) -> None:
-        copy_table(self.cells.table, self)
+        copy_table(as_table(self.cells.numbers, with_remarks=True), self)

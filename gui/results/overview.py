@@ -184,8 +184,8 @@ class OverviewPanel(QWidget):
         result = self.result
         content = QWidget()
         bars = [self._responses.warning(notice) for notice in doubts(result.warnings)]
-        column(*bars, card(checklist(result.checks)), None, on=content)
-        dialog = Dialog(self, TITLE, "", scrolled(content), lambda: None, size=(640, 600))
+        column(*bars, card(checklist(result.checks, across=2)), None, on=content)
+        dialog = Dialog(self, TITLE, "", scrolled(content), None, "Close", size=(820, 620))
         self._session.changed.connect(dialog.reject)
 
 

@@ -80,7 +80,7 @@ class _Lines(QStyledItemDelegate):
             place = QRectF(words.right() + 1, area.center().y() - 7, 14, 14)
             theme.paint_icon(painter, MARKS[state].icon, MARKS[state].ink, place)
         painter.setPen(theme.colour("accent" if is_chosen else "text"))
-        name = painter.fontMetrics().elidedText(index.data(), Qt.TextElideMode.ElideMiddle, round(words.width()))
+        name = painter.fontMetrics().elidedText(index.data(), Qt.TextElideMode.ElideRight, round(words.width()))
         painter.drawText(words, _LEFT, name)
 
 

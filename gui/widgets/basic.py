@@ -350,7 +350,10 @@ class Fold(QWidget):
 
 
 class Dialog(QDialog):
-    """A dialog that opens at once and never blocks. It stays open with the reason while `commit` raises InputError."""
+    """A dialog that opens at once and never blocks. It stays open with the reason while `commit` raises InputError.
+
+    Without `commit` there is nothing to cancel.
+    """
 
     def __init__(
         self,
@@ -358,7 +361,7 @@ class Dialog(QDialog):
         title: str,
         intro: str,
         content: QWidget | QLayout,
-        commit: Action,
+        commit: Action | None,
         accept: str = "OK",
         size: tuple[int, int] | None = None,
     ) -> None:
@@ -367,9 +370,10 @@ class Dialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setObjectName("paper")
         self.setMinimumWidth(460)
-        self._commit = commit
+        self._commit = commit or (lambda: None)
         self.problem = Bar("error")
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setVisible(commit is not None)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         head = column(label(title, "question"), label(intro, "faint"))

@@ -100,7 +100,7 @@ class Surface(pg.GraphicsView):  # type: ignore[misc,unused-ignore]
             QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, words))
 
     def sizeHint(self) -> QSize:
-        return QSize(360, 160)  # a page that has less room than this scrolls
+        return QSize(360, 130)  # a page that has less room than this scrolls
 
     def minimumSizeHint(self) -> QSize:
         return LEAST_SIZE
