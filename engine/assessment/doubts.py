@@ -15,16 +15,19 @@ from engine.data.captures.visits import shorter_offers
 from engine.data.checks.gaps import gap_words
 from engine.data.study import Fate, Study
 from engine.inference.comparing.selection import CLEARLY_BETTER
+from engine.inference.comparing.terms import model_keys
 from engine.inference.designs import histories
 from engine.recapture.checks import last_catch
 from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import certain_survival, implausible_growth, long_occasions
 from engine.recapture.checks.of_fit import too_few_to_check
 from engine.recapture.trend.checks import unsteady_words
+from engine.recapture.trend.growth_rate import NEGATIVE_RECRUITMENT, derive, has_negative_recruitment
 
 _LARGE_C_HAT = 3
 _WIDEST_SURVIVAL = 0.5  # upper limit less lower
 _WIDEST_LAMBDA, _WIDEST_NUMBER = 3, 10  # upper limit over lower
+_MOST_IMPOSSIBLE = 0.25  # the weight of the models of the trend whose recruitment is negative
 _MOST_NUMBERS_NAMED = 2
 _MOST_SPECIES_OFFERED = 8
 
@@ -94,6 +97,19 @@ def _of_trends(trends: Trends | None, plan: Plan, trend: Candidates, wording: Wo
     if findings.is_trend_unsteady(plan, trend) and (message := _unsteady_trend_words(trend, wording)):
         yield _on_lambda("trend_differs", message)
     yield from implausible_growth(trends.rows, wording)
+    yield from _without_recruits(trend, wording)
+
+
+def _without_recruits(trend: Candidates, wording: Wording) -> Iterator[Notice]:
+    weight = sum(share for fitted, share in trend.leaders() if has_negative_recruitment(derive(fitted, wording).rows))
+    if weight > _MOST_IMPOSSIBLE:
+        keys = model_keys(trend.base) | {"lambda": None, "f": "~1"}
+        yield Notice(
+            code="negative_recruitment",
+            message=NEGATIVE_RECRUITMENT,
+            concerns=[{"parameter": "lambda"}],
+            offers=[offer("Fit the recruitment form", "new", **keys)],
+        )
 
 
 def _groups_differ(trends: Trends, wording: Wording) -> Iterator[Notice]:

@@ -251,6 +251,7 @@ GRAVE = {
         "The last catch was very low, from deaths or from low effort. Leave it out, or search again."
     ),
     "removals_ignored": "Removals at capture make this lambda too high. Count them as deaths.",
+    "negative_recruitment": "Too few new animals arrive for this model of the trend. Use the recruitment form.",
     "partial_trend": "The trend cannot be followed through the whole study. Let lambda vary less.",
     "implausible_growth": "No population changes that fast. Check the occasions, and the model or the rates.",
     "implausible_survival": "Survival of 1 cannot be, in animals that live so briefly. Try a simpler model.",

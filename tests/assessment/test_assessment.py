@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 from field_studies import all_year, study_of
-from simulators import histories, table_of
+from simulators import histories, population, table_of
 from support import ROOT, codes, rows, run, warning
 
 import engine
@@ -252,3 +252,15 @@ def test_the_best_model_of_the_trend_opens_as_it_was_fitted():
     (result,) = run(files, data, ASSESS)
     (opened,) = run(files, data, result.offers[1].edits[0].changes)
     assert opened.values["mean_lambda"] == pytest.approx(result.values["lambda"], abs=0.02)
+
+
+def test_a_population_without_recruits_gets_no_verdict_from_a_lambda_under_survival():
+    found, _ = population(np.random.default_rng(1), 120, 8, 0.97, 0, 0.9)
+    assessed, fit = run(*table_of(found), {"kind": "assessment"}, {"kind": "pradel"})
+    assert assessed.values["lambda_upper"] < 0.95  # well under the truth
+    assert (assessed.values["trend"], fit.trust) == ("unclear", "unreliable")
+    assert [number.trust for number in assessed.key_numbers[:2]] == ["sound", "unreliable"]
+    (edit,) = warning(assessed, "negative_recruitment").offers[0].edits
+    (mended,) = run(*table_of(found), {key: value for key, value in edit.changes.items() if value is not None})
+    assert mended.trust != "unreliable"
+    assert mended.values["mean_lambda"] == pytest.approx(0.97, abs=0.02)

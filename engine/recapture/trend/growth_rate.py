@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from engine.core.arrays import Floats, Ints, Mask, distinct
-from engine.core.estimates import Wording, estimate_row
+from engine.core.estimates import Wording, estimate_row, has_limits
 from engine.core.results import Notice, Offer, Row, offer
 from engine.core.words import capital, count, listing
 from engine.data.study import NOT_SAMPLED
@@ -23,6 +23,12 @@ from engine.recapture.checks.nature import implausible_growth
 if TYPE_CHECKING:
     from engine.inference.designs.design import Design
     from engine.inference.fitting.fit import Fitted
+
+NEGATIVE_RECRUITMENT = (
+    "Lambda comes out clearly under survival, which no population can do. That happens where hardly any new animals "
+    "arrive, and the trend may then be far from the truth. The recruitment form of the model allows for it."
+)
+_UNDER_ZERO = -1e-6  # beyond rounding
 
 
 class Rate(NamedTuple):
@@ -195,7 +201,19 @@ def derive(fitted: Fitted, wording: Wording) -> Derived:
     estimates = [*growth.other_forms(), *((trend.row, trend.roots) for trend in trends)]
     rows = [row for row, _ in estimates]
     warnings = [*_warnings(growth, trends, wording), *implausible_growth(fitted.rows + rows, wording)]
+    if has_negative_recruitment(rows):
+        offers = [recruitment_form(fitted.design.spec.formulas["lambda"])]
+        warnings.append(Notice(code="negative_recruitment", message=NEGATIVE_RECRUITMENT, offers=offers))
     return Derived(rows, [roots for _, roots in estimates], warnings)
+
+
+def has_negative_recruitment(rows: list[Row]) -> bool:
+    """Whether lambda lies under survival beyond chance.
+
+    Pradel's "chances" of a first capture are then negative. That raises his likelihood without fitting the data any
+    better, so where hardly any animals arrive it draws lambda far from the truth.
+    """
+    return any(row["parameter"] == "f" and has_limits(row) and row["upper"] < _UNDER_ZERO for row in rows)
 
 
 def recruitment_form(formula: str) -> Offer:
@@ -220,7 +238,7 @@ def _warnings(growth: _Growth, trends: list[_Trend], wording: Wording) -> Iterat
         yield Notice(code="intervals_left_out", message=message, concerns=[{"parameter": "mean_lambda"}])
 
     design = growth.fitted.design
-    is_short = ~growth.unknown["f"] & (growth.rates["f"].values < -1e-6)
+    is_short = ~growth.unknown["f"] & (growth.rates["f"].values < _UNDER_ZERO)
     short = [wording.describe(labels) or "the whole study" for cell, labels in growth.labels.items() if is_short[cell]]
     if short:
         yield Notice(
