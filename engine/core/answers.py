@@ -11,6 +11,7 @@ MOST_KEY_NUMBERS = 6
 _MOST_PLOTS = 2
 _TELLING = ("failed", "allowed_for", "untested", "passed")
 _MOST_DIGITS = 5  # significant ones
+_NEVER_CERTAIN = {0.0: "<1%", 100.0: ">99%"}  # a simulated risk
 
 
 def key_number(words: str, row: Row, scale: Scale = "number", **more: Any) -> KeyNumber:
@@ -77,6 +78,8 @@ def shown(number: KeyNumber) -> tuple[str, str]:
     estimate, lower, upper = (_as_shown(value, scale) for value in (number.estimate, number.lower, number.upper))
     if estimate is None:
         return "–", ""
+    if scale == "percent" and lower is None and estimate in _NEVER_CERTAIN:
+        return _NEVER_CERTAIN[estimate], ""
     decimals = decimals_for(estimate, lower, upper)
     if scale == "count":
         decimals = min(decimals, 0)
@@ -86,7 +89,7 @@ def shown(number: KeyNumber) -> tuple[str, str]:
         decimals = max(decimals, 2) if lower is not None else max(decimals - 1, 2)
     if scale == "share" and estimate > 0.1:  # a limit that is pressed against 1 tells nothing of the precision
         decimals = min(decimals, 3)
-    landmarks = {"share": (0, 1), "ratio": (0, 1), "percent": (0, 100)}.get(scale, (0,))
+    landmarks = {"share": (0, 1), "ratio": (0, 1), "percent": (0, 100), "change": (0, -100)}.get(scale, (0,))
 
     def text(value: float) -> str:
         own = decimals

@@ -7,9 +7,11 @@ import pytest
 from field_studies import study_of
 from support import run
 
+from engine.core.answers import key_number, shown
 from engine.core.estimates import Wording, estimate_row
 from engine.inference.describing.parameter import PHI
 from engine.recapture.fits.headline import headline_of
+from engine.recapture.trend.verdict import ruled_out
 
 
 def said(*estimates):
@@ -115,3 +117,9 @@ def test_later_analyses_give_their_own_verdicts(results):
     assert re.fullmatch(r"There were about [\d,]+0 animals in 2008\.", results["abundance"].headline)
     assert len(results["gof"].checks) == 4
     assert [number.words for number in results["compare"].key_numbers] == ["Hens: Trend", "Cocks: Trend"]
+
+
+def test_the_decline_that_is_ruled_out_is_the_limit_as_it_is_shown():
+    trend = estimate_row("lambda", {}, "estimated", 0.932, 0.018, 0.898, 0.97)
+    assert shown(key_number("", trend, "change"))[1].startswith("−10.2%")
+    assert ruled_out(trend, "year") == "A decline of over 10.2% a year is ruled out."

@@ -9,6 +9,7 @@ from engine.matrix.projection.outlook import Outlook
 from engine.matrix.projection.plan import Plan
 
 _MOST_SCENARIOS = 4
+_FEW_RUNS = 100  # which cannot tell a risk of under 1%
 
 
 def headline(plan: Plan, now: Outlook) -> str:
@@ -42,6 +43,8 @@ def gloss(plan: Plan, now: Outlook) -> str:
 def _caveat(plan: Plan) -> str:
     if plan.base.overrides_decline:
         return "The rates alone give a decline; this assumes that the population grows when it is small."
+    if plan.base.spec.runs < _FEW_RUNS:
+        return f"With only {plan.base.spec.runs} futures that is rough, and it is no forecast."
     return "That is if these rates held: it is no forecast."
 
 
@@ -60,7 +63,10 @@ def key_numbers(plan: Plan, rows: list[Row]) -> list[KeyNumber]:
             risk,
             *(key_number(f"{row['scenario']}: risk", row, "percent") for row in scenarios),
         ]
-    return [risk, key_number(f"Females after {years} (median)", of("population")[-1], "count")]
+    remark = "The limits hold 95% of the futures."
+    if plan.base.spec.ceiling is None and plan.base.spec.density == "none":
+        remark += " Nothing caps their growth."
+    return [risk, key_number(f"Females after {years} (median)", of("population")[-1], "count", remark=remark)]
 
 
 def _remark(plan: Plan, risk: float) -> str:

@@ -5,11 +5,12 @@ from typing import Annotated
 
 from pydantic import Field
 
+from engine.core.answers import key_number, shown
 from engine.core.estimates import Wording, has_limits, quote
 from engine.core.results import Notice, Row
 from engine.core.spec import condition_words
 from engine.core.trust import is_quotable
-from engine.core.words import capital, listing, number, per
+from engine.core.words import capital, listing, per
 from engine.data.spec import DAYS, CaptureAnalysis
 from engine.data.study import Study
 
@@ -57,9 +58,9 @@ def ruled_out(row: Row, time_unit: str) -> str:
         return "Any decline is ruled out."
     if row["lower"] < 0.01:
         return "No decline can be ruled out."
-    percent = 100 * (1 - row["lower"])
-    shown = f"{percent:.1f}" if 1 <= percent < 2 else number(percent)
-    return f"A decline of over {shown}% {per(time_unit)} is ruled out."
+    _, limits = shown(key_number("", row, "change"))
+    steepest = limits.partition(" to ")[0].removeprefix("−")  # as it stands beside this sentence
+    return f"A decline of over {steepest} {per(time_unit)} is ruled out."
 
 
 def counted(spec: CaptureAnalysis, study: Study, wording: Wording, labels: Row | None = None) -> str:
