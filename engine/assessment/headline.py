@@ -9,8 +9,9 @@ from engine.core.estimates import labels_of
 from engine.core.results import KeyNumber, Row
 from engine.core.trust import is_quotable
 from engine.core.words import capital, count, listing, per
+from engine.data.parts import has_ended, span_words
 from engine.inference.describing.parameter import EMIGRANTS
-from engine.recapture.trend.verdict import ruled_out, trend_headline
+from engine.recapture.trend.verdict import ruled_out, trend_headline, trend_of
 
 _MOST_LISTED = 2  # groups whose survival is given; of more, the range is
 
@@ -21,9 +22,12 @@ def headline(outcome: Outcome) -> str:
         return "The trend cannot be estimated."
     fall, animals = outcome.scope.left_out, _animals(outcome)
     time_unit, stable_within = outcome.wording.time_unit, outcome.scope.spec.stable_within
-    verdict = trend_headline(growth, animals, time_unit, stable_within, "was" if fall else "is")
+    is_past = fall is not None or has_ended(outcome.scope.spec)
+    verdict = trend_headline(growth, animals, time_unit, stable_within, "was" if is_past else "is")
     if fall:
         return f"Up to {fall.when(fall.before)}, {verdict}."
+    if is_past:
+        return f"{capital(span_words(outcome.scope.spec, outcome.plan.study, outcome.wording))}, {verdict}."
     if outcome.values()["trend"] == "unclear":
         return f"{capital(verdict)}."
     if summary.trends_differ(outcome):
@@ -61,7 +65,14 @@ def _limits(outcome: Outcome) -> Iterator[str]:
     if fall := outcome.scope.left_out:
         yield f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort."
     if summary.trends_differ(outcome):
-        yield "The trend is a mean of trends that differ."
+        yield f"The trend is a mean of trends that differ{_declining(outcome)}."
+
+
+def _declining(outcome: Outcome) -> str:
+    """The groups whose decline the trend of all may hide."""
+    parts = [row for row in outcome.rows_of("lambda") if labels_of(row)]
+    whose = [outcome.wording.whose(labels_of(row)) for row in parts if trend_of(row) == "declining"]
+    return f", with a decline {listing(whose, _MOST_LISTED)}" if 0 < len(whose) < len(parts) else ""
 
 
 def _basis(outcome: Outcome) -> str:

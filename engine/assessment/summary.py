@@ -6,7 +6,8 @@ from engine.core.estimates import Wording, labels_of, quote
 from engine.core.results import Row
 from engine.core.trust import is_quotable
 from engine.core.words import listing, number, per
-from engine.recapture.trend.verdict import counted, trend_sentence
+from engine.data.parts import counted
+from engine.recapture.trend.verdict import trend_sentence
 
 _MOST_LISTED = 3  # groups whose survival is given; of more, the range is
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from engine.comparative.spec import Phylogenetic
 from engine.core.analysis import Analysis
 from engine.core.estimates import Wording
 from engine.core.results import Result
-from engine.core.spec import Match, Range
+from engine.core.spec import Condition, Match, Range
 from engine.core.words import listing
 from engine.data.spec import CaptureAnalysis
 from engine.matrix.spec import Matrix, fits_behind
@@ -24,6 +25,8 @@ def scope_of(spec: Analysis, outcome: Outcome) -> Scope:
     fits = [spec] if spec.datasets() else fits_behind(spec, outcome.project.analyses)
     parts = [part for fit in fits for part in _subset(fit, outcome.results.get(fit.id))]
     parts += _linked_groups(spec, outcome)
+    if isinstance(spec, Phylogenetic):
+        parts += kept(spec.keep)
     datasets = [name for fit in fits for name in fit.datasets()]
     return Scope(next(iter(datasets), ""), tuple(dict.fromkeys(parts)))
 
@@ -34,14 +37,18 @@ def _subset(spec: Analysis, result: Result | None) -> Iterator[str]:
     wording = Wording.of(result) if result else Wording()
     if result:  # an assessment narrows itself, as to the commonest species
         spec = spec.changed(**getattr(result.details, "subset", {}))
-    yield from (_kept(name, match) for name, match in spec.keep.items())
+    yield from kept(spec.keep)
     if spec.only_stage:
         yield Wording(state="stage").describe({"stratum": spec.only_stage})
     if spec.known_age_only:
         yield "known ages"
     if spec.span:
-        ends = (("from", spec.span.start), ("up to", spec.span.to))
+        ends = (("from", spec.span.start), ("up to" if spec.span.start is None else "to", spec.span.to))
         yield " ".join(f"{word} {wording.when(round(end))}" for word, end in ends if end is not None)
+
+
+def kept(condition: Condition) -> list[str]:
+    return [_kept(name, match) for name, match in condition.items()]
 
 
 def _kept(name: str, match: Match) -> str:

@@ -7,7 +7,7 @@ from engine.core.estimates import Wording, has_limits, labels_of
 from engine.core.results import Result, Row
 from engine.core.trust import is_quotable
 from engine.inference.comparing.ranking import criterion, family
-from engine.overview.scope import Scope, scope_of
+from engine.overview.scope import Scope, kept, scope_of
 from engine.overview.stored import with_answer
 from engine.project.outcome import Outcome
 
@@ -29,7 +29,7 @@ class Source:
     result: Result
     role: str
     scope: Scope
-    labels: tuple[str, ...]  # what must be said with its numbers: its parts, and its file if there are several
+    labels: tuple[str, ...]  # what must be said with its numbers: its file if there are several, its filter and parts
 
     @property
     def link(self) -> str:
@@ -73,7 +73,8 @@ def _source(spec: Analysis, outcome: Outcome) -> Source:
     result, scope = outcome.results[spec.id], scope_of(spec, outcome)
     datasets = outcome.project.datasets
     file = (datasets[scope.dataset].file,) if len(datasets) > 1 and scope.dataset in datasets else ()
-    return Source(spec, with_answer(result), _role(result), scope, (*file, *scope.parts))
+    filters = kept(datasets[scope.dataset].keep) if scope.dataset in datasets else []
+    return Source(spec, with_answer(result), _role(result), scope, (*file, *filters, *scope.parts))
 
 
 def _role(result: Result) -> str:

@@ -190,3 +190,10 @@ def test_the_headline_names_the_link_in_plain_words(kind):
     coded = analysed(tree, names, np.where(x > np.median(x), "wet", "dry"), x, kind)
     assert coded.headline == "Y is higher where x is wet."
     assert (coded.key_numbers[0].words, coded.key_numbers[0].estimate) == ("X: wet less dry", coded.values["slope"])
+
+
+@pytest.mark.parametrize("kind", ["contrasts", "pgls"])
+def test_a_link_among_some_rows_says_which(kind):
+    tree, _, names, x, _, y = random_tree()
+    result = analysed(tree, names, x, y, kind, {"home": ["land", "sea"] * 40}, {"keep": {"home": "sea"}})
+    assert result.gloss.startswith("This is where home is sea.")

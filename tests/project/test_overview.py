@@ -1,5 +1,6 @@
 """The overview: whose verdict it gives, and that it is never surer than what it rests on."""
 
+import csv
 import subprocess
 import sys
 from dataclasses import replace
@@ -204,3 +205,10 @@ def test_it_loads_nothing_that_the_window_must_not_wait_for():
     script = "import sys, engine.overview; print({'numba', 'scipy.special'} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert (done.stdout.strip(), done.stderr) == ("set()", "")
+
+
+def test_a_filter_on_the_data_is_in_the_headline():
+    files, data, _ = study_of(years=4, sites=2)
+    site = next(csv.DictReader(files["log.csv"].splitlines()))["site"]
+    own = project(files, data | {"keep": {"site": site}}, {"kind": "cjs", "checks": False})
+    assert overview(run_project(own, Runner(), Progress())).headline.endswith(f"{site} only).")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from field_studies import study_of
+from simulators import as_table, population
 from support import run
 
 from engine.core.answers import key_number, shown
@@ -123,3 +124,25 @@ def test_the_decline_that_is_ruled_out_is_the_limit_as_it_is_shown():
     trend = estimate_row("lambda", {}, "estimated", 0.932, 0.018, 0.898, 0.97)
     assert shown(key_number("", trend, "change"))[1].startswith("−10.2%")
     assert ruled_out(trend, "year") == "A decline of over 10.2% a year is ruled out."
+
+
+def test_a_span_that_has_ended_does_not_pass_for_the_present():
+    files, data, _ = study_of(growth=1.2, years=6)
+    kinds = ("assessment", "pradel", "cjs")
+    assessed, trend, fit = run(files, data, *({"kind": kind, "span": {"to": 2005}} for kind in kinds))
+    assert assessed.headline == trend.headline == "From 2001 to 2005, the population was growing."
+    assert fit.gloss.startswith("This is for 2001 to 2005.")
+
+
+def test_an_unchecked_trend_only_seems_so():
+    files, data, _ = study_of(growth=1.2, years=5)
+    (trend,) = run(files, data, {"kind": "pradel", "checks": False})
+    assert trend.headline == "The population seems to be growing."
+
+
+def test_a_group_that_declines_is_named_beside_the_trend_of_all():
+    rng = np.random.default_rng(1)
+    falling, rising = (population(rng, 250, 6, 0.7, recruitment, 0.6)[0] for recruitment in (0.15, 0.4))
+    sheet = as_table([*falling, *rising], site=["A"] * len(falling) + ["B"] * len(rising))
+    (assessed,) = run({"s.csv": sheet}, {"file": "s.csv", "history": "ch", "groups": ["site"]}, {"kind": "assessment"})
+    assert "with a decline at site A." in assessed.gloss

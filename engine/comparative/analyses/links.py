@@ -8,6 +8,7 @@ from engine.comparative.regression.coding import Term
 from engine.comparative.spec import Phylogenetic
 from engine.comparative.table.populations import BUILT_IN, JUVENILE
 from engine.core.results import Check, Notice
+from engine.core.spec import condition_words
 from engine.core.words import capital, count
 
 Link = Literal["rises", "falls", "unclear"]
@@ -41,6 +42,10 @@ def headline(y: Term, x: Term, links: list[Link]) -> str:
     if len(set(links)) > 1:
         return f"The link of {y.subject} with {x.trait} depends on the tree."
     return f"{capital(clause(y, x, links[0]))}."
+
+
+def with_subset(spec: Phylogenetic, gloss: str) -> str:
+    return f"This is where {condition_words(spec.keep)}. {gloss}" if spec.keep else gloss
 
 
 def slope_words(x: Term) -> str:

@@ -9,6 +9,7 @@ from engine.core.estimates import Wording, labels_of
 from engine.core.results import Details, Notice, Plot, Result, Row, Table
 from engine.core.trust import with_trust
 from engine.core.words import count, listing
+from engine.data.parts import part_sentences
 from engine.growth.answer import Answer
 from engine.growth.fitting.score import Score
 from engine.growth.model.form import Form
@@ -52,7 +53,7 @@ def present(answer: Answer, warnings: list[Notice], wording: Wording, known_ages
         kind=spec.kind,
         summary=summary(model, rows, answer.is_aged, spec.at_size, lead.unit, wording),
         headline=headline,
-        gloss=gloss,
+        gloss=" ".join([*part_sentences(spec, answer.study, wording), gloss]).strip(),
         key_numbers=key_numbers(lead),
         checks=list(checklist(answer, warnings)),
         values=values | _figures(answer),

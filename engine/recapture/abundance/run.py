@@ -10,6 +10,7 @@ from engine.core.estimates import Wording, known, labels_of, quote
 from engine.core.results import KeyNumber, Plot, Result, Row
 from engine.core.trust import is_quotable, with_trust
 from engine.core.words import capital
+from engine.data.parts import counted
 from engine.data.study import Study
 from engine.inference.designs.design import Design
 from engine.recapture.abundance.capture import capture_bases, refuse_unless_known
@@ -19,7 +20,6 @@ from engine.recapture.abundance.warnings import Census, warnings_of
 from engine.recapture.details import NumbersDetails
 from engine.recapture.fits.restore import restore
 from engine.recapture.spec import Abundance
-from engine.recapture.trend.verdict import counted
 
 ASSUMPTION = (
     "The numbers assume that unmarked animals are caught as readily as marked ones. "

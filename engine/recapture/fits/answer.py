@@ -7,6 +7,8 @@ from engine.core.answers import MOST_KEY_NUMBERS, first_as_answer, key_number
 from engine.core.estimates import Wording, is_series, known, labels_of
 from engine.core.results import KeyNumber, Plot, Row, Scale
 from engine.core.words import capital, per
+from engine.data.parts import part_sentences
+from engine.data.study import Study
 from engine.inference.describing.model import Model
 from engine.inference.describing.parameter import APPARENT, CAPTURE, EMIGRANTS, Parameter
 from engine.recapture.fits.displays import parameter_plot
@@ -16,10 +18,9 @@ _FEW = 3  # estimates, which are never a plot
 _LONGEST_GLOSS = 170  # characters
 
 
-def gloss(spec: Model, headline: Headline, animals: str) -> str:
+def gloss(spec: Model, headline: Headline, study: Study, wording: Wording) -> str:
     """Which animals these are, what goes with the headline, and then the caveat on survival if there is room."""
-    sentences = [f"This is for {animals}."] if " " in animals else []
-    sentences += headline.gloss
+    sentences = [*part_sentences(spec, study, wording, headline.sentence), *headline.gloss]
     has_room = len(" ".join(sentences)) + len(EMIGRANTS) < _LONGEST_GLOSS
     if APPARENT in spec.caveats and has_room:
         sentences.append(EMIGRANTS if spec.survival in spec.answer else f"In survival, {EMIGRANTS.lower()}")

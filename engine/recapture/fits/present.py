@@ -12,6 +12,7 @@ from engine.core.results import Notice, Offer, Result, Row, offer
 from engine.core.spec import condition_words
 from engine.core.trust import with_trust
 from engine.core.words import count, listing
+from engine.data.parts import counted
 from engine.data.wording import wording_of
 from engine.inference.designs import histories
 from engine.inference.designs.design import Design
@@ -22,7 +23,6 @@ from engine.recapture.details import FitDetails
 from engine.recapture.fits import displays, figures
 from engine.recapture.fits.answer import gloss, numbers_and_plots
 from engine.recapture.fits.headline import Headline, headline_of
-from engine.recapture.trend.verdict import counted
 
 
 def wording_for(design: Design) -> Wording:
@@ -57,7 +57,7 @@ def present(fitted: Fitted, checks: Checks | None = None) -> Result:
         kind=spec.kind,
         summary=" ".join(conclusion.sentences),
         headline=headline.sentence,
-        gloss=gloss(spec, headline, animals),
+        gloss=gloss(spec, headline, design.study, wording),
         key_numbers=numbers,
         checks=checks.checklist,
         values=criteria | conclusion.values,

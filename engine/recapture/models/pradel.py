@@ -16,6 +16,8 @@ from engine.core.estimates import Wording, labels_of
 from engine.core.progress import Progress
 from engine.core.results import Notice, Row
 from engine.core.spec import about, refusal
+from engine.core.trust import worst
+from engine.data.parts import counted, has_ended, span_words
 from engine.data.study import Study
 from engine.inference.describing.chain import Chain
 from engine.inference.describing.model import Conclusion, Derived, Model
@@ -187,11 +189,13 @@ class Pradel(Model):
             name += ", over the intervals that can be estimated,"
         sentences = []
         for row in means[:_MOST_SENTENCES]:
-            animals = verdict.counted(self, fitted.design.study, wording, labels_of(row))
+            animals = counted(self, fitted.design.study, wording, labels_of(row))
             sentences.append(verdict.trend_sentence(row, animals, wording.time_unit, self.stable_within, name))
         sentences.append(self.sentence(self.survival, rows, wording))
-        animals = verdict.counted(self, fitted.design.study, wording).split()[0]
-        headline, gloss = verdict.headline_of_means(means, warnings, animals, wording, self.stable_within)
+        animals = counted(self, fitted.design.study, wording).split()[0]
+        past = span_words(self, fitted.design.study, wording) if has_ended(self) else ""
+        doubted = means if self.checks else [row | {"trust": worst([row["trust"], "caution"])} for row in means]
+        headline, gloss = verdict.headline_of_means(doubted, warnings, animals, wording, self.stable_within, past)
         if len(means) != 1:
             return Conclusion(sentences, {}, headline, gloss)
         (mean,) = means

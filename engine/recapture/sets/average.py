@@ -11,6 +11,7 @@ from engine.core.estimates import Wording, identity
 from engine.core.results import Details, Notice, Result, Row, Table, table
 from engine.core.trust import doubts, is_about, with_trust
 from engine.core.words import capital, count, listing
+from engine.data.parts import counted
 from engine.inference.comparing.ranking import distinct_fits, ranking_table
 from engine.inference.describing.parameter import Parameter
 from engine.recapture.fits.answer import gloss, numbers_and_plots
@@ -19,7 +20,6 @@ from engine.recapture.fits.headline import headline_of
 from engine.recapture.fits.restore import fits_in
 from engine.recapture.sets.averaging import Averaged, Member, average_all, importances, members_of
 from engine.recapture.spec import Average
-from engine.recapture.trend.verdict import counted
 
 _WORTH_MENTIONING = 0.005  # a smaller weight would read as 0%
 _MUCH_WEIGHT = 0.2
@@ -35,14 +35,15 @@ def run(spec: Average, context: Context) -> Result:
     warnings = [*_not_estimated(averages, wording), *_of_the_search(best.fit), *_inherited(members, averages)]
     rows = with_trust([own.row for own in averages], warnings)
     answer = best.spec.parameter(rows[0]["parameter"])
-    animals = counted(best.spec, context.study(best.spec), wording)
+    study = context.study(best.spec)
+    animals = counted(best.spec, study, wording)
     headline = headline_of(answer, rows, np.array([own.roots for own in averages]), wording, animals.split()[0])
     headline.gloss.insert(0, f"This is the average of {count(len(members), 'model')}.")
     numbers, plots = numbers_and_plots(best.spec, rows, wording, best.fit.details.interval, [])
     return Result(
         kind="average",
         headline=headline.sentence,
-        gloss=gloss(best.spec, headline, animals),
+        gloss=gloss(best.spec, headline, study, wording),
         key_numbers=numbers,
         checks=best.fit.checks,
         summary=_summary(answer, rows, len(members), wording),

@@ -21,7 +21,6 @@ from engine.recapture.models import MODELS
 from engine.recapture.sets.fitting import fit_all
 from engine.recapture.sets.nesting import MOST_FOR_ALL_PAIRS, RatioTest, ratio_tests
 from engine.recapture.spec import ModelSet
-from engine.recapture.trend.verdict import counted
 
 _ONLY_THE_BEST = Notice(code="checks_skipped", message="Only the best model of a set is checked against its rivals.")
 _NEARLY_AS_GOOD = 2  # in AICc
@@ -95,7 +94,7 @@ def _support(places: list[Row]) -> str:
 
 def _gloss(model: Model, places: list[Row], study: Study, wording: Wording) -> str:
     sentences = [f"It is the best of {len(places)}{_support(places)}.", "The estimates are its own."]
-    return gloss(model, Headline("", sentences), counted(model, study, wording))
+    return gloss(model, Headline("", sentences), study, wording)
 
 
 def _leaders(order: list[tuple[Result, Row]]) -> Table:

@@ -8,11 +8,9 @@ from pydantic import Field
 from engine.core.answers import key_number, shown
 from engine.core.estimates import Wording, has_limits, quote
 from engine.core.results import Notice, Row
-from engine.core.spec import condition_words
 from engine.core.trust import is_quotable
 from engine.core.words import capital, listing, per
-from engine.data.spec import DAYS, CaptureAnalysis
-from engine.data.study import Study
+from engine.data.spec import DAYS
 
 STABLE_WITHIN = 0.05
 StableWithin = Annotated[
@@ -23,6 +21,7 @@ SAME_AREA = (
     "The trend describes the animals in the area that you searched. If that area changed during the study, it means "
     "nothing."
 )
+_HEDGED = {"is": "seems to be", "was": "seems to have been"}
 _CAVEATS = {  # by the code of a warning
     "trend_differs": "The trend is a mean of trends that differ.",
     "intervals_left_out": "It leaves out the intervals that cannot be estimated.",
@@ -63,23 +62,6 @@ def ruled_out(row: Row, time_unit: str) -> str:
     return f"A decline of over {steepest} {per(time_unit)} is ruled out."
 
 
-def counted(spec: CaptureAnalysis, study: Study, wording: Wording, labels: Row | None = None) -> str:
-    """The animals that an analysis takes, if they are not all: "adults", or "animals whose site is A"."""
-    stage = {"stratum": spec.only_stage} if spec.only_stage else {}
-    part = wording.describe(stage | (labels or {}))
-    if not part:
-        noun = "animals"
-    elif part in ("adults", "juveniles", "females", "males"):
-        noun = part
-    else:
-        noun = f"animals ({part})"
-    if keep := study.spec.keep | spec.keep:
-        noun += f" whose {condition_words(keep)}"
-    if spec.known_age_only:
-        noun += " of known age"
-    return noun
-
-
 def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float, name: str = "lambda") -> str:
     who = "the population" if animals == "animals" else f"the number of {animals}"
     if row["lower"] is None:
@@ -117,25 +99,30 @@ def trend_headline(row: Row, animals: str, time_unit: str, stable_within: float,
     if trend == "unclear":
         direction = _open_verdicts(row, time_unit, stable_within).removeprefix("stable or ")
         return f"the data cannot tell whether {who} {verb} {direction}"
-    if verb == "is" and row.get("trust") == "caution":
-        verb = "seems to be"
+    if row.get("trust") == "caution":
+        verb = _HEDGED[verb]
     return f"{who} {verb} {trend}"
 
 
 def headline_of_means(
-    means: list[Row], warnings: list[Notice], animals: str, wording: Wording, stable_within: float
+    means: list[Row], warnings: list[Notice], animals: str, wording: Wording, stable_within: float, past: str
 ) -> tuple[str, list[str]]:
-    """The headline and gloss of a fit's mean growth rates: one for all the animals, or one for each group."""
+    """The headline and gloss of a fit's mean growth rates: one for all the animals, or one for each group.
+
+    `past` is the span that they are of, if that has ended.
+    """
     codes = {notice.code for notice in warnings}
     gloss = [words for code, words in _CAVEATS.items() if code in codes]
     if len(means) != 1:
         return _of_groups([trend_of(row, wording.time_unit, stable_within) for row in means]), gloss
     (mean,) = means
-    verdict = trend_headline(mean, animals, wording.time_unit, stable_within)
+    verdict = trend_headline(mean, animals, wording.time_unit, stable_within, "was" if past else "is")
     if has_limits(mean) and is_quotable(mean):
         gloss.append(ruled_out(mean, wording.time_unit))
     if "trend_differs" in codes and trend_of(mean, wording.time_unit, stable_within) != "unclear":
         verdict = f"on average, {verdict}"
+    if past:
+        verdict = f"{past}, {verdict}"
     return f"{capital(verdict)}.", gloss
 
 

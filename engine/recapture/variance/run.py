@@ -10,6 +10,7 @@ from engine.core.errors import InputError
 from engine.core.estimates import Wording, known
 from engine.core.results import Details, Result, Row
 from engine.data.captures.visits import is_within_years
+from engine.data.parts import part_sentences
 from engine.inference.describing.parameter import Parameter
 from engine.recapture.fits.restore import Restored, restore
 from engine.recapture.spec import FEWEST_YEARLY_RATES, Variance
@@ -50,7 +51,7 @@ def run(spec: Variance, context: Context) -> Result:
         kind="variance",
         summary=say.summary(variations, parameter, inherited, wording),
         headline=answer.headline(variations, parameter, inherited, wording),
-        gloss=answer.gloss(variations),
+        gloss=" ".join([*part_sentences(fit.design.spec, fit.design.study, wording), answer.gloss(variations)]),
         key_numbers=list(answer.key_numbers(variations, parameter, inherited, wording)),
         values=_values(variations) | {"estimates": len(shrunk), "trace": trace},
         estimates=[row for own in variations for row in own.rows],

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.comparative.analyses.contrasts import answer
 from engine.comparative.analyses.contrasts.numbers import Regression, Standardisation
-from engine.comparative.analyses.links import SIGNIFICANT, clause, is_built_in, link_of
+from engine.comparative.analyses.links import SIGNIFICANT, clause, is_built_in, link_of, with_subset
 from engine.comparative.joining.matching import Matched
 from engine.comparative.joining.present import LENGTH_WORDS, names_to_pair, reading_tables, warnings_of
 from engine.comparative.regression.sisters import averaging_method
@@ -40,7 +40,7 @@ def present(
         kind="contrasts",
         summary=_summary(regressions, warnings),
         headline=answer.headline(first, quotable),
-        gloss=answer.gloss(first, quotable, is_built_in(spec, first.predictor)),
+        gloss=with_subset(spec, answer.gloss(first, quotable, is_built_in(spec, first.predictor))),
         key_numbers=answer.key_numbers(regressions, estimates),
         checks=list(answer.checks(matches, first, quotable, warnings)),
         values=first.figures._asdict(),

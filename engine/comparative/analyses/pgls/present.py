@@ -44,7 +44,7 @@ def present(spec: Pgls, matches: list[Matched], fits: list[Fit]) -> Result:
         kind="pgls",
         summary=_summary(first, by_tree[0], warnings),
         headline=links.headline(first.response, leading, verdicts),
-        gloss=answer.gloss(first, quotable, leading.trait in built_in),
+        gloss=links.with_subset(spec, answer.gloss(first, quotable, leading.trait in built_in)),
         key_numbers=answer.key_numbers(first, by_tree[0]),
         checks=list(links.tree_checks(matches, verdicts, warnings)),
         values=first.figures._asdict(),
