@@ -197,3 +197,11 @@ def test_a_link_among_some_rows_says_which(kind):
     tree, _, names, x, _, y = random_tree()
     result = analysed(tree, names, x, y, kind, {"home": ["land", "sea"] * 40}, {"keep": {"home": "sea"}})
     assert result.gloss.startswith("This is where home is sea.")
+
+
+def test_a_pagels_lambda_fixed_at_zero_does_not_allow_for_relatedness():
+    tree, _, names, x, _, y = random_tree()
+    result = analysed(tree, names, x, y, "pgls", keys={"pagel_lambda": 0})
+    assert result.gloss.startswith("Relatives count as independent.")
+    assert result.key_numbers[0].remark.endswith("ignoring relatedness.")
+    assert result.checks[0].state == "untested"

@@ -52,8 +52,13 @@ def slope_words(x: Term) -> str:
     return f"{capital(x.trait)}: {x.level} less {x.base}" if x.level else f"Slope on {x.words}"
 
 
-def tree_checks(matches: list[Matched], links: list[Link], warnings: list[Notice]) -> Iterator[Check]:
-    yield Check(state="allowed_for", finding="Relatives are alike", detail="The tree says by how much.")
+def tree_checks(
+    matches: list[Matched], links: list[Link], warnings: list[Notice], ignores_tree: bool = False
+) -> Iterator[Check]:
+    if ignores_tree:
+        yield Check(state="untested", finding="Relatedness is not allowed for", detail="Pagel's lambda is fixed at 0.")
+    else:
+        yield Check(state="allowed_for", finding="Relatives are alike", detail="The tree says by how much.")
     if unmatched := {name for matched in matches for name in matched.pairing.unmatched}:
         detail = "They are left out of the trees that lack them."
         yield Check(state="untested", finding=f"{count(len(unmatched), 'name')} without a tip", detail=detail)

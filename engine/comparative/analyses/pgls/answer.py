@@ -20,10 +20,23 @@ def links_with(term: Term, quotable: list[Fit]) -> list[links.Link]:
     return found
 
 
+def ignores_tree(fit: Fit) -> bool:
+    """Whether Pagel's lambda was fixed at 0, which makes it an ordinary regression."""
+    return fit.profile is None and fit.pagel == 0
+
+
+def allowance(fit: Fit) -> str:
+    return "ignoring relatedness" if ignores_tree(fit) else "allowing for relatedness"
+
+
 def gloss(first: Fit, quotable: list[Fit], is_built_in: bool) -> str:
     leading, *others = first.predictors
     traits = dict.fromkeys(term.trait for term in others if term.trait != leading.trait)
-    sentences = [f"That allows for {listing(['relatedness', *traits], 3)}."]
+    if ignores_tree(first):
+        sentences = [f"That allows for {listing(traits, 3)}."] if traits else []
+        sentences.append("Relatives count as independent.")
+    else:
+        sentences = [f"That allows for {listing(['relatedness', *traits], 3)}."]
     if leading.level:
         sentences.append(f"It is compared with {leading.base}.")
     if is_built_in:
@@ -38,7 +51,7 @@ def gloss(first: Fit, quotable: list[Fit], is_built_in: bool) -> str:
 def key_numbers(fit: Fit, estimates: list[Row]) -> list[KeyNumber]:
     """The slopes on one tree, and how alike relatives are if that was estimated."""
     _, *slopes, pagel = estimates
-    remark = f"For {fit.response.words}, allowing for relatedness."
+    remark = f"For {fit.response.words}, {allowance(fit)}."
     numbers = [
         key_number(links.slope_words(term), row, remark=remark)
         for term, row in zip(fit.predictors[:_MOST_SLOPES], slopes, strict=False)

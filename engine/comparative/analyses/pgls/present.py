@@ -46,7 +46,7 @@ def present(spec: Pgls, matches: list[Matched], fits: list[Fit]) -> Result:
         headline=links.headline(first.response, leading, verdicts),
         gloss=links.with_subset(spec, answer.gloss(first, quotable, leading.trait in built_in)),
         key_numbers=answer.key_numbers(first, by_tree[0]),
-        checks=list(links.tree_checks(matches, verdicts, warnings)),
+        checks=list(links.tree_checks(matches, verdicts, warnings, answer.ignores_tree(first))),
         values=first.figures._asdict(),
         estimates=estimates,
         warnings=[*matches[0].traits.notices, *warnings],
@@ -83,9 +83,8 @@ def _summary(fit: Fit, estimates: list[Row], warnings: list[Notice]) -> str:
         return f"Do not quote the slopes on {fit.sample.tree.title}. The tables have the other trees."
     pairs = zip(fit.predictors, slopes, strict=True)
     effects = listing(f"{quote(row)} on {term.words} ({p_value(row['p'])})" for term, row in pairs)
-    return (
-        f"Allowing for relatedness, the slope of {fit.response.words} is {effects}. Pagel's lambda is {quote(pagel)}."
-    )
+    opening = answer.allowance(fit).capitalize()
+    return f"{opening}, the slope of {fit.response.words} is {effects}. Pagel's lambda is {quote(pagel)}."
 
 
 def _notes(fit: Fit, built_in: list[str]) -> Iterator[str]:
