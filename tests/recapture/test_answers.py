@@ -146,3 +146,10 @@ def test_a_group_that_declines_is_named_beside_the_trend_of_all():
     sheet = as_table([*falling, *rising], site=["A"] * len(falling) + ["B"] * len(rising))
     (assessed,) = run({"s.csv": sheet}, {"file": "s.csv", "history": "ch", "groups": ["site"]}, {"kind": "assessment"})
     assert "with a decline at site A." in assessed.gloss
+
+
+def test_a_fixed_trend_is_no_finding():
+    files, data, _ = study_of(years=4)
+    (fit,) = run(files, data, {"kind": "pradel", "fix": [{"parameter": "lambda", "value": 1}], "checks": False})
+    assert fit.headline == "The growth of the population is fixed."
+    assert "Trend" not in [number.words for number in fit.key_numbers]

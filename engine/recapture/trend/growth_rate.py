@@ -167,7 +167,8 @@ class _Growth:
             se = float(np.linalg.norm(gradient @ factor))
             row = estimate_row(name, labels, "estimated", value, se, *_limits(name, value, se))
         else:
-            is_free = self.survival.block.size + self.modelled.block.size > 0
+            rests_on_survival = name != "mean_lambda" or self.form != "lambda"
+            is_free = self.modelled.block.size > 0 or (rests_on_survival and self.survival.block.size > 0)
             row = estimate_row(name, labels, "boundary" if is_free else "fixed", value)
         shifts = np.nan_to_num(at_edges - value, posinf=0, neginf=0)
         roots = np.nan_to_num(gradient, posinf=0, neginf=0) @ factor
