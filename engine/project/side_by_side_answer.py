@@ -35,16 +35,17 @@ def headline(analysis: Repeated) -> tuple[str, str]:
         return f"Here are the results for {subsets}, side by side.", left_out or "Each subset is fitted on its own."
     (first, low), *_, (last, high) = sorted(numbers.items(), key=lambda pair: pair[1].estimate or 0.0)
     least, most = shown(low)[0], f"{shown(high)[0]} {high.unit}".strip()
-    span = f"{low.words}: from {least} ({first}) to {most} ({last})."
+    ends = f"from {least} ({first}) to {most} ({last})"
+    span = f"{low.words}: {ends}."
     if low.upper is None or high.lower is None:
         sentence = "Without limits, the subsets cannot be told apart."
     elif low.upper < high.lower:
         sentence = f"The limits for {last} lie above those for {first}."
+        if len(sentence) > _LONGEST:
+            sentence = "The limits of the highest and the lowest do not overlap."
     else:
-        sentence = "The subsets may differ only by chance."
-        span += " Their limits overlap."
-    if len(sentence) > _LONGEST:
-        sentence = "The limits of the highest and the lowest do not overlap."
+        sentence = f"{low.words}: the subsets' limits overlap."  # their other estimates may well differ
+        span = f"It runs {ends}, which may be only chance."
     return sentence, f"{span} {left_out}".strip()
 
 

@@ -153,3 +153,11 @@ def test_a_fixed_trend_is_no_finding():
     (fit,) = run(files, data, {"kind": "pradel", "fix": [{"parameter": "lambda", "value": 1}], "checks": False})
     assert fit.headline == "The growth of the population is fixed."
     assert "Trend" not in [number.words for number in fit.key_numbers]
+
+
+def test_a_comparison_says_which_estimate_it_compares():
+    files, data, _ = study_of(years=4)
+    fit = {"name": "fit", "kind": "cjs", "checks": False}
+    subsets = {"all": {}, "females": {"keep": {"sex": "F"}}}
+    _, compared = run(files, data, fit, {"kind": "compare", "of": ["fit"], "subsets": subsets})
+    assert compared.headline == "Survival: the subsets' limits overlap."
