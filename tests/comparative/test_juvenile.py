@@ -120,3 +120,8 @@ def test_the_headline_gives_a_verdict_only_where_the_limits_do():
     assert unsure.headline == juvenile().headline and "may or may not be enough" in unsure.gloss
     assert [own.words for own in unsure.key_numbers[:2]] == ["Juvenile survival needed", "Juvenile survival measured"]
     assert "over 100%" in juvenile(clutch_size=0.1).headline
+
+
+def test_a_survival_that_is_too_low_does_not_read_as_the_one_needed():
+    result = juvenile(measured=juvenile().values["juvenile_survival"] - 1e-5)
+    assert "too low" in result.headline and "a shade less was measured" in result.gloss

@@ -8,6 +8,9 @@ from ageing_studies import AT_SIZE, COLUMNS, HATCHLING, MALE_FULL, Design, captu
 from pytest import approx
 from support import codes, row, rows, run, warning
 
+from engine.core.estimates import estimate_row
+from engine.growth.wording import lead
+
 pytestmark = pytest.mark.filterwarnings("ignore:.*line search")
 
 
@@ -184,3 +187,7 @@ def test_a_wave_of_first_ages_stays_where_size_tells_age():
             None,
             approx(2.5, abs=2.5),
         )
+
+
+def test_a_size_in_a_sentence_is_no_finer_than_its_key_number():
+    assert lead._about(estimate_row("mean_LI", {}, "estimated", 4238, 23, 4190, 4280), digits=3) == "4,240"

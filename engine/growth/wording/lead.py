@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from engine.core.answers import key_number
+from engine.core.answers import key_number, shown
 from engine.core.estimates import Wording, has_limits, known, labels_of
 from engine.core.results import KeyNumber, Notice, Row
 from engine.core.trust import is_quotable
@@ -22,6 +22,12 @@ _AGEING = {
     "falls": "Mortality falls with age",
     "unclear": "The data cannot tell if mortality rises with age",
 }
+
+
+def _about(row: Row, digits: int = 2) -> str:
+    """An estimate in a sentence, never with more digits than its key number has."""
+    figure, finest = number(row["estimate"], digits), shown(key_number("", row))[0]
+    return min(finest, figure, key=len)
 
 
 @dataclass(frozen=True)
@@ -62,16 +68,16 @@ class Lead:
             return f" in {len(rows)} of {len(groups)} groups"
         return f" for {listing(self.wording.describe(labels_of(row)) for row in rows)}"
 
-    def figures(self, rows: list[Row], unit: str, figure: Callable[[float], str] = number) -> str:
+    def figures(self, rows: list[Row], unit: str, figure: Callable[[Row], str] = _about) -> str:
         """Estimates without their limits: each of two with its group, or the range of more."""
 
         if len(rows) > _MOST_NAMED:
-            estimates = [row["estimate"] for row in rows]
-            return f"{figure(min(estimates))} to {figure(max(estimates))} {unit}".strip() + self.whom(rows)
+            low, *_, high = sorted(rows, key=lambda row: row["estimate"])
+            return f"{figure(low)} to {figure(high)} {unit}".strip() + self.whom(rows)
         parts = []
         for row in rows:
             group = self.wording.describe(labels_of(row))
-            parts.append(f"{figure(row['estimate'])} {unit}".strip() + (f" for {group}" if group else ""))
+            parts.append(f"{figure(row)} {unit}".strip() + (f" for {group}" if group else ""))
         return listing(parts)
 
 
@@ -90,7 +96,7 @@ def sentences(lead: Lead) -> tuple[str, str]:
 def _on_growth(lead: Lead) -> Iterator[str]:
     model, sizes = lead.answer.model, lead.quotable("mean_LI")
     if sizes:
-        yield f"Full size is about {lead.figures(sizes, lead.unit, partial(number, digits=3))}."
+        yield f"Full size is about {lead.figures(sizes, lead.unit, partial(_about, digits=3))}."
     elif "mean_LI" not in model.fixed:
         yield "These data cannot tell the full size."
     elif paces := lead.quotable("k"):
@@ -116,7 +122,7 @@ def _on_growth(lead: Lead) -> Iterator[str]:
 
 def _on_constant_survival(lead: Lead) -> Iterator[str]:
     if rows := lead.quotable("adult_survival"):
-        yield f"Yearly survival is about {lead.figures(rows, '', chance_words)}."
+        yield f"Yearly survival is about {lead.figures(rows, '', lambda row: chance_words(row['estimate']))}."
     else:
         yield "These data cannot tell survival."
     yield f"This model holds mortality constant from age {lead.answer.model.truncation}, so it cannot show ageing."

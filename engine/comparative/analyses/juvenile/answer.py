@@ -54,11 +54,12 @@ def _beside_measured(needs: Needs, verdict: Verdict) -> str:
     if verdict.is_enough is None:
         before = _percent(needs.estimates["needed_before_measured"])
         return f"The measured {measured} is enough only if {before} of eggs or newborn live to the age that it is for."
+    needed, since = _percent(needs.estimates["juvenile_survival"]), "from egg or birth"
     if "survival_after_hatching" in needs.estimates:
-        needed = f"{_percent(needs.estimates['survival_after_hatching'])} a year after hatching"
-    else:
-        needed = f"{_percent(needs.estimates['juvenile_survival'])} a year from egg or birth"
-    both = f"The other traits call for {needed}, and {measured} was measured."
+        needed, since = _percent(needs.estimates["survival_after_hatching"]), "after hatching"
+    if measured == needed:  # but for the rounding
+        measured = "a shade more" if verdict.is_enough else "a shade less"
+    both = f"The other traits call for {needed} a year {since}, and {measured} was measured."
     return both if verdict.is_enough else f"{both} Emigrants count as dead, so true survival may be higher."
 
 
