@@ -86,7 +86,7 @@ def refuse_one_occasion(study: Study) -> None:
         offers = shorter_offers(study)
         advice = "Check the dates and the occasions."
         if offers:
-            advice = 'Use shorter occasions (occasions = "month"), or trips.'
+            advice = "Use shorter occasions, such as months or trips."
         what = "All the captures are on one occasion, and survival needs at least two."
         raise InputError(what, study.sheet.name, advice, offers=offers)
 

@@ -156,7 +156,7 @@ class Model(Ranked):
             raise InputError(
                 "A multistate model needs the captures in every stage.",
                 "key only_stage",
-                "Remove it, or use the model for one state (cjs).",
+                "Take all the stages, or fit survival without states.",
             )
         return histories.from_known_state(study)
 

@@ -23,7 +23,7 @@ def from_known_state(study: Study) -> Study:
     if len(study.states) < 2:
         raise InputError(
             "A multistate analysis needs at least two states, and these data have one.",
-            advice="Set size stages or a state column, or use the model for one state (cjs).",
+            advice="Set size stages or a state column, or fit survival without states.",
         )
     unknown = study.codes == STATE_UNKNOWN
     if not unknown.any():
