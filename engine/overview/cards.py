@@ -108,6 +108,9 @@ def _plain_remark(card: Card, cards: list[Card]) -> Iterator[str]:
     source, number = card
     parameter = number.about.get("parameter")
     yield number.remark
+    is_typed = source.role in (MATRIX, "projection") and not source.scope.dataset
+    if is_typed and any(own.source.scope.dataset for own in cards):
+        yield "Its rates were typed in, and are not from these captures."
     if parameter not in (*SURVIVALS, "mean_lambda"):
         return
     siblings = [own for own in source.result.key_numbers if own.about.get("parameter") == parameter]

@@ -65,5 +65,9 @@ def _linked_groups(spec: Analysis, outcome: Outcome) -> list[str]:
     if not isinstance(matrix, Matrix):
         return []
     links = list(matrix.leading_links().values())[:1]
-    labels = [(name, level) for link in links for name, level in link.labels.items() if name not in _OF_ANY_MATRIX]
-    return [Wording().describe({name: level}) for name, level in labels]
+    parts = []
+    for link in links:
+        fit = outcome.results.get(link.source)
+        wording = Wording.of(fit) if fit else Wording()
+        parts += [wording.describe({name: level}) for name, level in link.labels.items() if name not in _OF_ANY_MATRIX]
+    return parts

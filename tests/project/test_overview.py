@@ -83,7 +83,9 @@ def test_the_assessment_gives_the_verdict_before_any_bare_fit(everything):
 def test_a_part_never_passes_for_the_whole(everything):
     assert overview(only(everything, "females", "trend")).values["source_name"] == "trend"
     part = overview(only(everything, "females"))
-    assert "females" in part.headline.lower() and all("females" in own.words for own in part.key_numbers)
+    assert part.headline.endswith("(females only).")
+    mixed = overview(only(everything, "females", "fit"))  # whose headline is of all, so the number must say it
+    assert "Trend (females)" in [own.words for own in mixed.key_numbers]
     other = overview(only(everything, "other", datasets=("data", "second")))
     assert other.headline.endswith(" (second.csv, up to 2005 only).")
     assert overview(only(everything, "other", "fit", datasets=("data", "second"))).values["source_name"] == "fit"
@@ -212,3 +214,11 @@ def test_a_filter_on_the_data_is_in_the_headline():
     site = next(csv.DictReader(files["log.csv"].splitlines()))["site"]
     own = project(files, data | {"keep": {"site": site}}, {"kind": "cjs", "checks": False})
     assert overview(run_project(own, Runner(), Progress())).headline.endswith(f"{site} only).")
+
+
+def test_typed_rates_do_not_pass_for_those_of_the_captures():
+    files, data, _ = study_of(years=4)
+    typed = {"kind": "matrix", "template": "two_stage", "rates": RATES | {"adult_survival": 0.9}}
+    own = project(files, data, {"kind": "cjs", "checks": False}, typed)
+    survival, growth, *_ = overview(run_project(own, Runner(), Progress())).key_numbers
+    assert "typed in" in growth.remark and "typed in" not in survival.remark

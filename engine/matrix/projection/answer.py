@@ -63,10 +63,11 @@ def key_numbers(plan: Plan, rows: list[Row]) -> list[KeyNumber]:
             risk,
             *(key_number(f"{row['scenario']}: risk", row, "percent") for row in scenarios),
         ]
-    remark = "The limits hold 95% of the futures."
-    if plan.base.spec.ceiling is None and plan.base.spec.density == "none":
+    final, remark = of("population")[-1], "The limits hold 95% of the futures."
+    is_uncapped = plan.base.spec.ceiling is None and plan.base.spec.density == "none"
+    if is_uncapped and final["estimate"] > plan.females:
         remark += " Nothing caps their growth."
-    return [risk, key_number(f"Females after {years} (median)", of("population")[-1], "count", remark=remark)]
+    return [risk, key_number(f"Females after {years} (median)", final, "count", remark=remark)]
 
 
 def _remark(plan: Plan, risk: float) -> str:
