@@ -90,6 +90,8 @@ def key_numbers(outcome: Outcome) -> Iterator[KeyNumber]:
     yield key_number(words, main["survival"], "share", unit=unit, remark=f"{_by_group(outcome)} {EMIGRANTS}".strip())
     if growth := main.get("lambda"):
         remark = ruled_out(growth, wording.time_unit) if is_quotable(growth) else ""
+        if summary.trends_differ(outcome):
+            remark = "It is a mean, and may hide a decline in some years or groups."
         yield key_number("Trend", growth, "change", unit=unit, remark=remark)
     if total := main.get("N"):
         words = f"{capital(animals)} in {wording.when(total['time'])}"

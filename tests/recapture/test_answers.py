@@ -138,6 +138,7 @@ def test_an_unchecked_trend_only_seems_so():
     files, data, _ = study_of(growth=1.2, years=5)
     (trend,) = run(files, data, {"kind": "pradel", "checks": False})
     assert trend.headline == "The population seems to be growing."
+    assert trend.gloss.startswith("Any decline seems ruled out.")
 
 
 def test_a_group_that_declines_is_named_beside_the_trend_of_all():
@@ -146,6 +147,7 @@ def test_a_group_that_declines_is_named_beside_the_trend_of_all():
     sheet = as_table([*falling, *rising], site=["A"] * len(falling) + ["B"] * len(rising))
     (assessed,) = run({"s.csv": sheet}, {"file": "s.csv", "history": "ch", "groups": ["site"]}, {"kind": "assessment"})
     assert "with a decline at site A." in assessed.gloss
+    assert "ruled out" not in assessed.key_numbers[1].remark
 
 
 def test_a_fixed_trend_is_no_finding():

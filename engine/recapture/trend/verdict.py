@@ -53,13 +53,14 @@ def _near_one(row: Row, time_unit: str, stable_within: float) -> tuple[bool, boo
 
 def ruled_out(row: Row, time_unit: str) -> str:
     """The sentence on how steep a decline the lower limit rules out."""
+    verb = "seems" if row.get("trust") == "caution" else "is"
     if row["lower"] >= 1:
-        return "Any decline is ruled out."
+        return f"Any decline {verb} ruled out."
     if row["lower"] < 0.01:
         return "No decline can be ruled out."
     _, limits = shown(key_number("", row, "change"))
     steepest = limits.partition(" to ")[0].removeprefix("−")  # as it stands beside this sentence
-    return f"A decline of over {steepest} {per(time_unit)} is ruled out."
+    return f"A decline of over {steepest} {per(time_unit)} {verb} ruled out."
 
 
 def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float, name: str = "lambda") -> str:
@@ -117,7 +118,7 @@ def headline_of_means(
         return _of_groups([trend_of(row, wording.time_unit, stable_within) for row in means]), gloss
     (mean,) = means
     verdict = trend_headline(mean, animals, wording.time_unit, stable_within, "was" if past else "is")
-    if has_limits(mean) and is_quotable(mean):
+    if has_limits(mean) and is_quotable(mean) and "trend_differs" not in codes:  # a mean rules out no group's decline
         gloss.append(ruled_out(mean, wording.time_unit))
     if "trend_differs" in codes and trend_of(mean, wording.time_unit, stable_within) != "unclear":
         verdict = f"on average, {verdict}"
