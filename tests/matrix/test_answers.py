@@ -34,7 +34,7 @@ def test_the_headline_follows_the_limits(rate, se, headline):
     result = one_stage(rate, se, births=[{"stage": "stage 1", "tostage": "stage 1"}])
     assert result.headline == headline
     assert (result.key_numbers[0].scale, result.key_numbers[0].estimate) == ("change", result.values["lambda"])
-    assert ("no limits" in result.gloss) == (se == 0)
+    assert ("how sure that is cannot be said" in result.gloss) == (se == 0)
 
 
 def test_scenarios_stand_under_lambda():
