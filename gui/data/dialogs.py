@@ -16,7 +16,8 @@ from engine.data.sheet import Sheet
 from gui.forms.conditions import ConditionBox, Subject
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, Picker
-from gui.widgets.basic import Dialog, clear, column, configured, label, row, scrolled
+from gui.widgets.basic import clear, column, configured, label, row, scrolled
+from gui.widgets.dialog import Dialog
 
 _MOST_LABELS = 400
 _DATE_FORMAT = "yyyy-MM-dd"

@@ -12,7 +12,8 @@ from engine.core.results import Notice, Result
 from engine.core.words import count
 from engine.project.runner import DataView
 from gui.results.notices import LOOKS, Responses, trust_line
-from gui.widgets.basic import Bar, Fold, button, clear, column, label, row, show_new
+from gui.widgets.basic import Bar, button, clear, column, label, row, show_new
+from gui.widgets.fold import Fold
 from gui.widgets.theme import GAP, PAD, TIGHT
 
 

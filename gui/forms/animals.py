@@ -11,7 +11,8 @@ from gui.forms.conditions import ConditionBox, Subject, describe, of_animals
 from gui.forms.entries import Entry, entries
 from gui.forms.form import Bound, Form
 from gui.forms.inputs import Choice
-from gui.widgets.basic import Dialog, Flow, label, line_edit, row
+from gui.widgets.basic import Flow, label, line_edit, row
+from gui.widgets.dialog import Dialog
 
 _MOST_LEVELS = 8  # of a group, for each to have a chip
 

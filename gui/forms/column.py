@@ -6,8 +6,9 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QWidget
 
 from gui.forms.inputs import mark
-from gui.widgets.basic import Action, Bar, Fold, clear, column, label, reading_order, row, scrolled, show_new, tip
+from gui.widgets.basic import Action, Bar, clear, column, label, reading_order, row, scrolled, show_new, tip
 from gui.widgets.cards import rule
+from gui.widgets.fold import Fold
 from gui.widgets.theme import GAP, PAD, TIGHT
 
 _LEAST_WIDTH = 290

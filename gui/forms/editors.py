@@ -16,7 +16,8 @@ from gui.forms.entries import Entry, entries, how_many
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, IconButton
 from gui.forms.typed import read_number, show_number
-from gui.widgets.basic import Dialog, Flow, button, column, configured, label, line_edit, row, scrolled
+from gui.widgets.basic import Flow, button, column, configured, label, line_edit, row, scrolled
+from gui.widgets.dialog import Dialog
 
 _FACTOR_INTRO = (
     "Pool occasions, groups or states that should share a rate. "

@@ -17,7 +17,8 @@ from gui.forms.form import Form
 from gui.forms.inputs import Choice, NumberEdit, Picker
 from gui.forms.search import fit_and_search, seed
 from gui.forms.typed import read_number, show_number
-from gui.widgets.basic import Dialog, column, line_edit, row
+from gui.widgets.basic import column, line_edit, row
+from gui.widgets.dialog import Dialog
 
 _UNIT_IN_HEADING = re.compile(r"[(\[](mm|cm|m|in|mg|g|kg)[)\]]|[ _.](mm|cm|mg|g|kg)$", re.IGNORECASE)
 _SIZES = ("mean_L0", "mean_LI", "sd_L0", "sd_LI", "sd_measurement")

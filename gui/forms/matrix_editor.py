@@ -19,7 +19,8 @@ from gui.forms.form import Form
 from gui.forms.typed import read_number, show_number
 from gui.project.file_dialogs import TABLES, choose_file
 from gui.widgets import theme
-from gui.widgets.basic import Dialog, button, column, configured, label, row
+from gui.widgets.basic import button, column, configured, label, row
+from gui.widgets.dialog import Dialog
 
 _IS_BIRTH = Qt.ItemDataRole.UserRole
 _MOST_STAGES = 200

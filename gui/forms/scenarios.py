@@ -16,7 +16,8 @@ from gui.forms.form import Draft, Form
 from gui.forms.inputs import NumberEdit
 from gui.forms.surroundings import DENSITY, correlation, harm, surroundings
 from gui.forms.typed import read_number, show_number
-from gui.widgets.basic import Dialog, column, finish_typing, label, line_edit, row, scrolled
+from gui.widgets.basic import column, finish_typing, label, line_edit, row, scrolled
+from gui.widgets.dialog import Dialog
 from gui.widgets.theme import PAD
 
 _NUMBERS = {

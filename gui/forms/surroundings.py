@@ -15,7 +15,8 @@ from gui.forms.entries import Entry, entries, how_many
 from gui.forms.form import Form
 from gui.forms.inputs import Choice, NumberEdit
 from gui.forms.typed import read_number, read_percent, show_number, show_percent
-from gui.widgets.basic import Dialog, column, label, line_edit, row
+from gui.widgets.basic import column, label, line_edit, row
+from gui.widgets.dialog import Dialog
 
 DENSITY = {"none": "none", "beverton_holt": "Beverton-Holt", "ricker": "Ricker"}
 _TRANSFERS = {"harvest": "Females that are taken each year.", "release": "Females that are added each year."}

@@ -8,7 +8,8 @@ from engine.core.errors import InputError
 from engine.data.files.reader import Preview, preview
 from gui.forms.form import Form
 from gui.forms.inputs import Choice
-from gui.widgets.basic import Bar, Dialog, column, configured, label, line_edit, row
+from gui.widgets.basic import Bar, column, configured, label, line_edit, row
+from gui.widgets.dialog import Dialog
 
 _OTHER = "other"
 _MOST_COLUMNS = 40

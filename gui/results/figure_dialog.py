@@ -9,7 +9,8 @@ from engine.core.results import Plot, Series
 from engine.report.figures import WIDTHS, Style, figure
 from gui.project.jobs import Jobs
 from gui.project.saving import Writer
-from gui.widgets.basic import Action, Dialog, row
+from gui.widgets.basic import Action, row
+from gui.widgets.dialog import Dialog
 
 _KINDS = "PNG at 600 dpi (*.png);;SVG (*.svg);;PDF (*.pdf)"
 _PRINT_DPI = 600

@@ -22,8 +22,9 @@ from gui.results.page import plot_view
 from gui.results.panel import Heading, reading_area
 from gui.results.run_bar import RunBar
 from gui.widgets import theme
-from gui.widgets.basic import Action, Dialog, button, clear, column, label, row, scrolled, show_new
+from gui.widgets.basic import Action, button, clear, column, label, row, scrolled, show_new
 from gui.widgets.cards import Badge, Tile, card, question_tile
+from gui.widgets.dialog import Dialog
 
 _QUESTIONS_ACROSS = 3
 _TALLEST_PICTURE = 560

@@ -5,13 +5,11 @@ from html import escape
 from itertools import pairwise
 from typing import TypeVar
 
-from PySide6.QtCore import QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -21,7 +19,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QScrollArea,
-    QSizePolicy,
     QSplitter,
     QTableView,
     QTabWidget,
@@ -30,8 +27,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.core.errors import InputError
-from gui.widgets.theme import GAP, ICON, MARGIN, PAD, TIGHT, colour, paint_icon
+from gui.widgets.theme import GAP, PAD
 
 Action = Callable[[], object]
 W = TypeVar("W", bound=QWidget)
@@ -282,120 +278,3 @@ class Bar(QFrame):
     def say(self, text: str) -> None:
         self.message.setText(text)
         self.setVisible(bool(text))
-
-
-class _FoldHead(QToolButton):
-    """The line of a fold: an arrow, its title, and at the right what it holds."""
-
-    def __init__(self, title: str, inset: int) -> None:
-        super().__init__()
-        configured(self, text=caption(title), checkable=True, accessibleName=title, objectName="section")
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._inset = inset
-
-    def sizeHint(self) -> QSize:
-        return QSize(100, self.fontMetrics().height() + GAP + max(self._inset, GAP))
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.click()
-        else:
-            super().keyPressEvent(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        metrics, middle = self.fontMetrics(), Qt.AlignmentFlag.AlignVCenter
-        arrow = QRectF(max(self._inset - TIGHT, 0), (self.height() - ICON) / 2, ICON, ICON)
-        line = self.rect().adjusted(round(arrow.right()) + TIGHT, 0, -self._inset, 0)
-        title = metrics.elidedText(self.accessibleName(), Qt.TextElideMode.ElideRight, line.width())
-        room = line.width() - metrics.horizontalAdvance(title) - GAP
-        summary = metrics.elidedText(self.accessibleDescription(), Qt.TextElideMode.ElideRight, room)
-        with QPainter(self) as painter:
-            if self.underMouse():
-                painter.fillRect(self.rect(), colour("stripe"))
-            if self.hasFocus():
-                painter.setPen(QPen(colour("accent"), 2))
-                painter.drawRect(self.rect().adjusted(1, 1, -1, -1))
-            paint_icon(painter, "unfolded" if self.isChecked() else "folded", "faint", arrow)
-            painter.setPen(colour("text"))
-            painter.drawText(line, middle, title)
-            painter.setPen(colour("faint"))
-            painter.drawText(line, middle | Qt.AlignmentFlag.AlignRight, summary)
-
-
-class Fold(QWidget):
-    """A heading that shows or hides what is put in `rows`. Call `set_open` once they are there.
-
-    `on_toggle` hears before they show, so it may fill them. `inset` is the margin at the sides.
-    """
-
-    def __init__(self, title: str, on_toggle: Callable[[bool], object], inset: int = 0) -> None:
-        super().__init__()
-        self.head = _FoldHead(title, inset)
-        self._body = QWidget()
-        self.rows = column(on=self._body)
-        self.rows.setContentsMargins(inset, TIGHT, inset, inset)
-        column(self.head, self._body, on=self).setSpacing(0)
-        self.head.toggled.connect(lambda is_open: on_toggle(is_open))
-        self.head.toggled.connect(self.set_open)
-
-    def set_open(self, is_open: bool) -> None:
-        self.head.setChecked(is_open)
-        self._body.setVisible(is_open)
-
-    def summarise(self, words: str) -> None:
-        """Say at the right of the heading what is set."""
-        self.head.setAccessibleDescription(words)
-        self.head.update()
-
-
-class Dialog(QDialog):
-    """A dialog that opens at once and never blocks. It stays open with the reason while `commit` raises InputError.
-
-    Without `commit` there is nothing to cancel.
-    """
-
-    def __init__(
-        self,
-        parent: QWidget,
-        title: str,
-        intro: str,
-        content: QWidget | QLayout,
-        commit: Action | None,
-        accept: str = "OK",
-        size: tuple[int, int] | None = None,
-    ) -> None:
-        super().__init__(parent.window(), modal=True)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setObjectName("paper")
-        self.setMinimumWidth(460)
-        self._commit = commit or (lambda: None)
-        self.problem = Bar("error")
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setVisible(commit is not None)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        head = column(label(title, "question"), label(intro, "faint"))
-        head.setSpacing(TIGHT)
-        layout = column(head, content, self.problem, self.buttons, on=self, margin=MARGIN)
-        layout.setSpacing(PAD)
-        layout.setStretch(1, 1)
-        ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        configured(ok, text=accept, default=True, objectName="primary")
-        self.style().unpolish(ok)  # the box has given it a look already
-        width = max(self.minimumWidth(), self.sizeHint().width())
-        self.resize(*size or (width, layout.heightForWidth(width)))  # before it opens, or it would be off centre
-        self.open()
-
-    def focusNextPrevChild(self, is_next: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(is_next)
-
-    def accept(self) -> None:
-        try:
-            self._commit()
-        except InputError as error:
-            self.problem.say(f"{error.what} {error.advice}")
-        else:
-            super().accept()
