@@ -86,7 +86,7 @@ def test_a_recipe_that_guesses_opens_with_its_roles(user):
 @pytest.mark.parametrize("page", ["Overview", "Assessment"])
 def test_one_click_says_that_the_last_season_was_short(user, page):
     user.drop("log.csv", study_of(animals=600, effort_in=((7, -1.5),))[0]["log.csv"])
-    assert user.parts[-1] == "Assessment: caution"
+    assert user.parts[-1] == "Assessment: usable, with caution"
     user.go_to(page)
     user.click("Effort was low: leave 2008 out")
     user.go_to("Assessment")
