@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QFrame, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QTabWidget, QWidget
 
 from engine.core.arrays import Ints
 from engine.core.results import Offer
@@ -30,7 +30,7 @@ from gui.widgets.theme import GAP, PAD, TIGHT
 _ROWS_TAB, _SUMMARY_TAB = 0, 1
 _READING_DIGITS = 50  # the width of the left card
 _PLOT_HEIGHT = 125
-_NARROW, _LOW = 960, 600
+_LOW = 600
 
 
 def _heading(view: DataView) -> tuple[str, str]:
@@ -77,7 +77,7 @@ class DataPanel(QWidget):
         self.summary = Page(session.jobs, writer)
         self.questions = Questions(Responses(take, self.show_rows), self.rows.point_at, self._guess)
         self._bar = RunBar(session, key)
-        self._headline, self._gloss = label(look="question"), label(look="faint")
+        self._headline, self._gloss = label(look="headline"), label(look="faint")
         self._catch = PlotCard(height=_PLOT_HEIGHT)
         self._catch_card = card(self._catch)
         self.tabs.addTab(self.rows, "Rows")
@@ -94,16 +94,16 @@ class DataPanel(QWidget):
         reading.setFixedWidth(_READING_DIGITS * self.fontMetrics().horizontalAdvance("0"))
         words = column(self._headline, self._gloss)
         words.setSpacing(0)
-        self._head = row(words, self.onward)
-        self._head.setStretch(0, 1)
-        right = column(self._head, self._bar, self._catch_card, card(self.tabs, margin=PAD - TIGHT))
-        right.setStretch(3, 1)
+        head = row(words, self.onward)
+        head.setStretch(0, 1)
+        right = column(self._bar, self._catch_card, card(self.tabs, margin=PAD - TIGHT))
+        right.setStretch(2, 1)
         right.setSpacing(GAP + TIGHT)
-        row(reading, right, on=self, margin=PAD).setSpacing(PAD)
+        cards = row(reading, right)
+        cards.setSpacing(PAD)
+        column(head, cards, on=self, margin=PAD).setStretch(1, 1)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        is_narrow = self.width() < _NARROW
-        self._head.setDirection(QBoxLayout.Direction.TopToBottom if is_narrow else QBoxLayout.Direction.LeftToRight)
         self._show_catch()
 
     def _show_catch(self) -> None:
