@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
 from engine.assessment.spec import Assessment
+from engine.core.choices import SummaryDetails
 from engine.core.errors import InputError
 from engine.core.results import KeyNumber, Offer, Result
 from engine.core.trust import doubts, is_checked
@@ -27,6 +28,7 @@ from gui.widgets.cards import Badge, Tile, card, question_tile
 from gui.widgets.dialog import Dialog
 
 _QUESTIONS_ACROSS = 3
+_LINES_OF_READING = 5
 _TALLEST_PICTURE = 560
 _ALL_SPARE_ROOM = 1000  # a stretch factor
 
@@ -78,6 +80,8 @@ class OverviewPanel(QWidget):
         self._contents: dict[object, object] = {}
         self.result = Result(kind="overview", summary="")
         self.heading = Heading()
+        self._reading = label(look="small")
+        self._check_reading = button("Check how it was read", self._show_reading, "link")
         self.bar = RunBar(session, "")
         self.picture = plot_view(session.jobs, writer)
         self._frame = card(self.picture)
@@ -95,7 +99,9 @@ class OverviewPanel(QWidget):
         for layout in (self._rows, self._top, self._middle):
             layout.setSpacing(theme.PAD - 2)
         self.area = reading_area(self._body, "Overview")
-        page = column(self.heading, self.bar, self.area, on=self)
+        top = column(self.heading, row(self._reading, self._check_reading))
+        top.setSpacing(0)
+        page = column(top, self.bar, self.area, on=self)
         page.setContentsMargins(theme.MARGIN, theme.PAD, theme.MARGIN, 0)
         page.setStretchFactor(self.area, 1)
 
@@ -108,12 +114,23 @@ class OverviewPanel(QWidget):
             self.bar.key = running[0]
             self.bar.show_status(statuses[running[0]])
         outcome = session.outcome()
+        self._say_how_read(outcome.data.get(session.dataset_of("")))
         failure = _failure(session, has_answer=bool(outcome.results))
         showing = (outcome, failure, bool(running), theme.colours["base"])
         if showing != self._shown:
             self._shown = showing
             self.result = overview(outcome)
             self._show(self.result, failure, is_awaited=bool(running) and not self.result.key_numbers)
+
+    def _say_how_read(self, summary: Result | None) -> None:
+        """A sheet comes straight here, and a wrong guess at its columns would else go unseen."""
+        lines = SummaryDetails.of(summary).reading[:_LINES_OF_READING] if summary else []
+        self._reading.setText("  ·  ".join(f"{line.words}: {line.value}" for line in lines))
+        for widget in (self._reading, self._check_reading):
+            widget.setVisible(bool(lines))
+
+    def _show_reading(self) -> None:
+        self._show_part(DATA + self._session.dataset_of(""))
 
     def _show(self, result: Result, failure: _Failure | None, is_awaited: bool) -> None:
         self._body.setVisible(not is_awaited)
