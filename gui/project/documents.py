@@ -56,6 +56,7 @@ class Documents:
         # Recovered work keeps its name until another project is opened, which starts another history.
         self._recovered_history: History | None = None
         self._recovered_name = ""
+        self._example_history: History | None = None
 
     @property
     def name(self) -> str:
@@ -64,6 +65,12 @@ class Documents:
         if self._recovered_name and self._recovered_history is self._session.history:
             return self._recovered_name
         return name_of(self._session.project)
+
+    def put_example_away(self) -> None:
+        """Close the project if it is an example that was only looked at."""
+        session = self._session
+        if self._example_history is session.history and not (session.path or session.is_modified):
+            self._show_project(Stored(Project()), None)
 
     def unless_unsaved(self, then: Action) -> None:
         """Go on once any changes have been saved or discarded."""
@@ -88,6 +95,7 @@ class Documents:
     def open_example(self, name: str, kind: str = "") -> None:
         def show(project: Project) -> None:
             self._show_project(Stored(project), None, run_all=True, kind=kind)
+            self._example_history = self._session.history
 
         self.unless_unsaved(lambda: self._tasks.start("Opening the example", lambda _: example(name), show))
 

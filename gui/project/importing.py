@@ -45,6 +45,7 @@ class Importer:
     sources: Sources
     updater: Updater
     current: Callable[[], str]  # the key of the part in view
+    make_way: Callable[[], None]  # for new captures, which must not be mixed up with an example's
     show_captures: Callable[[str, bool], None]  # a new data set, and whether it was read without any doubt
     add_analysis: Callable[[dict[str, Any], Project], None]
 
@@ -89,6 +90,7 @@ class Importer:
     def _add_captures(self, found: _Recognised, inputs: Inputs) -> None:
         from engine.project.importing import with_data
 
+        self.make_way()
         project, dataset = with_data(self.session.project, found.name, found.content, found.keys)
         project = self.sources.traced(project, inputs)
         self.session.apply(project.with_new({"kind": "assessment", "data": dataset}), f"import of {found.name}")

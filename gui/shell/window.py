@@ -80,6 +80,7 @@ class Window(QMainWindow):
             self.sources,
             self.updater,
             current=lambda: self.current,
+            make_way=lambda: self.documents.put_example_away(),
             show_captures=self._show_captures,
             add_analysis=self.add_analysis,
         )
@@ -245,7 +246,7 @@ class Window(QMainWindow):
 
     def ask_question(self, question: Question) -> None:
         """Answer a question of the start page with the project's data if it has some, or else ask for a file."""
-        self._put_example_away()
+        self.documents.put_example_away()
         if question.onward and not self.session.project.datasets:
             self._ask_for_captures(question)
         else:
@@ -253,16 +254,8 @@ class Window(QMainWindow):
 
     def _ask_for_captures(self, question: Question) -> None:
         self.question = question
-        self._put_example_away()
+        self.documents.put_example_away()
         choose_file(self, "Open your capture data", TABLES, partial(self.documents.open, wanted="captures"))
-
-    def _put_example_away(self) -> None:
-        if self.session.project and not self._is_own_work():
-            self.show_project(Stored(Project()), None)
-
-    def _is_own_work(self) -> bool:
-        """Whether the project is more than an example that was only looked at."""
-        return bool(self.session.path or self.session.is_modified)
 
     def _answer(self, question: Question) -> None:
         """Add the analysis that answers a question. A data set needs only the assessment that it got on arrival."""

@@ -21,6 +21,7 @@ def test_a_dropped_sheet_leads_to_its_verdict_without_a_click(user):
     assert user.window.current == OVERVIEW
     assert assessment.headline in user.words
     assert "What was checked" in user.words
+    assert "An animal is: Ring" in user.words
     user.click("Survival, a year: 0.54")
     assert user.spec.kind == "assessment"
     assert user.key_numbers["Survival, a year"][:2] == ["0.54", "0.48 to 0.59"]
@@ -151,3 +152,10 @@ def test_the_key_numbers_copy_as_a_table(with_fit):
     assert heading == "Quantity\tEstimate\t95% limits\tNote"
     assert first == "\t".join([name, *figures, with_fit.status.result.key_numbers[0].remark])
     assert "<table" in copied.html()
+
+
+def test_a_sheet_takes_the_place_of_an_example_that_was_only_looked_at(user):
+    user.menu("Juvenile survival from")
+    user.drop("birds.csv", simulated.birds())
+    assert user.parts == ["birds.csv: sound", "Assessment: sound"]
+    assert user.window.current == OVERVIEW
