@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.estimates import has_limits, identity, known
 from engine.core.results import Notice, Offer, Row
-from engine.core.words import count, listing, number
+from engine.core.words import count, number
 from engine.inference.comparing.selection import CLEARLY_BETTER
 
 Pairs = list[tuple[Row, float]]
@@ -42,10 +42,10 @@ def verdict(
             concerns=[identity(row) for row, _ in moved],
         )
     if nudged:
-        start = "That model also moves some" if moved else f"{start}, and moves some"
+        start = "That model also makes smaller changes" if moved else f"{start}, and makes small changes"
         yield Notice(
             code="close_rival",
-            message=f"{start} estimates over half the way to their limits: {changes(nudged, name)}.",
+            message=f"{start}: {changes(nudged, name)}.",
             offers=[] if moved else offers,
             concerns=[identity(row) for row, _ in nudged],
         )
@@ -56,19 +56,14 @@ def verdict(
 
 
 def changes(pairs: Pairs, name: Callable[[Row], str]) -> str:
-    """The first two estimates that a rival moves, in words. The trend goes first."""
-
-    def change(row: Row, value: float) -> str:
-        if np.isnan(value):
-            return f"{name(row)} cannot be estimated"
-        digits = next((own for own in (2, 3) if number(value, own) != number(row["estimate"], own)), 4)
-        return f"{name(row)} is {number(value, digits)} instead of {number(row['estimate'], digits)}"
-
-    shown = sorted(pairs, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
-    text = listing(change(*pair) for pair in shown[:2])
-    if len(pairs) > 2:
-        text += f", and it unsettles {count(len(pairs) - 2, 'other estimate')}"
-    return text
+    """One estimate that a rival moves, in words, and how many more there are. The trend goes first."""
+    row, value = min(pairs, key=lambda pair: (np.isnan(pair[1]), pair[0]["parameter"] != "mean_lambda"))
+    others = count(len(pairs) - 1, "other estimate")
+    if np.isnan(value):
+        return f"{name(row)} is unknown" if len(pairs) == 1 else f"{name(row)} and {others} are unknown"
+    digits = next((own for own in (2, 3) if number(value, own) != number(row["estimate"], own)), 4)
+    change = f"{name(row)} is {number(value, digits)} instead of {number(row['estimate'], digits)}"
+    return change if len(pairs) == 1 else f"{change}, and it changes {others}"
 
 
 def is_within(row: Row, value: float, share: float = 1.0) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.core.estimates import Wording
+from engine.core.estimates import Wording, labels_of
 from engine.core.results import Notice, Offer, Row, offer
 from engine.core.words import listing
 from engine.inference.comparing.terms import model_keys
@@ -14,7 +14,7 @@ from engine.recapture.checks.explanations import TRAP_RESPONSE
 from engine.recapture.details import StoredRival
 from engine.recapture.models import DERIVED, MODELS, PARAMETERS
 
-_WORDS = {name: parameter.words for name, parameter in (PARAMETERS | DERIVED).items()} | {"N": "the number"}
+_WORDS = {name: parameter.name_alone for name, parameter in (PARAMETERS | DERIVED).items()} | {"N": "the number"}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Rival:
 
     def verdict(self, pairs: Pairs, wording: Wording, offers: list[Offer]) -> Iterator[Notice]:
         def name(row: Row) -> str:
-            return wording.name(row, _WORDS[row["parameter"].removesuffix("_part")])
+            return wording.qualify(_WORDS[row["parameter"].removesuffix("_part")], labels_of(row))
 
         criterion = "QAICc" if self.spec.c_hat > 1 else "AICc"
         return verdict(self.words, self.code, self.gain, pairs, name, offers, criterion)
