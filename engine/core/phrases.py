@@ -26,6 +26,7 @@ _ADDED = {
     "newly_marked": (Phrase("of", "the newly marked"), Phrase("of", "residents")),
     "crash": (Phrase("in", "the crash"), Phrase("at", "other times")),
     "after_fall": (Phrase("", "after the fall in the catch"), Phrase("", "before the fall in the catch")),
+    "first_occasion": (Phrase("on", "the first occasion"), Phrase("on", "later occasions")),
     "just_caught": (Phrase("of", "those just caught"), Phrase("of", "those just missed")),
 }
 _ADDED_WORDS = {

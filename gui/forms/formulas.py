@@ -1,11 +1,13 @@
 """What each rate differs by: chips on show, in step with the formulas in their fold."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
+from engine.core.phrases import variable_words
 from engine.core.words import capital
 from engine.inference.describing.parameter import Parameter, Role
 from engine.inference.designs import formula
@@ -41,7 +43,9 @@ def offered(form: Form, parameter: Parameter, of_marked_animals: bool) -> Offere
         usual[("stratum",)] = choices.state
     usual |= {(name,): name for name in choices.groups}
     usual[_TIME] = choices.occasion
-    usual |= {(name,): name for name in form.watch(lambda: [*form.spec.factors, *form.spec.occasion_covariates])}
+    factors, covariates = form.watch(lambda: (list(form.spec.factors), list(form.spec.occasion_covariates)))
+    usual |= {(name,): _factor_words(name, choices.groups) for name in factors}
+    usual |= {(name,): name for name in covariates}
     rare: dict[Term, str] = {("Time",): "trend over time"}
     if not of_marked_animals:
         return Offered(usual, rare, choices.state)
@@ -57,6 +61,12 @@ def offered(form: Form, parameter: Parameter, of_marked_animals: bool) -> Offere
     if parameter.is_capture:
         rare[("just_caught",)] = "trap response"
     return Offered(usual, rare, choices.state)
+
+
+def _factor_words(name: str, groups: Collection[str]) -> str:
+    """A factor that pools the levels of a group must not read as that group."""
+    words = variable_words(name)
+    return name.replace("_", " ") if words in groups else words
 
 
 def _heading(form: Form, parameter: Parameter) -> str:
