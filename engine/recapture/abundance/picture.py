@@ -11,17 +11,16 @@ _HEADROOM = 1.03
 
 
 def numbers_plot(title: str, totals: list[Row], study: Study, wording: Wording) -> Plot:
-    """The estimated totals as a line with its band, over bars of the animals caught."""
+    """The estimated totals as a line with its band, over bars of the animals caught on every occasion."""
     totals = known(totals)
-    first, last = totals[0]["time"], totals[-1]["time"]
     times = study.occasions.numbers
-    shown = (times >= first) & (times <= last)
+    first, last = int(times[0]), int(times[-1])
     catch = study.count @ study.seen
-    caught = Series(style="bars", x=times[shown] - first, y=catch[shown], name="Caught", colour=NEUTRAL)
+    caught = Series(style="bars", x=times - first, y=catch, name="Caught", colour=NEUTRAL)
 
     highest_limit = max(row["upper"] for row in totals)
     highest_estimate = max(row["estimate"] for row in totals)
-    top = min(highest_limit, _HIGHEST_LIMIT_SHOWN * highest_estimate)
+    top = max(min(highest_limit, _HIGHEST_LIMIT_SHOWN * highest_estimate), catch.max())
     return Plot(
         title=title,
         x_label=capital(wording.occasion),
