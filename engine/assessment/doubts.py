@@ -12,7 +12,7 @@ from engine.core.results import Notice, Row, offer
 from engine.core.trust import is_about
 from engine.core.words import count, listing, per
 from engine.data.captures.visits import shorter_offers
-from engine.data.checks.gaps import gap_words
+from engine.data.checks.gaps import gap_places
 from engine.data.study import Fate, Study
 from engine.inference.comparing.selection import CLEARLY_BETTER
 from engine.inference.comparing.terms import model_keys
@@ -165,7 +165,7 @@ def _of_models(plan: Plan, survival: Candidates, wording: Wording) -> Iterator[N
 def _unsearched(plan: Plan) -> Iterator[Notice]:
     if not plan.gaps:
         return
-    places = gap_words(plan.gaps, plan.study)
+    places = gap_places(plan.gaps, plan.study)
     if any(gap.name == "stratum" for gap in plan.gaps):
         message = (
             "The trend follows all animals together, "
@@ -174,8 +174,7 @@ def _unsearched(plan: Plan) -> Iterator[Notice]:
         yield _on_lambda("incomplete_total", message)
     elif not all(_is_declared_unsampled(gap.name, plan.study) for gap in plan.gaps):
         message = (
-            f"Nothing was caught at {places}, which is taken to mean that nobody searched. "
-            "The trend is that within each, while it was searched. "
+            f"At times nothing was caught at {places}, which is taken to mean that nobody searched. "
             "If you did search, the animals were gone, and the trend and survival are too high."
         )
         yield _on_lambda("trend_at_risk", message)

@@ -243,7 +243,7 @@ GRAVE = {
     "capture_unknown": (
         "Some of the animals are hardly ever recaptured, so how many were missed is unknown. Count the others alone."
     ),
-    "incomplete_total": "Part of the population was not searched. Count the searched sites alone.",
+    "incomplete_total": "Part of the population was not searched, so this leaves out the animals there.",
     "first_catch_unexplained": (
         "The first catch was far from the rest, in effort or in numbers. Quote the later numbers."
     ),

@@ -14,6 +14,7 @@ from engine.data.study import Study
 from engine.data.wording import wording_of
 
 _TURNS = 3  # so many sites with gaps make a design, and fewer a mishap
+_MOST_NAMED = 2
 
 
 class Gap(NamedTuple):
@@ -111,3 +112,10 @@ def gap_words(found: list[Gap], study: Study, most: int = 3) -> str:
 
     wording = wording_of(study)
     return listing((f"{wording.describe({gap.name: gap.level})} ({when(gap)})" for gap in found), most)
+
+
+def gap_places(found: list[Gap], study: Study) -> str:
+    """Where the gaps are, without their occasions. Many places are not named."""
+    wording = wording_of(study)
+    places = [wording.describe({gap.name: gap.level}) for gap in found]
+    return listing(places, last="or") if len(places) <= _MOST_NAMED else f"some sites (such as {places[0]})"

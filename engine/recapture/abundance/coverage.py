@@ -8,12 +8,14 @@ import numpy as np
 from engine.core.arrays import Ints
 from engine.core.estimates import Wording, identity
 from engine.core.results import Notice, Row
-from engine.core.words import listing
-from engine.data.checks.gaps import gap_words, gaps
+from engine.core.words import count, listing
+from engine.data.checks.gaps import gap_places, gaps
 from engine.data.study import Study
 from engine.inference.designs.design import Design, fixes
 from engine.recapture.abundance.capture import all_cells, capture_bases, capture_name
 from engine.recapture.checks.heterogeneity import uneven_capture
+
+_MOST_TIMES_NAMED = 4
 
 
 class _Unsampled(NamedTuple):
@@ -31,12 +33,14 @@ def incomplete(design: Design, study: Study, rows: list[Row], wording: Wording) 
     short = [row for row in rows if row["estimate"] is not None and _lacks_any(row, parts, study)]
     if not short:
         return
-    times = listing(dict.fromkeys(wording.when(row["time"]) for row in short), 6)
-    why = f"Nothing was caught at {gap_words(unsearched, study)}" if unsearched else "Some groups were not sampled"
+    times = sorted({row["time"] for row in short})
+    when = listing(map(wording.when, times))
+    if len(times) > _MOST_TIMES_NAMED:
+        when = f"{count(len(times), wording.occasion)} from {wording.when(times[0])} to {wording.when(times[-1])}"
+    why = f"Nothing was caught at {gap_places(unsearched, study)}" if unsearched else "Some groups were not sampled"
     yield Notice(
         code="incomplete_total",
-        message=f"The number for {times} is no total. {why}, "
-        "so it leaves out the animals there, and cannot be compared with the others.",
+        message=f"There is no total for {when}. {why} then, so the numbers leave out the animals there.",
         concerns=[identity(row) | dict.fromkeys(part.name for part in parts if part.name not in row) for row in short],
     )
 
