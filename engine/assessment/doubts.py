@@ -21,12 +21,12 @@ from engine.recapture.checks import last_catch
 from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import certain_survival, implausible_growth, long_occasions
 from engine.recapture.checks.of_fit import too_few_to_check
+from engine.recapture.checks.precision import TOO_WIDE, WIDEST_LAMBDA, WIDEST_SHARE
 from engine.recapture.trend.checks import unsteady_words
 from engine.recapture.trend.growth_rate import NEGATIVE_RECRUITMENT, derive, has_negative_recruitment
 
 _LARGE_C_HAT = 3
-_WIDEST_SURVIVAL = 0.5  # upper limit less lower
-_WIDEST_LAMBDA, _WIDEST_NUMBER = 3, 10  # upper limit over lower
+_WIDEST_NUMBER = 10  # upper limit over lower
 _MOST_IMPOSSIBLE = 0.25  # the weight of the models of the trend whose recruitment is negative
 _MOST_NUMBERS_NAMED = 2
 _MOST_SPECIES_OFFERED = 8
@@ -195,14 +195,14 @@ def _wide_limits(rows: list[Row], wording: Wording) -> Iterator[Notice]:
     else:
         names = [wording.name(row) for row in wide if row["parameter"] != "N"]
         names.append("most of the numbers of animals" if 2 * numbers > all_numbers else "some numbers of animals")
-    message = f"For {listing(names, 5)}, the limits are too far apart for the estimate to mean much. Quote the limits."
+    message = f"For {listing(names, 3)}, {TOO_WIDE}"
     yield Notice(code="wide_limits", message=message, concerns=alone(wide, rows))
 
 
 def _is_vague(row: Row) -> bool:
     if row["parameter"] == "survival":
-        return bool(row["upper"] - row["lower"] > _WIDEST_SURVIVAL)
-    widest = _WIDEST_NUMBER if row["parameter"] == "N" else _WIDEST_LAMBDA
+        return bool(row["upper"] - row["lower"] > WIDEST_SHARE)
+    widest = _WIDEST_NUMBER if row["parameter"] == "N" else WIDEST_LAMBDA
     return bool(row["upper"] > row["lower"] * widest)
 
 

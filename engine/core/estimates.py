@@ -10,7 +10,12 @@ from engine.core.trust import is_quotable
 from engine.core.words import capital, listing, number, with_limits
 
 NUMBERS = ("estimate", "se", "lower", "upper")
-_REMARKS = {"estimated": "", "fixed": "fixed", "boundary": "on a boundary", "confounded": "cannot be estimated"}
+_REMARKS = {
+    "estimated": "",
+    "fixed": "fixed",
+    "boundary": "on a boundary",
+    "confounded": "cannot be estimated: many values fit equally well",
+}
 _NUMBER_HEADINGS = dict(zip(NUMBERS, ("Estimate", "SE", "Lower 95%", "Upper 95%"), strict=True))
 _AXES = ("time", "true_age", "age", "Age", "cohort")  # the labels that a plot may run along, best first
 _MOST_SPELT_OUT = 3  # estimates in a sentence

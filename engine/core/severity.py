@@ -148,6 +148,7 @@ _CAUTIONS = (
     "unknown_group",
     "unused_fix",
     "unused_setting",
+    "vague_estimates",
     "wide_limits",
     # Growth and ageing
     "ages_extrapolated",

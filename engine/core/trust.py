@@ -8,6 +8,7 @@ from engine.core.severity import GRAVE, Severity
 TRUST_WORDS: dict[Trust, str] = {"sound": "sound", "caution": "caution", "unreliable": "do not quote"}
 SEVERITY_WORDS: dict[Severity, str] = {"note": "Note", "caution": "Caution", "grave": "Grave warning"}
 NOT_CHECKED = "not_checked"
+VAGUE = "vague_estimates"
 _ORDER: list[Trust] = ["sound", "caution", "unreliable"]
 _TRUST: dict[Severity, Trust] = {"note": "sound", "caution": "caution", "grave": "unreliable"}
 # The values that are verdicts, and what each says when none can be drawn.
@@ -157,11 +158,12 @@ def with_trust_column(table: Table) -> Table:
 def passed_on(source: Result, link: str, rows: Sequence[Row], to: list[Row] | None = None) -> list[Notice]:
     """The doubts about some estimates of the analysis `link`, as doubts about what builds on them.
 
-    They concern all of that, or only the estimates `to`.
+    They concern all of that, or only the estimates `to`. Vagueness is not passed on, as their own limits show it.
     """
     found = []
     for notice in doubts(source.warnings):
-        if notice.concerns is None or any(is_about(notice, row) for row in rows):
+        applies = notice.concerns is None or any(is_about(notice, row) for row in rows)
+        if applies and notice.code != VAGUE:
             changes = {
                 "code": "linked_not_converged" if notice.code == "not_converged" else notice.code,
                 "message": notice.message if notice.of_data else with_source(notice.message, source),

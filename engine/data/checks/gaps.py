@@ -118,4 +118,4 @@ def gap_places(found: list[Gap], study: Study) -> str:
     """Where the gaps are, without their occasions. Many places are not named."""
     wording = wording_of(study)
     places = [wording.describe({gap.name: gap.level}) for gap in found]
-    return listing(places, last="or") if len(places) <= _MOST_NAMED else f"some sites (such as {places[0]})"
+    return listing(places, last="or") if len(places) <= _MOST_NAMED else f"some places (such as {places[0]})"

@@ -11,9 +11,9 @@ from engine.core.results import Row, Scale
 from engine.core.trust import is_quotable
 from engine.core.words import capital, count, listing
 from engine.inference.describing.parameter import Parameter, Role
+from engine.recapture.checks.precision import WIDEST_SHARE
 from engine.recapture.fits.contrast import differ
 
-_WIDEST = 0.5  # between the limits of a probability that says something
 _NEAR_FRACTION = 0.015
 _NUMERALS = ("no", "one", "two", "three", "four", "five")
 _OF_MOST_INTEREST = ("adults", "residents")
@@ -76,7 +76,7 @@ def _firm(parameter: Parameter, rows: list[Row]) -> list[Row]:
     """The estimates that may stand without their limits: not on a boundary, not vague, and fit to be quoted."""
     inside = [row for row in rows if row["estimability"] == "estimated" and has_limits(row) and is_quotable(row)]
     if parameter.is_probability:
-        return [row for row in inside if 0 < row["estimate"] < 1 and row["upper"] - row["lower"] <= _WIDEST]
+        return [row for row in inside if 0 < row["estimate"] < 1 and row["upper"] - row["lower"] <= WIDEST_SHARE]
     return [row for row in inside if row["estimate"] > 0]
 
 

@@ -19,6 +19,7 @@ from engine.inference.designs.design import Design
 from engine.inference.fitting.fit import Fitted
 from engine.recapture.checks import diagnostics
 from engine.recapture.checks.of_fit import Checks
+from engine.recapture.checks.precision import vague_estimates
 from engine.recapture.details import FitDetails
 from engine.recapture.fits import displays, figures
 from engine.recapture.fits.answer import gloss, numbers_and_plots
@@ -41,6 +42,7 @@ def present(fitted: Fitted, checks: Checks | None = None) -> Result:
     derived, criteria = spec.derive(fitted, wording), figures.criteria(fitted)
     coefficients = list(figures.coefficients(fitted))
     warnings = [*checks.warnings, *diagnostics.warnings(fitted, wording), *derived.warnings]
+    warnings += vague_estimates(spec, fitted.rows + derived.rows, wording)
     rows = with_trust(fitted.rows + derived.rows, warnings)
     conclusion = spec.conclusion(fitted, rows, warnings, wording)
     notes = list(spec.caveats)

@@ -9,11 +9,12 @@ from engine.core.arrays import triangle
 from engine.core.citations import cite
 from engine.core.estimates import Wording, identity
 from engine.core.results import Details, Notice, Result, Row, Table, table
-from engine.core.trust import doubts, is_about, with_trust
+from engine.core.trust import VAGUE, doubts, is_about, with_trust
 from engine.core.words import capital, count, listing
 from engine.data.parts import counted
 from engine.inference.comparing.ranking import distinct_fits, ranking_table
 from engine.inference.describing.parameter import Parameter
+from engine.recapture.checks.precision import vague_estimates
 from engine.recapture.fits.answer import gloss, numbers_and_plots
 from engine.recapture.fits.displays import parameter_tables
 from engine.recapture.fits.headline import headline_of
@@ -33,6 +34,7 @@ def run(spec: Average, context: Context) -> Result:
     best = members[0]
     wording = Wording.of(best.fit)
     warnings = [*_not_estimated(averages, wording), *_of_the_search(best.fit), *_inherited(members, averages)]
+    warnings += vague_estimates(best.spec, [own.row for own in averages], wording)
     rows = with_trust([own.row for own in averages], warnings)
     answer = best.spec.parameter(rows[0]["parameter"])
     study = context.study(best.spec)
@@ -97,6 +99,8 @@ def _inherited(members: list[Member], averages: list[Averaged]) -> Iterator[Noti
     """The doubts about the best model's estimates, and the grave ones of any other that has much of the weight."""
     for rank, member in enumerate(members):
         for notice in doubts(member.fit.warnings):
+            if notice.code == VAGUE:  # the averages have limits of their own
+                continue
             if rank == 0 or (member.weight > _MUCH_WEIGHT and notice.severity == "grave"):
                 concerns = notice.concerns
                 if concerns:
