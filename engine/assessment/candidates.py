@@ -23,7 +23,7 @@ from engine.recapture.models.multistate import Multistate
 from engine.recapture.models.pradel import Pradel
 
 CHANGING_TREND = Term("lambda", "Time", "a trend that changes")
-_FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
+FAR_BEHIND = 7.0  # in QAICc: such a model has under a thirtieth of the best one's weight
 _MOST_AVERAGED = 12
 _LEAST_STEP = 1e-3  # in QAICc, for the search to go on
 _SAME_FIT = 1e-4  # in -2lnL
@@ -67,12 +67,24 @@ class Candidates:
     def leaders(self, trials: list[Trial] | None = None) -> list[tuple[Fitted, float]]:
         """The fits worth averaging, among these or all, each with its weight."""
         trials = self.trials if trials is None else trials
-        near = [trial for trial in trials if trial.score <= trials[0].score + _FAR_BEHIND][:_MOST_AVERAGED]
+        near = [trial for trial in trials if trial.score <= trials[0].score + FAR_BEHIND][:_MOST_AVERAGED]
         fits = [(fitted, trial.score) for trial in near if (fitted := self.in_full(trial))]
         if not fits:
             return []
         shares = weights([score for _, score in fits])
         return [(fitted, float(share)) for (fitted, _), share in zip(fits, shares, strict=True)]
+
+    def behind(self, fitted: Fitted) -> float:
+        """By how much one of these fits trails the best."""
+        trial = next(trial for trial, own in self._full.items() if own is fitted)
+        return trial.score - self.trials[0].score
+
+    def loss_without(self, term: Term) -> float:
+        """By how much the best model is worse without a term, which the search may never have left out."""
+        best = self.trials[0]
+        others = tuple(own for own in best.terms if own != term)
+        without = fit_trial(self.study, self.base, others, best, self.progress)
+        return without.score - best.score if without else np.inf
 
     def having(self, term: Term) -> list[Trial]:
         return [trial for trial in self.trials if term in trial.terms]

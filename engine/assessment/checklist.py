@@ -139,6 +139,8 @@ def _lack_of_fit(outcome: Outcome) -> Iterator[Item]:
     found, answer = by_test(plan.transients, outcome.has_transients, explanations.transients(survival.base.survival))
     yield Item("Are there transients?", answer, _TRANSIENTS[found])
     found, answer = by_test(plan.trap, findings.has_trap_response(plan, survival), explanations.TRAP_RESPONSE)
+    if found is Found.YES and not outcome.has_warning("first_capture_unknown"):
+        found, answer = Found.PERHAPS, f"{Found.PERHAPS.value} ({p_value(plan.trap.p)})"
     yield Item("Is there a trap response?", answer, _TRAP_RESPONSE[found])
     if plan.gaps:
         places = count(len(plan.gaps), "place")

@@ -10,7 +10,7 @@ from engine.assessment.scope import Scope
 from engine.core.estimates import Wording, alone, has_limits, labels_of, quote
 from engine.core.results import Notice, Row, offer
 from engine.core.trust import is_about
-from engine.core.words import count, listing, per
+from engine.core.words import count, listing, p_value, per
 from engine.data.captures.visits import shorter_offers
 from engine.data.checks.gaps import gap_places
 from engine.data.study import Fate, Study
@@ -54,7 +54,7 @@ def about(
         *study.notices,
     ]
     warnings += list(_unfollowed(answers.numbers, warnings))
-    if not findings.has_trap_response(plan, survival):
+    if all(notice.code != "first_capture_unknown" for notice in warnings):
         warnings += best_catch.uneven(answers.numbers)
     return warnings
 
@@ -147,12 +147,7 @@ def _of_models(plan: Plan, survival: Candidates, wording: Wording) -> Iterator[N
         )
         yield Notice(code="large_c_hat", message=message)
     if findings.has_trap_response(plan, survival):
-        message = (
-            "Whether an animal is caught depends on whether it was caught the time before, "
-            "or some animals are always easier to catch. Survival allows for that. "
-            "But the chance of a first capture is then unknown, and the numbers rest on it."
-        )
-        yield Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
+        yield _trap_response(plan, survival)
     if findings.may_have_crashed_at_start(plan, survival):
         start = wording.when(plan.odd_start)
         message = (
@@ -160,6 +155,20 @@ def _of_models(plan: Plan, survival: Candidates, wording: Wording) -> Iterator[N
             f"So there may have been a crash after {start}, which the trend leaves out."
         )
         yield _on_lambda("trend_at_risk", message)
+
+
+def _trap_response(plan: Plan, survival: Candidates) -> Notice:
+    if findings.is_trap_response_clear(plan, survival):
+        message = (
+            "Do not quote the population size: being caught changes the chance of being caught next time, "
+            "or some animals are always easier to catch. Survival allows for that, and it seldom sways the trend."
+        )
+        return Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
+    message = (
+        f"There are weak signs that being caught changes the chance of being caught next time ({p_value(plan.trap.p)}). "
+        "If so, the population size may be wrong. Survival allows for it, and it seldom sways the trend."
+    )
+    return Notice(code="trap_response", message=message, concerns=[{"parameter": "N"}])
 
 
 def _unsearched(plan: Plan) -> Iterator[Notice]:

@@ -5,9 +5,18 @@ from engine.assessment.plan import Plan
 from engine.inference.comparing.selection import BETTER, CLEARLY_BETTER
 from engine.recapture.checks import explanations
 
+_BEYOND_DOUBT = 0.01  # the P of a fit test
+
 
 def has_trap_response(plan: Plan, survival: Candidates) -> bool:
     return plan.has_trap_response or survival.gain(explanations.TRAP_RESPONSE) >= CLEARLY_BETTER
+
+
+def is_trap_response_clear(plan: Plan, survival: Candidates) -> bool:
+    """A test at 5% alone finds one in every twentieth study that has none, which is too often to withhold numbers."""
+    if not plan.has_trap_response:
+        return has_trap_response(plan, survival)
+    return plan.trap.p < _BEYOND_DOUBT or survival.loss_without(explanations.TRAP_RESPONSE) >= CLEARLY_BETTER
 
 
 def has_transients(plan: Plan, survival: Candidates) -> bool:

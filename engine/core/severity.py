@@ -235,11 +235,9 @@ GRAVE = {
     "unsearched": "Some sites were not searched every time. Use the model that allows for it.",
     "hidden_transients": "Newly marked animals vanish at another rate than the rest. Use the model with transients.",
     "hidden_trap_response": "Being caught changes the chance of being caught again. Use the model that allows for it.",
-    "first_capture_unknown": (
-        "Animals respond to capture, so how many were never caught is unknown. Quote survival only."
-    ),
+    "first_capture_unknown": "Animals respond to capture, so how many were never caught is unknown.",
     "numbers_too_low": (
-        "Some animals are much harder to catch than others, so the numbers are too low. Quote survival only."
+        "Some animals are much harder to catch than others, so the population size is too low."
     ),
     "capture_unknown": (
         "Some of the animals are hardly ever recaptured, so how many were missed is unknown. Count the others alone."
