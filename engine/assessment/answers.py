@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.assessment.candidates import Candidates, by_group
-from engine.assessment.means import mean_rate, mean_with_roots, parameter_for
+from engine.assessment.candidates import FAR_BEHIND, Candidates, by_group
+from engine.assessment.means import Mean, mean_rate, mean_with_roots, parameter_for
 from engine.assessment.plan import Group, Plan
 from engine.core.arrays import Floats
 from engine.core.estimates import estimate_row, has_limits, identity, labels_of
@@ -14,11 +15,18 @@ from engine.core.results import Row
 from engine.data.columns.variables import UNKNOWN
 from engine.inference.comparing.selection import tail_limits
 from engine.inference.comparing.trials import Trial, fit_trial
+from engine.inference.fitting.fit import Fitted
 from engine.recapture.abundance.numbers import Catch
 
 Weighed = list[tuple[Row, float]]
 _TINY = 1e-300  # stands in for 0 under a logarithm
 _LEAST_WEIGHT = 0.5  # of the models that can estimate a number, for it to be given
+
+
+class _OfModel(NamedTuple):
+    fitted: Fitted
+    share: float
+    mean: Mean
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ class Trends:
 
     overall: Row
     by_group: list[GroupTrends]
+    span: tuple[int, int]  # the first and last occasion that the best model's mean covers, counted from 0
+    is_stand_in: bool  # whether only models that fit far worse than the best can estimate it
 
     @property
     def rows(self) -> list[Row]:
@@ -84,17 +94,32 @@ def averaged(rows: Weighed, on_logs: bool = False) -> Row:
 
 
 def _averaged_rate(candidates: Candidates, trials: list[Trial], name: str, labels: Row, trait: str) -> Row | None:
-    """Survival or lambda, averaged over the leaders among these trials.
+    """Survival or lambda, averaged over the leaders among these trials."""
+    return _average_of(_means(candidates, trials, name, labels, trait))
 
-    Where no leader can estimate it, as may be with a rate for each year, the next best models stand in.
+
+def _average_of(means: list[_OfModel]) -> Row | None:
+    if not means:
+        return None
+    rows = [(own.mean.row, own.share) for own in means]
+    return averaged(rows, on_logs=means[0].mean.row["parameter"] == "lambda")
+
+
+def _means(candidates: Candidates, trials: list[Trial], name: str, labels: Row, trait: str) -> list[_OfModel]:
+    """The rate under each leader that can estimate it.
+
+    Where none can, as may be with a rate for each year, the next best models stand in.
     """
     parameter = parameter_for(name, candidates.base)
     steady = [trial for trial in trials if not _varies_over_time(parameter, trial)]
     for chosen in (trials, steady):
-        rows = [(mean_rate(fitted, name, labels, trait), share) for fitted, share in candidates.leaders(chosen)]
-        if usable := [(row, share) for row, share in rows if row]:
-            return averaged(usable, on_logs=name == "lambda")
-    return None
+        means = []
+        for fitted, share in candidates.leaders(chosen):
+            if mean := mean_with_roots(fitted, name, labels, trait):
+                means.append(_OfModel(fitted, share, mean))
+        if means:
+            return means
+    return []
 
 
 def _varies_over_time(parameter: str, trial: Trial) -> bool:
@@ -184,10 +209,16 @@ def _numbers_under(catch: Catch, group: Group | None) -> list[Row]:
 
 def trends(plan: Plan, candidates: Candidates) -> Trends | None:
     """The trends, or None if no model can estimate that of all animals."""
-    overall = _averaged_rate(candidates, candidates.trials, "lambda", {}, "")
+    means = _means(candidates, candidates.trials, "lambda", {}, "")
+    overall = _average_of(means)
     if overall is None:
         return None
-    return Trends(overall, [_trends_within(group, candidates, overall) for group in plan.groups])
+    first, last = means[0].mean.span
+    if plan.odd_start is not None:
+        _, second, *_ = np.flatnonzero(plan.study.seen.any(axis=0))
+        first = max(first, int(second))
+    within = [_trends_within(group, candidates, overall) for group in plan.groups]
+    return Trends(overall, within, (first, last), candidates.behind(means[0].fitted) > FAR_BEHIND)
 
 
 def _trends_within(group: Group, candidates: Candidates, overall: Row) -> GroupTrends:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from engine.assessment import findings
+from engine.assessment import consistency, findings
 from engine.assessment.answers import Answers, Trends
 from engine.assessment.candidates import CHANGING_TREND, Candidates
 from engine.assessment.plan import Plan
@@ -53,6 +53,7 @@ def about(
         *_late_fall(scope, study, answers.rows),
         *study.notices,
     ]
+    warnings = [*consistency.doubts(answers, warnings, scope.asked, trend, wording), *warnings]
     warnings += list(_unfollowed(answers.numbers, warnings))
     if all(notice.code != "first_capture_unknown" for notice in warnings):
         warnings += best_catch.uneven(answers.numbers)
@@ -165,7 +166,7 @@ def _trap_response(plan: Plan, survival: Candidates) -> Notice:
         )
         return Notice(code="first_capture_unknown", message=message, concerns=[{"parameter": "N"}])
     message = (
-        f"There are weak signs that being caught changes the chance of being caught next time ({p_value(plan.trap.p)}). "
+        f"There are weak signs that one capture changes the chance of the next ({p_value(plan.trap.p)}). "
         "If so, the population size may be wrong. Survival allows for it, and it seldom sways the trend."
     )
     return Notice(code="trap_response", message=message, concerns=[{"parameter": "N"}])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from engine.assessment import summary
+from engine.assessment import findings, summary
 from engine.assessment.outcome import Outcome
 from engine.core.answers import key_number, shown
 from engine.core.estimates import labels_of
@@ -11,7 +11,7 @@ from engine.core.trust import is_quotable
 from engine.core.words import capital, count, listing, per
 from engine.data.parts import has_ended, span_words
 from engine.inference.describing.parameter import EMIGRANTS
-from engine.recapture.trend.verdict import ruled_out, trend_headline, trend_of
+from engine.recapture.trend.verdict import ONLY_A_MEAN, UNSTEADY, ruled_out, trend_headline, trend_of
 
 _MOST_LISTED = 2  # groups whose survival is given; of more, the range is
 
@@ -65,7 +65,17 @@ def _limits(outcome: Outcome) -> Iterator[str]:
     if fall := outcome.scope.left_out:
         yield f"The catch{fall.whose} fell sharply in {fall.when(fall.last)}, from deaths or from low effort."
     if summary.trends_differ(outcome):
-        yield f"The trend is a mean of trends that differ{_declining(outcome)}."
+        is_unsteady = findings.is_trend_unsteady(outcome.plan, outcome.trend)
+        yield _unsteady(outcome) if is_unsteady else f"The trend differs among groups{_declining(outcome)}."
+    growth = outcome.main.get("lambda")
+    if growth and is_quotable(growth) and outcome.values()["trend"] == "unclear":
+        _, limits = shown(key_number("", growth, "change"))
+        yield f"Anything from {limits} {per(outcome.wording.time_unit)} would fit the captures."
+
+
+def _unsteady(outcome: Outcome) -> str:
+    declining = _declining(outcome)
+    return f"The trend differs over time and among groups{declining}." if declining else UNSTEADY
 
 
 def _declining(outcome: Outcome) -> str:
@@ -91,7 +101,8 @@ def key_numbers(outcome: Outcome) -> Iterator[KeyNumber]:
     if growth := main.get("lambda"):
         remark = ruled_out(growth, wording.time_unit) if is_quotable(growth) else ""
         if summary.trends_differ(outcome):
-            remark = "It is a mean, and may hide a decline in some years or groups."
+            remark = ONLY_A_MEAN
+        remark = f"{summary.trend_span(outcome)} {remark}".strip()
         yield key_number("Trend", growth, "change", unit=unit, remark=remark)
     if total := main.get("N"):
         words = f"{capital(animals)} in {wording.when(total['time'])}"
@@ -103,10 +114,11 @@ def _by_group(outcome: Outcome) -> str:
     said = [(outcome.wording.whose(labels_of(row)), shown(key_number("", row, "share"))[0]) for row in parts]
     if not said:
         return ""
+    end = summary.CHANCE if summary.may_be_chance(parts) else "."
     if len(said) <= _MOST_LISTED:
-        return capital(listing(f"{figure} {group}" for group, figure in said)) + "."
+        return capital(listing(f"{figure} {group}" for group, figure in said)) + end
     (lowest, least), *_, (highest, most) = said
-    return f"From {least} {lowest} to {most} {highest}."
+    return f"From {least} {lowest} to {most} {highest}{end}"
 
 
 def _caught(outcome: Outcome, total: Row) -> str:

@@ -26,10 +26,11 @@ _BOUNDARY = 1e-3  # a survival this near to 0 or 1 gets its limits from the fit'
 
 
 class Mean(NamedTuple):
-    """A mean rate, with its row of a square root of the covariance."""
+    """A mean rate, with its row of a square root of the covariance, and the first and last occasion that it spans."""
 
     row: Row
     roots: Floats
+    span: tuple[int, int]  # counted from 0
 
 
 def parameter_for(name: str, model: Model) -> str:
@@ -121,7 +122,7 @@ def _over(fitted: Fitted, name: str, weights: Floats, used: Mask, labels: Row) -
     row = _with_limits(name, labels, value, float(np.linalg.norm(roots)))
     shifts = np.array([mean_and_gradient(theta)[0] - value for theta in fitted.edges])
     ceiling = np.inf if name == "lambda" else 1.0
-    return Mean(widened(row, shifts, ceiling), roots)
+    return Mean(widened(row, shifts, ceiling), roots, (int(times[0]), int(times[-1]) + 1))
 
 
 def _are_lost(rates: list[Row], name: str) -> bool:

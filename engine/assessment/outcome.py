@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from engine.assessment import answers, candidates, doubts, findings
-from engine.assessment.answers import Answers
+from engine.assessment.answers import Answers, Trends
 from engine.assessment.candidates import Candidates
 from engine.assessment.plan import Plan, plan_for
 from engine.assessment.scope import Scope
@@ -29,6 +29,7 @@ class Outcome:
     trend: Candidates
     rows: list[Row]  # survival, lambda and N, each with its trust
     warnings: list[Notice]
+    trends: Trends | None
     roots: Floats  # a square root of the covariance of survival and lambda
 
     @property
@@ -87,4 +88,4 @@ def work_out(scope: Scope, study: Study, progress: Progress) -> Outcome | None:
     warnings = doubts.about(found, scope, plan, survival, trend, wording)
     rows = with_trust(found.rows, warnings)
     roots = answers.covariance_roots([row for row in rows if row["parameter"] != "N"], plan, survival)
-    return Outcome(scope, plan, wording, survival, trend, rows, warnings, roots)
+    return Outcome(scope, plan, wording, survival, trend, rows, warnings, trends, roots)

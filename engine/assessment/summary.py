@@ -1,5 +1,9 @@
 """An assessment in a paragraph."""
 
+import math
+
+import numpy as np
+
 from engine.assessment import findings
 from engine.assessment.outcome import Outcome
 from engine.core.estimates import Wording, labels_of, quote
@@ -9,6 +13,7 @@ from engine.core.words import listing, number, per
 from engine.data.parts import counted
 from engine.recapture.trend.verdict import trend_sentence
 
+CHANCE = ", a gap that may be only chance."
 _MOST_LISTED = 3  # groups whose survival is given; of more, the range is
 
 
@@ -38,8 +43,22 @@ def _trend_words(outcome: Outcome, animals: str) -> str:
     growth = outcome.main.get("lambda")
     if growth is None:
         return "The trend cannot be estimated."
-    sentence = trend_sentence(growth, animals, outcome.wording.time_unit, outcome.scope.spec.stable_within)
-    return f"{sentence} That is a mean of trends that differ." if trends_differ(outcome) else sentence
+    is_mean = trends_differ(outcome)
+    sentence = trend_sentence(growth, animals, outcome.wording.time_unit, outcome.scope.spec.stable_within, is_mean)
+    return f"{sentence} {trend_span(outcome)}".strip()
+
+
+def trend_span(outcome: Outcome) -> str:
+    """The sentence on the part of the study that the trend covers, if that is not all."""
+    study = outcome.plan.study
+    if outcome.trends is None or not is_quotable(outcome.main["lambda"]):
+        return ""
+    first, last = outcome.trends.span
+    sampled = np.flatnonzero(study.seen.any(axis=0))
+    if first <= sampled[0] and last >= sampled[-1]:
+        return ""
+    start, end = (outcome.wording.when(study.occasions.numbers[at]) for at in (first, last))
+    return f"It covers only {start} to {end}."
 
 
 def trends_differ(outcome: Outcome) -> bool:
@@ -54,6 +73,13 @@ def survival_of_groups(outcome: Outcome) -> list[Row]:
     return parts if len(parts) > 1 else []
 
 
+def may_be_chance(parts: list[Row]) -> bool:
+    """Whether the states' survival may be alike. Every model gives each state its own, whether or not they differ."""
+    low, *_, high = sorted(parts, key=lambda row: row["estimate"])
+    reach = math.hypot(low["upper"] - low["estimate"], high["estimate"] - high["lower"])
+    return "stratum" in low and bool(high["estimate"] - low["estimate"] < reach)
+
+
 def _survival_words(outcome: Outcome) -> str:
     wording = outcome.wording
     overall, parts = outcome.main["survival"], survival_of_groups(outcome)
@@ -61,11 +87,12 @@ def _survival_words(outcome: Outcome) -> str:
     sentence = wording.sentence(name, [overall], per(wording.time_unit))
     if not parts:
         return sentence
+    end = CHANCE if may_be_chance(parts) else "."
     if len(parts) <= _MOST_LISTED:
-        return f"{sentence} It is {listing(_part_words(row, wording) for row in parts)}."
+        return f"{sentence} It is {listing(_part_words(row, wording) for row in parts)}{end}"
     lowest = min(parts, key=lambda row: row["estimate"])
     highest = max(parts, key=lambda row: row["estimate"])
-    return f"{sentence} It runs from {_part_words(lowest, wording)} to {_part_words(highest, wording)}."
+    return f"{sentence} It runs from {_part_words(lowest, wording)} to {_part_words(highest, wording)}{end}"
 
 
 def _part_words(row: Row, wording: Wording) -> str:

@@ -236,9 +236,7 @@ GRAVE = {
     "hidden_transients": "Newly marked animals vanish at another rate than the rest. Use the model with transients.",
     "hidden_trap_response": "Being caught changes the chance of being caught again. Use the model that allows for it.",
     "first_capture_unknown": "Animals respond to capture, so how many were never caught is unknown.",
-    "numbers_too_low": (
-        "Some animals are much harder to catch than others, so the population size is too low."
-    ),
+    "numbers_too_low": ("Some animals are much harder to catch than others, so the population size is too low."),
     "capture_unknown": (
         "Some of the animals are hardly ever recaptured, so how many were missed is unknown. Count the others alone."
     ),
@@ -251,6 +249,7 @@ GRAVE = {
     ),
     "removals_ignored": "Removals at capture make this lambda too high. Count them as deaths.",
     "negative_recruitment": "Too few new animals arrive for this model of the trend. Use the recruitment form.",
+    "trend_contradicted": "It does not match the change in the numbers. Assess a steadier part of the study.",
     "partial_trend": "The trend cannot be followed through the whole study. Let lambda vary less.",
     "implausible_growth": "No population changes that fast. Check the occasions, and the model or the rates.",
     "implausible_survival": "Survival of 1 cannot be, in animals that live so briefly. Try a simpler model.",

@@ -42,7 +42,7 @@ def verdict(
             concerns=[identity(row) for row, _ in moved],
         )
     if nudged:
-        start = "That model also makes smaller changes" if moved else f"{start}, and makes small changes"
+        start = "That model shifts other estimates less" if moved else f"{start}, and shifts the answer a little"
         yield Notice(
             code="close_rival",
             message=f"{start}: {changes(nudged, name)}.",
@@ -63,7 +63,7 @@ def changes(pairs: Pairs, name: Callable[[Row], str]) -> str:
         return f"{name(row)} is unknown" if len(pairs) == 1 else f"{name(row)} and {others} are unknown"
     digits = next((own for own in (2, 3) if number(value, own) != number(row["estimate"], own)), 4)
     change = f"{name(row)} is {number(value, digits)} instead of {number(row['estimate'], digits)}"
-    return change if len(pairs) == 1 else f"{change}, and it changes {others}"
+    return change if len(pairs) == 1 else f"{change}, with changes in {others} too"
 
 
 def is_within(row: Row, value: float, share: float = 1.0) -> bool:

@@ -187,10 +187,11 @@ class Pradel(Model):
         name = MEAN_LAMBDA.words
         if any(warning.code == "intervals_left_out" for warning in warnings):
             name += ", over the intervals that can be estimated,"
+        is_mean = any(warning.code == "trend_differs" for warning in warnings)
         sentences = []
         for row in means[:_MOST_SENTENCES]:
             animals = counted(self, fitted.design.study, wording, labels_of(row))
-            sentences.append(verdict.trend_sentence(row, animals, wording.time_unit, self.stable_within, name))
+            sentences.append(verdict.trend_sentence(row, animals, wording.time_unit, self.stable_within, is_mean, name))
         sentences.append(self.sentence(self.survival, rows, wording))
         animals = counted(self, fitted.design.study, wording).split()[0]
         past = span_words(self, fitted.design.study, wording) if has_ended(self) else ""

@@ -21,9 +21,11 @@ SAME_AREA = (
     "The trend describes the animals in the area that you searched. If that area changed during the study, it means "
     "nothing."
 )
+UNSTEADY = "The trend was not steady, so its mean says little of the present."
+ONLY_A_MEAN = "It is a mean, and may hide a decline in some years or groups."
 _HEDGED = {"is": "seems to be", "was": "seems to have been"}
 _CAVEATS = {  # by the code of a warning
-    "trend_differs": "The trend is a mean of trends that differ.",
+    "trend_differs": UNSTEADY,
     "intervals_left_out": "It leaves out the intervals that cannot be estimated.",
     "last_catch_low": "The last catch fell sharply, from deaths or from low effort.",
 }
@@ -63,7 +65,10 @@ def ruled_out(row: Row, time_unit: str) -> str:
     return f"A decline of over {steepest} {per(time_unit)} {verb} ruled out."
 
 
-def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float, name: str = "lambda") -> str:
+def trend_sentence(
+    row: Row, animals: str, time_unit: str, stable_within: float, is_mean: bool, name: str = "lambda"
+) -> str:
+    """The verdict with its figures. `is_mean` says that the trend differs over time or among groups."""
     who = "the population" if animals == "animals" else f"the number of {animals}"
     if row["lower"] is None:
         reason = "is fixed" if row["estimability"] == "fixed" else "cannot be estimated"
@@ -74,8 +79,9 @@ def trend_sentence(row: Row, animals: str, time_unit: str, stable_within: float,
     if trend == "unclear":
         verdict = f"The data cannot tell whether {who} is {_open_verdicts(row, time_unit, stable_within)}"
     else:
-        verdict = f"{capital(who)} is {trend}"
-    return f"{verdict}: {name} is {quote(row, per(time_unit))}. {ruled_out(row, time_unit)}"
+        verdict = capital(trend_headline(row, animals, time_unit, stable_within))
+    reach = ONLY_A_MEAN if is_mean else ruled_out(row, time_unit)
+    return f"{verdict}: {name} is {quote(row, per(time_unit))}. {reach}"
 
 
 def _open_verdicts(row: Row, time_unit: str, stable_within: float) -> str:
