@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from engine.core.answers import key_number, shown
+from engine.core.answers import key_number, rounded, shown
 from engine.core.arrays import Floats
 from engine.core.estimates import Wording, has_limits, known, labels_of
-from engine.core.results import Row, Scale
-from engine.core.trust import is_quotable
+from engine.core.results import Notice, Row, Scale
+from engine.core.trust import is_about, is_quotable
 from engine.core.words import capital, count, listing
 from engine.inference.describing.parameter import Parameter, Role
+from engine.recapture.checks.of_fit import CODES
 from engine.recapture.checks.precision import WIDEST_SHARE
 from engine.recapture.fits.contrast import differ
 
@@ -60,6 +61,17 @@ def headline_of(parameter: Parameter, rows: list[Row], roots: Floats, wording: W
     return headline
 
 
+def overruled(parameter: Parameter, rows: list[Row], warnings: list[Notice]) -> Headline | None:
+    """The headline where a better model overturns some of the estimates. The rest would then make a false picture."""
+    of_rivals = [notice for notice in warnings if notice.code in CODES and notice.severity == "grave"]
+    own = [row for row in known(rows) if row["parameter"] == parameter.name]
+    overturned = [row for row in own if any(is_about(notice, row) for notice in of_rivals)]
+    if not overturned:
+        return None
+    advice = f"It overturns {len(overturned)} of these {count(len(own), 'estimate')}, so use it before you compare them."
+    return Headline(f"A better model gives other estimates of {parameter.name_alone}.", [advice])
+
+
 def ends_of_range(parameter: Parameter, rows: list[Row]) -> tuple[Row, Row] | None:
     """The lowest and highest of three or more estimates, unless too many are doubtful for their range to mean much.
 
@@ -101,6 +113,17 @@ class _Speaker:
     def figure(self, row: Row) -> str:
         return shown(key_number("", row, self.scale))[0]
 
+    def figures(self, low: Row, high: Row) -> tuple[str, str]:
+        """Two estimates for one sentence. Percentages get the same digits: the fewest that tell them apart."""
+        if not self.parameter.is_probability:
+            return self.figure(low), self.figure(high)
+        decimals = sorted(len(self.figure(row).removesuffix("%").partition(".")[2]) for row in (low, high))
+        for own in decimals:
+            one, other = (f"{rounded(100 * row['estimate'], own, (0, 100))}%" for row in (low, high))
+            if one != other:
+                break
+        return one, other
+
     def whose(self, row: Row) -> str:
         return self.wording.whose(labels_of(row))
 
@@ -133,9 +156,10 @@ class _Speaker:
         return f"About {some} {animals} in {every} survive{span}."
 
     def spread(self, low: Row, high: Row, do_differ: bool) -> Headline:
-        if self.figure(low) == self.figure(high):
-            return Headline(f"{self.subject} is about {self.figure(low)}{self.unit} throughout.", [])
-        span = f"from {self.figure(low)} to {self.figure(high)}{self.unit}"
+        least, most = self.figures(low, high)
+        if least == most:
+            return Headline(f"{self.subject} is about {least}{self.unit} throughout.", [])
+        span = f"from {least} to {most}{self.unit}"
         of_estimates = f"Estimates of {self.parameter.name_alone} range {span}."
         if not do_differ:
             return Headline(of_estimates, ["That spread may be only chance."])
@@ -150,8 +174,9 @@ class _Speaker:
                 return Headline(
                     self.one(lead), [f"{self.subject} is {self.figure(other)} {self.whose(other)}; {chance}."]
                 )
-        both = f"{self.figure(low)}{self.unit} {self.whose(low)} and {self.figure(high)} {self.whose(high)}"
+        least, most = self.figures(low, high)
+        both = f"{least}{self.unit} {self.whose(low)} and {most} {self.whose(high)}"
         sentence = f"{self.subject} is {both}."
         if len(sentence) > _LONGEST:
-            sentence = f"{self.subject} is {self.figure(low)} or {self.figure(high)}{self.unit}, by group."
+            sentence = f"{self.subject} is {least} or {most}{self.unit}, by group."
         return Headline(sentence, [f"{capital(chance)}."])

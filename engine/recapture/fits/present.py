@@ -23,7 +23,7 @@ from engine.recapture.checks.precision import vague_estimates
 from engine.recapture.details import FitDetails
 from engine.recapture.fits import displays, figures
 from engine.recapture.fits.answer import gloss, numbers_and_plots
-from engine.recapture.fits.headline import Headline, headline_of
+from engine.recapture.fits.headline import Headline, headline_of, overruled
 
 
 def wording_for(design: Design) -> Wording:
@@ -52,7 +52,8 @@ def present(fitted: Fitted, checks: Checks | None = None) -> Result:
     headline = Headline(conclusion.headline, conclusion.gloss)
     animals = counted(spec, design.study, wording)
     if not conclusion.headline:
-        headline = headline_of(spec.parameter(spec.answer[0]), rows, roots, wording, animals.split()[0])
+        answer = spec.parameter(spec.answer[0])
+        headline = overruled(answer, rows, warnings) or headline_of(answer, rows, roots, wording, animals.split()[0])
     details, curves = _details(fitted, roots, checks, wording), list(displays.covariate_plots(fitted, wording))
     numbers, plots = numbers_and_plots(spec, rows, wording, details.interval, curves)
     return Result(
