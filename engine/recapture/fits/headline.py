@@ -68,7 +68,7 @@ def overruled(parameter: Parameter, rows: list[Row], warnings: list[Notice]) -> 
     overturned = [row for row in own if any(is_about(notice, row) for notice in of_rivals)]
     if not overturned:
         return None
-    advice = f"It overturns {len(overturned)} of these {count(len(own), 'estimate')}, so use it before you compare them."
+    advice = f"It overturns {len(overturned)} of these {count(len(own), 'estimate')}, so use it to compare them."
     return Headline(f"A better model gives other estimates of {parameter.name_alone}.", [advice])
 
 

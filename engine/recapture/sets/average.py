@@ -34,7 +34,8 @@ def run(spec: Average, context: Context) -> Result:
     best = members[0]
     wording = Wording.of(best.fit)
     warnings = [*_not_estimated(averages, wording), *_of_the_search(best.fit), *_inherited(members, averages)]
-    warnings += vague_estimates(best.spec, [own.row for own in averages], wording)
+    interval = float(np.median(context.study(best.spec).occasions.intervals))
+    warnings += vague_estimates(best.spec, [own.row for own in averages], interval, wording)
     rows = with_trust([own.row for own in averages], warnings)
     answer = best.spec.parameter(rows[0]["parameter"])
     study = context.study(best.spec)
