@@ -75,6 +75,43 @@ def test_after_a_trap_response_survival_is_sound_and_numbers_are_not():
     assert "about" not in result.headline
     assert result.key_numbers[-1].remark.startswith("Animals respond to capture")
     assert result.checks[1].state == "failed"
+    assert overall(result, "lambda")["trust"] == "sound"
+    assert "Quote survival only" not in result.key_numbers[-1].remark
+    assert warning(result, "first_capture_unknown").message.startswith("Do not quote the population size")
+
+
+def test_weak_signs_of_a_trap_response_are_a_caution_on_the_numbers():
+    (result,) = run(*study_of(after_capture=0.4, years=6)[:2], ASSESS)
+    assert "first_capture_unknown" not in codes(result)
+    assert warning(result, "trap_response").concerns == [{"parameter": "N"}]
+    assert overall(result, "N")["trust"] == "caution"
+    assert "There may be a trap response" in [check.finding for check in result.checks]
+    assert result.gloss.startswith("Anything from −5% to +7% a year would fit the captures.")
+
+
+def test_a_trend_that_neither_the_best_models_nor_the_numbers_bear_out_is_withheld():
+    files, data, _ = study_of(3, animals=30, years=12, growth=0.75, capture=0.7, crash=(7, 150))  # a boom in 2008
+    (result,) = run(files, data, ASSESS)
+    doubt = warning(result, "trend_contradicted")
+    assert "from one that fits far worse. The numbers from 2001 to 2012 change by" in doubt.message
+    assert (overall(result, "lambda")["trust"], result.values["trend"]) == ("unreliable", "unclear")
+    (later,) = doubt.offers
+    assert (later.label, later.edits[0].changes) == ("Assess from 2008 on", {"span": {"from": 2008}})
+
+
+def test_after_a_pilot_year_the_trend_says_what_it_covers_and_the_plot_has_every_catch():
+    (result,) = run(*study_of(effort_in=((0, -1.8),), years=6)[:2], ASSESS)
+    assert result.key_numbers[1].remark.startswith("It covers only 2002 to 2006.")
+    assert "It covers only 2002 to 2006." in result.summary
+    caught, estimated = result.plots[0].series
+    assert (list(caught.x), list(estimated.x)) == ([0, 1, 2, 3, 4, 5], [1, 2, 3, 4, 5])
+
+
+def test_an_unsteady_trend_rules_out_no_decline():
+    (result,) = run(*study_of(animals=400, growth=1.3, crash=(5, 0.4))[:2], ASSESS)
+    assert result.summary.startswith("The population seems to be growing")
+    assert "ruled out" not in result.summary + result.key_numbers[1].remark
+    assert result.gloss.startswith("The trend was not steady")
 
 
 def test_small_sites_that_join_late_are_no_growth():
@@ -84,6 +121,10 @@ def test_small_sites_that_join_late_are_no_growth():
     (result,) = run({"log.csv": files["log.csv"] + late}, data, ASSESS)
     assert result.values["trend"] == "stable"
     assert "There is no total to quote, but numbers are given by site." in result.summary
+    assert re.fullmatch(
+        r"There is no total for \d+ years from 200[12] to 20\d\d\. Nothing was caught at some places [^.]{,90}\.",
+        warning(result, "incomplete_total").message,
+    )
 
 
 def test_states_and_unequal_intervals():

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from field_studies import study_of
 from simulators import as_table, population
-from support import run
+from support import codes, rows, run
 
 from engine.core.answers import key_number, shown
 from engine.core.estimates import Wording, estimate_row
+from engine.core.results import Notice
+from engine.inference.comparing.verdict import changes
 from engine.inference.describing.parameter import PHI
-from engine.recapture.fits.headline import headline_of
+from engine.recapture.fits.headline import headline_of, overruled
 from engine.recapture.trend.verdict import ruled_out
 
 
@@ -163,3 +165,34 @@ def test_a_comparison_says_which_estimate_it_compares():
     subsets = {"all": {}, "females": {"keep": {"sex": "F"}}}
     _, compared = run(files, data, fit, {"kind": "compare", "of": ["fit"], "subsets": subsets})
     assert compared.headline == "Survival: the subsets' limits overlap."
+
+
+def test_two_percentages_in_a_headline_have_the_same_digits():
+    low, high = ({"site": "A"}, 0.958, 0.027), ({"site": "B"}, 0.979, 0.017)
+    assert said(low, high).startswith("Survival is 96% a year at site A and 98% at site B.")
+
+
+def test_a_vague_estimate_has_a_caution_of_its_own_which_is_not_passed_on():
+    files, data, _ = study_of(animals=150, effort_in=((2, -1.5),))
+    by_time = {"name": "fit", "kind": "cjs", "phi": "~time", "p": "~time"}
+    fit, variance = run(files, data, by_time, {"kind": "variance", "of": "fit", "parameter": "phi"})
+    rates = [own for own in rows(fit, "phi") if own["estimability"] == "estimated"]
+    trusts = {(own["upper"] - own["lower"] > 0.5, own["trust"]) for own in rates}
+    assert trusts == {(True, "caution"), (False, "sound")}
+    assert "vague_estimates" not in codes(variance)
+    assert "cannot be estimated: many values fit equally well" in fit.tables[0].rows[-1]
+
+
+def test_estimates_that_a_better_model_overturns_in_part_make_no_headline():
+    survival = [estimate_row("phi", {"site": site}, "estimated", 0.6, 0.05, 0.5, 0.7) for site in "ABC"]
+    doubt = Notice(code="capture_varies", message="", concerns=[{"parameter": "phi", "site": "A"}])
+    assert overruled(PHI, survival, [doubt]).sentence == "A better model gives other estimates of survival."
+    assert overruled(PHI, survival, [doubt.model_copy(update={"code": "close_rival"})]) is None
+
+
+def test_a_rival_names_one_change_and_counts_the_rest():
+    number = estimate_row("N", {}, "estimated", 120, 10, 100, 140)
+    assert changes([(number, np.nan)] * 5, lambda _: "the number") == "the number and 4 other estimates are unknown"
+    assert changes([(number, np.nan), (number, 80)], lambda _: "it") == (
+        "it is 80 instead of 120, with changes in 1 other estimate too"
+    )

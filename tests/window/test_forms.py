@@ -42,15 +42,15 @@ def test_a_pooled_factor(with_fit):
     user.click("Add a pooled factor…")
     user.click("OK")
     assert "Each level needs its own values" in user.words
-    user.type("Name of the factor", "winter")
+    user.type("Name of the factor", "cold_winter")
     user.type("Name of the level", "hard")
     user.pick("year", "2013", "2016")
     user.click("Use it for apparent survival")
     user.click("OK")
-    assert ticked(user) == ["Apparent survival: winter"]
-    hard, other = (row(user.status.result, "phi", winter=level)["estimate"] for level in ("hard", "other"))
+    assert ticked(user) == ["Apparent survival: cold winter"]
+    hard, other = (row(user.status.result, "phi", cold_winter=level)["estimate"] for level in ("hard", "other"))
     assert hard < other - 0.15
-    user.click("Remove winter: hard")
+    user.click("Remove cold_winter: hard")
     assert user.spec.phi == "~1"
 
 

@@ -14,6 +14,7 @@ from engine.core.words import capital, count, listing
 from engine.data.parts import counted
 from engine.inference.comparing.ranking import distinct_fits, ranking_table
 from engine.inference.describing.parameter import Parameter
+from engine.inference.designs.design import typical_interval
 from engine.recapture.checks.precision import vague_estimates
 from engine.recapture.fits.answer import gloss, numbers_and_plots
 from engine.recapture.fits.displays import parameter_tables
@@ -34,7 +35,7 @@ def run(spec: Average, context: Context) -> Result:
     best = members[0]
     wording = Wording.of(best.fit)
     warnings = [*_not_estimated(averages, wording), *_of_the_search(best.fit), *_inherited(members, averages)]
-    interval = float(np.median(context.study(best.spec).occasions.intervals))
+    interval = typical_interval(context.study(best.spec))
     warnings += vague_estimates(best.spec, [own.row for own in averages], interval, wording)
     rows = with_trust([own.row for own in averages], warnings)
     answer = best.spec.parameter(rows[0]["parameter"])
