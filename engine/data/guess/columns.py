@@ -74,9 +74,20 @@ def _places(columns: list[Column], steps: Steps) -> list[str]:
         known = (codes[steps.before] >= 0) & (codes[steps.after] >= 0)
         moves = (codes[steps.before] != codes[steps.after])[known]
         is_filled = (codes >= 0).mean() > 0.8 and np.bincount(codes + 1)[1:].max() < 0.98 * (codes >= 0).sum()
-        if is_filled and moves.sum() <= max(len(moves) / 4, 2) and not any(_is_nested(column, own) for own in found):
+        if is_filled and moves.sum() <= max(len(moves) / 4, 2) and not any(_repeats(column, own) for own in found):
             found.append(column)
     return [column.name for column in found[:_MOST_GROUPS]]
+
+
+def _repeats(one: Column, other: Column) -> bool:
+    return _is_nested(one, other) or _names_same_places(one, other)
+
+
+def _names_same_places(one: Column, other: Column) -> bool:
+    """Whether two columns nearly always hold one label, as the sites of marking and capture do, and not by chance."""
+    own, others = Column.end_to_end("", [one, other]).codes.reshape(2, -1)
+    by_chance = np.bincount(own, minlength=others.max() + 1)[others].mean() / len(own)
+    return bool((own != others).mean() < 0.1 * (1 - by_chance))
 
 
 def _is_nested(one: Column, other: Column) -> bool:
