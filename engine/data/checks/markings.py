@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Ints
+from engine.core.arrays import Ints, Mask
 from engine.core.results import Notice
 from engine.core.words import count, quoted
 from engine.data.checks.tagged import Tagged
@@ -18,6 +18,7 @@ from engine.data.sheet import row_notice
 from engine.data.spec import DataSpec
 
 _OF_MARKING = re.compile(r"\b(band|ring|tagg|mark|first|1 ?st|initial|orig|bagu|anill|bering)")
+_TRIFLE, _TOO_MANY = 0.05, 0.5  # shares of the late recaptures
 
 
 def _has_flag_of_marking(log: Tagged) -> bool:
@@ -26,6 +27,25 @@ def _has_flag_of_marking(log: Tagged) -> bool:
     start = np.sort(log.when[firsts])[:20].max()
     said = log.witnesses.is_new[firsts[log.when[firsts] <= start]]
     return "is_new" in log.witnesses.names and bool((said == 1).sum() > 4 * (said == 0).sum())
+
+
+def _flags_returns(log: Tagged, steps: Steps) -> bool:
+    """Whether a column comes to call animals recaptures at their second rows, as one of "caught later" never does."""
+    second = steps.take(log.is_first[steps.before])
+    turns = (log.witnesses.is_new[second.before] != 0) & (log.witnesses.is_new[second.after] == 0)
+    return "is_new" in log.witnesses.names and bool(turns.sum() >= max(10, 0.2 * len(turns)))
+
+
+def _marked_before(log: Tagged, steps: Steps, is_late: Mask) -> float:
+    """How many animals that were marked before the sheet begins should first turn up in its late rows.
+
+    They turn up early or late in the same proportion as the animals of the first occasion are next caught.
+    """
+    start = log.occasion.min()
+    next_caught = steps.after[(log.occasion[steps.before] == start) & (log.occasion[steps.after] > start)]
+    late, early = is_late[next_caught].sum(), (~is_late[next_caught]).sum()
+    turned_up_early = ((log.witnesses.is_new == 0) & log.is_first & ~is_late).sum()
+    return float(turned_up_early * (late + 1) / (early + 1))
 
 
 def marked_anew(log: Tagged, steps: Steps, spec: DataSpec) -> Notice | None:
@@ -57,13 +77,18 @@ def marked_anew(log: Tagged, steps: Steps, spec: DataSpec) -> Notice | None:
 def never_marked(log: Tagged, steps: Steps, spec: DataSpec) -> Notice | None:
     """The doubt where animals are called recaptures although their tags are in no earlier row.
 
-    At the start of a study, animals may carry the tags of an earlier one. In its second half they hardly can.
+    At the start of a study, animals may carry the tags of an earlier one. By its second half, few of those are left.
     """
-    if not _has_flag_of_marking(log):
+    if not (_has_flag_of_marking(log) or _flags_returns(log, steps)):
         return None
-    again = (log.witnesses.is_new == 0) & (log.occasion > log.occasion.max() / 2)
+    is_late = log.occasion > log.occasion.max() / 2
+    is_repeat = ~log.is_first & (np.diff(log.occasion, prepend=-1) == 0)
+    again = (log.witnesses.is_new == 0) & is_late & ~is_repeat
     unknown = again & log.is_first
-    if unknown.sum() < max(8, 0.3 * again.sum()):
+    if unknown.sum() < max(8, _TRIFLE * again.sum()):
+        return None
+    # Animals that stay unseen for long are the shy ones, so there may be several times as many as expected.
+    if unknown.sum() < min(3 * _marked_before(log, steps, is_late), _TOO_MANY * again.sum()):
         return None
     name = log.witnesses.names["is_new"]
     notice = row_notice(

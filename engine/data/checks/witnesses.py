@@ -208,6 +208,8 @@ def new_or_not(column: Column) -> Ints | None:
         return None
     again = {word for word in words if _AGAIN.fullmatch(word)}
     new = {word for word in words if _NEW.fullmatch(word) or (word == "n" and again)}
+    if again == {"r"} and "1" in words and "tag" in hinted:  # a bander's "band status" is 1 for a new band
+        new.add("1")
     is_letters = again == {"r"} and new == {"n"}  # which could as well be north and right
     if not (new and again) or (is_letters and len(words) > 6 and not hinted & {"recapture", "new", "aspect"}):
         if "recapture" in hinted:
