@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.results import Notice, offer
 from engine.core.words import count, quoted
 from engine.data.checks.markings import marked_anew, never_marked
+from engine.data.checks.replaced import replaced_tags
 from engine.data.checks.reuse import across_years, find_reuse, series_columns
 from engine.data.checks.spellings import second_spellings
 from engine.data.checks.tagged import Tagged
@@ -21,10 +22,11 @@ _CHANGES = {"sex": "changes sex", "size": "shrinks", "species": "changes species
 def check_tags(log: Tagged, spec: DataSpec) -> Iterator[Notice]:
     """The first doubt about the tags. It explains those that would follow, so it comes alone."""
     steps = steps_of(log.tags.codes, log.when)
-    for check in (_yearly, _shared, _spelt_twice, _strangers, marked_anew, never_marked):
+    for check in (_yearly, _shared, _spelt_twice, _strangers, replaced_tags, marked_anew, never_marked):
         if (notice := check(log, steps, spec)) and notice.code not in spec.confirmed:
             yield notice
-            return
+            if notice.severity != "note":
+                return
 
 
 def _shared(log: Tagged, steps: Steps, spec: DataSpec) -> Notice | None:
