@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.results import Notice, offer
 from engine.core.trust import doubts
 from engine.core.words import count, quoted
+from engine.data.checks.releases import RELEASED, releases
 from engine.data.checks.species import species_of
 from engine.data.columns.variables import find_name
 from engine.data.sheet import row_notice
@@ -25,11 +26,14 @@ def doubts_about(whole: Study, part: Study, spec: CaptureAnalysis) -> list[Notic
     by_sex = any(find_name(name, splitting) for name in ("sex", data.sex or "sex"))
     if spec.uses_groups:  # such an analysis takes sex as known at first capture
         used += whole.groups
-    found = [
-        notice.model_copy(update={"of_data": True})
+    bearing = [
+        notice
         for notice in doubts(whole.notices)
-        if not notice.column or find_name(notice.column, used)
+        if notice.code != RELEASED and (not notice.column or find_name(notice.column, used))
     ]
+    if any(releases(part)):  # which may hold the wild animals alone
+        bearing += releases(whole)
+    found = [notice.model_copy(update={"of_data": True}) for notice in bearing]
     if by_sex:
         found += _survivors(part)
     if not spec.uses_groups:

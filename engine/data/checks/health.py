@@ -8,6 +8,7 @@ from engine.data.checks.cell_labels import never_missed
 from engine.data.checks.effort import empty_groups, unsampled_occasions
 from engine.data.checks.growth import odd_ages, odd_sizes, stages_backwards
 from engine.data.checks.missing import missing_covariates
+from engine.data.checks.releases import releases_to_ask_about
 from engine.data.checks.states import dots_for_zeros, error_cells, rare_states, unknown_states
 from engine.data.mends import confirm
 from engine.data.sheet import row_notice
@@ -18,6 +19,7 @@ def check(study: Study) -> Iterator[Notice]:
     """Every warning about a study's histories, in the order in which they are shown."""
     yield from _few_recaptures(study)
     yield from _found_dead(study)
+    yield from releases_to_ask_about(study)
     yield from never_missed(study)
     yield from error_cells(study)
     yield from unsampled_occasions(study)
