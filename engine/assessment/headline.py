@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from engine.assessment import findings, summary
 from engine.assessment.outcome import Outcome
-from engine.core.answers import key_number, shown
+from engine.core.answers import catch_sentence, key_number, shown
 from engine.core.estimates import labels_of
 from engine.core.results import KeyNumber, Row
 from engine.core.trust import is_quotable
-from engine.core.words import capital, count, listing, per
+from engine.core.words import capital, listing, per
 from engine.data.parts import has_ended, span_words
 from engine.inference.describing.parameter import EMIGRANTS
 from engine.recapture.trend.verdict import ONLY_A_MEAN, UNSTEADY, ruled_out, trend_headline, trend_of
@@ -87,9 +87,9 @@ def _declining(outcome: Outcome) -> str:
 
 def _basis(outcome: Outcome) -> str:
     study = outcome.plan.study
-    animals, captures = count(study.count.sum(), "animal"), count((study.count @ study.seen).sum(), "capture")
-    first, *_, last = (outcome.wording.when(time) for time in study.occasions.numbers)
-    return f"{animals} in {captures}, from {first} to {last}."
+    again = study.count[study.seen.sum(axis=1) > 1].sum()
+    times = [outcome.wording.when(time) for time in study.occasions.numbers]
+    return catch_sentence(study.count.sum(), again, study.occasions.noun, times)
 
 
 def key_numbers(outcome: Outcome) -> Iterator[KeyNumber]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from engine.core.results import Check, KeyNumber, Plot, Result, Row, Scale
+from engine.core.words import count
 
 _FIGURES = ("estimate", "se", "lower", "upper", "trust")
 MOST_KEY_NUMBERS = 6
@@ -105,3 +106,12 @@ def share_scale(rows: Iterable[Row]) -> Scale:
     """The scale for estimates of shares, which are plain numbers if any of them or of their limits is out of range."""
     values = [row[key] for row in rows for key in ("estimate", "lower", "upper") if row.get(key) is not None]
     return "number" if any(value < 0 or value > 1 for value in values) else "share"
+
+
+def catch_sentence(animals: float, again: float, occasion: str, times: list[str]) -> str:
+    """What an answer rests on. It gives no number of captures, which would differ from the rows of the sheet."""
+    if occasion == "occasion" or len(times) < 2:
+        when = f"on {count(len(times), 'occasion')}"
+        return f"{count(animals, 'animal')} {when}, {again:,.0f} of them caught on more than one."
+    repeatedly = f"{'on' if occasion in ('day', 'trip') else 'in'} more than one {occasion}"
+    return f"{count(animals, 'animal')} from {times[0]} to {times[-1]}, {again:,.0f} of them caught {repeatedly}."

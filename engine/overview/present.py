@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from engine.core.answers import shown
+from engine.core.answers import catch_sentence, shown
 from engine.core.choices import Choices
 from engine.core.results import KeyNumber, Notice, Plot, Result, Row, Trust
 from engine.core.severity import GRAVE
 from engine.core.trust import TRUST_WORDS, doubts, is_checked, worst
-from engine.core.words import count
 from engine.overview import reconciling
 from engine.overview.cards import cards_of, labelled, unsaid, worded
 from engine.overview.conflicts import Conflict, conflicts_of, is_contested, trend_source
@@ -87,6 +86,7 @@ def _gloss(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -
     has_said_data = lead.role == ASSESSMENT and result.gloss and result.trust != "unreliable"
     if not has_said_data and (data := _data_sentence(outcome.data.get(lead.scope.dataset))):
         yield f"The whole sheet has {data}" if lead.scope.parts else data
+    yield _assumed_time(outcome.data.get(lead.scope.dataset))
 
 
 def _gravest(result: Result) -> str:
@@ -97,11 +97,13 @@ def _data_sentence(summary: Result | None) -> str:
     if summary is None:
         return ""
     values, choices = summary.values, Choices.of(summary)
-    caught = f"{count(values['animals'], 'animal')} in {count(values['captures'], 'capture')}"
     labels = list(choices.times.values())
-    if choices.occasion == "occasion" or len(labels) < 2:
-        return f"{caught}, on {count(len(labels), 'occasion')}."
-    return f"{caught}, from {labels[0]} to {labels[-1]}."
+    return catch_sentence(values["animals"], values["animals_recaptured"], choices.occasion, labels)
+
+
+def _assumed_time(summary: Result | None) -> str:
+    is_assumed = summary and any(notice.code == "years_assumed" for notice in summary.warnings)
+    return "Occasions were taken as a year apart." if is_assumed else ""
 
 
 def in_full(number: KeyNumber) -> str:

@@ -22,7 +22,7 @@ from engine.data.captures.traits import (
     with_first_sex,
     with_trait,
 )
-from engine.data.captures.visits import check_years, refuse_one_occasion
+from engine.data.captures.visits import check_years, refuse_one_occasion, years_assumed
 from engine.data.captures.wide import read_wide
 from engine.data.checks import health
 from engine.data.columns.numbers import is_missing
@@ -101,7 +101,7 @@ def _with_unsampled(study: Study) -> Study:
 def _checked(study: Study) -> Study:
     """Add the warnings of the sheet and of the health check, and drop the doubts that the user has lifted."""
     confirmed = study.spec.confirmed
-    notices = [*study.notices, *study.sheet.notices, *health.check(study), *check_years(study)]
+    notices = [*study.notices, *study.sheet.notices, *health.check(study), *check_years(study), *years_assumed(study)]
     standing = [notice for notice in notices if notice.code not in confirmed]
     if "recaptures_only" in confirmed and any(notice.code == "recaptures_only" for notice in notices):
         standing.append(_RETURNERS_ONLY)

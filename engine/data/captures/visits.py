@@ -11,8 +11,11 @@ from engine.core.errors import InputError
 from engine.core.results import Notice, Offer, offer
 from engine.core.words import count
 from engine.data.captures.occasions import trip_starts
+from engine.data.captures.wide_headings import years_in
 from engine.data.columns.dates import Dates
+from engine.data.columns.headings import hints
 from engine.data.limits import LIMITS
+from engine.data.mends import confirm
 from engine.data.spec import DAYS
 from engine.data.study import Fate, Study
 
@@ -116,6 +119,25 @@ def check_years(study: Study) -> Iterator[Notice]:
             "Shorter occasions would use them."
         )
         yield Notice(code="few_years", message=message, offers=offers).asking("Should the occasions be shorter?")
+
+
+def years_assumed(study: Study) -> Iterator[Notice]:
+    """The note where rates are by the year although neither the file nor the user has said so."""
+    spec, occasions = study.spec, study.occasions
+    if occasions.noun != "occasion" or occasions.is_dated or spec.intervals or spec.time_unit != "year":
+        return
+    names = spec.wide or spec.date
+    if years_in(names) or any("year" in hints(name) for name in names):
+        return
+    message = (
+        "The file gives no dates or years, so its occasions were taken as a year apart. "
+        "If they are not, give the unit of time or the intervals."
+    )
+    offers = [
+        confirm("A year", spec, "years_assumed"),
+        *(offer(f"A {unit}", "data", time_unit=unit) for unit in DAYS if unit != "year"),
+    ]
+    yield Notice(code="years_assumed", message=message, offers=offers).asking("How far apart are the occasions?")
 
 
 def is_within_years(study: Study) -> bool:

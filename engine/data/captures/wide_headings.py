@@ -174,7 +174,9 @@ def wide_occasions(spec: DataSpec, sheet: Sheet, notices: list[Notice]) -> tuple
     if years_in(spec.wide) and not spec.intervals and spec.time_unit == "year":
         notices.append(_same_year(spec))
     numbers = np.arange(1, len(spec.wide) + 1)
-    return Occasions(numbers, list(spec.wide), given_intervals(spec, len(numbers))), list(range(len(numbers)))
+    has_no_headings = all(re.fullmatch(r"column \d+", name) for name in spec.wide)
+    labels = list(map(str, numbers)) if has_no_headings else list(spec.wide)
+    return Occasions(numbers, labels, given_intervals(spec, len(numbers))), list(range(len(numbers)))
 
 
 def _by_year(years: list[int], spec: DataSpec) -> tuple[Occasions, list[int]]:

@@ -55,7 +55,7 @@ def test_an_inp_under_another_name():
 
 
 def test_an_inp_cut_inside_its_last_number():
-    assert warnings(study("110 15;\n011 20;\n101 1", "birds.inp")) == {"truncated": [3]}
+    assert warnings(study("110 15;\n011 20;\n101 1", "birds.inp")) == {"truncated": [3], "years_assumed": []}
 
 
 @pytest.mark.parametrize(
