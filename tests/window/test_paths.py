@@ -139,7 +139,7 @@ def press(user, words, most_stops):
 def test_a_fit_by_keys_alone(with_data):
     user = with_data
     user.window.sidebar.list.setFocus()
-    press(user, "Next: see the verdict", 12)  # the first stop after the lines of the reading
+    press(user, "Next: see the verdict", 5)
     press(user, "Survival, a year: 0.54", 5)
     press(user, "Open the best model of survival", 20)
     next(name for name in tab_stops(user, 6) if name == "Apparent survival: sex")
