@@ -160,9 +160,9 @@ class ResultsPanel(QWidget):
 
     def _show(self, result: Result) -> None:
         self.heading.say(result.headline, result.gloss)
+        self.tabs.setTabVisible(TREE, bool(tabs.trees(result)))  # first, as it makes Qt forget a change of width
         reasons = len(doubts(result.warnings))
         self.tabs.setTabText(CHECKS, f"{TABS[CHECKS]} ({reasons})" if reasons else TABS[CHECKS])
-        self.tabs.setTabVisible(TREE, bool(tabs.trees(result)))
         self._show_tab(self.tabs.currentIndex())
 
     def _show_tab(self, tab: int) -> None:
