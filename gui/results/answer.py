@@ -14,7 +14,7 @@ from gui.results.key_table import KeyTable
 from gui.results.notices import Responses
 from gui.results.page import plot_view
 from gui.results.plots import PlotCard
-from gui.results.tables import TableCard
+from gui.results.tables import YieldingCard
 from gui.widgets import theme
 from gui.widgets.basic import Action, Flow, clear, column, label, row, show_new
 from gui.widgets.cards import card
@@ -24,24 +24,18 @@ _NARROW_WINDOW = 1200  # where two plots do not fit side by side
 _TALLEST_PLOT = 480
 _ALL_SPARE_ROOM = 1000  # a stretch factor
 _MOST_CHECKS = 4
-# The screen holds about so many rows of a table, and its other parts take the room of some.
-_ROWS, _FEWEST_ROWS = 15, 3
-_ROWS_OF_DOUBT, _ROWS_OF_PLOT, _ROWS_OF_CHECKS, _ROWS_OF_OFFERS = 4, 8, 6, 1
+_ROWS_BESIDE_CHECKS, _ROWS_OF_DOUBT = 7, 4  # the screen's room, in rows of a table
 
 
 def answer_plots(result: Result) -> list[Plot]:
     return [plot for plot in result.plots if plot.place == "answer"][:_MOST_PLOTS]
 
 
-def _rows_left(result: Result) -> int:
-    rows = _ROWS - len(result.key_numbers)
+def _has_room_for_checks(result: Result, tables: list[Table]) -> bool:
+    rows = len(result.key_numbers) + sum(len(table.rows) for table in tables)
     if doubts(result.warnings):
-        rows -= _ROWS_OF_DOUBT
-    if answer_plots(result):
-        rows -= _ROWS_OF_PLOT
-    if result.offers:
-        rows -= _ROWS_OF_OFFERS
-    return max(rows, _FEWEST_ROWS)
+        rows += _ROWS_OF_DOUBT
+    return rows <= _ROWS_BESIDE_CHECKS
 
 
 class Answer(QWidget):
@@ -58,11 +52,11 @@ class Answer(QWidget):
         self._show_checks = show_checks
         self.views: list[PlotCard] = []
         self._frames: list[QWidget] = []
-        self._above, self._plots, self._below = column(), row(), column()
-        self._rows = column(self._above, self._plots, self._below, on=self)
+        self._above, self._tables, self._plots, self._below = column(), column(), row(), column()
+        self._rows = column(self._above, self._tables, self._plots, self._below, on=self)
         self._rows.addStretch(1)
         self._rows.setContentsMargins(0, theme.PAD, 0, theme.GAP)
-        for layout in (self._rows, self._above, self._plots, self._below):
+        for layout in (self._rows, self._above, self._tables, self._plots, self._below):
             layout.setSpacing(theme.PAD - 2)
 
     def show_result(self, result: Result) -> None:
@@ -71,20 +65,20 @@ class Answer(QWidget):
         if result.key_numbers:
             above.append(card(KeyTable(result), margin=theme.GAP + 2))
         tables, plots = [table for table in result.tables if table.place == "answer"], answer_plots(result)
-        rows = _rows_left(result)
-        if result.checks and not plots and _ROWS_OF_CHECKS + sum(len(table.rows) for table in tables) <= rows:
+        if result.checks and not plots and _has_room_for_checks(result, tables):
             above.append(card(label(TITLE, "heading"), checklist(result.checks[:_MOST_CHECKS], across=2)))
         buttons = responses.buttons([], result.offers) + responses.models(result)
-        self.show_parts(above, [*tables, *plots], buttons, rows)
+        self.show_parts(above, [*tables, *plots], buttons)
 
-    def show_parts(
-        self, above: list[QWidget], parts: Sequence[Plot | Table], buttons: Sequence[QWidget] = (), rows: int = _ROWS
-    ) -> None:
-        clear(self._above)
-        clear(self._below)
-        tables = [card(TableCard(part, self._writer, rows)) for part in parts if isinstance(part, Table)]
-        for widget in (*above, *tables):
+    def show_parts(self, above: list[QWidget], parts: Sequence[Plot | Table], buttons: Sequence[QWidget] = ()) -> None:
+        for layout in (self._above, self._tables, self._below):
+            clear(layout)
+        tables = [YieldingCard(part, self._writer) for part in parts if isinstance(part, Table)]
+        for widget in above:
             self._above.addWidget(widget)
+        for table in tables:
+            self._tables.addWidget(table, 1)
+        self._rows.setStretchFactor(self._tables, _ALL_SPARE_ROOM if tables else 0)
         plots = [part for part in parts if isinstance(part, Plot)][:_MOST_PLOTS]
         self._draw(plots)
         if buttons:

@@ -4,9 +4,19 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, QPoint, QRect, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QMimeData,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPoint,
+    QRect,
+    QSize,
+    Qt,
+)
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QApplication, QTableView, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QTableView, QToolTip, QWidget
 
 from engine.core.results import Table
 from engine.core.trust import with_trust_column
@@ -20,6 +30,7 @@ Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 _MOST_ROWS = 25  # in view at once
+_FEWEST_ROWS = 3
 _MOST_COPIED = 100_000
 _LONGEST_WITHOUT_TIP = 30
 _ROWS_MEASURED = 120
@@ -136,11 +147,12 @@ class _Model(QAbstractTableModel):
 
 
 class _View(CopyingView):
-    """A table that is as high as its rows, up to `most_rows` of them."""
+    """A table that is as high as its rows, or that `gives_way` to what shares the screen with it."""
 
-    def __init__(self, table: Table, most_rows: int) -> None:
+    def __init__(self, table: Table, gives_way: bool) -> None:
         super().__init__()
-        self._rows = min(len(table.rows), most_rows)
+        self._rows = min(len(table.rows), _MOST_ROWS)
+        self._least_rows = min(self._rows, _FEWEST_ROWS) if gives_way else self._rows
         self.setAccessibleName(table.title)
         self.setObjectName("result")
         self.setShowGrid(False)
@@ -186,14 +198,18 @@ class _View(CopyingView):
         return height
 
     def _fit_rows(self) -> None:
-        self.setFixedHeight(self._height(self._rows))
+        self.setMinimumHeight(self._height(self._least_rows))
+        self.setMaximumHeight(self._height(self._rows))
+
+    def sizeHint(self) -> QSize:
+        return QSize(_WIDEST_COLUMN // 2, self.minimumHeight())
 
 
 class TableCard(QWidget):
-    def __init__(self, table: Table, writer: Writer, most_rows: int = _MOST_ROWS) -> None:
+    def __init__(self, table: Table, writer: Writer, gives_way: bool = False) -> None:
         super().__init__()
         self.table = table = with_trust_column(table)
-        self.view = view = _View(table, most_rows)
+        self.view = view = _View(table, gives_way)
         links = [
             button("Copy", lambda: view.copy(True), "link"),
             button("Save…", lambda: save_table(writer, table), "link"),
@@ -204,6 +220,23 @@ class TableCard(QWidget):
         layout.setSpacing(theme.TIGHT)
         if table.note:
             layout.addWidget(label(table.note, "small"))
+
+
+class YieldingCard(QFrame):
+    """The card of a table that shares the screen. It shows as many rows as there is room for."""
+
+    def __init__(self, table: Table, writer: Writer) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._content = TableCard(table, writer, gives_way=True)
+        column(self._content, on=self, margin=theme.PAD)
+
+    def event(self, event: QEvent) -> bool:
+        is_handled = super().event(event)
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):  # rows may wrap once they have a width
+            view = self._content.view
+            self.setMaximumHeight(self.heightForWidth(self.width()) + view.maximumHeight() - view.minimumHeight())
+        return is_handled
 
 
 def save_table(writer: Writer, table: Table) -> None:

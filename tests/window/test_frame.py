@@ -145,6 +145,7 @@ def test_the_toolbar_undoes_and_says_whether_the_project_is_saved(user):
 
 
 def test_the_key_numbers_copy_as_a_table(with_fit):
+    with_fit.go_to("Assessment")
     with_fit.click("Copy the key numbers")
     copied = QApplication.clipboard().mimeData()
     heading, first, *_ = copied.text().splitlines()
