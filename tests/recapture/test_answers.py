@@ -14,6 +14,7 @@ from engine.core.results import Notice
 from engine.inference.comparing.verdict import changes
 from engine.inference.describing.parameter import PHI
 from engine.recapture.fits.headline import headline_of, overruled
+from engine.recapture.trend.growth_rate import has_negative_recruitment
 from engine.recapture.trend.verdict import ruled_out
 
 
@@ -196,3 +197,10 @@ def test_a_rival_names_one_change_and_counts_the_rest():
     assert changes([(number, np.nan), (number, 80)], lambda _: "it") == (
         "it is 80 instead of 120, with changes in 1 other estimate too"
     )
+
+
+@pytest.mark.parametrize(("others", "is_found"), [(10, True), (100, False)])
+def test_one_negative_recruitment_among_very_many_is_chance(others, is_found):
+    negative = estimate_row("f", {}, "estimated", -0.2, 0.05, -0.3, -0.1)
+    usual = estimate_row("f", {}, "estimated", 0.4, 0.05, 0.3, 0.5)
+    assert has_negative_recruitment([negative, *[usual] * others]) is is_found

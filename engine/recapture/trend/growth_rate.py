@@ -29,6 +29,7 @@ NEGATIVE_RECRUITMENT = (
     "arrive, and the trend may then be far from the truth. The recruitment form of the model allows for it."
 )
 _UNDER_ZERO = -1e-6  # beyond rounding
+_BY_CHANCE = 0.025  # the share of many upper limits that fall short of the truth
 
 
 class Rate(NamedTuple):
@@ -214,7 +215,9 @@ def has_negative_recruitment(rows: list[Row]) -> bool:
     Pradel's "chances" of a first capture are then negative. That raises his likelihood without fitting the data any
     better, so where hardly any animals arrive it draws lambda far from the truth.
     """
-    return any(row["parameter"] == "f" and has_limits(row) and row["upper"] < _UNDER_ZERO for row in rows)
+    rates = [row for row in rows if row["parameter"] == "f" and has_limits(row)]
+    negative = [row for row in rates if row["upper"] < _UNDER_ZERO]
+    return len(negative) > _BY_CHANCE * len(rates)
 
 
 def recruitment_form(formula: str) -> Offer:
