@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.core.results import Offer
@@ -22,6 +22,8 @@ from gui.widgets.basic import W, column
 if TYPE_CHECKING:  # these load the plotting and table libraries, which the start page can do without
     from gui.results.overview import OverviewPanel
     from gui.shell.panels import AnalysisPanel
+
+_QUIET_MILLISECONDS = 150
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,9 @@ class Pages(QWidget):
         self._rows = column(on=self)
         self._shown: QWidget | None = None
         self._kept: dict[str, QWidget] = {}
+        self._quiet = QTimer(self, singleShot=True, interval=_QUIET_MILLISECONDS)
+        self._quiet.timeout.connect(self._prepare_data)
+        session.changed.connect(self._quiet.start)
 
     def turn_to(self, key: str) -> QWidget:
         """A part's panel, which is hidden until it has been filled."""
@@ -67,6 +72,19 @@ class Pages(QWidget):
     def preparations(self) -> list[Callable[[], object]]:
         """What can be made before it is wanted, in steps that are each too short to notice."""
         return [lambda: self._overview, lambda: self._analysis, lambda: self._analysis.results.answer.prepare()]
+
+    def _prepare_data(self) -> None:
+        """In a quiet moment, make a data set's panel, which is the slowest; and fill it a turn later."""
+        keys = [DATA + name for name in self._session.project.datasets if DATA + name not in self._kept]
+        if keys and self._session.status(keys[0]).is_current:
+            panel: Any = self._panel(keys[0])
+            QTimer.singleShot(_QUIET_MILLISECONDS // 5, panel, partial(self._fill_hidden, keys[0], panel))
+            self._quiet.start()
+
+    def _fill_hidden(self, key: str, panel: Any) -> None:
+        if self._session.spec(key) is not None:
+            panel.refresh()
+            panel.ensurePolished()
 
     def _panel(self, key: str) -> QWidget:
         if key == OVERVIEW:

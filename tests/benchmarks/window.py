@@ -76,6 +76,8 @@ def pages(window):
     opening, switches, tabs, pauses = {}, {}, {}, {}
     for name in EXAMPLES:
         _, opening[name] = painted(window, partial(window.documents.open_example, name))
+        for _ in range(20):  # a moment to read the overview
+            settle(window)
         for line in [own for own in lines(window.session.project)[::-1] if own.key]:
             page = f"{name}, {line.name}"
             switches[page], pauses[page] = painted(window, partial(window.show_part, line.key))
