@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from engine.core.analysis import Analysis
 from engine.core.progress import Progress
-from engine.core.results import Result
+from engine.core.results import Notice, Result
 from engine.data.sheet import Sheet
 from engine.data.spec import CaptureAnalysis, Subset, TableSpec
 from engine.data.study import Study
@@ -15,6 +15,7 @@ class Context(Protocol):
     """A `link` is the id of another analysis."""
 
     progress: Progress
+    doubts: list[Notice]  # about the data that it has taken, which will join its own warnings
 
     def study(self, spec: CaptureAnalysis) -> Study:
         """The animals, occasions and columns that an analysis takes."""

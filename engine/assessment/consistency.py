@@ -24,11 +24,11 @@ _STAND_IN = "The best models cannot follow the trend through the whole study, so
 def doubts(
     answers: Answers, warnings: list[Notice], spec: Assessment, trend: Candidates, wording: Wording
 ) -> Iterator[Notice]:
-    """Either sign alone is a caution. With both, nothing supports the trend."""
+    """Either sign alone is a caution. With both, or if the numbers go the other way, nothing supports the trend."""
     trends = answers.trends
     if trends is None:
         return
-    conflict = _conflict(trends, _totals(answers.numbers, warnings), trend.study, wording)
+    conflict, is_reversed = _conflict(trends, _totals(answers.numbers, warnings), trend.study, wording)
     if trends.is_stand_in:
         code = "trend_contradicted" if conflict else "trend_at_risk"
         message = f"{_STAND_IN} {conflict}".strip()
@@ -37,7 +37,8 @@ def doubts(
         )
     elif conflict:
         message = f"{conflict} The two come from different models, so at least one is wrong."
-        yield Notice(code="trend_at_risk", message=message, concerns=[{"parameter": "lambda"}])
+        code = "trend_contradicted" if is_reversed else "trend_at_risk"
+        yield Notice(code=code, message=message, concerns=[{"parameter": "lambda"}])
 
 
 def _totals(numbers: list[Row], warnings: list[Notice]) -> list[Row]:
@@ -47,25 +48,27 @@ def _totals(numbers: list[Row], warnings: list[Notice]) -> list[Row]:
     return [row for row in totals if not any(is_about(notice, row) for notice in partial)]
 
 
-def _conflict(trends: Trends, totals: list[Row], study: Study, wording: Wording) -> str:
-    """The change in the numbers, in words, if it differs from the trend beyond chance."""
+def _conflict(trends: Trends, totals: list[Row], study: Study, wording: Wording) -> tuple[str, bool]:
+    """How the numbers change, if that differs from the trend beyond chance; and whether they go the other way."""
     elapsed = dict(zip(study.occasions.numbers.tolist(), study.occasions.elapsed.tolist(), strict=True))
     start, end = study.occasions.elapsed[list(trends.span)]
     within = [row for row in totals if start <= elapsed[row["time"]] <= end]
     if not within:
-        return ""
+        return "", False
     first, last = within[0], within[-1]
     length = elapsed[last["time"]] - elapsed[first["time"]]
     if length < _LEAST_COVERED * (end - start):
-        return ""
+        return "", False
     growth = _growth_between(first, last, length)
     if not are_apart(growth, trends.overall):
-        return ""
+        return "", False
     implied, modelled = (shown(key_number("", row, "change"))[0] for row in (growth, trends.overall))
-    return (
+    words = (
         f"The numbers from {wording.when(first['time'])} to {wording.when(last['time'])} change by "
         f"{implied} {per(wording.time_unit)}, against the trend's {modelled}."
     )
+    lower, higher = sorted((growth, trends.overall), key=lambda row: row["estimate"])
+    return words, lower["upper"] < 1 < higher["lower"]
 
 
 def _growth_between(first: Row, last: Row, length: float) -> Row:

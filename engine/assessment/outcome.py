@@ -66,7 +66,7 @@ class Outcome:
         }
 
 
-def work_out(scope: Scope, study: Study, progress: Progress) -> Outcome | None:
+def work_out(scope: Scope, study: Study, of_data: list[Notice], progress: Progress) -> Outcome | None:
     """The assessment of a study, or None if no model can estimate the survival of all its animals."""
     plan = plan_for(study)
     wording = replace(wording_of(study), parameters={"N": "the number"})
@@ -86,6 +86,6 @@ def work_out(scope: Scope, study: Study, progress: Progress) -> Outcome | None:
     found = Answers(survival_rows, trends, answers.numbers(plan, catches), [catch for catch, _ in catches])
 
     warnings = doubts.about(found, scope, plan, survival, trend, wording)
-    rows = with_trust(found.rows, warnings)
+    rows = with_trust(found.rows, [*of_data, *warnings])
     roots = answers.covariance_roots([row for row in rows if row["parameter"] != "N"], plan, survival)
     return Outcome(scope, plan, wording, survival, trend, rows, warnings, trends, roots)

@@ -21,7 +21,7 @@ def run(spec: Assessment, context: Context) -> Result:
     study = with_first_sex(context.study(scope.spec))
     if not histories.are_enough(study):
         return present.no_answer(what_is_missing(study), scope, study)
-    outcome = work_out(scope, study, context.progress)
+    outcome = work_out(scope, study, context.doubts, context.progress)
     if outcome is None:
         return present.no_answer(_CONFOUNDED, scope, study)
     return present.result(outcome)

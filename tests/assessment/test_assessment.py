@@ -305,3 +305,34 @@ def test_a_population_without_recruits_gets_no_verdict_from_a_lambda_under_survi
     (mended,) = run(*table_of(found), {key: value for key, value in edit.changes.items() if value is not None})
     assert mended.trust != "unreliable"
     assert mended.values["mean_lambda"] == pytest.approx(0.97, abs=0.02)
+
+
+def with_releases():
+    """A simulated log in which releases grow faster than the wild animals dwindle."""
+    rng = np.random.default_rng(1)
+    lines, alive, born = ["tag,year,origin"], [], 0
+    for year in range(10):
+        arrivals = {"wild": 300 if year == 0 else round(24 * 0.88**year), "captive release": 12 + 15 * year}
+        for origin, number in arrivals.items():
+            alive += [(f"T{born + at}", origin) for at in range(number)]
+            born += number
+        lines += [f"{tag},{2012 + year},{origin}" for tag, origin in alive if rng.random() < 0.5]
+        alive = [animal for animal in alive if rng.random() < 0.8]
+    return {"log.csv": "\n".join(lines)}, {"file": "log.csv", "id": "tag", "date": "year"}
+
+
+def test_a_doubt_about_the_data_hedges_the_verdict():
+    files, data, _ = study_of(animals=400, growth=1.12)
+    heading, *lines = files["log.csv"].splitlines()
+    marked = [f"{line},{'captive release' if line.split(',')[0].endswith('1') else 'wild'}" for line in lines]
+    (plain,) = run(files, data, ASSESS)
+    (doubted,) = run({"log.csv": "\n".join([f"{heading},origin", *marked])}, data, ASSESS)
+    assert plain.headline.startswith("The population is growing")
+    assert doubted.headline.startswith("The population seems to be growing")
+
+
+def test_a_trend_that_is_the_reverse_of_the_numbers_is_withheld():
+    files, data = with_releases()
+    (result,) = run(files, data | {"groups": ["origin"]}, ASSESS)
+    assert "trend_contradicted" in codes(result)
+    assert (overall(result, "lambda")["trust"], result.values["trend"]) == ("unreliable", "unclear")
