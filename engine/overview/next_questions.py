@@ -1,5 +1,6 @@
 """The questions that a project can answer next."""
 
+from engine.assessment.spec import AssessmentDetails
 from engine.core.results import Edit, Offer
 from engine.overview.conflicts import Conflict, is_contested
 from engine.overview.sources import ASSESSMENT, MATRIX, Source, main_dataset
@@ -27,9 +28,13 @@ def next_questions(outcome: Outcome, sources: list[Source], conflicts: list[Conf
     if any(own in doubted or is_contested(own) or own.growth is None for own in sources if own.role == MATRIX):
         needless.add("projection")
     open_ones = [by_kind[kind] for kind in _WORTH_ASKING if kind not in needless]
-    return [_offer(asked) for asked in open_ones if asked.reason][:_MOST]
+    return [_offer(asked, sources) for asked in open_ones if asked.reason][:_MOST]
 
 
-def _offer(asked: Asked) -> Offer:
-    edits = [Edit(target="new", changes={"kind": asked.kind})]
-    return Offer(label=asked.question.words, edits=edits, reason=asked.reason)
+def _offer(asked: Asked, sources: list[Source]) -> Offer:
+    """A fit starts from the assessment's best model of its kind, as the plainest one may be known to mislead."""
+    assessed = [own.result for own in sources[:1] if own.role == ASSESSMENT]
+    models = [model.keys for result in assessed for model in AssessmentDetails.of(result).models]
+    keys = next((own for own in models if own.get("kind") == asked.kind), {"kind": asked.kind})
+    changes = {key: value for key, value in keys.items() if key != "name"}
+    return Offer(label=asked.question.words, edits=[Edit(target="new", changes=changes)], reason=asked.reason)

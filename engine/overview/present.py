@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from engine.core.analysis import Analysis
 from engine.core.answers import catch_sentence, shown
 from engine.core.choices import Choices
 from engine.core.results import KeyNumber, Notice, Plot, Result, Row, Trust
@@ -75,6 +76,8 @@ def _gloss(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -
         return
     lead = sources[0]
     result = lead.result
+    if lead.role != ASSESSMENT and any(spec.kind == ASSESSMENT for spec in _missing(outcome)):
+        yield f"The assessment is not up to date, so this is only from “{lead.spec.name}”."
     yield result.gloss or (_gravest(result) if result.trust == "unreliable" else "")
     if not is_checked(result):
         yield "This answer has not been checked yet."
@@ -87,6 +90,10 @@ def _gloss(outcome: Outcome, sources: list[Source], conflicts: list[Conflict]) -
     if not has_said_data and (data := _data_sentence(outcome.data.get(lead.scope.dataset))):
         yield f"The whole sheet has {data}" if lead.scope.parts else data
     yield _assumed_time(outcome.data.get(lead.scope.dataset))
+
+
+def _missing(outcome: Outcome) -> list[Analysis]:
+    return [spec for spec in outcome.project.analyses if spec.id not in outcome.results]
 
 
 def _gravest(result: Result) -> str:

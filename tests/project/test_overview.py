@@ -172,6 +172,7 @@ def test_a_missing_assessment_leaves_the_verdict_in_doubt(everything):
     outcome = only(everything, "all", "trend")
     found = overview(replace(outcome, results=dict([named(outcome, "trend")])))
     assert found.trust == "caution" and "“all”" in warning(found, "verdict_may_change").message
+    assert found.gloss.startswith("The assessment is not up to date, so this is only from “trend”.")
     assert overview(replace(outcome, results={})).headline == "There is no answer yet."
 
 
