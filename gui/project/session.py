@@ -325,12 +325,12 @@ class Session(QObject):
 
     @property
     def is_modified(self) -> bool:
-        """Whether there is anything to save: an edit, or a long run that the file does not hold yet."""
+        """Whether there is anything to save: an edit, or a result that the file does not hold yet."""
         if self.project != self.saved.project:
             return True
         if not self.path:
             return False
-        finished = self._results([analysis.id for analysis in self.project.analyses if analysis.slow])
+        finished = self._results([analysis.id for analysis in self.project.analyses])
         return any(link in self.saved.outdated or link not in self.saved.results for link in finished)
 
     def _results(self, links: list[str], prefix: str = "") -> dict[str, Result]:
