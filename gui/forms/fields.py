@@ -81,7 +81,9 @@ def ticks(form: Form, key: str | Bound, words: str, options: Mapping[Any, str], 
     bound = _bound(form, key)
 
     def not_offered() -> dict[Any, str]:
-        return {value: str(value) for value in bound.get() or () if value not in options}
+        are_links = key in form.spec.link_keys
+        others = [value for value in bound.get() or () if value not in options]
+        return {value: "a deleted analysis" if are_links else str(value) for value in others}
 
     options = dict(options) | form.watch(not_offered)
     if len(options) > _MOST_CHIPS:

@@ -16,7 +16,7 @@ from gui.project.errors import UNEXPECTED, copy_details
 from gui.widgets.basic import Action, Bar, add_action, button, label
 
 # Advice names a recipe's keys too, as in "Name it (species)." They mean nothing in the window.
-_KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?)\)(?=[.,]| or | and )')
+_KEYS = re.compile(r' \((?:[a-z_]{3,}\d*(?:, [a-z_]+)*(?: = "\w+")?|\S+ in a recipe)\)(?=[.,]| or | and )')
 LOOKS = {"note": "info", "caution": "warning", "grave": "error"}
 
 
