@@ -42,6 +42,8 @@ class Commands:
     duplicate: Action
     move_part: Callable[[int], None]
     delete: Action
+    undo: Action
+    redo: Action
     step: Callable[[int], None]
     set_theme: Callable[[str], None]
     show_help: Callable[[str], None]
@@ -139,8 +141,8 @@ class Menus:
     def _fill_edit(self, menu: QMenu) -> None:
         session = self._session
         commands = self._commands
-        self.undo = self._item(menu, "&Undo", session.undo, Key.Undo, lambda: session.history.done)
-        self.redo = self._item(menu, "&Redo", session.redo, Key.Redo, lambda: session.history.undone)
+        self.undo = self._item(menu, "&Undo", commands.undo, Key.Undo, lambda: session.history.done)
+        self.redo = self._item(menu, "&Redo", commands.redo, Key.Redo, lambda: session.history.undone)
         menu.addSeparator()
         self._item(self.part, "Re&name", commands.rename, "F2", self._shows_analysis)
         self._item(self.part, "D&uplicate", commands.duplicate, "Ctrl+D", self._shows_analysis)

@@ -12,7 +12,7 @@ from engine.assessment.spec import Assessment
 from engine.core.analysis import Question
 from engine.core.errors import InputError
 from engine.core.results import Offer
-from engine.core.words import quoted
+from engine.core.words import listing, quoted
 from engine.project.archive import Stored
 from engine.project.kinds import KINDS
 from engine.project.project import Project
@@ -37,7 +37,7 @@ from gui.shell.pages import Pages, Wiring
 from gui.shell.sidebar import NOTES, OVERVIEW, START, Sidebar, lines
 from gui.shell.start_page import FIRST_QUESTION, QUESTIONS, Ways
 from gui.shell.toolbar import Toolbar
-from gui.widgets.basic import button, column, finish_typing, order_tabs, side_by_side
+from gui.widgets.basic import Action, button, column, finish_typing, order_tabs, side_by_side
 from gui.widgets.messages import ask
 from gui.widgets.theme import apply_theme
 from resources import FOLDER
@@ -101,6 +101,8 @@ class Window(QMainWindow):
             duplicate=self.duplicate,
             move_part=self.move_part,
             delete=self.delete,
+            undo=partial(self._retrace, self.session.undo, "Undone"),
+            redo=partial(self._retrace, self.session.redo, "Redone"),
             step=self.step,
             set_theme=self.set_theme,
             show_help=self.show_help,
@@ -284,11 +286,21 @@ class Window(QMainWindow):
 
     def _take(self, offer: Offer) -> None:
         before = self._keys()
+        self.pages.setFocus()  # the button is about to go
         self.session.apply(take_offer(offer, self.session.situation(self.current)), f"choice “{offer.label}”")
         if self._keys() != before:
             self.show_part(self._last_key())
         else:
             self.status.showMessage(f"Done: {offer.label}", _DONE_MILLISECONDS)
+
+    def _retrace(self, step: Action, verb: str) -> None:
+        """Undo or redo, and say where that changed something, as it may be on another page."""
+        session = self.session
+        before = {key: session.spec(key) for key in session.part_keys()}
+        step()
+        changed = [key for key in session.part_keys() if session.spec(key) != before.get(key)]
+        names = [line.name for line in lines(session.project) if line.key in changed]
+        self.status.showMessage(f"{verb} in {listing(names, 2)}" if names else verb, _DONE_MILLISECONDS)
 
     def rename(self) -> None:
         self.panel.form.start_renaming()

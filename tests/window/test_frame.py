@@ -160,3 +160,30 @@ def test_a_sheet_takes_the_place_of_an_example_that_was_only_looked_at(user):
     user.drop("birds.csv", simulated.birds())
     assert user.parts == ["birds.csv: sound", "Assessment: sound"]
     assert user.window.current == OVERVIEW
+
+
+def test_undo_says_which_page_it_changed(with_fit):
+    user = with_fit
+    user.click("Apparent survival: sex")
+    user.go_to("Overview")
+    user.click("Undo")
+    assert user.window.status.currentMessage() == "Undone in Survival"
+
+
+def test_a_result_that_comes_after_saving_is_not_called_saved(with_fit, gate):
+    user = with_fit
+    user.menu("Save as")
+    user.name_file("birds")
+    gate.shut()
+    user.click("Apparent survival: sex", wait=False)
+    user.window.documents.save()
+    user.until(lambda: not user.session.is_modified)
+    gate.open()
+    user.wait()
+    assert "Not saved" in user.words
+
+
+def test_the_next_question_on_survival_starts_from_the_assessments_best_model(user):
+    user.drop("birds.csv", simulated.birds())
+    user.click("What affects survival?")
+    assert (user.spec.name, user.spec.phi, user.status.state) == ("Survival", "~time", "sound")
