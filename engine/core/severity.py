@@ -187,6 +187,7 @@ _CAUTIONS = (
     "immortal",
     "impossible_survival",
     "late_maturity",
+    "male_rate",
     "one_season",
     "pooled_link",
     "poor_standardisation",

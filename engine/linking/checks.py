@@ -1,10 +1,11 @@
 """Is a linked estimate sound, and the one that the link asks for: of those animals, and of a whole year?"""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from engine.context import Context
-from engine.core.estimates import Wording
+from engine.core.estimates import Wording, labels_of
 from engine.core.results import Notice, Result, Row
 from engine.core.trust import passed_on, with_source
 from engine.core.words import capital, listing, number
@@ -13,7 +14,7 @@ from engine.data.captures.visits import WITHIN_YEARS, is_within_years
 from engine.data.columns.variables import find_name, same_level
 from engine.data.spec import CaptureAnalysis
 from engine.data.study import Study
-from engine.linking.meanings import is_probability
+from engine.linking.meanings import can_mean, is_probability
 from engine.linking.rates import Link
 
 
@@ -112,6 +113,37 @@ def label_doubts(
                 "if not, choose the estimate again."
             )
             yield Notice(code="pooled_link", message=message)
+
+
+def wrong_meaning(rate: str, meaning: str, origin: str) -> Iterator[Notice]:
+    if not can_mean(rate, meaning):
+        message = (
+            f'The rate "{rate.replace("_", " ")}" is linked to {origin}, which is another kind of quantity. '
+            "Choose the estimate again."
+        )
+        yield Notice(code="link_mismatch", message=message)
+
+
+def of_males(rate: str, link: Link, row: Row, origin: str, context: Context) -> Iterator[Notice]:
+    """The doubt about the males' estimate in a model of females. A rate that is named for males is meant to be it."""
+    if re.search(r"(?<!fe)male", rate.casefold()):
+        return
+    conditions: list[Mapping[str, Any]] = [{name: (level,) for name, level in labels_of(row).items()}]
+    conditions.append(getattr(context.spec(link.source), "where", None) or {})
+    if fit := fit_behind(link.source, context):
+        study = context.animals(fit)
+        conditions += [fit.keep, study.spec.keep, {"sex": _levels("sex", study, fit)}]
+    sexes = [levels for condition in conditions for name, levels in condition.items() if "sex" in name.casefold()]
+    if any(_has(levels, "M") and not _has(levels, "F") for levels in sexes):
+        message = (
+            f"This model counts females, but {origin} is that of males. "
+            "Link to the females' estimate, unless the sexes fare alike."
+        )
+        yield Notice(code="male_rate", message=message)
+
+
+def _has(levels: Any, sex: str) -> bool:
+    return isinstance(levels, tuple | list) and any(same_level(sex, level) for level in levels)
 
 
 def part_of_a_year(row: Row, origin: str, fit: CaptureAnalysis, context: Context) -> Iterator[Notice]:

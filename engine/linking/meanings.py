@@ -1,5 +1,8 @@
 """What kind of quantity a parameter is, as far as a link to its estimate must know."""
 
+import re
+
+from engine.inference.describing.parameter import Role
 from engine.recapture.models import DERIVED, PARAMETERS
 
 _OF_MODELS = PARAMETERS | DERIVED
@@ -7,6 +10,7 @@ _OF_MODELS = PARAMETERS | DERIVED
 _OTHERS_PER_TIME = ("survival",)
 _OTHER_PROBABILITIES = ("survival", "adult_survival", "juvenile_survival", "survival_to_maturity")
 _SYNONYMS = {"S": "phi", "phi": "S"}
+_SURVIVAL_RATES = r"(adult|juvenile|egg|first_year)_survival|survival_(\d+|to_marking)|measured"
 
 
 def is_per_time(name: str) -> bool:
@@ -33,3 +37,19 @@ def is_recruitment(name: str) -> bool:
 def synonym_of(name: str) -> str | None:
     """What other models call the same parameter."""
     return _SYNONYMS.get(name)
+
+
+def can_mean(rate: str, name: str) -> bool:
+    """Whether an estimate of this parameter can be that rate of a life cycle. One that the user named may be any."""
+    parameter = _OF_MODELS.get(name)
+    if name == rate:
+        return True
+    if re.fullmatch(_SURVIVAL_RATES, rate):
+        return parameter.role is Role.SURVIVAL if parameter else "survival" in name or name == "needed_before_measured"
+    if re.fullmatch(r"maturation|growth_\d+", rate):
+        return parameter is not None and parameter.is_move
+    if re.fullmatch(r"offspring_\d+|litter_size|clutch_size", rate):
+        return is_recruitment(name)
+    if rate == "growth_rate":
+        return name in ("lambda", "mean_lambda")
+    return True

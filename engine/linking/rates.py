@@ -60,6 +60,12 @@ def linkable(result: Result) -> list[Row]:
     return [row for row in result.estimates[: len(result.details.factor)] if row["parameter"] not in unfit]
 
 
+def meaning_of(row: Row, result: Result) -> str:
+    """The parameter of which an estimate is a value: a mean of the years is one of the rate that it averages."""
+    name: str = row["parameter"]
+    return (result.details.stands_for or name) if name == "annual_mean" else name
+
+
 def link_for_females(source: str, result: Result, parameters: tuple[str, ...], **labels: str) -> Row | None:
     """The keys of a link to the estimate with these labels that holds for females. None unless just one does."""
     wanted = labels | {"sex": "F"}

@@ -9,32 +9,44 @@ from engine.core.errors import InputError
 from engine.core.estimates import Wording, labels_of
 from engine.core.results import Result, Row
 from engine.data.spec import DAYS
-from engine.linking.checks import estimate_doubts, fit_behind, label_doubts, part_of_a_year, unknown_labels
+from engine.linking.checks import (
+    estimate_doubts,
+    fit_behind,
+    label_doubts,
+    of_males,
+    part_of_a_year,
+    unknown_labels,
+    wrong_meaning,
+)
 from engine.linking.finding import linked_position
 from engine.linking.meanings import is_per_interval, is_per_time, is_probability, is_recruitment
 from engine.linking.quantities import Quantity
-from engine.linking.rates import Link, Measured, Rate
+from engine.linking.rates import Link, Measured, Rate, meaning_of
 
 _NEAR_A_YEAR = 0.05  # the share by which an interval may differ from a year and count as one
 
 
-def resolve(name: str, rate: Rate, context: Context) -> Quantity:
+def resolve(name: str, rate: Rate, context: Context, is_variance: bool = False) -> Quantity:
+    """The rate of this name, or its variance from year to year."""
     if isinstance(rate, Measured):
         return Quantity(rate.value, np.array([rate.se]), f"typed {name}")
     if not isinstance(rate, Link):
         return Quantity(rate)
     try:
-        return _linked(rate, context)
+        return _linked(name, rate, context, is_variance)
     except InputError as error:
         raise error.within(f'rate "{name}"') from None
 
 
-def _linked(link: Link, context: Context) -> Quantity:
+def _linked(name: str, link: Link, context: Context, is_variance: bool) -> Quantity:
     result = context.result(link.source)
     fit = fit_behind(link.source, context)
     quantity = annual(link, result)
     row = result.estimates[linked_position(link, result)]
     doubts = list(estimate_doubts(link, result, row, quantity.origin))
+    if not is_variance:
+        doubts += wrong_meaning(name, meaning_of(row, result), quantity.origin)
+    doubts += of_males(name, link, row, quantity.origin, context)
     if fit is None:
         doubts += unknown_labels(link.labels, row, quantity.origin)
         return replace(quantity, warnings=tuple(doubts))
@@ -56,7 +68,7 @@ def annual(link: Link, result: Result) -> Quantity:
             f"{origin} cannot be estimated, as it is confounded.", advice="Link to a simpler fit.", code="broken_link"
         )
     stands_for = result.details.stands_for or parameter
-    meaning = stands_for if parameter == "annual_mean" else parameter
+    meaning = meaning_of(row, result)
     quantity = Quantity(
         value=row["estimate"],
         roots=np.array(result.details.factor[position], float),

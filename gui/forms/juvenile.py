@@ -4,14 +4,15 @@ from functools import partial
 
 from gui.forms import fields
 from gui.forms.form import Form
-from gui.forms.rates import rate
+from gui.forms.rates import parameters_for, rate
 from gui.forms.search import seed
 
 CENSUS = {"after": "after breeding", "before": "before breeding"}
 
 
 def juvenile(form: Form) -> None:
-    rate(form, form.bind("adult_survival"), "Adult survival", "a year", is_needed=True, span=(0, 0.995))
+    adult, survivals = form.bind("adult_survival"), parameters_for("adult_survival")
+    rate(form, adult, "Adult survival", "a year", is_needed=True, span=(0, 0.995), parameters=survivals)
     for key, words, unit, span in (
         ("clutch_size", "Clutch or litter size", "young", (1, 101)),
         ("clutches_per_year", "Clutches", "a year", (0.1, 5.1)),
@@ -29,7 +30,8 @@ def _eggs(form: Form) -> None:
 
 
 def _measured(form: Form) -> None:
-    rate(form, form.bind("measured"), "Measured juvenile survival", "a year", "unknown")
+    survivals = parameters_for("measured")
+    rate(form, form.bind("measured"), "Measured juvenile survival", "a year", "unknown", parameters=survivals)
     fields.number(form, "measured_from", "Measured from age", "years", hint="hatching")
 
 

@@ -13,7 +13,7 @@ from gui.forms.entries import how_many, links
 from gui.forms.form import Bound, Form
 from gui.forms.growth import size_unit
 from gui.forms.matrix_editor import MatrixEditor, rate_names
-from gui.forms.rates import RATES, rate
+from gui.forms.rates import parameters_for, rate
 from gui.forms.scenarios import matrix_scenarios
 from gui.forms.search import seed
 from gui.forms.what_if import leading_rates, what_if
@@ -166,7 +166,7 @@ def matrix(form: Form) -> None:
 def _rates(form: Form, rates: dict[str, _RateField]) -> None:
     for name, (words, unit, hint) in rates.items():
         bound = form.bind("rates").entry(name)
-        linkable = () if name in _NEVER_LINKED else RATES
+        linkable = () if name in _NEVER_LINKED else parameters_for(name)
         rate(form, bound, capital(words), unit, hint, is_needed=not hint, parameters=linkable)
 
 

@@ -10,8 +10,10 @@ from engine.core.errors import InputError
 from engine.core.estimates import Wording, known, labels_of
 from engine.core.results import Result, Row
 from engine.core.words import capital, number
+from engine.data.spec import CaptureAnalysis
 from engine.linking.finding import linked_position
-from engine.linking.rates import Link, linkable
+from engine.linking.meanings import can_mean
+from engine.linking.rates import Link, linkable, meaning_of
 from engine.recapture.models import DERIVED, PARAMETERS
 from gui.forms import fields
 from gui.forms.form import Bound, Form
@@ -19,10 +21,9 @@ from gui.forms.inputs import MenuLink, NumberEdit, Slider
 from gui.widgets.basic import add_action, caption, column, label, row
 from gui.widgets.theme import TIGHT
 
-RATES = (
+_RATES = (
     *(name for name, parameter in (PARAMETERS | DERIVED).items() if parameter.is_vital_rate),
     "survival",
-    "annual_mean",
     "adult_survival",
     "juvenile_survival",
 )
@@ -44,12 +45,28 @@ class _Linked(NamedTuple):
     value: float | None
 
 
+def parameters_for(name: str) -> tuple[str, ...]:
+    """The parameters to which the rate of this name may be linked."""
+    return tuple(parameter for parameter in _RATES if can_mean(name, parameter))
+
+
+def _subset_words(form: Form, source: str) -> str:
+    """Which animals an analysis is of, in brackets, if it or the fit that it builds on does not take all."""
+    spec = form.session.project.find(source)
+    if isinstance(spec, CaptureAnalysis):
+        return spec.subset_words()
+    if spec and spec.kind in ("variance", "average") and spec.links():
+        return _subset_words(form, spec.links()[0])
+    return ""
+
+
 def _is_link(rate: Any) -> bool:
     return isinstance(rate, dict) and "from" in rate
 
 
 def _linked(form: Form, rate: dict[str, Any]) -> _Linked:
     result = form.session.last.get(rate["from"])
+    subset = _subset_words(form, rate["from"])
     try:
         found = result.estimates[linked_position(Link.read(rate), result)] if result else None
     except InputError:
@@ -57,8 +74,8 @@ def _linked(form: Form, rate: dict[str, Any]) -> _Linked:
     if not (result and found):
         source = form.session.project.find(rate["from"])
         name = source.name if source else "a deleted analysis"
-        return _Linked(f"From {name}", None)
-    words = f"From {result.name}"
+        return _Linked(f"From {name}{subset}", None)
+    words = f"From {result.name}{subset}"
     if where := Wording.of(result).describe(labels_of(found)):
         words += f" ({where})"
     return _Linked(words, found["estimate"])
@@ -74,13 +91,14 @@ def _link_to(source: str, estimate: Row) -> dict[str, Any]:
 
 
 def _list_estimates(
-    menu: QMenu, source: str, result: Result, parameters: Collection[str], take: Callable[[dict[str, Any]], None]
+    menu: QMenu, form: Form, source: str, parameters: Collection[str], take: Callable[[dict[str, Any]], None]
 ) -> None:
     """Add a submenu of a result's estimates of these parameters, if it has any."""
-    estimates = [estimate for estimate in known(linkable(result)) if estimate["parameter"] in parameters]
+    result = form.session.last[source]
+    estimates = [estimate for estimate in known(linkable(result)) if meaning_of(estimate, result) in parameters]
     if not estimates:
         return
-    inner = menu.addMenu(caption(result.name))
+    inner = menu.addMenu(caption(result.name + _subset_words(form, source)))
     wording = Wording.of(result)
     for estimate in estimates[:_MOST_ESTIMATES_LISTED]:
         parameter = estimate["parameter"]
@@ -95,9 +113,9 @@ def _link_button(form: Form, bound: Bound, words: str, parameters: Collection[st
             typed = round(_linked(form, rate).value or 0.5, 4)
             add_action(menu, "Type a value instead", partial(form.set, bound, typed))
         later = [form.key, *(analysis.id for analysis in form.session.project.dependents(form.key))]
-        for source, result in form.session.last.items():
+        for source in form.session.last:
             if source not in later:
-                _list_estimates(menu, source, result, parameters, partial(form.set, bound))
+                _list_estimates(menu, form, source, parameters, partial(form.set, bound))
         if menu.isEmpty():
             menu.addAction("No analysis has such an estimate yet").setEnabled(False)
 
@@ -135,7 +153,7 @@ def rate(
     *,
     is_needed: bool = False,
     span: tuple[float, float] | None = None,
-    parameters: Collection[str] = RATES,
+    parameters: Collection[str],
     with_se: bool = True,
 ) -> None:
     """Add the field of a rate. With a `span`, it has a slider too. Without `parameters`, it cannot be linked."""

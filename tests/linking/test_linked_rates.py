@@ -7,6 +7,7 @@ from simulators import as_table, histories, population, table_of
 from support import codes, row, rows, run
 
 from engine.core.errors import InputError
+from engine.linking.meanings import can_mean
 from engine.linking.quantities import Quantity, draw
 
 CODES = histories(np.random.default_rng(1), 600, 7, 0.6, 0.5)
@@ -188,6 +189,33 @@ def by_sex(rate, **fit):
 def test_a_label_that_the_estimate_lacks_is_never_passed_over(labels, fit, code):
     found = set(codes(by_sex(link("phi", **labels), **fit))) & {"pooled_link", "link_mismatch"}
     assert found == ({code} if code else set())
+
+
+@pytest.mark.parametrize(
+    ("labels", "fit", "is_doubted"),
+    [
+        ({"sex": "M"}, {"phi": "~sex"}, True),
+        ({}, {"keep": {"sex": "M"}}, True),
+        ({"sex": "F"}, {"phi": "~sex"}, False),
+        ({}, {}, False),
+    ],
+)
+def test_the_males_estimate_is_a_caution_in_a_model_of_females(labels, fit, is_doubted):
+    assert ("male_rate" in codes(by_sex(link("phi", **labels), checks=False, **fit))) is is_doubted
+
+
+@pytest.mark.parametrize(("parameter", "is_wrong"), [("p", True), ("phi", False)])
+def test_only_a_survival_can_be_adult_survival(parameter, is_wrong):
+    juvenile = {"kind": "juvenile", "adult_survival": link(parameter), "clutch_size": 9, "age_at_maturity": 2}
+    _, result = run(*table_of(CODES), FIT | {"checks": False}, juvenile)
+    assert ("link_mismatch" in codes(result)) is is_wrong
+
+
+def test_each_rate_takes_its_own_kind_of_estimate():
+    estimates = ("phi", "survival", "psi", "f", "lambda")
+    kinds = {"survival_2": ["phi", "survival"], "maturation": ["psi"], "offspring_1": ["f"], "growth_rate": ["lambda"]}
+    for rate, wanted in (kinds | {"own_name": list(estimates)}).items():
+        assert [name for name in estimates if can_mean(rate, name)] == wanted
 
 
 def test_the_linked_mean_is_not_dragged_down_by_sparse_data():

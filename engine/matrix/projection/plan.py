@@ -89,7 +89,7 @@ def _variance(name: str, given: Rate, cycle: LifeCycle, context: Context) -> Qua
             "key variance",
             "Correct it.",
         )
-    variance = resolve(name, given, context)
+    variance = resolve(name, given, context, is_variance=True)
     refuse_variance(name, cycle.values[name], variance.value, name in cycle.probabilities)
     return variance
 
