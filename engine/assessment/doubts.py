@@ -22,6 +22,7 @@ from engine.recapture.checks.heterogeneity import unknown_capture
 from engine.recapture.checks.nature import certain_survival, implausible_growth, long_occasions
 from engine.recapture.checks.of_fit import too_few_to_check
 from engine.recapture.checks.precision import TOO_WIDE, WIDEST_LAMBDA, WIDEST_SHARE
+from engine.recapture.trend.agreement import under_survival
 from engine.recapture.trend.checks import unsteady_words
 from engine.recapture.trend.growth_rate import NEGATIVE_RECRUITMENT, derive, has_negative_recruitment
 
@@ -42,7 +43,7 @@ def about(
     warnings = [
         *several_species(scope),
         *certain_survival(answers.survival, study, wording),
-        *_of_trends(answers.trends, plan, trend, wording),
+        *_of_trends(answers, plan, trend, wording),
         *best_catch.incomplete(answers.numbers, wording),
         *too_few_to_check(study),
         *_of_models(plan, survival, wording),
@@ -90,7 +91,8 @@ def _on_lambda(code: str, message: str) -> Notice:
     return Notice(code=code, message=message, concerns=[{"parameter": "lambda"}])
 
 
-def _of_trends(trends: Trends | None, plan: Plan, trend: Candidates, wording: Wording) -> Iterator[Notice]:
+def _of_trends(answers: Answers, plan: Plan, trend: Candidates, wording: Wording) -> Iterator[Notice]:
+    trends, survival = answers.trends, answers.survival[0]
     if trends is None:
         yield Notice(code="model_failed", message="No model of the trend could be fitted.", concerns=[])
         return
@@ -98,12 +100,22 @@ def _of_trends(trends: Trends | None, plan: Plan, trend: Candidates, wording: Wo
     if findings.is_trend_unsteady(plan, trend) and (message := _unsteady_trend_words(trend, wording)):
         yield _on_lambda("trend_differs", message)
     yield from implausible_growth(trends.rows, wording)
-    yield from _without_recruits(trend, wording)
+    for message in under_survival(trends.overall, survival, plan.study):
+        yield _on_lambda("trend_under_survival", message)
+    yield from _without_recruits(trends.overall, survival, trend, wording)
 
 
-def _without_recruits(trend: Candidates, wording: Wording) -> Iterator[Notice]:
+def _without_recruits(growth: Row, survival: Row, trend: Candidates, wording: Wording) -> Iterator[Notice]:
     weight = sum(share for fitted, share in trend.leaders() if has_negative_recruitment(derive(fitted, wording).rows))
-    if weight > _MOST_IMPOSSIBLE:
+    if weight <= _MOST_IMPOSSIBLE:
+        return
+    if growth["lower"] > survival["upper"]:  # new animals clearly do arrive, so it is only in a crash
+        message = (
+            "At times the numbers fell faster than the usual survival can explain, as in a crash. "
+            "The models of the trend follow that poorly, so its mean may be off."
+        )
+        yield _on_lambda("trend_at_risk", message)
+    else:
         keys = model_keys(trend.base) | {"lambda": None, "f": "~1"}
         yield Notice(
             code="negative_recruitment",

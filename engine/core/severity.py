@@ -253,7 +253,8 @@ GRAVE = {
         "The last catch was very low, from deaths or from low effort. Leave it out, or search again."
     ),
     "removals_ignored": "Removals at capture make this lambda too high. Count them as deaths.",
-    "negative_recruitment": "Too few new animals arrive for this model of the trend. Use the recruitment form.",
+    "negative_recruitment": "The model has numbers fall faster than animals are lost. Fit one of the new arrivals.",
+    "trend_under_survival": "Numbers cannot fall that much faster than animals die or leave. It needs more data.",
     "trend_contradicted": "It does not match the change in the numbers. Assess a steadier part of the study.",
     "partial_trend": "The trend cannot be followed through the whole study. Let lambda vary less.",
     "implausible_growth": "No population changes that fast. Check the occasions, and the model or the rates.",

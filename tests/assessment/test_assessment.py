@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from support import ROOT, codes, rows, run, warning
 
 import engine
 from engine.core.estimates import labels_of
+from engine.recapture.trend.agreement import under_survival
 
 ASSESS = {"kind": "assessment"}
 
@@ -305,6 +307,24 @@ def test_a_population_without_recruits_gets_no_verdict_from_a_lambda_under_survi
     (mended,) = run(*table_of(found), {key: value for key, value in edit.changes.items() if value is not None})
     assert mended.trust != "unreliable"
     assert mended.values["mean_lambda"] == pytest.approx(0.97, abs=0.02)
+
+
+def test_a_trend_far_under_survival_is_withheld_unless_removals_explain_it():
+    trend = {"parameter": "lambda", "estimate": 0.6, "lower": 0.5, "upper": 0.7}
+    found, _ = population(np.random.default_rng(1), 120, 8, 0.97, 0, 0.9)
+    (result,) = run(*table_of(found), ASSESS)
+    assert warning(result, "trend_under_survival").severity == "grave"
+    kept = SimpleNamespace(
+        count=np.ones(4),
+        seen=np.ones((4, 1)),
+        lost=np.zeros(4, bool),
+        occasions=SimpleNamespace(intervals=np.ones(1)),
+        spec=SimpleNamespace(time_unit="year"),
+    )
+    removed = SimpleNamespace(**vars(kept) | {"lost": np.arange(4) == 0})
+    assert "−40% a year does not go with a survival of 0.90" in next(under_survival(trend, {"estimate": 0.9}, kept))
+    assert not list(under_survival(trend, {"estimate": 0.68}, kept))
+    assert not list(under_survival(trend, {"estimate": 0.9}, removed))
 
 
 def with_releases():

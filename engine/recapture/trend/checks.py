@@ -21,6 +21,7 @@ from engine.recapture.checks import explanations
 from engine.recapture.checks.best_rival import Rival
 from engine.recapture.checks.counterparts import derived_pairs, side_by_side
 from engine.recapture.models.cjs import Cjs
+from engine.recapture.trend.agreement import under_survival
 
 TREND = [{"parameter": name} for name in ("mean_lambda", "lambda", "f", "gamma")]
 
@@ -63,6 +64,21 @@ def _unmodelled(fitted: Fitted, of_marked: Climb, spec: Model, wording: Wording)
         )
         offers = [offer("Assess these data", "new", kind="assessment", **spec.subset_keys())]
         yield Notice(code="trend_at_risk", message=message, concerns=TREND, offers=offers)
+        yield from _under_survival(fitted, of_marked.best, wording)
+
+
+def _under_survival(fitted: Fitted, of_marked: Fitted, wording: Wording) -> Iterator[Notice]:
+    """The doubt about a trend that lies far under even the lowest survival of residents in the better model."""
+    newly_marked = added_factor(of_marked.design.spec, explanations.NEWLY_MARKED)
+    residents = [row for row in known(of_marked.estimates["phi"]) if row.get(newly_marked) != "yes"]
+    if not residents:
+        return
+    lowest = min(residents, key=lambda row: row["estimate"])
+    for row in known(fitted.design.spec.derive(fitted, wording).rows):
+        if row["parameter"] == "mean_lambda":
+            concerns = [identity(row) | {"parameter": name} for name in ("mean_lambda", "lambda")]
+            for message in under_survival(row, lowest, fitted.design.study, ", which a better model gives"):
+                yield Notice(code="trend_under_survival", message=message, concerns=concerns)
 
 
 def _removals(study: Study, fitted: Fitted, wording: Wording, progress: Progress) -> Iterator[Notice]:

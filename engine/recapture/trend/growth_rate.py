@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from engine.inference.fitting.fit import Fitted
 
 NEGATIVE_RECRUITMENT = (
-    "Lambda comes out clearly under survival, which no population can do. That happens where hardly any new animals "
-    "arrive, and the trend may then be far from the truth. The recruitment form of the model allows for it."
+    "The model of the trend has numbers fall faster than animals die or leave, at least at times, which cannot be. "
+    "That happens in a crash or where hardly any new animals arrive, and the trend may then be far from the truth. "
+    "The recruitment form, a model that estimates the new arrivals, cannot make this error."
 )
 _UNDER_ZERO = -1e-6  # beyond rounding
 _BY_CHANCE = 0.025  # the share of many upper limits that fall short of the truth
