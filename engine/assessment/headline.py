@@ -11,7 +11,7 @@ from engine.core.trust import is_quotable
 from engine.core.words import capital, listing, per
 from engine.data.parts import has_ended, span_words
 from engine.inference.describing.parameter import EMIGRANTS
-from engine.recapture.trend.verdict import ONLY_A_MEAN, UNSTEADY, ruled_out, trend_headline, trend_of
+from engine.recapture.trend.verdict import UNSTEADY, only_a_mean, ruled_out, trend_headline, trend_of
 
 _MOST_LISTED = 2  # groups whose survival is given; of more, the range is
 
@@ -101,7 +101,7 @@ def key_numbers(outcome: Outcome) -> Iterator[KeyNumber]:
     if growth := main.get("lambda"):
         remark = ruled_out(growth, wording.time_unit) if is_quotable(growth) else ""
         if summary.trends_differ(outcome):
-            remark = ONLY_A_MEAN
+            remark = only_a_mean(growth)
         remark = f"{summary.trend_span(outcome)} {remark}".strip()
         yield key_number("Trend", growth, "change", unit=unit, remark=remark)
     if total := main.get("N"):

@@ -15,7 +15,7 @@ from engine.inference.comparing.verdict import changes
 from engine.inference.describing.parameter import PHI
 from engine.recapture.fits.headline import headline_of, overruled
 from engine.recapture.trend.growth_rate import has_negative_recruitment
-from engine.recapture.trend.verdict import ruled_out
+from engine.recapture.trend.verdict import only_a_mean, ruled_out
 
 
 def said(*estimates):
@@ -204,3 +204,8 @@ def test_one_negative_recruitment_among_very_many_is_chance(others, is_found):
     negative = estimate_row("f", {}, "estimated", -0.2, 0.05, -0.3, -0.1)
     usual = estimate_row("f", {}, "estimated", 0.4, 0.05, 0.3, 0.5)
     assert has_negative_recruitment([negative, *[usual] * others]) is is_found
+
+
+def test_a_mean_that_is_a_decline_is_not_said_to_hide_one():
+    assert "hide a decline" in only_a_mean({"estimate": 1.02})
+    assert "hide a decline" not in only_a_mean({"estimate": 0.8})

@@ -106,14 +106,6 @@ def shares_shift(study: Study, name: str) -> bool:
     return bool(df > 0 and scipy.special.chdtrc(df, ((table - expected)[cells] ** 2 / expected[cells]).sum()) < 0.01)
 
 
-def gap_words(found: list[Gap], study: Study, most: int = 3) -> str:
-    def when(gap: Gap) -> str:
-        return listing((study.occasions.labels[at] for at in gap.occasions), 4)
-
-    wording = wording_of(study)
-    return listing((f"{wording.describe({gap.name: gap.level})} ({when(gap)})" for gap in found), most)
-
-
 def gap_places(found: list[Gap], study: Study) -> str:
     """Where the gaps are, without their occasions. Many places are not named."""
     wording = wording_of(study)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.data.checks.gaps import Gap, gap_words
+from engine.data.checks.gaps import Gap
 from engine.data.study import Study
 from engine.data.wording import state_noun
 from engine.inference.comparing.terms import Term
@@ -58,8 +58,7 @@ def transients(survival: str) -> Term:
 
 
 def unsearched(found: list[Gap], study: Study) -> Term:
-    words = f"no search at {gap_words(found, study, 2)}"
-    return Term("p", "", words, "unsearched", fixes=[gap.fix(study) for gap in found])
+    return Term("p", "", "places that were not searched", "unsearched", fixes=[gap.fix(study) for gap in found])
 
 
 TRAP_RESPONSE = Term("p", "just_caught", "a response to capture", "hidden_trap_response")

@@ -22,7 +22,6 @@ SAME_AREA = (
     "nothing."
 )
 UNSTEADY = "The trend was not steady, so its mean says little of the present."
-ONLY_A_MEAN = "It is a mean, and may hide a decline in some years or groups."
 _HEDGED = {"is": "seems to be", "was": "seems to have been"}
 _CAVEATS = {  # by the code of a warning
     "trend_differs": UNSTEADY,
@@ -65,6 +64,13 @@ def ruled_out(row: Row, time_unit: str) -> str:
     return f"A decline of over {steepest} {per(time_unit)} {verb} ruled out."
 
 
+def only_a_mean(row: Row) -> str:
+    """The sentence on what a mean may hide, where the trend differs over time or among groups."""
+    if row["estimate"] < 1:
+        return "It is a mean: some years or groups may have fared far worse, or better."
+    return "It is a mean, and may hide a decline in some years or groups."
+
+
 def trend_sentence(
     row: Row, animals: str, time_unit: str, stable_within: float, is_mean: bool, name: str = "lambda"
 ) -> str:
@@ -80,7 +86,7 @@ def trend_sentence(
         verdict = f"The data cannot tell whether {who} is {_open_verdicts(row, time_unit, stable_within)}"
     else:
         verdict = capital(trend_headline(row, animals, time_unit, stable_within))
-    reach = ONLY_A_MEAN if is_mean else ruled_out(row, time_unit)
+    reach = only_a_mean(row) if is_mean else ruled_out(row, time_unit)
     return f"{verdict}: {name} is {quote(row, per(time_unit))}. {reach}"
 
 
