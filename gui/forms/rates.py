@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.core.errors import InputError
 from engine.core.estimates import Wording, known, labels_of
-from engine.core.results import Result, Row
+from engine.core.results import Row
 from engine.core.words import capital, number
 from engine.data.spec import CaptureAnalysis
 from engine.linking.finding import linked_position

@@ -327,6 +327,20 @@ def test_a_trend_far_under_survival_is_withheld_unless_removals_explain_it():
     assert not list(under_survival(trend, {"estimate": 0.9}, removed))
 
 
+def test_the_recruitment_form_does_not_hide_a_trend_far_under_survival():
+    files, data, _ = study_of(2, animals=150, years=6, survival=0.95, visitors=1, effort_change=-2.5)
+    (fit,) = run(files, data, {"kind": "pradel", "f": "~1"})
+    assert "which a better model gives" in warning(fit, "trend_under_survival").message
+    assert fit.values["trend"] == "unclear"
+
+
+def test_a_fall_under_survival_is_only_a_caution_where_new_animals_clearly_arrive(monkeypatch):
+    monkeypatch.setattr("engine.assessment.doubts.has_negative_recruitment", lambda rows: True)
+    (result,) = run(*study_of(years=5, survival=0.5)[:2], ASSESS)
+    assert "as in a crash" in warning(result, "trend_at_risk").message
+    assert overall(result, "lambda")["trust"] == "caution"
+
+
 def with_releases():
     """A simulated log in which releases grow faster than the wild animals dwindle."""
     rng = np.random.default_rng(1)

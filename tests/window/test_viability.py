@@ -1,8 +1,11 @@
 """From captures to a life cycle and its futures, by clicking."""
 
+from field_studies import study_of
 from pytest import approx
-from support import row, rows
+from support import codes, row, rows
 from viability_studies import Animal, capture_log
+
+from gui.forms.inputs import MenuLink
 
 
 def test_the_window_asks_what_the_animal_is_like(user):
@@ -49,3 +52,22 @@ def test_conditions_are_kept_as_a_scenario(user):
     result = user.status.result
     assert row(result, "scenario_risk", scenario="Release")["estimate"] == helped < result.values["risk"]
     assert len(rows(result, "scenario_risk")) == 5
+
+
+def test_the_link_menu_names_the_subset_and_offers_only_survival(user):
+    user.drop("log.csv", study_of(years=5)[0]["log.csv"])
+    user.session.edit("a1", {"keep": {"sex": "M"}})
+    user.wait()
+    user.add("Juvenile survival")
+    menu = user.find("Link Adult survival", MenuLink).menu()
+    menu.aboutToShow.emit()
+    (source,) = [action for action in menu.actions() if action.menu()]
+    assert source.text() == "Assessment (sex is M)"
+    estimates = source.menu().actions()
+    assert all("survival" in action.text().lower() for action in estimates)
+    estimates[0].trigger()
+    user.wait()
+    assert "From Assessment (sex is M)" in user.words
+    user.type("Clutch or litter size", "6")
+    user.type("Age at maturity", "2")
+    assert "male_rate" in codes(user.status.result)
