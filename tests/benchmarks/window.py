@@ -14,7 +14,7 @@ from speed import HERE, long_log, timed
 os.environ["ANNULI_HOME"] = tempfile.mkdtemp()
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QSlider, QTabBar, QToolButton
+from PySide6.QtWidgets import QApplication, QSlider, QTabBar
 
 from engine.examples import EXAMPLES
 from engine.project.archive import Stored
@@ -57,8 +57,8 @@ def painted(window, action):
     """Seconds from an action to its page being painted, and the longest pause until the page is whole."""
     pauses, start = Pauses(), time.perf_counter()
     action()
-    QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-    window.repaint()
+    for request in (QEvent.Type.LayoutRequest, QEvent.Type.LayoutRequest, QEvent.Type.UpdateRequest):
+        QApplication.sendPostedEvents(None, request)
     seconds = time.perf_counter() - start
     settle(window)
     return seconds, pauses.longest()
@@ -108,7 +108,8 @@ def inside():
 
     window.documents.open_example("published-rates")
     settle(window)
-    next(own for own in window.findChildren(QToolButton) if own.text() == "What if?").setChecked(True)
+    window.show_part(window.session.project.analyses[0].id)
+    window.panel.form.folds["What if?"].set_open(True)
     settle(window)
     slider = next(own for own in window.findChildren(QSlider) if own.isVisible())
     print(f"A what-if slider redraws in {1000 * timed(lambda: redraw(slider, 1), 50):.1f} ms")
