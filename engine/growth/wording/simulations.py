@@ -6,6 +6,7 @@ from engine.core.answers import key_number
 from engine.core.citations import cite
 from engine.core.results import KeyNumber, Notice, Plot, Result, Row, Series, Table, table
 from engine.core.words import count, number
+from engine.growth.estimates.shares import share_limits
 from engine.growth.spec import SenescenceStudy
 
 WITH_GROWTH, AGES_ONLY = MODELS = ("with growth", "ages only")
@@ -97,13 +98,13 @@ def _gloss(spec: SenescenceStudy, rows: list[Row]) -> str:
 
 
 def _key_numbers(spec: SenescenceStudy, rows: list[Row]) -> list[KeyNumber]:
-    """How often ageing was detected in each case. The simulation's limits are left out: at 100% they have no width."""
+    """How often ageing was detected in each case."""
     remark = f"Of {spec.datasets_:,} simulated studies. A real one will do less well."
     numbers = []
     for known, row in zip(spec.known[:_MOST_CASES], _of_model(rows, "power", WITH_GROWTH), strict=False):
         whose = f"the ages of the {known}" if isinstance(known, str) else f"{known:.0%} of ages"
-        without_limits = row | {"lower": None, "upper": None}
-        numbers.append(key_number(f"Ageing detected, {whose} known", without_limits, "percent", remark=remark))
+        limited = row | share_limits(row["estimate"], row["fits"])
+        numbers.append(key_number(f"Ageing detected, {whose} known", limited, "percent", remark=remark))
     return numbers
 
 
