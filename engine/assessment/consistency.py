@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from engine.assessment.answers import Answers, Trends
 from engine.assessment.candidates import Candidates
 from engine.assessment.spec import Assessment
-from engine.core.answers import key_number, shown
+from engine.core.answers import as_change
 from engine.core.estimates import Wording, labels_of
 from engine.core.results import Notice, Offer, Row, offer
 from engine.core.trust import is_about
@@ -62,7 +62,7 @@ def _conflict(trends: Trends, totals: list[Row], study: Study, wording: Wording)
     growth = _growth_between(first, last, length)
     if not are_apart(growth, trends.overall):
         return "", False
-    implied, modelled = (shown(key_number("", row, "change"))[0] for row in (growth, trends.overall))
+    implied, modelled = (as_change(row)[0] for row in (growth, trends.overall))
     words = (
         f"The numbers from {wording.when(first['time'])} to {wording.when(last['time'])} change by "
         f"{implied} {per(wording.time_unit)}, against the trend's {modelled}."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from engine.assessment import findings, summary
 from engine.assessment.outcome import Outcome
-from engine.core.answers import catch_sentence, key_number, shown
+from engine.core.answers import as_change, catch_sentence, key_number, shown
 from engine.core.estimates import labels_of
 from engine.core.results import KeyNumber, Row
 from engine.core.trust import is_quotable
@@ -69,7 +69,7 @@ def _limits(outcome: Outcome) -> Iterator[str]:
         yield _unsteady(outcome) if is_unsteady else f"The trend differs among groups{_declining(outcome)}."
     growth = outcome.main.get("lambda")
     if growth and is_quotable(growth) and outcome.values()["trend"] == "unclear":
-        _, limits = shown(key_number("", growth, "change"))
+        _, limits = as_change(growth)
         yield f"Anything from {limits} {per(outcome.wording.time_unit)} would fit the captures."
 
 

@@ -102,6 +102,11 @@ def shown(number: KeyNumber) -> tuple[str, str]:
     return text(estimate), "" if lower is None or upper is None else f"{text(lower)} to {text(upper)}"
 
 
+def as_change(growth: Row) -> tuple[str, str]:
+    """A lambda and its limits as they stand among the key numbers, such as "−25%" and "−38% to −9%"."""
+    return shown(key_number("", growth, "change"))
+
+
 def share_scale(rows: Iterable[Row]) -> Scale:
     """The scale for estimates of shares, which are plain numbers if any of them or of their limits is out of range."""
     values = [row[key] for row in rows for key in ("estimate", "lower", "upper") if row.get(key) is not None]

@@ -1,6 +1,6 @@
 """What is said of a conflict: under a number, and in full."""
 
-from engine.core.answers import key_number, shown
+from engine.core.answers import as_change
 from engine.core.results import Notice, Row
 from engine.core.words import capital, per
 from engine.overview.conflicts import Conflict, verdict_of
@@ -10,12 +10,8 @@ CONTESTED = "The life cycle and the captures disagree on the trend."
 TRENDS_DIFFER = "Another model of these captures gives another trend."
 
 
-def _change(row: Row) -> str:
-    return shown(key_number("", row, "change"))[0]
-
-
 def _with_limits(row: Row, time_unit: str) -> str:
-    estimate, limits = shown(key_number("", row, "change"))
+    estimate, limits = as_change(row)
     return f"{estimate} {per(time_unit)} ({limits})" if limits else f"{estimate} {per(time_unit)}"
 
 
@@ -45,7 +41,7 @@ def _other_trend(conflict: Conflict) -> str:
     if not conflict.is_of_same_animals:
         whose = f"{', '.join(other.scope.parts)} only" if other.scope.parts else "all animals"
     verdict = "" if verdict_of(other) == "unclear" else f"{verdict_of(other)}, "
-    return f"{whose}: {verdict}{_change(conflict.growth)} {per(other.time_unit)}"
+    return f"{whose}: {verdict}{as_change(conflict.growth)[0]} {per(other.time_unit)}"
 
 
 def remark(conflict: Conflict) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from engine.core.answers import key_number, shown
+from engine.core.answers import as_change, key_number, shown
 from engine.core.estimates import has_limits
 from engine.core.results import Check, KeyNumber, Notice, Row
 from engine.core.words import chance_words, listing, number
@@ -23,14 +23,9 @@ _STRUCTURE = {
 _TOO_MANY_YOUNG = ("implausible_growth", "fast_growth", "young_unmarked", "slow_to_mature")
 
 
-def _change(growth: Row) -> str:
-    """A lambda as it stands among the key numbers, such as "−25%"."""
-    return shown(key_number("", growth, "change"))[0]
-
-
 def headline(growth: Row) -> str:
     change = growth["estimate"] - 1
-    size = _change(growth).lstrip("+−")
+    size = as_change(growth)[0].lstrip("+−")
     trend = trend_of(growth)
     if growth["estimate"] == 0:
         return "At these rates the population would die out."
@@ -59,9 +54,9 @@ def gloss(built: Built, findings: Findings, comparison: Comparison) -> str:
 
 def _dispute(comparison: Comparison) -> str:
     if comparison.disagreeing is not None:
-        return f"The captures disagree: their own trend is {_change(comparison.disagreeing)} a year."
+        return f"The captures disagree: their own trend is {as_change(comparison.disagreeing)[0]} a year."
     if comparison.at_odds is not None:
-        return f"The captures' own trend is {_change(comparison.at_odds)} a year: the more direct measure."
+        return f"The captures' own trend is {as_change(comparison.at_odds)[0]} a year: the more direct measure."
     return ""
 
 
@@ -118,12 +113,12 @@ def _against_captures(comparison: Comparison) -> Iterator[Check]:
     if comparison.obstacle is not None:
         yield Check(state="untested", finding="No trend of the captures to compare with")
     elif comparison.disagreeing is not None:
-        detail = f"Their own trend is {_change(comparison.disagreeing)} a year."
+        detail = f"Their own trend is {as_change(comparison.disagreeing)[0]} a year."
         yield Check(state="failed", finding="The captures show another trend", detail=detail)
     elif comparison.at_odds is not None:
-        detail = f"Their own trend is {_change(comparison.at_odds)} a year, though the gap could be chance."
+        detail = f"Their own trend is {as_change(comparison.at_odds)[0]} a year, though the gap could be chance."
         yield Check(state="failed", finding="The captures point to another trend", detail=detail)
     elif comparison.trends:
-        trends = listing(map(_change, comparison.trends), 4)
+        trends = listing((as_change(trend)[0] for trend in comparison.trends), 4)
         detail = f"They show {trends} a year. The gap is small, or could be chance."
         yield Check(state="passed", finding="No clear conflict with the captures' trend", detail=detail)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from engine.core.answers import key_number, shown
+from engine.core.answers import as_change
 from engine.core.estimates import has_limits
 from engine.core.results import Row
 from engine.core.words import per
@@ -53,7 +53,7 @@ def under_survival(trend: Row, survival: Row, study: Study, whose: str = "") -> 
     least = {"estimate": survival["estimate"] * (1 - removed) ** (1 / study.occasions.intervals.mean())}
     if has_limits(trend) and gap(least, trend) > 0 and is_at_odds(least, trend):
         unit = per(study.spec.time_unit)
-        change, _ = shown(key_number("", trend, "change"))
+        change, _ = as_change(trend)
         yield (
             f"The trend of {change} {unit} does not go with a survival of {survival['estimate']:.2f}{whose}: "
             "even with no new animals, numbers could not fall that fast. At least one of the two is wrong."

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from engine.core.answers import key_number, shown
+from engine.core.answers import as_change
 from engine.core.estimates import Wording, has_limits, quote
 from engine.core.results import Notice, Row
 from engine.core.trust import is_quotable
@@ -59,7 +59,7 @@ def ruled_out(row: Row, time_unit: str) -> str:
         return f"Any decline {verb} ruled out."
     if row["lower"] < 0.01:
         return "No decline can be ruled out."
-    _, limits = shown(key_number("", row, "change"))
+    _, limits = as_change(row)
     steepest = limits.partition(" to ")[0].removeprefix("−")  # as it stands beside this sentence
     return f"A decline of over {steepest} {per(time_unit)} {verb} ruled out."
 
