@@ -71,14 +71,17 @@ def only_a_mean(row: Row) -> str:
     return "It is a mean, and may hide a decline in some years or groups."
 
 
+def _who(animals: str) -> str:
+    return "the population" if animals == "animals" else f"the number of {animals}"
+
+
 def trend_sentence(
     row: Row, animals: str, time_unit: str, stable_within: float, is_mean: bool, name: str = "lambda"
 ) -> str:
     """The verdict with its figures. `is_mean` says that the trend differs over time or among groups."""
-    who = "the population" if animals == "animals" else f"the number of {animals}"
+    who = _who(animals)
     if row["lower"] is None:
-        reason = "is fixed" if row["estimability"] == "fixed" else "cannot be estimated"
-        return f"The growth of {who} {reason}."
+        return f"{capital(trend_headline(row, animals, time_unit, stable_within))}."
     if not is_quotable(row):
         return f"No verdict can be drawn on whether {who} is growing or declining."
     trend = trend_of(row, time_unit, stable_within)
@@ -102,7 +105,7 @@ def _open_verdicts(row: Row, time_unit: str, stable_within: float) -> str:
 
 def trend_headline(row: Row, animals: str, time_unit: str, stable_within: float, verb: str = "is") -> str:
     """The verdict without its figures or a full stop. One that rests on a doubted estimate only "seems" so."""
-    who = "the population" if animals == "animals" else f"the number of {animals}"
+    who = _who(animals)
     if row["lower"] is None:
         reason = "is fixed" if row["estimability"] == "fixed" else "cannot be estimated"
         return f"the growth of {who} {reason}"
