@@ -1,6 +1,5 @@
 """Key numbers as a table, and the axes on which their limits are drawn."""
 
-import math
 import re
 from collections.abc import Sequence
 from itertools import groupby
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from engine.core.answers import shown
 from engine.core.results import KeyNumber, Table, table
 from engine.core.trust import TRUST_WORDS
+from engine.report.plotting.axes import round_axis, span_of
 
 _FARTHEST_LIMIT = 8  # times the largest estimate; a limit beyond that runs off the axis
 _LEAST_CHANGE = 0.02
@@ -110,16 +110,7 @@ def _values(numbers: list[KeyNumber]) -> list[float]:
 
 
 def _round_ticks(values: list[float]) -> list[float]:
-    """A few round numbers that span these values."""
-    low, high = min(values), max(values)
-    if low == high:
-        high = low + 1
-    unit = 10 ** math.floor(math.log10((high - low) / _MOST_STEPS))
-    for step in (unit * factor for factor in (1, 2, 5, 10, 20)):
-        first, last = math.floor(low / step), math.ceil(high / step)
-        if last - first <= _MOST_STEPS:
-            break
-    return [at * step for at in range(first, last + 1)]
+    return [tick for tick, _ in round_axis(span_of((min(values), max(values))), _MOST_STEPS, widen=True).ticks]
 
 
 def _text(value: float) -> str:
