@@ -9,7 +9,7 @@ from engine.core.words import count
 
 _FIGURES = ("estimate", "se", "lower", "upper", "trust")
 MOST_KEY_NUMBERS = 6
-_MOST_PLOTS = 2
+MOST_PLOTS = 2
 _TELLING = ("failed", "allowed_for", "untested", "passed")
 _MOST_DIGITS = 5  # significant ones
 _NEVER_CERTAIN = {0.0: "<1%", 100.0: ">99%"}  # a simulated risk
@@ -24,7 +24,7 @@ def key_number(words: str, row: Row, scale: Scale = "number", **more: Any) -> Ke
 
 def first_as_answer(plots: list[Plot]) -> list[Plot]:
     """These plots, with as many in the answer as stand side by side."""
-    return [*(plot.at("answer") for plot in plots[:_MOST_PLOTS]), *plots[_MOST_PLOTS:]]
+    return [*(plot.at("answer") for plot in plots[:MOST_PLOTS]), *plots[MOST_PLOTS:]]
 
 
 def most_telling_first(checks: Iterable[Check]) -> list[Check]:

@@ -161,8 +161,6 @@ class SheetView(CopyingView):
         self.header = RoleHeader(choose)
         self.setAccessibleName("The sheet")
         self.setObjectName("sheet")
-        self.setAlternatingRowColors(False)
-        self.setShowGrid(False)
         self.setHorizontalHeader(self.header)
         self.setVerticalHeader(_RowNumbers(self.cells))
         self.header.setMinimumSectionSize(15 * self.fontMetrics().horizontalAdvance("0"))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
+from engine.core.answers import MOST_PLOTS
 from engine.core.results import Plot, Result, Table
 from engine.core.trust import doubts
 from gui.project.jobs import Jobs
@@ -19,16 +20,14 @@ from gui.widgets import theme
 from gui.widgets.basic import Action, Flow, clear, column, label, row, show_new
 from gui.widgets.cards import card
 
-_MOST_PLOTS = 2
 _NARROW_WINDOW = 1200  # where two plots do not fit side by side
 _TALLEST_PLOT = 480
-_ALL_SPARE_ROOM = 1000  # a stretch factor
 _MOST_CHECKS = 4
 _ROWS_BESIDE_CHECKS, _ROWS_OF_DOUBT = 7, 4  # the screen's room, in rows of a table
 
 
 def answer_plots(result: Result) -> list[Plot]:
-    return [plot for plot in result.plots if plot.place == "answer"][:_MOST_PLOTS]
+    return [plot for plot in result.plots if plot.place == "answer"][:MOST_PLOTS]
 
 
 def _has_room_for_checks(result: Result, tables: list[Table]) -> bool:
@@ -78,12 +77,12 @@ class Answer(QWidget):
             self._above.addWidget(widget)
         for table in tables:
             self._tables.addWidget(table, 1)
-        self._rows.setStretchFactor(self._tables, _ALL_SPARE_ROOM if tables else 0)
-        plots = [part for part in parts if isinstance(part, Plot)][:_MOST_PLOTS]
+        self._rows.setStretchFactor(self._tables, theme.ALL_SPARE_ROOM if tables else 0)
+        plots = [part for part in parts if isinstance(part, Plot)][:MOST_PLOTS]
         self._draw(plots)
         if buttons:
             self._below.addLayout(Flow(buttons))
-        self._rows.setStretchFactor(self._plots, _ALL_SPARE_ROOM if plots else 0)
+        self._rows.setStretchFactor(self._plots, theme.ALL_SPARE_ROOM if plots else 0)
         show_new(self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -92,7 +91,7 @@ class Answer(QWidget):
 
     def prepare(self) -> None:
         """Make the views of the plots, if that has not been done."""
-        while len(self.views) < _MOST_PLOTS:
+        while len(self.views) < MOST_PLOTS:
             self.views.append(plot_view(self._jobs, self._writer))
             self._frames.append(card(self.views[-1]))
             self._frames[-1].setMaximumHeight(_TALLEST_PLOT)

@@ -154,8 +154,6 @@ class KeyTable(CopyingView):
         self._remark_height = self.fontMetrics().height() - 2
         self.setAccessibleName("Key numbers")
         self.setObjectName("result")
-        self.setShowGrid(False)
-        self.setAlternatingRowColors(False)
         self.setSelectionBehavior(CopyingView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -30,7 +30,6 @@ from gui.widgets.dialog import Dialog
 _QUESTIONS_ACROSS = 3
 _LINES_OF_READING = 5
 _TALLEST_PICTURE = 560
-_ALL_SPARE_ROOM = 1000  # a stretch factor
 
 
 class _Failure(NamedTuple):
@@ -142,7 +141,7 @@ class OverviewPanel(QWidget):
         self.heading.badge.show_state(result.trust if is_checked(result) else "unchecked")
         plots = answer_plots(result)
         self._frame.setVisible(bool(plots))
-        self._rows.setStretchFactor(self._middle, _ALL_SPARE_ROOM if plots or result.checks else 0)
+        self._rows.setStretchFactor(self._middle, theme.ALL_SPARE_ROOM if plots or result.checks else 0)
         self._middle.setStretchFactor(self._checks, 1 if result.checks else 0)
         if self._is_new(self.picture, (plots, theme.colours["base"])) and plots:
             self.picture.draw(plots[0])

@@ -61,11 +61,10 @@ def say_copied(view: QWidget) -> None:
 class CopyingView(QTableView):
     def __init__(self) -> None:
         super().__init__(wordWrap=False, cornerButtonEnabled=False)
-        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
-        self.horizontalHeader().setResizeContentsPrecision(60)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
@@ -155,8 +154,6 @@ class _View(CopyingView):
         self._least_rows = min(self._rows, _FEWEST_ROWS) if gives_way else self._rows
         self.setAccessibleName(table.title)
         self.setObjectName("result")
-        self.setShowGrid(False)
-        self.setAlternatingRowColors(False)
         self.verticalHeader().hide()
         self.setModel(_Model(table, self))
         header = self.horizontalHeader()

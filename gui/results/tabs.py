@@ -5,11 +5,10 @@ from functools import partial
 from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.core.results import Plot, Result, Table
-from engine.core.trust import trust_sentence
 from engine.report.plotting.tree import is_tree
 from gui.results.answer import answer_plots
 from gui.results.checklist import TITLE, checklist
-from gui.results.notices import Responses
+from gui.results.notices import Responses, trust_line
 from gui.results.page import Maker, Page
 from gui.results.tables import say_copied
 from gui.widgets.basic import button, label, row
@@ -19,7 +18,7 @@ _MOST_BARS = 20
 
 
 def checks(page: Page, result: Result, responses: Responses) -> list[Maker]:
-    makers: list[Maker] = [partial(label, trust_sentence(result), result.trust)]
+    makers: list[Maker] = [partial(trust_line, result)]
     makers += [partial(responses.warning, notice) for notice in result.warnings[:_MOST_BARS]]
     if len(result.warnings) > _MOST_BARS:
         makers.append(partial(label, f"{len(result.warnings) - _MOST_BARS} more warnings are in the report.", "faint"))

@@ -46,7 +46,7 @@ def check_example(window: Window, name: str, folder: Path) -> None:
         settle(window)
         status = session.status(key)
         texts = [label.text() for label in window.panel.findChildren(QLabel)]
-        if not status.result or (status.result.headline or status.result.summary) not in texts or status.error:
+        if not status.result or status.result.headline not in texts or status.error:
             raise RuntimeError(f"{key} shows no result: {status.error} {getattr(status.error, '__notes__', '')}")
         window.grab()
     path = folder / f"{name}{archive.SUFFIX}"

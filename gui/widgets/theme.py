@@ -12,6 +12,7 @@ from engine.report.drawing import COLOURS
 from resources import FOLDER
 
 TIGHT, GAP, PAD, MARGIN = 4, 8, 14, 20  # between lines, between controls, in and between cards, and around a page
+ALL_SPARE_ROOM = 1000  # a stretch factor
 ICON = 16
 GREY = "#8a9099"  # what is disabled or left out, in either look
 _LIGHT = {
